@@ -1,0 +1,53 @@
+#include "engine/core/buffer.hpp"
+
+#include <sys/mman.h>
+
+#include <cstdint>
+
+namespace lcsk::engine {
+namespace {
+
+constexpr std::size_t page_bytes = 4096;
+constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
+constexpr std::align_val_t vector_alignment{64};
+
+// Sanitizers see only what the heap hands out.
+#ifdef __SANITIZE_ADDRESS__
+constexpr std::size_t smallest_mapped_bytes = SIZE_MAX;
+#else
+constexpr std::size_t smallest_mapped_bytes = huge_page_bytes;
+#endif
+
+std::size_t round_up(std::size_t value, std::size_t step) {
+    return (value + step - 1) / step * step;
+}
+
+}  // namespace
+
+// Large blocks are mapped directly: one fault then brings 2 MiB, and a freed block leaves the resident set at once,
+// which the memory budget relies on.
+void* allocate_block(std::size_t bytes) {
+    if (bytes < smallest_mapped_bytes) return ::operator new(bytes, vector_alignment);
+    const std::size_t kept = round_up(bytes, page_bytes);
+    void* mapping = mmap(nullptr, kept + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) throw std::bad_alloc();
+    const auto address = reinterpret_cast<std::uintptr_t>(mapping);
+    const std::size_t skipped = round_up(address, huge_page_bytes) - address;
+    char* block = static_cast<char*>(mapping) + skipped;
+    if (skipped > 0) munmap(mapping, skipped);
+    munmap(block + kept, huge_page_bytes - skipped);
+#ifdef MADV_HUGEPAGE
+    madvise(block, kept, MADV_HUGEPAGE);
+#endif
+    return block;
+}
+
+void release_block(void* block, std::size_t bytes) noexcept {
+    if (bytes < smallest_mapped_bytes) {
+        ::operator delete(block, vector_alignment);
+    } else {
+        munmap(block, round_up(bytes, page_bytes));
+    }
+}
+
+}  // namespace lcsk::engine

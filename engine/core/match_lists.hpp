@@ -1,0 +1,31 @@
+// For every k-string of A, the ascending list of the places where it starts in B: the paper's MATCHLIST.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "engine/core/sequence.hpp"
+
+namespace lcsk::engine {
+
+// Rows with equal k-strings share a group. Group 0 is empty, and stands for every row at which no k-string starts.
+struct MatchLists {
+    Buffer<Position> group_of_row;  // one for each symbol of A
+    Buffer<Position> group_starts;  // group g owns columns[group_starts[g], group_starts[g + 1])
+    Buffer<Position> columns;
+
+    std::size_t group_count() const { return group_starts.size() - 1; }
+    std::span<const Position> of_group(Position group) const {
+        return {columns.data() + group_starts[group], columns.data() + group_starts[group + 1]};
+    }
+    std::span<const Position> of_row(std::size_t row) const { return of_group(group_of_row[row]); }
+
+    // The paper's r.
+    std::uint64_t match_count() const {
+        std::uint64_t count = 0;
+        for (const Position group : group_of_row) count += of_group(group).size();
+        return count;
+    }
+};
+
+}  // namespace lcsk::engine

@@ -1,0 +1,9 @@
+#include "io/version.hpp"
+
+namespace lcsk::io {
+
+std::string_view program_version() {
+    return LCSK_VERSION;
+}
+
+}  // namespace lcsk::io

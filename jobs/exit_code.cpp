@@ -1,0 +1,1 @@
+#include "jobs/exit_code.hpp"

@@ -1,0 +1,65 @@
+"""What the benchmark's cases share: timing whole processes, and the rows of the table."""
+
+import statistics
+import subprocess
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+LCSK = ROOT / "build" / "lcsk"
+GENOMES = ROOT / "data" / "genomes"
+
+Command = Sequence[object]
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    peak_mb: float
+    stdout: str
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    measured: str
+    target: str = ""
+    met: bool | None = None  # None where the figure is only reported
+    timing: Timing | None = None
+
+
+@dataclass
+class Bench:
+    folder: Path  # scratch space, removed afterwards
+    repeats: int = 3
+    long: bool = False  # also run the cases that take many minutes
+    peers: dict[str, Path] = field(default_factory=dict)  # programs that the user pointed to
+    skipped: list[str] = field(default_factory=list)
+
+    def time(self, command: Command, repeats: int | None = None, before: Callable[[], None] | None = None) -> Timing:
+        """The median wall time of a whole process, and its highest peak memory. `before` precedes each run."""
+        timings = []
+        for _ in range(repeats or self.repeats):
+            if before:
+                before()
+            timings.append(self._time_once(command))
+        return Timing(statistics.median(t.seconds for t in timings), max(t.peak_mb for t in timings), timings[0].stdout)
+
+    def time_job(self, *arguments: object, repeats: int | None = None) -> Timing:
+        """Times `lcsk run` from nothing into results.h5 in the scratch folder."""
+        output = self.folder / "results.h5"
+        command = [LCSK, "run", *arguments, "--quiet", "-o", output]
+        return self.time(command, repeats, before=lambda: output.unlink(missing_ok=True))
+
+    def _time_once(self, command: Command) -> Timing:
+        # A child of this process would inherit its peak memory, so a small parent takes the measure.
+        peak = self.folder / "peak"
+        words = ["/usr/bin/time", "-f", "%M", "-o", str(peak), *map(str, command)]
+        start = time.perf_counter()
+        process = subprocess.run(words, cwd=self.folder, capture_output=True, text=True)
+        seconds = time.perf_counter() - start
+        if process.returncode != 0:
+            raise RuntimeError(f"{' '.join(words[5:])} exited with {process.returncode}:\n{process.stderr}")
+        return Timing(seconds, int(peak.read_text().split()[-1]) * 1024 / 1e6, process.stdout)
