@@ -4,7 +4,7 @@ find_package(TBB REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(BZip2 REQUIRED)
-pkg_check_modules(LCSK_CODECS REQUIRED IMPORTED_TARGET libisal libdeflate libzstd)
+pkg_check_modules(LCSK_CODECS REQUIRED IMPORTED_TARGET libisal libdeflate libzstd libxxhash)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(lcsk_io STATIC ${sources})
@@ -12,4 +12,4 @@ target_include_directories(lcsk_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(lcsk_io PRIVATE LCSK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(lcsk_io
   PUBLIC lcsk::engine fmt::fmt TBB::tbb
-  PRIVATE HDF5::HDF5 ZLIB::ZLIB LibLZMA::LibLZMA BZip2::BZip2 PkgConfig::LCSK_CODECS PkgConfig::LCSK_XXHASH)
+  PRIVATE HDF5::HDF5 ZLIB::ZLIB LibLZMA::LibLZMA BZip2::BZip2 PkgConfig::LCSK_CODECS)
