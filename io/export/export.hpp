@@ -1,0 +1,37 @@
+// Prints results as text, in any of the formats of docs/results.md.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/results/source.hpp"
+
+namespace lcsk::io {
+
+enum class ExportFormat : std::uint8_t { tsv, csv, matrix, phylip, triangle, chains, paf };
+inline constexpr std::array<std::string_view, 7> export_format_names{"tsv",      "csv",    "matrix", "phylip",
+                                                                     "triangle", "chains", "paf"};
+
+struct ExportOptions {
+    ExportFormat format = ExportFormat::tsv;
+    std::vector<std::string> columns;  // of tsv and csv; empty for the default ones
+    std::string value;                 // of matrix and triangle; empty for the measure's own
+    std::filesystem::path output;      // empty for standard output
+};
+
+constexpr bool needs_chains(ExportFormat format) {
+    return format == ExportFormat::chains || format == ExportFormat::paf;
+}
+
+// Throws InputError unless results of this measure can be exported so. It lets a caller refuse before any work.
+void check_export_options(const ExportOptions& options, Measure measure);
+
+// Returns warnings for the user, among them that the results are partial or a shard. A closed pipe ends it quietly;
+// any other failed write is a WorkError, and leaves an existing output file as it was.
+std::vector<std::string> export_results(ResultsSource& source, const ExportOptions& options);
+
+}  // namespace lcsk::io

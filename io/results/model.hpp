@@ -1,0 +1,147 @@
+// What a results file holds, as plain values. docs/results.md gives the stored form.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/core/sequence.hpp"
+#include "lcsk/lcsk.hpp"
+
+namespace lcsk::io {
+
+inline constexpr std::int64_t results_format_version = 1;
+inline constexpr std::int64_t missing_count = -1;
+inline constexpr double missing_fraction = std::numeric_limits<double>::quiet_NaN();
+
+// The values and the words are stored, so new ones go at the end.
+enum class Status : std::uint8_t {
+    ok,
+    unreadable_input,    // under keep_going, one of the two could not be read: every value is missing
+    too_little_aligned,  // `ani` alone is missing
+};
+inline constexpr std::array<std::string_view, 3> status_names{"ok", "unreadable_input", "too_little_aligned"};
+
+// Which pairs a job has.
+enum class Pairing : std::uint8_t { all_against_all, against_references, listed };
+inline constexpr std::array<std::string_view, 3> pairing_names{"all-against-all", "references", "list"};
+
+// The root attributes.
+struct ResultsHeader {
+    std::int64_t k = 0;
+    Measure measure = Measure::lcsk;
+    Alphabet alphabet = Alphabet::dna;
+    std::string unit = "file";
+    Strand strand = Strand::both;
+    bool chains = false;
+    double min_similarity = 0;
+    double min_ani = 0;
+
+    Pairing pairing = Pairing::all_against_all;
+    std::int64_t pairs_total = 0;  // of the job, or of this shard of it, with or without a row
+    std::int64_t pairs_done = 0;   // fewer only in a view of an unfinished job
+    std::int64_t shard_index = 0;  // from 1; both are 0 in the results of a whole job
+    std::int64_t shard_count = 0;
+
+    std::string program_version;
+    std::string command_line;
+    std::string directory;  // where the command ran, and so what relative paths start from
+    std::string started;    // as utc_now() gives them
+    std::string finished;
+    double seconds = 0;  // on the clock, of the run that wrote the file
+};
+
+// The time in ISO 8601, such as 2025-01-31T23:59:59Z.
+std::string utc_now();
+
+struct SequenceRow {
+    std::string name;
+    std::string path;                     // empty for a sequence given literally
+    std::int64_t length = missing_count;  // missing, like self_score, where the input could not be read
+    std::int64_t self_score = missing_count;
+    engine::Digest digest;
+    bool is_query = true;       // one of `sequences`, and so a row of a matrix
+    bool is_reference = false;  // one of `references`, and so a column
+    bool is_pipe = false;       // cannot be read again
+
+    bool operator==(const SequenceRow&) const = default;
+};
+
+struct RecordRow {
+    std::int64_t sequence = 0;
+    std::string name;
+    std::int64_t offset = 0;
+    std::int64_t length = 0;
+
+    bool operator==(const RecordRow&) const = default;
+};
+
+// All that is known of a job besides its records and pairs.
+struct Overview {
+    ResultsHeader header;
+    std::vector<SequenceRow> sequences;
+    std::vector<std::string> warnings;
+};
+
+// The columns of /coverage by name. They may differ in length; their meaning is the business of whoever runs jobs.
+using CoverageColumns = std::map<std::string, std::vector<std::int64_t>>;
+
+struct PairRow {
+    std::int64_t a = 0;  // rows of the sequences
+    std::int64_t b = 0;
+    std::int64_t score = missing_count;
+    double similarity = missing_fraction;
+    double seconds = 0;
+    double ani = missing_fraction;
+    double aligned_a = missing_fraction;
+    double aligned_b = missing_fraction;
+    std::uint32_t run_count = 0;  // how many of its batch's runs and blocks are this pair's
+    std::uint32_t block_count = 0;
+    Algorithm algorithm = Algorithm::automatic;
+    std::int8_t strand = 1;
+    Status status = Status::ok;
+};
+
+// The row of a computed pair, with the status that its values imply.
+PairRow make_pair_row(std::int64_t a, std::int64_t b, const Result& result, Measure measure, double seconds);
+
+// Consecutive pairs. Their runs lie end to end in the order of the rows, and so do their blocks.
+struct PairBatch {
+    std::vector<PairRow> rows;
+    std::vector<Run> runs;
+    std::vector<Block> blocks;
+
+    // Sets the row's run_count and block_count.
+    void add(PairRow row, std::span<const Run> its_runs = {}, std::span<const Block> its_blocks = {}) {
+        row.run_count = static_cast<std::uint32_t>(its_runs.size());
+        row.block_count = static_cast<std::uint32_t>(its_blocks.size());
+        rows.push_back(row);
+        runs.insert(runs.end(), its_runs.begin(), its_runs.end());
+        blocks.insert(blocks.end(), its_blocks.begin(), its_blocks.end());
+    }
+
+    void clear() {
+        rows.clear();
+        runs.clear();
+        blocks.clear();
+    }
+
+    // Calls visit(row, its runs, its blocks) for each pair.
+    template <class Visit>
+    void for_each(Visit&& visit) const {
+        const Run* next_run = runs.data();
+        const Block* next_block = blocks.data();
+        for (const PairRow& row : rows) {
+            visit(row, std::span(next_run, row.run_count), std::span(next_block, row.block_count));
+            next_run += row.run_count;
+            next_block += row.block_count;
+        }
+    }
+};
+
+}  // namespace lcsk::io

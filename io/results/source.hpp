@@ -1,0 +1,47 @@
+// Results as exports and reports see them, whether they lie in a file, in journals or in memory.
+#pragma once
+
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "io/results/model.hpp"
+
+namespace lcsk::io {
+
+// What is wanted besides the rows. A source may give more than is asked; the counts in a row always match its batch.
+struct Detail {
+    bool runs = false;
+    bool blocks = false;
+};
+
+using BatchSink = std::function<void(const PairBatch&)>;
+
+class ResultsSource {
+public:
+    virtual ~ResultsSource() = default;
+
+    virtual const Overview& overview() const = 0;
+    // Ordered by sequence, then by offset.
+    virtual std::vector<RecordRow> records() = 0;
+    // Gives every row in the job's order, in batches of bounded size, from one thread. It may be called again, and it
+    // lets the sink's exceptions through.
+    virtual void scan(Detail detail, const BatchSink& sink) = 0;
+};
+
+class MemoryResults final : public ResultsSource {
+public:
+    MemoryResults(Overview overview, std::vector<RecordRow> records, PairBatch pairs)
+        : overview_(std::move(overview)), records_(std::move(records)), pairs_(std::move(pairs)) {}
+
+    const Overview& overview() const override { return overview_; }
+    std::vector<RecordRow> records() override { return records_; }
+    void scan(Detail /*detail*/, const BatchSink& sink) override { sink(pairs_); }
+
+private:
+    Overview overview_;
+    std::vector<RecordRow> records_;
+    PairBatch pairs_;
+};
+
+}  // namespace lcsk::io
