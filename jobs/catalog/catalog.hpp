@@ -1,0 +1,50 @@
+// A job's sequences and pairs, with every input read once and found good.
+//
+// `build_catalog` does it all. Its steps are public so that several processes can share the reading:
+// list_inputs, then SequenceStore::scan for each input, then assemble_catalog.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "jobs/catalog/listing.hpp"
+#include "jobs/catalog/pair_set.hpp"
+#include "jobs/catalog/scan.hpp"
+#include "jobs/manifest/job.hpp"
+
+namespace lcsk::jobs {
+
+class SequenceStore;
+
+// Sequences of equal content keep a row each, and have equal digests.
+struct CatalogRow : SequenceFacts {
+    std::string name;                // distinct in the catalog, and valid UTF-8
+    std::uint32_t input = 0;         // of Catalog::inputs
+    std::uint32_t part = 0;          // which of that input's sequences: 0, unless the unit is `record`
+    std::uint32_t first_record = 0;  // of Catalog::records
+    std::uint32_t record_count = 0;
+    bool readable = true;  // false only under keep_going; its facts are then all 0, and it cannot be loaded
+};
+
+struct Catalog {
+    std::vector<CatalogRow> rows;
+    PairSet pairs;  // never empty
+    std::vector<Input> inputs;
+    std::vector<io::InputRecord> records;  // row by row
+    std::vector<std::string> warnings;     // under keep_going, also why each unreadable row is so
+
+    const Input& input_of(std::size_t row) const { return inputs[rows[row].input]; }
+    std::span<const io::InputRecord> records_of(std::size_t row) const {
+        return std::span(records).subspan(rows[row].first_record, rows[row].record_count);
+    }
+};
+
+// `scans` has one for each of the listing's inputs. Throws one io::InputError that names everything wrong, a line each.
+Catalog assemble_catalog(const Job& job, Listing listing, std::vector<Scan> scans);
+
+// Reads on the threads of the caller's arena. Throws io::InputError as above, and engine::Stopped.
+Catalog build_catalog(const Job& job, SequenceStore& store);
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,54 @@
+// The first step of a catalog: from the job's paths, folders, globs, lists and pair table to the files to read.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/core/stop.hpp"
+#include "jobs/manifest/job.hpp"
+
+namespace lcsk::jobs {
+
+struct Input {
+    enum class Kind : std::uint8_t {
+        file,
+        pipe,     // can be read once, and by this process alone
+        literal,  // `path` is empty, and `shown` is its name
+    };
+
+    Kind kind = Kind::file;
+    std::string path;         // absolute
+    std::string shown;        // for messages: as the user would write it from the working folder
+    std::string place;        // where it was first listed
+    std::uint64_t bytes = 0;  // on disk; 0 where unknown
+    std::string symbols;      // of a literal
+};
+
+// A cell of `pairs`. Whether it is a name shows only once the sequences are read.
+struct PairCell {
+    std::string text;
+    std::optional<std::uint32_t> input;  // the file at that path, if there is one
+};
+
+struct PairRow {
+    PairCell a;
+    PairCell b;
+    std::string place;
+};
+
+// The same job and files give the same listing in every process.
+struct Listing {
+    std::vector<Input> inputs;              // each file once: the sequences, the references, then those of `pairs`
+    std::vector<std::uint32_t> queries;     // of `inputs`
+    std::vector<std::uint32_t> references;  // of `inputs`
+    std::vector<PairRow> pair_rows;         // with any title and header
+    std::vector<std::string> errors;        // held back, to be reported together with the bad files
+    std::vector<std::string> warnings;
+};
+
+// Throws io::InputError only where the job's output is one of its inputs.
+Listing list_inputs(const Job& job, const engine::Stop& stop);
+
+}  // namespace lcsk::jobs

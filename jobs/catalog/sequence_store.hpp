@@ -1,0 +1,55 @@
+// Reads a job's inputs for the catalog, and hands out their sequences afterwards.
+//
+// What a scan reads is kept while the allowance lasts, so a job that fits reads each file once. Beyond that a file is
+// read again and checked against its digest. Pipes, and the records of `unit = "record"`, come from temporary files.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/core/sequence.hpp"
+#include "engine/core/stop.hpp"
+#include "jobs/catalog/catalog.hpp"
+
+namespace lcsk::jobs {
+
+using SequencePtr = std::shared_ptr<const engine::Sequence>;
+
+struct StoreLimits {
+    std::uint64_t memory_bytes = UINT64_MAX;  // for what is kept and all the readers together
+    std::uint64_t keep_bytes = UINT64_MAX;    // of that, for what is kept; never more than half is used
+};
+
+// All its functions may be called from several threads at once.
+class SequenceStore {
+public:
+    // `stop` must outlive it.
+    SequenceStore(const Job& job, StoreLimits limits, const engine::Stop& stop);
+    ~SequenceStore();
+
+    const engine::Stop& stop() const;
+
+    // A bad input gives a Scan with an error. Throws engine::Stopped, and io::WorkError for a full temporary folder.
+    Scan scan(const Listing& listing, std::uint32_t input);
+
+    // Works whether or not this store scanned the row's input. Throws io::WorkError where the file has changed since.
+    SequencePtr load(const Catalog& catalog, std::uint32_t row);
+    // The same, but the store no longer keeps or counts the sequence.
+    SequencePtr take(const Catalog& catalog, std::uint32_t row);
+
+    std::uint64_t kept_bytes() const;
+    // Lowers the allowance, and releases what is over it, the last inputs first.
+    void keep_at_most(std::uint64_t bytes);
+
+private:
+    class State;
+    std::unique_ptr<State> state_;
+};
+
+// Reads a stored path again, for checking results: its one sequence, or one for each record. Throws io::InputError,
+// also to say that the path was a pipe.
+std::vector<SequencePtr> read_again(const std::string& path, Alphabet alphabet, Unit unit);
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,18 @@
+// Suggestions for mistyped words.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lcsk::jobs {
+
+// The insertions, deletions, changes and swaps of neighbours that turn one into the other, ignoring case.
+std::size_t typing_distance(std::string_view a, std::string_view b);
+
+// The candidate that `word` is most likely a slip for; none where all are far from it.
+std::optional<std::string> nearest_word(std::string_view word, const std::vector<std::string>& candidates);
+
+}  // namespace lcsk::jobs
