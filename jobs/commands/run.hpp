@@ -1,0 +1,13 @@
+// lcsk run: computes a job into its results file, reusing whatever earlier runs of it finished.
+#pragma once
+
+#include <string>
+
+#include "jobs/exit_code.hpp"
+#include "jobs/manifest/job.hpp"
+
+namespace lcsk::jobs {
+
+ExitCode run_command(const Job& job, const std::string& command_line);
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,15 @@
+// Opens the results of a job whether or not it has finished.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "io/results/source.hpp"
+
+namespace lcsk::jobs {
+
+// The file at `path`; or, where a journal lies beside it, the finished part of the job that the journal describes.
+// Warns of any damage in the journal, and leaves that part out.
+std::unique_ptr<io::ResultsSource> open_results(const std::filesystem::path& path);
+
+}  // namespace lcsk::jobs
