@@ -1,0 +1,100 @@
+#include "engine/paper/back_links.hpp"
+
+#include <algorithm>
+
+namespace lcsk::engine::paper {
+namespace {
+
+constexpr std::size_t stripe_count = 8;
+constexpr std::size_t links_per_threshold = 3;
+
+void append_chain(const Window& window, std::size_t k, const ThresholdPass& pass, std::vector<Match>& chain) {
+    std::vector<Match> linked;
+    std::vector<Window> gaps;  // after those linked matches that the next one does not follow at once
+    {
+        BackLinks links(window, k);
+        const std::size_t score = pass(window, &links);
+        linked = links.finish(score);
+        for (std::size_t index = 0; index < linked.size(); ++index) {
+            const Match& match = linked[index];
+            const Match* next = index + 1 < linked.size() ? &linked[index + 1] : nullptr;
+            if (match.length == (next != nullptr ? next->length - 1 : score)) continue;
+            Window gap{match.row + k, links.end_of_stripe(match.row), match.column + k, window.end_column};
+            if (next != nullptr) {
+                gap.end_row = std::min(gap.end_row, next->row - k + 1);
+                gap.end_column = next->column - k + 1;
+            }
+            gaps.push_back(gap);
+        }
+    }
+    auto gap = gaps.begin();
+    for (const Match& match : linked) {
+        chain.push_back({match.row, match.column, static_cast<Position>(k)});
+        if (gap != gaps.end() && gap->first_row == match.row + k) append_chain(*gap++, k, pass, chain);
+    }
+}
+
+}  // namespace
+
+std::span<const Position> Window::clip(std::span<const Position> columns) const {
+    if (columns.empty() || (columns.front() >= first_column && columns.back() < end_column)) return columns;
+    return {std::ranges::lower_bound(columns, first_column), std::ranges::lower_bound(columns, end_column)};
+}
+
+std::size_t Window::most_thresholds(std::size_t k) const {
+    return (std::min(end_row - first_row, end_column - first_column) + k - 1) / k;
+}
+
+BackLinks::BackLinks(const Window& window, std::size_t k)
+    : window_(window),
+      k_(k),
+      stripe_rows_((window.end_row - window.first_row + stripe_count - 1) / stripe_count),
+      link_budget_(links_per_threshold * window.most_thresholds(k)),
+      settled_(window.most_thresholds(k) + 1, ChainLinks::none) {}
+
+std::size_t BackLinks::end_of_stripe(std::size_t row) const {
+    return std::min(window_.end_row, row + stripe_rows_ - (row - window_.first_row) % stripe_rows_);
+}
+
+void BackLinks::settle_up_to(std::size_t row) {
+    for (; !recent_.empty() && recent_.front().row + k_ <= row; recent_.pop_front()) {
+        links_.replace(settled_[recent_.front().rank], recent_.front().link);
+    }
+}
+
+void BackLinks::lowered(std::size_t rank, std::size_t row, Position column) {
+    settle_up_to(row);
+    const Match match{static_cast<Position>(row), column, static_cast<Position>(rank)};
+    ChainLinks::Id link = settled_[rank - 1];
+    if (links_.peak_count() > link_budget_ && rank > 1 && row < end_of_stripe(links_.match(link).row)) {
+        links_.retain(link);
+    } else {
+        link = links_.add(match, link);
+    }
+    recent_.push_back({match.row, match.length, link});
+}
+
+std::vector<Match> BackLinks::finish(std::size_t score) {
+    settle_up_to(window_.end_row + k_);
+    return links_.trace(settled_[score]);
+}
+
+Solution solve_by_thresholds(const Problem& problem, const ThresholdPass& pass) {
+    const Window whole{0, problem.a.size() - problem.k + 1, 0, problem.b.size() - problem.k + 1};
+    if (!problem.want_chain) return {static_cast<std::int64_t>(pass(whole, nullptr)), {}};
+    Solution solution;
+    append_chain(whole, problem.k, pass, solution.chain);
+    solution.score = std::ssize(solution.chain);
+    return solution;
+}
+
+// In k rows each threshold changes at most k times. The pool of links is held twice while it grows.
+double back_link_bytes(const Shape& shape) {
+    if (!shape.want_chain) return 0;
+    const double recent = shape.shorter();
+    const double links = (links_per_threshold + stripe_count) * shape.most_thresholds() + recent;
+    return 2 * ChainLinks::bytes_per_link * links + 3 * sizeof(Position) * recent +
+           (sizeof(ChainLinks::Id) + 2 * sizeof(Match)) * shape.most_thresholds();
+}
+
+}  // namespace lcsk::engine::paper

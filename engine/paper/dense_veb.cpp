@@ -1,0 +1,54 @@
+// `dense-veb` (end of section 3): Dense with every successor query put to a van Emde Boas tree of the row's matches.
+//
+// Invariant: that of threshold_rows.hpp. Equal rows share a tree, which is built when the first of them needs it.
+// Cost: O(nm log log m / k) time for any k, and O(m log log m) words.
+//
+// Departure: thresholds ascend, so an answer stands until they pass it, and the tree is asked again only then.
+
+#include <bit>
+
+#include "engine/paper/threshold_rows.hpp"
+#include "engine/paper/veb_sets.hpp"
+
+namespace lcsk::engine::paper {
+namespace {
+
+static_assert(VebSets::no_key == ThresholdRows::infinity);
+
+Solution solve(const Problem& problem, const MatchLists& lists) {
+    VebSets sets(std::bit_width(problem.b.size()));
+    Buffer<VebSets::Set> set_of_group(lists.group_count(), VebSets::empty_set);
+
+    return solve_by_thresholds(problem, [&](const Window& window, BackLinks* links) {
+        ThresholdRows rows(window, problem.k, links);
+        return rows.run(problem.stop, [&](std::size_t row) {
+            VebSets::Set& set = set_of_group[lists.group_of_row[row]];
+            if (set == VebSets::empty_set) {
+                for (const Position column : lists.of_row(row)) sets.insert(set, column);
+            }
+            Position answer = sets.successor(set, 0);
+            rows.walk_thresholds([&](Position column) {
+                if (column > answer) answer = sets.successor(set, column);
+                return answer;
+            });
+        });
+    });
+}
+
+double bytes(const Shape& shape) {
+    const unsigned key_bits = std::bit_width(static_cast<std::uint64_t>(shape.columns));
+    return VebSets::most_bytes(shape.columns, key_bits) + sizeof(VebSets::Set) * shape.shorter() +
+           ThresholdRows::bytes(shape);
+}
+
+double seconds(const Shape& shape, double matches) {
+    const double thresholds = shape.rows * std::min(shape.most_thresholds(), matches) / 2;
+    const double queries = std::min(thresholds, matches);
+    return (5e-8 * shape.columns + 1.5e-9 * thresholds + 3e-8 * queries) * (shape.want_chain ? 1.5 : 1);
+}
+
+}  // namespace
+
+const Method dense_veb{solve, bytes, seconds};
+
+}  // namespace lcsk::engine::paper

@@ -1,0 +1,232 @@
+// `dp` for lcsk+: section 2's method, with its match lists, on the recurrence of plus_strip.hpp.
+//
+// Invariant: a strip counts the matches in one range of columns, and that range holds every chain that can still reach
+// the score sought. Two exact bounds narrow it. A chain through diagonal d = j - i has at most min(n + d, m - d)
+// symbols; and from a cell to the row sought it gains at most one symbol a row, and k more.
+// Cost: O(nm) time at worst, and O(n w) for a score within w of the lengths. O(km) cells, log n times over for a chain.
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/paper/checkpoints.hpp"
+#include "engine/paper/methods.hpp"
+#include "engine/paper/plus_strip.hpp"
+
+namespace lcsk::engine::paper {
+namespace {
+
+constexpr std::size_t largest_k_in_bytes = 128;
+
+// A strip pays for k rows on its way in and out, and its antidiagonals should stay in the first-level cache.
+std::size_t strip_rows(std::size_t k) {
+    return std::max<std::size_t>(1024, 2 * k);
+}
+
+std::size_t block_rows(std::size_t k) {
+    return std::max<std::size_t>(64, k);
+}
+
+struct Labels {
+    std::span<const Position> of_row;
+    Buffer<Position> of_column;
+    Position unmatched;
+
+    Labels(const MatchLists& lists, std::size_t columns)
+        : of_row(lists.group_of_row), unmatched(static_cast<Position>(lists.group_count())) {
+        of_column.assign(columns, unmatched);
+        for (Position group = 1; group < unmatched; ++group) {
+            for (const Position column : lists.of_group(group)) of_column[column] = group;
+        }
+    }
+};
+
+// A walk along the last row that restores whole values.
+template <class Cell>
+struct LastRowWalk {
+    const PlusRows<Cell>& rows;
+    std::size_t column = rows.first_column;
+    std::int64_t value = rows.corner;
+
+    void go(std::size_t end_column, std::int64_t end_value = INT64_MAX) {
+        for (; column < std::min(end_column, rows.last_column()) && value < end_value; ++column) {
+            value += static_cast<Cell>(rows.at(rows.row_count - 1, column + 1) - static_cast<Cell>(value));
+        }
+    }
+};
+
+template <class Cell>
+std::int64_t value_at(const PlusRows<Cell>& rows, std::size_t column) {
+    LastRowWalk<Cell> walk{rows};
+    walk.go(column);
+    return walk.value;
+}
+
+// The same k rows over columns that start no further left.
+template <class Cell>
+PlusRows<Cell> reframe(const PlusRows<Cell>& rows, std::size_t first_column, std::size_t last_column) {
+    const std::size_t k = rows.row_count;
+    PlusRows<Cell> result(k, first_column, last_column - first_column + 1, value_at(rows, first_column));
+    const std::size_t known_end = std::clamp(rows.last_column() + 1, first_column, last_column + 1);
+    if (known_end > first_column) {
+        std::copy_n(&rows.cells[rows.index(0, first_column)], (known_end - first_column + k - 1) * rows.stride(),
+                    result.cells.begin());
+    }
+    for (std::size_t column = known_end; column <= last_column; ++column) {
+        for (std::size_t row = 0; row < k; ++row) result.cells[result.index(row, column)] = rows.at(row, column);
+        result.cells[result.index(k - 1, column) + 1] = rows.at(0, std::max(column + 1, first_column + k) - k);
+    }
+    return result;
+}
+
+template <class Cell>
+class PlusTable {
+public:
+    using Rows = PlusRows<Cell>;
+
+    // Keeps to the diagonals on which `band_floor` can be reached, and gives up on chains that stay under `floor`.
+    PlusTable(const Problem& problem, const Labels& labels, std::int64_t band_floor, std::int64_t floor)
+        : problem_(problem),
+          labels_(labels),
+          k_(problem.k),
+          band_floor_(band_floor),
+          row_(problem.a.size()),
+          column_(problem.b.size()),
+          value_(floor) {}
+
+    std::int64_t score() const { return value_at(advance(zero_rows(), k_ - 1, row_), column_); }
+
+    Solution score_and_chain() {
+        trace_by_checkpoints(*this, zero_rows(), k_ - 1, row_, block_rows(k_));
+        std::ranges::reverse(solution_.chain);
+        return std::move(solution_);
+    }
+
+    Rows advance(const Rows& state, std::size_t first, std::size_t last) const {
+        const auto strip_end = [&] { return std::min(last, first + strip_rows(k_)); };
+        Rows rows = compute_strip(state, first, strip_end(), k_);
+        while ((first = strip_end()) < last) rows = compute_strip(rows, first, strip_end(), k_);
+        return rows;
+    }
+
+    void trace(const Rows& state, std::size_t first, std::size_t last) {
+        const Rows rows = compute_strip(state, first, last, last - first + k_);
+        if (!std::exchange(started_, true)) {
+            solution_.score = value_at(rows, column_);
+            value_ = solution_.score < value_ ? 0 : solution_.score;
+        }
+        const auto holds = [&](std::size_t row, std::size_t column, std::int64_t value) {
+            return rows.at(row + k_ - 1 - first, column) == static_cast<Cell>(value);
+        };
+        column_ = std::min(column_, rows.last_column());
+        while (row_ > first && !finished()) {
+            if (stretch_ == 0 && (column_ < rows.first_column + k_ || holds(row_ - 1, column_, value_))) {
+                --row_;
+            } else if (stretch_ == 0 && holds(row_, column_ - 1, value_)) {
+                --column_;
+            } else if (holds(row_ - k_, column_ - k_, value_ - k_)) {
+                follow_stretch(k_);
+                solution_.chain.push_back(
+                    {static_cast<Position>(row_), static_cast<Position>(column_), std::exchange(stretch_, 0)});
+            } else {
+                follow_stretch(1);
+            }
+        }
+    }
+
+    bool finished() const { return started_ && value_ == 0; }
+
+private:
+    Rows zero_rows() const {
+        Rows rows(k_, 0, 1, 0);
+        std::ranges::fill(rows.cells, 0);
+        return rows;
+    }
+
+    void follow_stretch(std::size_t length) {
+        row_ -= length;
+        column_ -= length;
+        value_ -= static_cast<std::int64_t>(length);
+        stretch_ += static_cast<Position>(length);
+    }
+
+    // The rows after `first` up to `last`, of which the last `kept_rows` are returned.
+    Rows compute_strip(const Rows& state, std::size_t first, std::size_t last, std::size_t kept_rows) const {
+        const auto whole = [](std::size_t value) { return static_cast<std::int64_t>(value); };
+        LastRowWalk<Cell> within_reach{state};
+        within_reach.go(column_, value_ - (whole(row_) - whole(first)) - whole(k_));
+        const std::int64_t band_left = whole(first + 1) + band_floor_ - whole(problem_.a.size());
+        const std::int64_t band_right = whole(last + problem_.b.size()) - band_floor_;
+        const std::size_t left = std::max({whole(state.first_column + k_), whole(within_reach.column), band_left});
+        const std::size_t right = std::max(whole(left), std::min(whole(column_), band_right));
+
+        const Rows above = reframe(state, left - k_, right);
+        Rows below(kept_rows, above.first_column, above.column_count, above.corner);
+        const StripLabels labels{labels_.of_row.subspan(first + 1 - k_, last - first),
+                                 std::span(labels_.of_column).subspan(left - k_, right - left + 1), labels_.unmatched};
+        fill_plus_strip(above, labels, below, problem_.stop);
+        return below;
+    }
+
+    const Problem& problem_;
+    const Labels& labels_;
+    std::size_t k_;
+    std::int64_t band_floor_;
+
+    // The cell that is sought: at first the last one, with the floor for its value, and then the traceback's.
+    std::size_t row_;
+    std::size_t column_;
+    std::int64_t value_;
+    Position stretch_ = 0;  // how far the traceback has followed a stretch whose start it has not reached
+    bool started_ = false;
+    Solution solution_;
+};
+
+// Narrow bands come first, while they cost little beside the band that the floor calls for. Each gives a real chain's
+// score, which on similar sequences raises the floor to nearly the answer.
+template <class Cell>
+Solution solve_in(const Problem& problem, const Labels& labels) {
+    const std::int64_t shorter = std::min(std::ssize(problem.a), std::ssize(problem.b));
+    const auto band_width = [&](std::int64_t floor) {
+        return std::min<std::int64_t>(problem.b.size(),
+                                      problem.a.size() + problem.b.size() - 2 * floor + strip_rows(problem.k));
+    };
+    std::int64_t floor = std::max<std::int64_t>(problem.floor, 0);
+    if (floor > shorter) return {};
+    for (std::int64_t loss = 256; 8 * band_width(shorter - loss) < band_width(floor) && loss < shorter; loss *= 8) {
+        const std::int64_t score = PlusTable<Cell>(problem, labels, shorter - loss, 0).score();
+        if (score >= shorter - loss && !problem.want_chain) return {score, {}};
+        floor = std::max(floor, score);
+    }
+    PlusTable<Cell> table(problem, labels, floor, floor);
+    return problem.want_chain ? table.score_and_chain() : Solution{table.score(), {}};
+}
+
+Solution solve(const Problem& problem, const MatchLists& lists) {
+    const Labels labels(lists, problem.b.size());
+    return problem.k <= largest_k_in_bytes ? solve_in<std::uint8_t>(problem, labels)
+                                           : solve_in<std::uint32_t>(problem, labels);
+}
+
+double bytes(const Shape& shape) {
+    const auto k = static_cast<std::size_t>(shape.k);
+    const double cell_bytes = k <= largest_k_in_bytes ? 1 : 4;
+    const auto cells_of = [&](double rows) { return (rows + 1) * (shape.columns + rows); };
+    const double height = std::min<double>(strip_rows(k), shape.rows) + 64;
+    double cells = 4 * cells_of(shape.k) + (2 * shape.k + 16) * (height + shape.k + 64);
+    if (shape.want_chain) {
+        const auto block = static_cast<double>(block_rows(k));
+        cells += checkpoint_count(shape.rows, block) * cells_of(shape.k) + cells_of(block + shape.k);
+    }
+    return cell_bytes * cells + 2 * sizeof(Position) * shape.columns;
+}
+
+double seconds(const Shape& shape, double /*matches*/) {
+    const double per_cell = shape.k <= largest_k_in_bytes ? 1e-10 : 6e-10;
+    return (per_cell * shape.cells() + 2e-8 * (shape.rows + shape.columns)) * (shape.want_chain ? 1.5 : 1);
+}
+
+}  // namespace
+
+const Method dp_plus{solve, bytes, seconds};
+
+}  // namespace lcsk::engine::paper

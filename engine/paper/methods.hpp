@@ -1,0 +1,37 @@
+// What each algorithm's file gives to solvers.cpp.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "engine/core/match_lists.hpp"
+#include "engine/core/problem.hpp"
+
+namespace lcsk::engine::paper {
+
+// A problem as far as estimates need it. Doubles, since products of these overflow any integer.
+struct Shape {
+    double rows;
+    double columns;
+    double k;  // at most the shorter length
+    bool want_chain;
+
+    double cells() const { return rows * columns; }
+    double shorter() const { return std::min(rows, columns); }
+    double most_thresholds() const { return shorter() / k; }
+};
+
+struct Method {
+    Solution (*solve)(const Problem& problem, const MatchLists& lists);
+    double (*bytes)(const Shape& shape);  // for the worst sequences of that shape
+    double (*seconds)(const Shape& shape, double matches);
+};
+
+extern const Method dp;
+extern const Method dp_plus;
+extern const Method sparse;
+extern const Method dense;
+extern const Method dense_veb;
+extern const Method dp_4r;
+
+}  // namespace lcsk::engine::paper
