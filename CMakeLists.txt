@@ -4,6 +4,7 @@ project(lcsk VERSION 0.1.0 DESCRIPTION "Exact all-against-all LCSk of genomes" L
 
 option(LCSK_PROGRAMS "Build the programs; without them only the engine library is built" ${PROJECT_IS_TOP_LEVEL})
 option(LCSK_MPI "Build lcsk-mpi where MPI is found" ON)
+option(LCSK_STATIC_HDF5 "Link HDF5 statically where its archive is found, for a faster start" ON)
 option(LCSK_TESTS "Build the tests" OFF)
 option(LCSK_WERROR "Treat warnings as errors" OFF)
 

@@ -1,9 +1,24 @@
 #include "io/results/model.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <ctime>
 
 namespace lcsk::io {
+
+std::vector<std::string> partial_results_warnings(const ResultsHeader& header) {
+    std::vector<std::string> warnings;
+    if (header.pairs_done < header.pairs_total) {
+        warnings.push_back(fmt::format("these results are partial: {} of {} pairs are finished", header.pairs_done,
+                                       header.pairs_total));
+    }
+    if (header.shard_count > 1) {
+        warnings.push_back(fmt::format("these results are partial: they are shard {} of {}, which lcsk merge joins",
+                                       header.shard_index, header.shard_count));
+    }
+    return warnings;
+}
 
 std::string utc_now() {
     const std::time_t now = std::time(nullptr);

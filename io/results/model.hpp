@@ -56,6 +56,9 @@ struct ResultsHeader {
     double seconds = 0;  // on the clock, of the run that wrote the file
 };
 
+// Says so where the results are only part of their job: unfinished, or a shard.
+std::vector<std::string> partial_results_warnings(const ResultsHeader& header);
+
 // The time in ISO 8601, such as 2025-01-31T23:59:59Z.
 std::string utc_now();
 

@@ -1,0 +1,41 @@
+// The values that an export can show for a pair, and how each is written.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/export/text_output.hpp"
+#include "io/results/model.hpp"
+
+namespace lcsk::io {
+
+struct Column {
+    enum class Kind : std::uint8_t { name, count, fraction, percent, seconds, strand, status, algorithm };
+
+    std::string_view name;
+    Kind kind;
+    // NaN where it is missing. A name is given as its sequence's row, and a word as its enumeration's value.
+    double (*value)(const PairRow&, const Overview&);
+    bool ani_only = false;
+};
+
+std::span<const Column> all_columns();
+// Throws InputError, which lists the columns that the measure has.
+const Column& find_column(std::string_view name, Measure measure);
+// The measure's usual ones where `names` is empty.
+std::vector<Column> choose_columns(const std::vector<std::string>& names, Measure measure);
+// What a matrix shows: `ani` for that measure and `similarity` otherwise, unless `name` says.
+const Column& choose_value(std::string_view name, Measure measure);
+
+// Any kind but a name.
+void put_value(TextOutput& output, Column::Kind kind, double value);
+
+// The row that a sequence would have against itself, for the diagonal of a matrix.
+PairRow self_pair(std::int64_t sequence, const Overview& overview);
+// The row with its two sequences exchanged.
+PairRow mirrored(PairRow row);
+
+}  // namespace lcsk::io

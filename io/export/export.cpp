@@ -1,0 +1,67 @@
+#include "io/export/export.hpp"
+
+#include <fmt/core.h>
+
+#include "io/error.hpp"
+#include "io/export/formats.hpp"
+
+namespace lcsk::io {
+namespace {
+
+std::string_view name_of(ExportFormat format) {
+    return export_format_names.at(static_cast<std::size_t>(format));
+}
+
+void write_format(ResultsSource& source, const ExportOptions& options, TextOutput& output,
+                  std::vector<std::string>& warnings) {
+    const Measure measure = source.overview().header.measure;
+    switch (options.format) {
+        case ExportFormat::tsv:
+            return write_tsv(source, choose_columns(options.columns, measure), output);
+        case ExportFormat::csv:
+            return write_csv(source, choose_columns(options.columns, measure), output);
+        case ExportFormat::matrix:
+            return write_matrix(source, choose_value(options.value, measure), output);
+        case ExportFormat::phylip:
+            return write_phylip(source, output, warnings);
+        case ExportFormat::triangle:
+            return write_triangle(source, choose_value(options.value, measure), output);
+        case ExportFormat::chains:
+            return write_chains(source, output);
+        case ExportFormat::paf:
+            return write_paf(source, output);
+    }
+}
+
+}  // namespace
+
+void check_export_options(const ExportOptions& options, Measure measure) {
+    using enum ExportFormat;
+    if (!options.columns.empty() && options.format != tsv && options.format != csv) {
+        throw InputError(fmt::format("--columns goes with --format tsv or csv, not {}", name_of(options.format)));
+    }
+    if (!options.value.empty() && options.format != matrix && options.format != triangle) {
+        throw InputError(fmt::format("--value goes with --format matrix or triangle, not {}", name_of(options.format)));
+    }
+    if (options.format == paf && measure != Measure::ani) {
+        throw InputError(
+            "--format paf lists the blocks that --measure ani finds; for this measure use --format chains");
+    }
+    choose_columns(options.columns, measure);
+    choose_value(options.value, measure);
+}
+
+std::vector<std::string> export_results(ResultsSource& source, const ExportOptions& options) {
+    const ResultsHeader& header = source.overview().header;
+    check_export_options(options, header.measure);
+    if (needs_chains(options.format) && !header.chains) {
+        throw InputError(
+            fmt::format("--format {} needs chains, and these results have none: run the job again with --chains",
+                        name_of(options.format)));
+    }
+    std::vector<std::string> warnings = partial_results_warnings(header);
+    write_text(options.output, [&](TextOutput& output) { write_format(source, options, output, warnings); });
+    return warnings;
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,42 @@
+// One column of the results, gathered into a table of sequences by sequences.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "io/export/columns.hpp"
+#include "io/results/model.hpp"
+
+namespace lcsk::io {
+
+class Matrix {
+public:
+    // `rows` and `columns` list sequences of `overview`, which must outlive it. Every cell starts as NaN, but for
+    // those of a sequence against itself.
+    Matrix(const Overview& overview, const Column& value, std::vector<std::int64_t> rows,
+           std::vector<std::int64_t> columns);
+
+    // Fills whichever of the pair's two cells the matrix has.
+    void add(const PairRow& row);
+
+    const std::vector<std::int64_t>& rows() const { return rows_; }
+    const std::vector<std::int64_t>& columns() const { return columns_; }
+    double at(std::size_t row, std::size_t column) const { return cells_[row * columns_.size() + column]; }
+
+private:
+    void set(const PairRow& row);
+
+    const Overview& overview_;
+    Column value_;
+    std::vector<std::int64_t> rows_;
+    std::vector<std::int64_t> columns_;
+    std::vector<std::int64_t> row_of_;  // by sequence; -1 for none
+    std::vector<std::int64_t> column_of_;
+    std::vector<double> cells_;
+};
+
+// The sequences down the side and across the top: queries and references in a job that has them, else all of them.
+std::vector<std::int64_t> sequences_down(const Overview& overview);
+std::vector<std::int64_t> sequences_across(const Overview& overview);
+
+}  // namespace lcsk::io

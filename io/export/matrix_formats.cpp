@@ -1,0 +1,121 @@
+// The formats that have a line for each sequence.
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "io/error.hpp"
+#include "io/export/formats.hpp"
+#include "io/export/matrix.hpp"
+#include "io/export/names.hpp"
+
+namespace lcsk::io {
+namespace {
+
+Matrix gather(ResultsSource& source, const Column& value, const std::vector<std::int64_t>& rows,
+              const std::vector<std::int64_t>& columns) {
+    if (rows.size() * columns.size() > max_matrix_cells) {
+        throw InputError(fmt::format(
+            "a matrix of {} by {} sequences is over the limit of {} million cells; --format tsv has no limit",
+            rows.size(), columns.size(), max_matrix_cells / 1'000'000));
+    }
+    Matrix matrix(source.overview(), value, rows, columns);
+    source.scan({}, [&](const PairBatch& batch) {
+        for (const PairRow& row : batch.rows) matrix.add(row);
+    });
+    return matrix;
+}
+
+// A job with references leaves out the pairs among its queries and those among its references, unless it has none.
+Matrix gather_square(ResultsSource& source, const Column& value, std::string_view format) {
+    const Overview& overview = source.overview();
+    const std::size_t count = overview.sequences.size();
+    if (sequences_down(overview).size() + 1 < count || sequences_across(overview).size() + 1 < count) {
+        throw InputError(fmt::format(
+            "--format {} needs all pairs, and this job compares sequences with references; use --format matrix",
+            format));
+    }
+    std::vector<std::int64_t> all(count);
+    std::iota(all.begin(), all.end(), 0);
+    return gather(source, value, all, all);
+}
+
+void put_row(TextOutput& output, std::string_view name, const Matrix& matrix, std::size_t row, std::size_t cells,
+             Column::Kind kind) {
+    output.put(name);
+    for (std::size_t column = 0; column < cells; ++column) {
+        output.put('\t');
+        put_value(output, kind, matrix.at(row, column));
+    }
+    output.put('\n');
+}
+
+void warn_about_names(const std::vector<SequenceRow>& sequences, const std::vector<std::string>& names,
+                      std::vector<std::string>& warnings) {
+    constexpr std::size_t quicktree_limit = 100;
+    std::size_t changed = 0;
+    std::size_t too_long = 0;
+    std::string example;
+    for (std::size_t row = 0; row < names.size(); ++row) {
+        if (names[row] != sequences[row].name && changed++ == 0) example = names[row];
+        too_long += names[row].size() > quicktree_limit ? 1 : 0;
+    }
+    if (changed > 0) {
+        warnings.push_back(fmt::format(
+            "blanks and ()[]:;,'\" would break a tree, and became _ in {} of the names, as in {}", changed, example));
+    }
+    if (too_long > 0) {
+        warnings.push_back(fmt::format("quicktree misreads names of over {} bytes, as {} of these are; shorten them",
+                                       quicktree_limit, too_long));
+    }
+}
+
+}  // namespace
+
+void write_matrix(ResultsSource& source, const Column& value, TextOutput& output) {
+    const Overview& overview = source.overview();
+    const Matrix matrix = gather(source, value, sequences_down(overview), sequences_across(overview));
+    const std::vector<std::string> names = names_of(overview.sequences, tsv_name);
+    output.put("name");
+    for (const std::int64_t sequence : matrix.columns()) {
+        output.put('\t');
+        output.put(names[sequence]);
+    }
+    output.put('\n');
+    for (std::size_t row = 0; row < matrix.rows().size(); ++row) {
+        put_row(output, names[matrix.rows()[row]], matrix, row, matrix.columns().size(), value.kind);
+    }
+}
+
+void write_triangle(ResultsSource& source, const Column& value, TextOutput& output) {
+    const Matrix matrix = gather_square(source, value, "triangle");
+    const std::vector<std::string> names = names_of(source.overview().sequences, tsv_name);
+    output.put(fmt::format("{}\n", names.size()));
+    for (std::size_t row = 0; row < names.size(); ++row) put_row(output, names[row], matrix, row, row, value.kind);
+}
+
+void write_phylip(ResultsSource& source, TextOutput& output, std::vector<std::string>& warnings) {
+    const Overview& overview = source.overview();
+    const Matrix matrix = gather_square(source, find_column("distance", overview.header.measure), "phylip");
+    const std::vector<std::string> names = phylip_names(overview.sequences);
+    std::size_t missing = 0;
+    output.put(fmt::format("{}\n", names.size()));
+    for (std::size_t row = 0; row < names.size(); ++row) {
+        // Padding lets programs that take a name from the first ten columns read short names too.
+        output.put(fmt::format("{:10}", names[row]));
+        for (std::size_t column = 0; column < names.size(); ++column) {
+            const double distance = row == column ? 0 : matrix.at(row, column);
+            missing += std::isnan(distance) && column < row ? 1 : 0;
+            output.put(' ');
+            output.put_fixed(std::isnan(distance) ? 1 : distance, 6);
+        }
+        output.put('\n');
+    }
+    if (missing > 0) {
+        warnings.push_back(fmt::format("the distance is missing for {} of the {} pairs, and is written as 1 there",
+                                       missing, names.size() * (names.size() - 1) / 2));
+    }
+    warn_about_names(overview.sequences, names, warnings);
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,61 @@
+#include "io/export/names.hpp"
+
+#include <algorithm>
+#include <unordered_set>
+
+namespace lcsk::io {
+namespace {
+
+std::string in_quotes(std::string_view text) {
+    std::string quoted = "\"";
+    for (const char character : text) quoted.append(character == '"' ? 2 : 1, character);
+    return quoted + '"';
+}
+
+bool breaks_a_tree(unsigned char character) {
+    return character <= ' ' ||
+           std::string_view("()[]:;,'\"").find(static_cast<char>(character)) != std::string_view::npos;
+}
+
+}  // namespace
+
+std::string tsv_name(std::string_view name) {
+    std::string escaped;
+    for (const char character : name) {
+        const std::size_t special = std::string_view("\t\n\r").find(character);
+        if (special != std::string_view::npos) escaped += '\\';
+        escaped += special == std::string_view::npos ? character : "tnr"[special];
+    }
+    return name.starts_with('"') ? in_quotes(escaped) : escaped;
+}
+
+std::string csv_name(std::string_view name) {
+    const std::size_t first = name.find_first_not_of(' ');
+    const bool formula = first != std::string_view::npos && name.find_first_of("=+-@\t\r\n") == first;
+    return in_quotes(std::string(formula ? "'" : "").append(name));
+}
+
+std::vector<std::string> phylip_names(const std::vector<SequenceRow>& sequences) {
+    std::unordered_set<std::string> taken;
+    for (const SequenceRow& sequence : sequences) taken.insert(sequence.name);
+    std::vector<std::string> names;
+    for (const SequenceRow& sequence : sequences) {
+        std::string stem = sequence.name.empty() ? "_" : sequence.name;
+        std::replace_if(stem.begin(), stem.end(), breaks_a_tree, '_');
+        std::string name = stem;
+        for (int copy = 2; stem != sequence.name && !taken.insert(name).second; ++copy) {
+            name = stem + '#' + std::to_string(copy);
+        }
+        names.push_back(std::move(name));
+    }
+    return names;
+}
+
+std::vector<std::string> names_of(const std::vector<SequenceRow>& sequences, std::string (*spell)(std::string_view)) {
+    std::vector<std::string> names;
+    names.reserve(sequences.size());
+    for (const SequenceRow& sequence : sequences) names.push_back(spell(sequence.name));
+    return names;
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,122 @@
+#include "io/export/text_output.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <charconv>
+#include <cmath>
+#include <cstdio>
+#include <memory>
+#include <optional>
+
+#include "io/error.hpp"
+#include "io/results/staged_file.hpp"
+
+namespace lcsk::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t buffer_bytes = std::size_t{64} << 10;
+constexpr std::size_t longest_number = 330;  // the largest double in fixed notation
+
+struct ClosedPipe : std::exception {};
+
+std::string failure(std::string_view name, int error) {
+    return fmt::format("cannot write {}: {}", name, std::strerror(error));
+}
+
+// Devices, pipes and the names of open descriptors cannot be replaced by renaming.
+bool is_stream(const fs::path& path) {
+    std::error_code ignored;
+    const std::string& text = path.native();
+    return (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) || text.starts_with("/dev/std") ||
+           text.starts_with("/dev/fd/") || text.starts_with("/proc/");
+}
+
+void write_through(int descriptor, const std::string& name, const std::function<void(TextOutput&)>& write) {
+    TextOutput output(descriptor, name);
+    write(output);
+    output.flush();
+}
+
+void write_file(const fs::path& path, const std::function<void(TextOutput&)>& write) {
+    std::optional<StagedFile> staged;
+    if (!is_stream(path)) staged.emplace(path, fmt::format(".{}.tmp", ::getpid()));
+    std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(
+        staged ? std::fopen(staged->temporary().c_str(), "wx") : std::fopen(path.c_str(), "a"), std::fclose);
+    if (!file && (errno == ENOENT || errno == ENOTDIR || errno == EISDIR))
+        throw InputError(failure(path.native(), errno));
+    if (!file) throw WorkError(failure(path.native(), errno));
+    write_through(::fileno(file.get()), path.native(), write);
+    if (std::fclose(file.release()) != 0) throw WorkError(failure(path.native(), errno));
+    if (staged) staged->publish();
+}
+
+}  // namespace
+
+void TextOutput::put_integer(std::int64_t value) {
+    char* start = room(longest_number);
+    used_ += std::to_chars(start, start + longest_number, value).ptr - start;
+}
+
+void TextOutput::put_fixed(double value, int decimals) {
+    static constexpr std::array<double, 10> powers{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9};
+    char* const start = room(longest_number);
+    // Below 2^31 the product is within 2^-22 of exact, so it rounds as the value does unless it is that near a tie.
+    const double scaled = value * powers.at(decimals);
+    const bool small = !std::signbit(scaled) && scaled < 2e9;
+    std::uint32_t digits = small ? static_cast<std::uint32_t>(scaled) : 0;
+    const double rest = scaled - digits;
+    if (!small || std::abs(rest - 0.5) < 1e-6) {
+        used_ += std::to_chars(start, start + longest_number, value, std::chars_format::fixed, decimals).ptr - start;
+        return;
+    }
+    digits += rest > 0.5 ? 1 : 0;
+    char* point =
+        std::to_chars(start, start + longest_number, digits / static_cast<std::uint32_t>(powers[decimals])).ptr;
+    *point = '.';
+    for (int place = decimals; place > 0; --place, digits /= 10) point[place] = static_cast<char>('0' + digits % 10);
+    used_ += point + 1 + decimals - start;
+}
+
+void TextOutput::flush() {
+    for (std::size_t written = 0; written < used_;) {
+        const ssize_t count = ::write(descriptor_, buffer_.data() + written, used_ - written);
+        if (count >= 0) {
+            written += count;
+        } else if (errno == EPIPE) {
+            throw ClosedPipe();
+        } else if (errno == EAGAIN) {  // the caller left the descriptor non-blocking
+            pollfd wait{descriptor_, POLLOUT, 0};
+            ::poll(&wait, 1, -1);
+        } else if (errno != EINTR) {
+            throw WorkError(failure(name_, errno));
+        }
+    }
+    used_ = 0;
+}
+
+void TextOutput::make_room(std::size_t bytes) {
+    flush();
+    buffer_.resize(std::max(bytes, buffer_bytes));
+}
+
+bool write_text(const fs::path& path, const std::function<void(TextOutput&)>& write) {
+    try {
+        if (path.empty() || path == "-") {
+            write_through(STDOUT_FILENO, "standard output", write);
+        } else {
+            write_file(path, write);
+        }
+        return true;
+    } catch (const ClosedPipe&) {
+        return false;
+    }
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,50 @@
+// Buffered text on its way to standard output or a file, with every write checked.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lcsk::io {
+
+class TextOutput {
+public:
+    TextOutput(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+
+    void put(char character) {
+        *room(1) = character;
+        ++used_;
+    }
+    void put(std::string_view text) {
+        if (text.empty()) return;
+        std::memcpy(room(text.size()), text.data(), text.size());
+        used_ += text.size();
+    }
+    void put_integer(std::int64_t value);
+    // As printf's %.*f rounds it, for 1 to 9 decimals.
+    void put_fixed(double value, int decimals);
+
+    void flush();
+
+private:
+    char* room(std::size_t bytes) {
+        if (used_ + bytes > buffer_.size()) make_room(bytes);
+        return buffer_.data() + used_;
+    }
+    void make_room(std::size_t bytes);
+
+    int descriptor_;
+    std::string name_;
+    std::vector<char> buffer_;
+    std::size_t used_ = 0;
+};
+
+// Lets `write` fill the file at `path`, or standard output for an empty path or "-". A regular file is replaced only
+// once it is whole. Returns false if the reader of a pipe went away, as `head` does; other failures are thrown.
+bool write_text(const std::filesystem::path& path, const std::function<void(TextOutput&)>& write);
+
+}  // namespace lcsk::io

@@ -1,0 +1,76 @@
+#include "io/results/chunk_filters.hpp"
+
+#include <isa-l/igzip_lib.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "io/results/hdf5_file.hpp"
+
+namespace lcsk::io::hdf5 {
+namespace {
+
+// Puts the first bytes of all values first, then the second bytes, and so on. A constant size lets it vectorise.
+template <std::size_t value_bytes>
+void shuffle(const std::uint8_t* __restrict values, std::size_t count, std::uint8_t* __restrict planes) {
+    for (std::size_t plane = 0; plane < value_bytes; ++plane) {
+        for (std::size_t index = 0; index < count; ++index) {
+            planes[plane * count + index] = values[index * value_bytes + plane];
+        }
+    }
+}
+
+// HDF5's variant: over big-endian 16-bit words, with a sum that is a positive multiple of 65535 kept as 65535.
+std::uint32_t fletcher32(std::span<const std::uint8_t> bytes) {
+    constexpr std::size_t bytes_between_folds = 1 << 20;
+    const auto fold = [](std::uint64_t sum) { return sum == 0 ? 0 : (sum - 1) % 65535 + 1; };
+    std::uint64_t sum = 0;
+    std::uint64_t sum_of_sums = 0;
+    for (std::size_t index = 0; index < bytes.size();) {
+        for (const std::size_t end = std::min(bytes.size(), index + bytes_between_folds); index < end; index += 2) {
+            sum += (bytes[index] << 8) | (index + 1 < end ? bytes[index + 1] : 0);
+            sum_of_sums += sum;
+        }
+        sum = fold(sum);
+        sum_of_sums = fold(sum_of_sums);
+    }
+    return static_cast<std::uint32_t>(sum_of_sums << 16 | sum);
+}
+
+void deflate(std::span<const std::uint8_t> plain, std::vector<std::uint8_t>& packed) {
+    struct Compressor {
+        isal_zstream stream;
+        std::uint8_t workspace[ISAL_DEF_LVL1_DEFAULT];
+    };
+    thread_local const auto compressor = std::make_unique_for_overwrite<Compressor>();
+    packed.resize(plain.size() + plain.size() / 64 + 1024);
+    isal_zstream& stream = compressor->stream;
+    isal_deflate_stateless_init(&stream);
+    stream.level = 1;
+    stream.level_buf = compressor->workspace;
+    stream.level_buf_size = sizeof compressor->workspace;
+    stream.gzip_flag = IGZIP_ZLIB;
+    stream.end_of_stream = 1;
+    stream.next_in = const_cast<std::uint8_t*>(plain.data());
+    stream.avail_in = static_cast<std::uint32_t>(plain.size());
+    stream.next_out = packed.data();
+    stream.avail_out = static_cast<std::uint32_t>(packed.size());
+    if (isal_deflate_stateless(&stream) != COMP_OK) throw Error("compression failed");
+    packed.resize(stream.total_out);
+}
+
+}  // namespace
+
+void encode_chunk(std::span<const std::uint8_t> values, std::size_t shuffle_bytes, std::vector<std::uint8_t>& encoded) {
+    if (shuffle_bytes == sizeof(std::int64_t)) {
+        thread_local std::vector<std::uint8_t> planes;
+        planes.resize(values.size());
+        shuffle<sizeof(std::int64_t)>(values.data(), values.size() / shuffle_bytes, planes.data());
+        values = planes;
+    }
+    deflate(values, encoded);
+    const std::uint32_t checksum = fletcher32(encoded);
+    for (unsigned shift = 0; shift < 32; shift += 8) encoded.push_back(static_cast<std::uint8_t>(checksum >> shift));
+}
+
+}  // namespace lcsk::io::hdf5

@@ -1,0 +1,247 @@
+#include "io/results/hdf5_file.hpp"
+
+#include <fmt/core.h>
+#include <hdf5.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+#include <type_traits>
+
+#include "io/results/chunk_filters.hpp"
+
+namespace lcsk::io::hdf5 {
+namespace {
+
+static_assert(std::is_same_v<hid_t, std::int64_t>, "lcsk needs HDF5 1.10.7 or later");
+
+// Precedes every use of the library.
+void enter() {
+    // The library's exit handler crashes on a file whose last write failed.
+    [[maybe_unused]] static const herr_t no_exit_handler = H5dont_atexit();
+    // A thread-safe build keeps this setting for each thread.
+    [[maybe_unused]] thread_local const herr_t silenced = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+// The innermost entry of the error stack, or the system's words where it quotes an errno.
+std::string cause() {
+    std::string text = "unknown error";
+    const auto keep_first = [](unsigned depth, const H5E_error2_t* entry, void* kept) -> herr_t {
+        if (depth == 0 && entry->desc != nullptr) *static_cast<std::string*>(kept) = entry->desc;
+        return 0;
+    };
+    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &text);
+    constexpr std::string_view marker = "errno = ";
+    if (const std::size_t place = text.rfind(marker); place != std::string::npos) {
+        return std::strerror(static_cast<int>(std::strtol(text.c_str() + place + marker.size(), nullptr, 10)));
+    }
+    if (text.find("checksum") != std::string::npos) return "wrong checksum";
+    return text.starts_with("truncated file") ? "the file is cut short" : text;
+}
+
+template <class Status>
+Status check(Status status, std::string_view part = {}) {
+    if (status < 0) throw Error(part.empty() ? cause() : fmt::format("{}: {}", part, cause()));
+    return status;
+}
+
+Handle own(hid_t id, std::string_view part = {}) {
+    return Handle(check(id, part));
+}
+
+Handle make_type(const Type& type) {
+    if (type.kind == Type::Kind::fraction) return own(H5Tcopy(H5T_NATIVE_DOUBLE));
+    if (type.kind == Type::Kind::integer) return own(H5Tcopy(type.bytes == 1 ? H5T_NATIVE_INT8 : H5T_NATIVE_INT64));
+    if (type.kind == Type::Kind::text) {
+        Handle text = own(H5Tcopy(H5T_C_S1));
+        check(H5Tset_size(text.get(), type.bytes));
+        check(H5Tset_strpad(text.get(), H5T_STR_NULLPAD));
+        check(H5Tset_cset(text.get(), H5T_CSET_UTF8));
+        return text;
+    }
+    Handle enumeration = own(H5Tenum_create(H5T_NATIVE_INT8));
+    std::int8_t value = 0;
+    for (const std::string_view word : type.words) {
+        check(H5Tenum_insert(enumeration.get(), std::string(word).c_str(), &value));
+        ++value;
+    }
+    return enumeration;
+}
+
+Handle file_access() {
+    Handle access = own(H5Pcreate(H5P_FILE_ACCESS));
+    // The library's lock fails on NFS and Lustre, and a file that is renamed into place needs none.
+    check(H5Pset_file_locking(access.get(), false, true));
+    // Room for the one chunk of each dataset that a reader is in.
+    check(H5Pset_cache(access.get(), 0, 7, chunk_bytes_limit, 1.0));
+    return access;
+}
+
+// Opens an attribute that holds a single value, which is all that its readers have room for.
+Handle open_attribute(hid_t file, const char* name) {
+    Handle attribute = own(H5Aopen(file, name, H5P_DEFAULT), name);
+    const Handle space = own(H5Aget_space(attribute.get()), name);
+    if (H5Sget_simple_extent_npoints(space.get()) != 1) throw Error(fmt::format("{}: not a single value", name));
+    return attribute;
+}
+
+void put_attribute(hid_t file, const char* name, const Type& type, const void* value) {
+    enter();
+    const Handle stored = make_type(type);
+    const Handle space = own(H5Screate(H5S_SCALAR));
+    const Handle attribute = own(H5Acreate2(file, name, stored.get(), space.get(), H5P_DEFAULT, H5P_DEFAULT));
+    check(H5Awrite(attribute.get(), stored.get(), value));
+}
+
+}  // namespace
+
+Handle::~Handle() {
+    if (id_ < 0) return;
+    enter();
+    H5Idec_ref(id_);
+}
+
+std::size_t Dataset::stored_value_bytes() const {
+    enter();
+    return H5Tget_size(own(H5Dget_type(handle_.get()), name_).get());
+}
+
+void Dataset::read(std::int64_t first, std::size_t count, const Type& type, void* values) const {
+    if (count == 0) return;
+    enter();
+    const hsize_t start = first;
+    const hsize_t rows = count;
+    const Handle in_file = own(H5Dget_space(handle_.get()), name_);
+    const Handle in_memory = own(H5Screate_simple(1, &rows, nullptr));
+    const Handle wanted = make_type(type);
+    check(H5Sselect_hyperslab(in_file.get(), H5S_SELECT_SET, &start, nullptr, &rows, nullptr), name_);
+    check(H5Dread(handle_.get(), wanted.get(), in_memory.get(), in_file.get(), H5P_DEFAULT, values), name_);
+}
+
+void Dataset::append_chunk(std::span<const std::uint8_t> encoded, std::size_t rows) {
+    enter();
+    const hsize_t start = size_;
+    const hsize_t end = start + rows;
+    check(H5Dset_extent(handle_.get(), &end));
+    check(H5Dwrite_chunk(handle_.get(), H5P_DEFAULT, 0, &start, encoded.size(), encoded.data()));
+    size_ = static_cast<std::int64_t>(end);
+}
+
+void Dataset::close() {
+    enter();
+    check(H5Dclose(handle_.release()));
+}
+
+File File::create(const std::filesystem::path& path) {
+    enter();
+    const Handle access = file_access();
+    // From the 1.10 format on, every piece of metadata has a checksum, the index of chunks included.
+    check(H5Pset_libver_bounds(access.get(), H5F_LIBVER_V110, H5F_LIBVER_V110));
+    const Handle creation = own(H5Pcreate(H5P_FILE_CREATE));
+    // Keeps the attributes in the root's header: in a heap, long ones would have no checksum.
+    check(H5Pset_attr_phase_change(creation.get(), 64, 64));
+    return File(own(H5Fcreate(path.c_str(), H5F_ACC_EXCL, creation.get(), access.get())));
+}
+
+File File::open(const std::filesystem::path& path) {
+    enter();
+    return File(own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, file_access().get())));
+}
+
+Dataset File::create_dataset(const std::string& name, const Type& type, std::size_t chunk_rows) {
+    enter();
+    const hsize_t empty = 0;
+    const hsize_t unlimited = H5S_UNLIMITED;
+    const hsize_t chunk = chunk_rows;
+    const Handle space = own(H5Screate_simple(1, &empty, &unlimited));
+    const Handle link = own(H5Pcreate(H5P_LINK_CREATE));
+    check(H5Pset_create_intermediate_group(link.get(), 1));
+    const Handle creation = own(H5Pcreate(H5P_DATASET_CREATE));
+    check(H5Pset_chunk(creation.get(), 1, &chunk));
+    if (type.kind != Type::Kind::text) check(H5Pset_shuffle(creation.get()));
+    check(H5Pset_deflate(creation.get(), 1));
+    check(H5Pset_fletcher32(creation.get()));
+    const Handle stored = make_type(type);
+    return {own(H5Dcreate2(handle_.get(), name.c_str(), stored.get(), space.get(), link.get(), creation.get(),
+                           H5P_DEFAULT)),
+            name, 0};
+}
+
+Dataset File::open_dataset(const std::string& name) const {
+    enter();
+    Handle dataset = own(H5Dopen2(handle_.get(), name.c_str(), H5P_DEFAULT), name);
+    const Handle space = own(H5Dget_space(dataset.get()), name);
+    if (H5Sget_simple_extent_ndims(space.get()) != 1) throw Error(name + ": not one-dimensional");
+    return {std::move(dataset), name, check(H5Sget_simple_extent_npoints(space.get()), name)};
+}
+
+void File::create_group(const std::string& name) {
+    enter();
+    own(H5Gcreate2(handle_.get(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+}
+
+std::vector<std::string> File::members(const std::string& group) const {
+    enter();
+    std::vector<std::string> names;
+    const auto collect = [](hid_t, const char* name, const H5L_info_t*, void* found) -> herr_t {
+        static_cast<std::vector<std::string>*>(found)->emplace_back(name);
+        return 0;
+    };
+    const Handle opened = own(H5Gopen2(handle_.get(), group.c_str(), H5P_DEFAULT), group);
+    // Any other order makes the library sort a table, which it frees wrongly when the group is damaged.
+    check(H5Literate(opened.get(), H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, collect, &names), group);
+    return names;
+}
+
+bool File::has_attribute(const char* name) const {
+    enter();
+    return check(H5Aexists(handle_.get(), name), name) > 0;
+}
+
+void File::write_attribute(const char* name, std::int64_t value) {
+    put_attribute(handle_.get(), name, {}, &value);
+}
+
+void File::write_attribute(const char* name, double value) {
+    put_attribute(handle_.get(), name, {Type::Kind::fraction}, &value);
+}
+
+void File::write_attribute(const char* name, std::string_view value) {
+    // A type cannot be empty, so an empty text is stored as its terminator.
+    const std::string terminated(value);
+    put_attribute(handle_.get(), name, {Type::Kind::text, std::max<std::size_t>(value.size(), 1)}, terminated.c_str());
+}
+
+void File::read_attribute(const char* name, std::int64_t& value) const {
+    enter();
+    check(H5Aread(open_attribute(handle_.get(), name).get(), H5T_NATIVE_INT64, &value), name);
+}
+
+void File::read_attribute(const char* name, double& value) const {
+    enter();
+    check(H5Aread(open_attribute(handle_.get(), name).get(), H5T_NATIVE_DOUBLE, &value), name);
+}
+
+void File::read_attribute(const char* name, std::string& value) const {
+    enter();
+    const Handle attribute = open_attribute(handle_.get(), name);
+    const Handle type = own(H5Aget_type(attribute.get()), name);
+    if (H5Tget_class(type.get()) != H5T_STRING) throw Error(fmt::format("{}: not text", name));
+    if (H5Tis_variable_str(type.get()) > 0) {  // as h5py writes it
+        char* text = nullptr;
+        check(H5Aread(attribute.get(), type.get(), static_cast<void*>(&text)), name);
+        value = text == nullptr ? "" : text;
+        H5free_memory(text);
+        return;
+    }
+    value.resize(H5Tget_size(type.get()));
+    check(H5Aread(attribute.get(), type.get(), value.data()), name);
+    value.resize(std::strlen(value.c_str()));
+}
+
+void File::close() {
+    enter();
+    check(H5Fclose(handle_.release()));
+}
+
+}  // namespace lcsk::io::hdf5

@@ -1,0 +1,257 @@
+#include "io/results/reader.hpp"
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <charconv>
+#include <cstdio>
+#include <optional>
+
+#include "io/error.hpp"
+#include "io/results/table_reader.hpp"
+
+namespace lcsk::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::int64_t batch_rows = hdf5::chunk_bytes_limit / sizeof(std::int64_t);
+constexpr std::int64_t batch_owned_rows = 65'536;
+
+[[noreturn]] void refuse_foreign(const fs::path& path, std::string_view reason) {
+    throw InputError(fmt::format("{} is not an lcsk results file: {}", path.string(), reason));
+}
+
+// Tells a file of another kind from a damaged one, which the library reports alike.
+hdf5::File open_file(const fs::path& path) {
+    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+    if (!file) throw InputError(fmt::format("cannot read {}: {}", path.string(), std::strerror(errno)));
+    if (!fs::is_regular_file(path))
+        refuse_foreign(path, fs::is_directory(path) ? "it is a folder" : "it is not a file");
+
+    constexpr std::string_view signature = "\x89HDF\r\n\x1a\n";
+    std::array<char, signature.size()> start{};
+    const std::size_t size = std::fread(start.data(), 1, start.size(), file.get());
+    if (size == 0) refuse_foreign(path, "it is empty");
+    std::size_t equal = 0;
+    for (std::size_t index = 0; index < size; ++index) equal += start[index] == signature[index] ? 1 : 0;
+    if (4 * equal < 3 * size) refuse_foreign(path, "it is not in HDF5 format");
+    return hdf5::File::open(path);
+}
+
+ResultsHeader read_header(const hdf5::File& file, const fs::path& path) {
+    std::string format;
+    if (file.has_attribute("format")) file.read_attribute("format", format);
+    if (format != layout::format_name) refuse_foreign(path, "it is an HDF5 file of another kind");
+    std::int64_t version = 0;
+    file.read_attribute("format_version", version);
+    if (version > results_format_version) {
+        throw InputError(fmt::format("{} has format version {}, and this lcsk reads up to version {}: use a newer lcsk",
+                                     path.string(), version, results_format_version));
+    }
+
+    ResultsHeader header;
+    layout::for_each_attribute(header, [&]<class Value>(const char* name, Value& value) {
+        if constexpr (std::is_enum_v<Value>) {
+            std::string word;
+            file.read_attribute(name, word);
+            const auto words = layout::words<Value>();
+            const auto found = std::find(words.begin(), words.end(), word);
+            if (found == words.end()) throw hdf5::Error(fmt::format("{}: unknown value '{}'", name, word));
+            value = static_cast<Value>(found - words.begin());
+        } else if constexpr (std::is_same_v<Value, bool>) {
+            std::int64_t number = 0;
+            file.read_attribute(name, number);
+            value = number != 0;
+        } else {
+            file.read_attribute(name, value);
+        }
+    });
+    if (version < 1 || header.k < 1) throw hdf5::Error("format_version and k must be 1 or more");
+    return header;
+}
+
+engine::Digest parse_digest(std::string_view hex) {
+    engine::Digest digest;
+    const auto parse_half = [&](std::size_t start, std::uint64_t& half) {
+        const char* end = hex.data() + start + 16;
+        return std::from_chars(hex.data() + start, end, half, 16).ptr == end;
+    };
+    if (hex.size() == 32 && parse_half(0, digest.high) && parse_half(16, digest.low)) return digest;
+    throw hdf5::Error(fmt::format("{}: '{}' is not a digest", layout::sequence_digests, hex));
+}
+
+// Calls take(row, text) with each of `rows` and its text.
+template <class Row, class Take>
+void add_texts(const hdf5::File& file, const char* name, std::vector<Row>& rows, Take take) {
+    const hdf5::Dataset dataset = file.open_dataset(name);
+    expect_size(dataset, std::ssize(rows));
+    read_texts(dataset, [&](std::size_t row, std::string_view text) { take(rows[row], text); });
+}
+
+Overview read_overview(const hdf5::File& file, const fs::path& path) {
+    Overview overview;
+    overview.header = read_header(file, path);
+    auto& sequences = overview.sequences = TableReader(file, layout::sequence_fields()).read_all();
+    add_texts(file, layout::sequence_names, sequences, [](auto& row, auto text) { row.name = text; });
+    add_texts(file, layout::sequence_paths, sequences, [](auto& row, auto text) { row.path = text; });
+    add_texts(file, layout::sequence_digests, sequences, [](auto& row, auto text) { row.digest = parse_digest(text); });
+    read_texts(file.open_dataset(layout::warning_texts),
+               [&](std::size_t /*row*/, std::string_view text) { overview.warnings.emplace_back(text); });
+    return overview;
+}
+
+// A table whose rows belong to pairs.
+template <class Row>
+class OwnedRowsReader {
+public:
+    OwnedRowsReader(const hdf5::File& file, layout::Fields<Row> fields, const char* offsets_name, std::int64_t pairs)
+        : rows_(file, std::move(fields)), offsets_(file, layout::integer_field(offsets_name)) {
+        expect_size(offsets_.first_column(), pairs + 1);
+    }
+
+    // Finds the rows of `count` pairs, and returns how many of those pairs make a batch of moderate size.
+    std::int64_t locate(std::int64_t first_pair, std::int64_t count) {
+        offsets_.read(first_pair, count + 1, starts_);
+        const bool to_the_end = first_pair + count + 1 == offsets_.size();
+        if (!std::is_sorted(starts_.begin(), starts_.end()) || starts_.front() < 0 || starts_.back() > rows_.size() ||
+            (first_pair == 0 && starts_.front() != 0) || (to_the_end && starts_.back() != rows_.size())) {
+            throw hdf5::Error(offsets_.first_column().name() + ": the offsets do not rise from 0 to the table's size");
+        }
+        const auto past_limit = std::upper_bound(starts_.begin(), starts_.end(), starts_.front() + batch_owned_rows);
+        return std::max<std::int64_t>(1, past_limit - starts_.begin() - 1);
+    }
+
+    // For the first of the pairs that were located.
+    void read(std::vector<PairRow>& pairs, std::uint32_t PairRow::* count, std::vector<Row>& rows) {
+        for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
+            pairs[pair].*count = static_cast<std::uint32_t>(starts_[pair + 1] - starts_[pair]);
+        }
+        rows_.read(starts_.front(), starts_[pairs.size()] - starts_.front(), rows);
+    }
+
+private:
+    TableReader<Row> rows_;
+    TableReader<std::int64_t> offsets_;
+    std::vector<std::int64_t> starts_;
+};
+
+void check_rows(std::span<const PairRow> rows, std::int64_t first, std::int64_t sequences) {
+    for (const PairRow& row : rows) {
+        const auto expect = [&](bool holds, const char* column) {
+            if (holds) return;
+            throw hdf5::Error(fmt::format("/pairs/{}: row {} is out of range", column, first + (&row - rows.data())));
+        };
+        expect(row.a >= 0 && row.a < sequences, "a");
+        expect(row.b >= 0 && row.b < sequences, "b");
+        expect(row.strand == 1 || row.strand == -1, "strand");
+        expect(static_cast<std::size_t>(row.status) < layout::words<Status>().size(), "status");
+        expect(static_cast<std::size_t>(row.algorithm) < layout::words<Algorithm>().size(), "algorithm");
+    }
+}
+
+template <class Action>
+auto naming_damage(const fs::path& path, Action action) {
+    try {
+        return action();
+    } catch (const hdf5::Error& error) {
+        throw WorkError(fmt::format("{} is damaged: {}", path.string(), error.what()));
+    }
+}
+
+}  // namespace
+
+struct ResultsReader::State {
+    explicit State(const fs::path& source)
+        : path(source),
+          file(open_file(path)),
+          overview(read_overview(file, path)),
+          pairs(file, layout::pair_fields(overview.header.measure)) {
+        if (!overview.header.chains) return;
+        runs.emplace(file, layout::run_fields(), layout::run_offsets, pairs.size());
+        if (overview.header.measure != Measure::ani) return;
+        blocks.emplace(file, layout::block_fields(), layout::block_offsets, pairs.size());
+    }
+
+    fs::path path;
+    hdf5::File file;
+    Overview overview;
+    TableReader<PairRow> pairs;
+    std::optional<OwnedRowsReader<Run>> runs;
+    std::optional<OwnedRowsReader<Block>> blocks;
+};
+
+ResultsReader::ResultsReader(const fs::path& path)
+    : state_(naming_damage(path, [&] { return std::make_unique<State>(path); })) {}
+
+ResultsReader::~ResultsReader() = default;
+
+const Overview& ResultsReader::overview() const {
+    return state_->overview;
+}
+
+std::int64_t ResultsReader::row_count() const {
+    return state_->pairs.size();
+}
+
+std::vector<RecordRow> ResultsReader::records() {
+    return naming_damage(state_->path, [&] {
+        std::vector<RecordRow> records = TableReader(state_->file, layout::record_fields()).read_all();
+        add_texts(state_->file, layout::record_names, records, [](auto& row, auto text) { row.name = text; });
+        const auto& sequences = overview().sequences;
+        std::pair<std::int64_t, std::int64_t> previous{0, 0};
+        for (const RecordRow& record : records) {
+            const std::pair place{record.sequence, record.offset};
+            if (place < previous || record.sequence >= std::ssize(sequences) || record.offset < 0 ||
+                record.length < 0 || record.length > sequences[record.sequence].length - record.offset) {
+                throw hdf5::Error(fmt::format("/records: row {} is out of place", &record - records.data()));
+            }
+            previous = place;
+        }
+        return records;
+    });
+}
+
+CoverageColumns ResultsReader::coverage() {
+    return naming_damage(state_->path, [&] {
+        CoverageColumns columns;
+        for (const std::string& name : state_->file.members(layout::coverage_group)) {
+            const std::string dataset = fmt::format("{}/{}", layout::coverage_group, name);
+            columns[name] = TableReader(state_->file, layout::integer_field(dataset)).read_all();
+        }
+        return columns;
+    });
+}
+
+void ResultsReader::read(std::int64_t first, std::int64_t max_rows, Detail detail, PairBatch& batch) {
+    batch.clear();
+    std::int64_t count = std::min(max_rows, row_count() - first);
+    if (count <= 0) return;
+    State& state = *state_;
+    const bool with_runs = detail.runs && state.runs;
+    const bool with_blocks = detail.blocks && state.blocks;
+    naming_damage(state.path, [&] {
+        if (with_runs) count = state.runs->locate(first, count);
+        if (with_blocks) count = state.blocks->locate(first, count);
+        state.pairs.read(first, count, batch.rows);
+        check_rows(batch.rows, first, std::ssize(state.overview.sequences));
+        if (with_runs) state.runs->read(batch.rows, &PairRow::run_count, batch.runs);
+        if (with_blocks) state.blocks->read(batch.rows, &PairRow::block_count, batch.blocks);
+    });
+}
+
+void ResultsReader::scan(Detail detail, const BatchSink& sink) {
+    PairBatch batch;
+    for (std::int64_t first = 0; first < row_count(); first += std::ssize(batch.rows)) {
+        read(first, batch_rows - first % batch_rows, detail, batch);
+        sink(batch);
+    }
+}
+
+void ResultsReader::check() {
+    records();
+    coverage();
+    scan({.runs = true, .blocks = true}, [](const PairBatch& /*batch*/) {});
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,268 @@
+#include <fmt/core.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <bit>
+#include <boost/test/unit_test.hpp>
+#include <csignal>
+#include <fstream>
+#include <random>
+#include <sstream>
+
+#include "io/error.hpp"
+#include "io/export/text_output.hpp"
+#include "io/report/clustering.hpp"
+#include "io/results/reader.hpp"
+#include "io/results/writer.hpp"
+
+namespace lcsk::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Scratch {
+    Scratch() { fs::create_directories(folder); }
+    ~Scratch() { fs::remove_all(folder); }
+
+    fs::path folder = fs::temp_directory_path() / fmt::format("lcsk-results-test-{}", ::getpid());
+    fs::path path = folder / "results.h5";
+};
+
+struct Contents {
+    Overview overview;
+    std::vector<RecordRow> records;
+    CoverageColumns coverage;
+    PairBatch pairs;
+};
+
+Contents random_contents(std::size_t rows) {
+    std::mt19937_64 random(rows);
+    const auto below = [&](std::int64_t limit) { return static_cast<std::int64_t>(random() % limit); };
+    Contents made;
+    ResultsHeader& header = made.overview.header;
+    header.k = 21;
+    header.measure = Measure::ani;
+    header.chains = true;
+    header.min_ani = 95.5;
+    header.pairing = Pairing::listed;
+    header.command_line = std::string(9000, 'x');
+    made.overview.warnings = {"one", "", "żółć"};
+    for (std::int64_t row = 0; row < 7; ++row) {
+        made.overview.sequences.push_back({fmt::format("naïve\t{}", row),
+                                           std::string(row * 3, '/'),
+                                           5'000'000'000,
+                                           row,
+                                           {random(), random() >> 8},
+                                           row < 4,
+                                           row > 2,
+                                           row == 1});
+        made.records.push_back({row, "", 0, 0});
+        made.records.push_back({row, fmt::format("contig {}", row), 0, below(5'000'000'000)});
+    }
+    made.coverage = {{"empty", {}}, {"ranges", {-1, 0, INT64_MAX}}};
+    for (std::size_t row = 0; row < rows; ++row) {
+        std::vector<Run> runs(row == 5 && rows > 1000 ? 70'000 : below(3));
+        for (Run& run : runs) run = {below(1L << 33), below(1L << 33), below(99), below(2) == 0 ? 1 : -1};
+        const std::vector<Block> blocks(below(2), {below(9), below(99), below(9), below(99), -1, below(9), below(99)});
+        made.pairs.add({.a = below(7),
+                        .b = below(7),
+                        .score = below(1L << 33) - 1,
+                        .similarity = static_cast<double>(below(1000)) / 999,
+                        .seconds = 1e-6 * static_cast<double>(row),
+                        .ani = row % 3 == 0 ? missing_fraction : 99.5,
+                        .aligned_a = static_cast<double>(below(100)),
+                        .aligned_b = static_cast<double>(below(100)),
+                        .algorithm = static_cast<Algorithm>(below(8)),
+                        .strand = static_cast<std::int8_t>(below(2) * 2 - 1),
+                        .status = static_cast<Status>(below(3))},
+                       runs, blocks);
+    }
+    return made;
+}
+
+void write(const fs::path& path, const Contents& contents) {
+    ResultsWriter writer(path, contents.overview.header.measure, contents.overview.header.chains);
+    PairBatch batch;
+    contents.pairs.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {
+        batch.add(row, runs, blocks);
+        if (row.score % 5000 != 0) return;
+        writer.append(batch);
+        batch.clear();
+    });
+    writer.append(batch);
+    writer.append_records(contents.records);
+    writer.commit(contents.overview, contents.coverage);
+}
+
+Contents read(const fs::path& path) {
+    ResultsReader reader(path);
+    Contents contents{reader.overview(), reader.records(), reader.coverage(), {}};
+    reader.scan({.runs = true, .blocks = true}, [&](const PairBatch& batch) {
+        batch.for_each([&](const PairRow& row, auto runs, auto blocks) { contents.pairs.add(row, runs, blocks); });
+    });
+    return contents;
+}
+
+bool same(const Contents& x, const Contents& y) {
+    const auto values = [](const PairRow& row) {
+        return std::tuple(row.a, row.b, row.score, row.similarity, row.seconds, std::bit_cast<std::uint64_t>(row.ani),
+                          row.aligned_a, row.aligned_b, row.run_count, row.block_count, row.algorithm, row.strand,
+                          row.status);
+    };
+    const auto settings = [](const ResultsHeader& header) {
+        return std::tie(header.k, header.measure, header.chains, header.min_ani, header.pairing, header.command_line,
+                        header.directory);
+    };
+    return settings(x.overview.header) == settings(y.overview.header) && x.overview.sequences == y.overview.sequences &&
+           x.overview.warnings == y.overview.warnings && x.records == y.records && x.coverage == y.coverage &&
+           x.pairs.runs == y.pairs.runs && x.pairs.blocks == y.pairs.blocks &&
+           std::ranges::equal(x.pairs.rows, y.pairs.rows, {}, values, values);
+}
+
+std::string bytes_of(const fs::path& path) {
+    std::ostringstream bytes;
+    bytes << std::ifstream(path, std::ios::binary).rdbuf();
+    return bytes.str();
+}
+
+void put_bytes(const fs::path& path, const std::string& bytes) {
+    fs::remove(path);
+    std::ofstream(path, std::ios::binary) << bytes;
+}
+
+}  // namespace
+
+BOOST_FIXTURE_TEST_SUITE(results, Scratch)
+
+BOOST_AUTO_TEST_CASE(what_is_written_is_read_back_at_every_chunk_border) {
+    for (const std::size_t rows : {0, 1, 16'383, 16'384, 16'385, 49'152, 49'153, 120'000}) {
+        const Contents contents = random_contents(rows);
+        write(path, contents);
+        BOOST_TEST(same(read(path), contents), rows << " rows");
+        BOOST_TEST(std::distance(fs::directory_iterator(folder), {}) == 1);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_flipped_bit_is_named_or_changes_nothing) {
+    const Contents contents = random_contents(300);
+    write(path, contents);
+    const std::string whole = bytes_of(path);
+    std::mt19937_64 random(1);
+    int named = 0;
+    for (std::size_t trial = 0; trial < 400; ++trial) {
+        std::string damaged = whole;
+        const std::size_t place = trial < 48 ? trial : random() % whole.size();
+        damaged[place] = static_cast<char>(damaged[place] ^ (1 << random() % 8));
+        put_bytes(path, damaged);
+        try {
+            BOOST_TEST(same(read(path), contents), "byte " << place);
+        } catch (const WorkError& error) {
+            named += std::string_view(error.what()).starts_with(path.string() + " is damaged: ") ? 1 : 0;
+        }
+    }
+    BOOST_TEST(named > 200);
+}
+
+BOOST_AUTO_TEST_CASE(a_cut_file_is_damaged_and_another_kind_is_bad_input) {
+    write(path, random_contents(300));
+    const std::string whole = bytes_of(path);
+    for (const std::size_t size : {std::size_t{3}, std::size_t{100}, whole.size() / 2, whole.size() - 1}) {
+        put_bytes(path, whole.substr(0, size));
+        BOOST_CHECK_THROW(read(path), WorkError);
+    }
+    put_bytes(path, ">a\nACGTACGT\n");
+    BOOST_CHECK_THROW(read(path), InputError);
+    BOOST_CHECK_THROW(read(folder), InputError);
+    BOOST_CHECK_THROW(read(folder / "absent.h5"), InputError);
+}
+
+BOOST_AUTO_TEST_CASE(a_failed_write_leaves_the_earlier_file) {
+    const Contents earlier = random_contents(10);
+    const Contents later = random_contents(60'000);
+    write(path, later);
+    const rlim_t size = fs::file_size(path);
+    write(path, earlier);
+    std::signal(SIGXFSZ, SIG_IGN);
+    rlimit usual{};
+    ::getrlimit(RLIMIT_FSIZE, &usual);
+    for (const rlim_t limit : {rlim_t{0}, rlim_t{2000}, size / 2, size - 30'000, size - 1}) {
+        const rlimit tight{limit, usual.rlim_max};
+        ::setrlimit(RLIMIT_FSIZE, &tight);
+        std::string message;
+        try {
+            write(path, later);
+        } catch (const WorkError& error) {
+            message = error.what();
+        }
+        ::setrlimit(RLIMIT_FSIZE, &usual);
+        BOOST_TEST(message == fmt::format("cannot write {}: File too large", path.string()));
+        BOOST_TEST(same(read(path), earlier));
+        BOOST_TEST(std::distance(fs::directory_iterator(folder), {}) == 1);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(rewriting_keeps_links_and_permissions) {
+    write(path, random_contents(1));
+    fs::permissions(path, fs::perms::owner_read | fs::perms::owner_write);
+    fs::create_symlink(path.filename(), folder / "latest.h5");
+    write(folder / "latest.h5", random_contents(2));
+    BOOST_TEST(fs::is_symlink(folder / "latest.h5"));
+    BOOST_TEST(ResultsReader(path).row_count() == 2);
+    BOOST_CHECK(fs::status(path).permissions() == (fs::perms::owner_read | fs::perms::owner_write));
+}
+
+BOOST_AUTO_TEST_CASE(fixed_decimals_round_as_printf_does) {
+    std::mt19937_64 random(2);
+    std::vector<double> values{0, 1, 100, 0.9999995, 0.0000005, 0.5, 0.0078125, 99.99995, -0.25, 3e12, 1e300};
+    for (int trial = 0; trial < 20'000; ++trial) {
+        values.push_back(std::uniform_real_distribution<double>(0, trial % 2 == 0 ? 1 : 100)(random));
+        values.push_back(static_cast<double>(random() % 2'000'000) / 2e6);  // on or beside a tie
+    }
+    std::string expected;
+    write_text(path, [&](TextOutput& output) {
+        for (const double value : values) {
+            for (const int decimals : {4, 6, 9}) {
+                std::array<char, 400> text{};
+                expected.append(text.data(), std::snprintf(text.data(), text.size(), "%.*f", decimals, value));
+                output.put_fixed(value, decimals);
+            }
+        }
+    });
+    BOOST_CHECK(bytes_of(path) == expected);
+}
+
+// Against the definition: each join is at the mean distance between its two sides, and none is lower than a child.
+BOOST_AUTO_TEST_CASE(clustering_is_average_linkage) {
+    std::mt19937_64 random(3);
+    for (const std::size_t count : {1, 2, 3, 10, 60}) {
+        std::vector<double> points(count);
+        for (double& point : points) point = static_cast<double>(random() % 40);  // with many ties
+        const auto distance = [&](std::size_t x, std::size_t y) { return std::abs(points[x] - points[y]); };
+        const Tree tree = cluster(count, distance);
+        BOOST_REQUIRE(tree.joins.size() == count - 1);
+
+        std::vector<std::vector<std::size_t>> leaves;
+        for (const std::size_t item : tree.order) leaves.push_back({item});
+        std::vector<double> heights(count, 0);
+        for (const Tree::Join& join : tree.joins) {
+            std::vector<std::size_t> both = leaves.at(join.first);
+            double sum = 0;
+            for (const std::size_t y : leaves.at(join.second)) {
+                for (const std::size_t x : leaves[join.first]) sum += distance(x, y);
+                both.push_back(y);
+            }
+            const auto pairs = static_cast<double>(leaves[join.first].size() * leaves[join.second].size());
+            BOOST_TEST(std::abs(join.height - sum / pairs) < 1e-4);
+            BOOST_TEST(join.height > std::max(heights[join.first], heights[join.second]) - 1e-4);
+            leaves.push_back(both);
+            heights.push_back(join.height);
+        }
+        BOOST_TEST(leaves.back() == tree.order);
+        std::sort(leaves.back().begin(), leaves.back().end());
+        BOOST_CHECK(std::adjacent_find(leaves.back().begin(), leaves.back().end()) == leaves.back().end());
+    }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace lcsk::io
