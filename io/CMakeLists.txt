@@ -27,3 +27,6 @@ target_compile_definitions(lcsk_io PRIVATE LCSK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(lcsk_io
   PUBLIC lcsk::engine fmt::fmt TBB::tbb
   PRIVATE lcsk_hdf5 ZLIB::ZLIB LibLZMA::LibLZMA BZip2::BZip2 PkgConfig::LCSK_CODECS)
+
+include(report/embed_page.cmake)
+embed_report_page(lcsk_io)

@@ -1,0 +1,22 @@
+// A chain, reduced to what a plot of it can show.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+
+#include "lcsk/lcsk.hpp"
+
+namespace lcsk::io {
+
+struct DotPlot {
+    // For each line the x and y of its start and of its end, from 0 to 4095 along A and B, in two base-64 digits each.
+    std::string lines;
+    std::size_t forward_lines = 0;  // they come first
+    std::size_t left_out = 0;       // the shortest lines, beyond the limit
+};
+
+// Runs that follow each other within a thousandth of the plot's side become one line.
+DotPlot make_dot_plot(std::span<const Run> runs, std::int64_t length_a, std::int64_t length_b, std::size_t max_lines);
+
+}  // namespace lcsk::io
