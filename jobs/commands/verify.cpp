@@ -1,0 +1,103 @@
+#include "jobs/commands/verify.hpp"
+
+#include <fmt/format.h>
+
+#include <optional>
+
+#include "io/error.hpp"
+#include "io/results/reader.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/verify/pair_check.hpp"
+#include "jobs/verify/stored_inputs.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+// Sequences beyond it are read again for each pair.
+constexpr std::uint64_t kept_sequence_bytes = std::uint64_t{2} << 30;
+
+struct Tally {
+    std::int64_t pairs = 0;
+    std::int64_t chains_matched = 0;
+    std::int64_t chains_unmatched = 0;  // for want of their sequences
+};
+
+std::string as_lines(std::vector<std::string> lines) {
+    constexpr std::size_t shown = 20;
+    if (const std::size_t count = lines.size(); count > shown + 1) {
+        lines.resize(shown);
+        lines.push_back(fmt::format("and {} more", count - shown));
+    }
+    return fmt::format("{}", fmt::join(lines, "\n"));
+}
+
+// An input that is gone takes nothing from scores, but it leaves chains unproven.
+void judge_inputs(const StoredInputs& inputs, bool chains, const std::string& results) {
+    std::vector<std::string> faults = inputs.changed();
+    std::vector<std::string> warnings = inputs.pipes();
+    for (std::string& line : inputs.unreadable()) (chains ? faults : warnings).push_back(std::move(line));
+    if (!warnings.empty()) warn(as_lines(warnings));
+    if (faults.empty()) return;
+    throw io::WorkError(
+        fmt::format("{}\n{} does not fit its inputs; --file-only checks it without them", as_lines(faults), results));
+}
+
+void check_row_count(const io::ResultsReader& reader, const std::string& results) {
+    const io::ResultsHeader& header = reader.overview().header;
+    const bool keeps_all = header.min_similarity == 0 && header.min_ani == 0;
+    if (keeps_all ? reader.row_count() == header.pairs_done : reader.row_count() <= header.pairs_done) return;
+    throw io::WorkError(fmt::format("{} is damaged: it has {} rows for {} finished pairs", results, reader.row_count(),
+                                    header.pairs_done));
+}
+
+Tally check_pairs(io::ResultsReader& reader, std::optional<StoredInputs>& inputs, const std::string& results) {
+    const io::Overview& overview = reader.overview();
+    Tally tally;
+    const auto fault_in = [&](const io::PairRow& row, std::span<const Run> runs,
+                              std::span<const Block> blocks) -> Fault {
+        if (Fault fault = fault_in_values(row, overview); fault || !overview.header.chains) return fault;
+        if (Fault fault = fault_in_chain(row, runs, blocks, overview); fault || runs.empty()) return fault;
+        const SequencePtr a = inputs ? inputs->get(row.a) : nullptr;
+        const SequencePtr b = inputs ? inputs->get(row.b) : nullptr;
+        ++(a && b ? tally.chains_matched : tally.chains_unmatched);
+        return a && b ? fault_in_matches(runs, *a, *b, overview.header) : Fault();
+    };
+    reader.scan({.runs = true, .blocks = true}, [&](const io::PairBatch& batch) {
+        batch.for_each([&](const io::PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {
+            if (const Fault fault = fault_in(row, runs, blocks)) {
+                throw io::WorkError(fmt::format("{} fails at pair {}, {} against {}: {}", results, tally.pairs,
+                                                overview.sequences[row.a].name, overview.sequences[row.b].name,
+                                                *fault));
+            }
+            ++tally.pairs;
+        });
+    });
+    return tally;
+}
+
+}  // namespace
+
+ExitCode verify_command(const std::filesystem::path& results, bool file_only) {
+    io::ResultsReader reader(results);
+    const io::Overview& overview = reader.overview();
+    reader.records();
+    reader.coverage();
+    check_row_count(reader, results);
+
+    std::optional<StoredInputs> inputs;
+    if (!file_only) inputs.emplace(overview, overview.header.chains ? kept_sequence_bytes : 0);
+    const Tally tally = check_pairs(reader, inputs, results);
+    if (inputs) judge_inputs(*inputs, overview.header.chains, results);
+
+    for (const std::string& warning : io::partial_results_warnings(overview.header)) warn(warning);
+    std::string chains = "no chains stored";
+    if (overview.header.chains) chains = fmt::format("chains matched against the inputs: {}", tally.chains_matched);
+    if (tally.chains_unmatched > 0) chains += fmt::format(", checked without them: {}", tally.chains_unmatched);
+    std::fputs(fmt::format("{}: ok; sequences: {}, pairs: {}, {}\n", results.string(), overview.sequences.size(),
+                           tally.pairs, chains)
+                   .c_str(),
+               stdout);
+    return ExitCode::done;
+}
+
+}  // namespace lcsk::jobs

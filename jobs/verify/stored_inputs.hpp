@@ -1,0 +1,49 @@
+// The sequences that a results file names, read again from their files.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "io/results/model.hpp"
+#include "jobs/catalog/sequence_store.hpp"
+
+namespace lcsk::jobs {
+
+class StoredInputs {
+public:
+    // Reads every file once, in parallel, and keeps sequences up to `memory_bytes`. `overview` must outlive it.
+    StoredInputs(const io::Overview& overview, std::uint64_t memory_bytes);
+
+    // A line for each file that no longer holds what it did, that cannot be read, and that was a pipe.
+    std::vector<std::string> changed() const { return lines_about(State::changed); }
+    std::vector<std::string> unreadable() const { return lines_about(State::unreadable); }
+    std::vector<std::string> pipes() const { return lines_about(State::pipe); }
+
+    // Null where the sequence's file is one of the above, or was not readable for the job either.
+    SequencePtr get(std::int64_t sequence);
+
+private:
+    enum class State : std::uint8_t { good, changed, unreadable, pipe };
+
+    struct File {
+        std::string path;
+        std::vector<std::int64_t> rows;
+        std::uint64_t bytes = 0;
+        State state = State::good;
+        std::string line;
+    };
+
+    void load(File& file);
+    void release(const File& file);
+    std::vector<std::string> lines_about(State state) const;
+
+    const io::Overview& overview_;
+    std::vector<File> files_;
+    std::vector<std::int64_t> file_of_;  // by sequence; -1 for none
+    std::vector<SequencePtr> loaded_;    // by sequence
+    std::deque<std::size_t> borrowed_;   // the files beyond the allowance that are loaded, the last used first
+};
+
+}  // namespace lcsk::jobs
