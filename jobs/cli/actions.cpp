@@ -1,0 +1,145 @@
+#include "jobs/cli/actions.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "io/error.hpp"
+#include "jobs/cli/help.hpp"
+#include "jobs/commands/export.hpp"
+#include "jobs/commands/merge.hpp"
+#include "jobs/commands/pair.hpp"
+#include "jobs/commands/plan.hpp"
+#include "jobs/commands/report.hpp"
+#include "jobs/commands/run.hpp"
+#include "jobs/commands/status.hpp"
+#include "jobs/commands/verify.hpp"
+#include "jobs/manifest/keys.hpp"
+#include "jobs/manifest/nearest_word.hpp"
+
+namespace lcsk::jobs::actions {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string word(const Arguments& arguments, std::string_view name, std::string_view otherwise = "") {
+    const auto found = arguments.flags.find(name);
+    return found == arguments.flags.end() ? std::string(otherwise) : found->second.back();
+}
+
+bool is_on(const Arguments& arguments, std::string_view name) {
+    return word(arguments, name) == "true";
+}
+
+FlagValues job_flags(const Arguments& arguments) {
+    FlagValues flags = arguments.flags;
+    std::erase_if(flags, [](const auto& flag) { return find_key(flag.first) == nullptr; });
+    return flags;
+}
+
+// The file of -o for a command that writes text, which must not replace what the command reads.
+fs::path text_output(const Arguments& arguments) {
+    fs::path output = word(arguments, "text_output");
+    for (const std::string& operand : arguments.operands) {
+        std::error_code missing;
+        if (fs::equivalent(output, operand, missing) && fs::is_regular_file(output)) {
+            throw io::InputError(fmt::format("-o {} would replace the file that is being read", output.string()));
+        }
+    }
+    return output;
+}
+
+io::ExportFormat export_format(const std::string& name) {
+    const std::vector<std::string> formats(io::export_format_names.begin(), io::export_format_names.end());
+    const auto found = std::find(formats.begin(), formats.end(), name);
+    if (found != formats.end()) return static_cast<io::ExportFormat>(found - formats.begin());
+    const auto nearest = nearest_word(name, formats);
+    throw io::InputError(fmt::format("--format {}: not one of {}{}", name, fmt::join(formats, ", "),
+                                     nearest ? fmt::format("; did you mean {}?", *nearest) : ""));
+}
+
+io::ExportOptions export_options(const Arguments& arguments) {
+    io::ExportOptions options{.format = export_format(word(arguments, "format", "tsv")),
+                              .columns = {},
+                              .value = word(arguments, "value"),
+                              .output = text_output(arguments)};
+    if (arguments.flags.contains("columns")) {
+        options.columns.emplace_back();
+        for (const char character : word(arguments, "columns")) {
+            if (character == ',') options.columns.emplace_back();
+            if (character != ',' && character != ' ') options.columns.back() += character;
+        }
+    }
+    return options;
+}
+
+}  // namespace
+
+Job job_from(const Arguments& arguments, OutputIs output) {
+    FlagValues flags = job_flags(arguments);
+    std::optional<fs::path> manifest;
+    if (!arguments.operands.empty()) manifest = arguments.operands.front();
+    // A flag that takes several paths also takes a manifest that follows them.
+    for (auto& [name, words] : flags) {
+        if (manifest || words.size() < 2 || !words.back().ends_with(".toml")) continue;
+        if (word(arguments, "alphabet") == "bytes") continue;  // where any file can be a sequence
+        manifest = words.back();
+        words.pop_back();
+    }
+    return make_job(manifest, flags, output);
+}
+
+ExitCode run(const Arguments& arguments) {
+    return run_command(job_from(arguments, OutputIs::required), arguments.command_line);
+}
+
+ExitCode pair(const Arguments& arguments) {
+    const io::ExportOptions options = export_options(arguments);
+    const auto& operands = arguments.operands;
+    return pair_command(make_pair_job(operands[0], operands[1], is_on(arguments, "literal"), job_flags(arguments)),
+                        options);
+}
+
+ExitCode plan(const Arguments& arguments) {
+    return plan_command(job_from(arguments, OutputIs::optional), is_on(arguments, "json"));
+}
+
+ExitCode status(const Arguments& arguments) {
+    return status_command(arguments.operands.front(), is_on(arguments, "json"));
+}
+
+ExitCode export_text(const Arguments& arguments) {
+    return export_command(arguments.operands.front(), export_options(arguments));
+}
+
+ExitCode report(const Arguments& arguments) {
+    const fs::path output = text_output(arguments);
+    if (output.empty()) throw io::InputError("lcsk report needs a name for the page: add -o report.html");
+    return report_command(arguments.operands.front(), output);
+}
+
+ExitCode verify(const Arguments& arguments) {
+    return verify_command(arguments.operands.front(), is_on(arguments, "file_only"));
+}
+
+ExitCode merge(const Arguments& arguments) {
+    const MergeOptions options{.output = word(arguments, "output"),
+                               .shards = {arguments.operands.begin(), arguments.operands.end()},
+                               .prune = is_on(arguments, "prune"),
+                               .overwrite = is_on(arguments, "overwrite"),
+                               .quiet = is_on(arguments, "quiet")};
+    if (options.output.empty()) throw io::InputError("lcsk merge needs a name for the results: add -o results.h5");
+    return merge_command(options, arguments.command_line);
+}
+
+ExitCode help(const Arguments& arguments) {
+    std::string text = general_help();
+    if (!arguments.operands.empty()) text = command_help(find_command(arguments.operands.front()));
+    if (is_on(arguments, "man")) text = man_page();
+    if (is_on(arguments, "bash_completion")) text = bash_completion();
+    std::fputs(text.c_str(), stdout);
+    return ExitCode::done;
+}
+
+}  // namespace lcsk::jobs::actions

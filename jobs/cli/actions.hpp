@@ -1,0 +1,21 @@
+// Turns each command's parsed arguments into a call of the command itself.
+#pragma once
+
+#include "jobs/cli/commands.hpp"
+
+namespace lcsk::jobs::actions {
+
+// Of `run` and `plan`.
+Job job_from(const Arguments& arguments, OutputIs output);
+
+ExitCode run(const Arguments& arguments);
+ExitCode pair(const Arguments& arguments);
+ExitCode plan(const Arguments& arguments);
+ExitCode status(const Arguments& arguments);
+ExitCode export_text(const Arguments& arguments);
+ExitCode report(const Arguments& arguments);
+ExitCode verify(const Arguments& arguments);
+ExitCode merge(const Arguments& arguments);
+ExitCode help(const Arguments& arguments);
+
+}  // namespace lcsk::jobs::actions

@@ -1,0 +1,77 @@
+// The edges of the process: signals, failures and the exit status.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <cstring>
+
+#include "engine/core/stop.hpp"
+#include "io/error.hpp"
+#include "jobs/cli/cli.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+std::string quoted_for_shell(std::string_view word) {
+    const auto plain = [](unsigned char character) {
+        return std::isalnum(character) != 0 || std::strchr("%+,-./:=@_", character) != nullptr;
+    };
+    if (!word.empty() && std::all_of(word.begin(), word.end(), plain)) return std::string(word);
+    std::string quoted = "'";
+    for (const char character : word) {
+        if (character == '\'') quoted += "'\\'";
+        quoted += character;
+    }
+    return quoted + '\'';
+}
+
+}  // namespace
+
+void prepare_process() {
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+}
+
+std::string command_line(int argc, const char* const* argv) {
+    std::string line;
+    for (int index = 0; index < argc; ++index) line.append(index == 0 ? "" : " ").append(quoted_for_shell(argv[index]));
+    return line;
+}
+
+Failure describe_failure(const std::exception_ptr& thrown) {
+    try {
+        std::rethrow_exception(thrown);
+    } catch (const io::InputError& error) {
+        return {ExitCode::bad_input, error.what()};
+    } catch (const engine::Stopped&) {
+        return {ExitCode::stopped, "stopped before the work was done"};
+    } catch (const std::bad_alloc&) {
+        return {ExitCode::failed, "out of memory"};
+    } catch (const std::exception& error) {
+        return {ExitCode::failed, error.what()};
+    } catch (...) {
+        return {ExitCode::failed, "an unknown failure"};
+    }
+}
+
+void print_failure(const Failure& failure) {
+    std::fprintf(stderr, "lcsk: %s%s\n", failure.code == ExitCode::stopped ? "" : "error: ", failure.message.c_str());
+}
+
+int run_guarded(const std::function<ExitCode()>& body) {
+    try {
+        const ExitCode code = body();
+        if ((std::fflush(stdout) != 0 || std::ferror(stdout) != 0) && errno != EPIPE) {
+            throw io::WorkError(fmt::format("cannot write standard output: {}", std::strerror(errno)));
+        }
+        return static_cast<int>(code);
+    } catch (...) {
+        const Failure failure = describe_failure(std::current_exception());
+        print_failure(failure);
+        return static_cast<int>(failure.code);
+    }
+}
+
+}  // namespace lcsk::jobs

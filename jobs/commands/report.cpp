@@ -1,0 +1,15 @@
+#include "jobs/commands/report.hpp"
+
+#include "io/report/report.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/run/open_results.hpp"
+
+namespace lcsk::jobs {
+
+ExitCode report_command(const std::filesystem::path& results, const std::filesystem::path& page) {
+    const std::string title = results.filename().string();
+    for (const std::string& warning : io::write_report(*open_results(results), title, page)) warn(warning);
+    return ExitCode::done;
+}
+
+}  // namespace lcsk::jobs
