@@ -1,0 +1,11 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+namespace lcsk::engine {
+
+// Ascending, with Highway's vectorised quicksort.
+void sort_keys(std::span<std::uint64_t> keys);
+
+}  // namespace lcsk::engine

@@ -1,0 +1,88 @@
+// A sequence packed into words, so that a match is measured 32 bases (or 8 other symbols) at a time.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <cstring>
+
+#include "engine/core/sequence.hpp"
+
+namespace lcsk::engine {
+
+static_assert(std::endian::native == std::endian::little);
+
+// An unmatchable symbol is packed as some ordinary one, and record borders do not show: callers keep to stretches.
+class Packed {
+public:
+    // Reads may start this many symbols before the first, or after the last.
+    static constexpr std::ptrdiff_t margin = 128;
+
+    Packed() = default;
+    explicit Packed(const Sequence& sequence);
+    // dna only.
+    Packed reverse_complement() const;
+
+    std::size_t size() const { return size_; }
+
+    // The symbols from `position` on, the first in the lowest bits.
+    std::uint64_t word(std::ptrdiff_t position) const {
+        const auto bit = static_cast<std::size_t>(position + margin) << log_bits_;
+        std::uint64_t low = 0;
+        std::memcpy(&low, &bytes_[bit / 8], sizeof low);
+        const std::uint64_t high = bytes_[bit / 8 + 8];
+        return low >> bit % 8 | high << 1 << (63 - bit % 8);
+    }
+
+    void prefetch(std::size_t position) const { __builtin_prefetch(&bytes_[((position + margin) << log_bits_) / 8]); }
+
+    // How many symbols are equal in a from `row` on and b from `column` on, up to `limit`.
+    friend std::size_t equal_after(const Packed& a, std::size_t row, const Packed& b, std::size_t column,
+                                   std::size_t limit) {
+        for (std::size_t length = 0; length < limit; length += 64U >> a.log_bits_) {
+            const std::uint64_t difference = a.word(row + length) ^ b.word(column + length);
+            if (difference != 0) return std::min(limit, length + (std::countr_zero(difference) >> a.log_bits_));
+        }
+        return limit;
+    }
+
+    // The same for the symbols before `row` and `column`.
+    friend std::size_t equal_before(const Packed& a, std::size_t row, const Packed& b, std::size_t column,
+                                    std::size_t limit) {
+        const std::size_t step = 64U >> a.log_bits_;
+        for (std::size_t length = 0; length < limit; length += step) {
+            const std::uint64_t difference = a.word(row - length - step) ^ b.word(column - length - step);
+            if (difference != 0) return std::min(limit, length + (std::countl_zero(difference) >> a.log_bits_));
+        }
+        return limit;
+    }
+
+private:
+    Packed(std::size_t size, unsigned log_bits);
+    std::uint8_t* first_byte() { return &bytes_[(margin << log_bits_) / 8]; }
+
+    std::size_t size_ = 0;
+    unsigned log_bits_ = 1;  // a symbol takes 2^log_bits_ bits
+    Buffer<std::uint8_t> bytes_;
+};
+
+// One strand of a sequence, ready for finding maximal matches.
+struct PackedStrand {
+    Packed packed;
+    std::vector<Stretch> stretches;
+
+    PackedStrand() = default;
+    explicit PackedStrand(const Sequence& sequence);
+    PackedStrand reverse_complement() const;
+
+    // The stretch that holds a matchable position.
+    Stretch stretch_at(Position position) const {
+        const Stretch* first = stretches.data();
+        for (std::size_t count = stretches.size(); count > 1; count -= count / 2) {
+            first += first[count / 2].begin <= position ? count / 2 : 0;
+        }
+        return *first;
+    }
+};
+
+}  // namespace lcsk::engine

@@ -1,0 +1,17 @@
+// `sweep` for pairs with too many runs to hold: it visits the matches row by row and stores none of them.
+#pragma once
+
+#include "engine/core/match_lists.hpp"
+#include "engine/core/problem.hpp"
+
+namespace lcsk::engine {
+
+Solution sweep_rows(const Problem& problem, const MatchLists& lists);
+
+// Its peak beyond the match lists.
+std::uint64_t sweep_rows_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
+
+// Rough seconds, where the floor leaves `width` columns of a row and that many matches in all.
+double sweep_rows_cost(const Options& options, std::uint64_t rows, std::uint64_t width, double matches);
+
+}  // namespace lcsk::engine

@@ -1,0 +1,38 @@
+// The exact score and chain of a pair from its runs, at a cost for each run and not for each match in it.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "engine/core/problem.hpp"
+
+namespace lcsk::engine {
+
+struct RunProblem {
+    std::span<const Match> runs;  // ordered by row, each at least k long; two on one diagonal do not overlap
+    std::size_t k;
+    bool want_chain;
+    const Stop& stop;
+    // As Problem::floor. Every run must then end within `rows` and `columns`.
+    std::int64_t floor = 0;
+    std::size_t rows = 0;
+    std::size_t columns = 0;
+    // Runs that share rows cost the square of their number. Past this many steps the method gives up.
+    std::uint64_t most_steps = UINT64_MAX;
+
+    // No chain through this run can reach the floor, where a score of one takes `unit` symbols and the chain holds at
+    // most `before` symbols ahead of the run.
+    bool hopeless(const Match& run, std::int64_t before, std::int64_t unit) const {
+        const std::int64_t after = std::min(rows - run.row, columns - run.column);
+        return floor > 0 && before + after < floor * unit;
+    }
+};
+
+// The LCSk over the k-strings of these runs alone, or nothing past `most_steps`.
+std::optional<Solution> chain_runs(const RunProblem& problem);
+
+// The same for lcsk+.
+std::optional<Solution> chain_runs_plus(const RunProblem& problem);
+
+}  // namespace lcsk::engine

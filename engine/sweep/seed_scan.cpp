@@ -1,0 +1,213 @@
+#include "engine/sweep/seed_scan.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "engine/sweep/seed_scan.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace lcsk::engine::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+// A 64-bit word holds the 16-base strings of 16 places and no more.
+constexpr hn::CappedTag<std::uint32_t, 16> d;
+using Vector = hn::Vec<decltype(d)>;
+
+constexpr std::size_t chunk_places = 512;
+// The arrays of a chunk start this far before its first place, for the left flank and the windows that reach back.
+constexpr std::size_t lead = tag::flank_bases;
+constexpr std::size_t array_size = chunk_places + SeedScheme::longest_seed + 64;
+using Array = std::array<std::uint32_t, array_size>;
+
+// Element i becomes the 16 bases from `first + i`, or their reverse complement.
+void spread_strings(const Packed& strand, bool reversed, std::ptrdiff_t first, std::size_t count, Array& strings) {
+    const std::size_t lanes = hn::Lanes(d);
+    const Vector ascending = hn::ShiftLeft<1>(hn::Iota(d, 0));
+    const Vector down = reversed ? hn::Sub(hn::Set(d, 2 * lanes - 2), ascending) : ascending;
+    const Vector up = hn::Sub(hn::Set(d, 31), down);
+    const std::ptrdiff_t mirrored = strand.size() - 15 - lanes - first;
+    for (std::size_t i = 0; i < count; i += lanes) {
+        const std::uint64_t word = strand.word(reversed ? mirrored - i : first + i);
+        const Vector low = hn::Shr(hn::Set(d, static_cast<std::uint32_t>(word)), down);
+        const Vector high = hn::Shl(hn::Set(d, static_cast<std::uint32_t>(word >> 32) << 1), up);
+        hn::StoreU(hn::Or(low, high), d, &strings[i]);
+    }
+}
+
+// A seed of more than 16 bases is known by its first 16 and its last 16. That may join seeds that differ, never part
+// equal ones.
+Vector long_seed_code(Vector first, Vector last) {
+    const Vector mixed = hn::Mul(first, hn::Set(d, 0x2C1B3C6D));
+    return hn::Add(hn::Xor(mixed, hn::ShiftRight<15>(mixed)), last);
+}
+
+class Chunk {
+public:
+    Chunk(const SeedScheme& scheme, const Packed& forward, const Packed& reverse, std::size_t begin, std::size_t count)
+        : scheme_(scheme), begin_(begin), count_(count) {
+        const std::size_t spread = count + scheme.length + 48;
+        spread_strings(forward, false, begin - lead, spread, strings_);
+        if (scheme.both_strands) spread_strings(reverse, true, begin - lead, spread, reversed_strings_);
+        find_codes();
+        find_window_minima();
+    }
+
+    void emit(Stretch stretch, ScannedSeeds& seeds) const {
+        const std::size_t lanes = hn::Lanes(d);
+        const std::size_t length = scheme_.length;
+        const std::array<std::size_t, 3> reach = window_offsets();
+        const bool both_strands = scheme_.both_strands;
+        const int bucket_bits = static_cast<int>(scheme_.bucket_bits);
+        const Vector first_inner = hn::Set(d, stretch.begin + scheme_.window);
+        const Vector room_needed = hn::Set(d, length + scheme_.window);
+        const Vector low_byte = hn::Set(d, 0xFF);
+
+        seeds.make_room(2 * count_ + lanes);
+        std::uint32_t* const hashes = seeds.hashes.data();
+        std::uint32_t* const tags = seeds.tags.data();
+        Position* const positions = seeds.positions.data();
+        std::size_t stored = seeds.count;
+        for (std::size_t place = 0; place < count_; place += lanes) {
+            const std::size_t i = place + lead;
+            const Vector highest = hn::Max(hn::Max(at(minima_, i), at(minima_, i - reach[0])),
+                                           hn::Max(at(minima_, i - reach[1]), at(minima_, i - reach[2])));
+            const auto picked =
+                hn::And(hn::Eq(at(orders_, i), highest), hn::FirstN(d, std::min(lanes, count_ - place)));
+
+            const Vector code = at(codes_, i);
+            const Vector reversed_code = at(reversed_codes_, i);
+            const Vector hash = hn::Mul(hn::Min(code, reversed_code), hn::Set(d, 0x9E3779B1));
+            const Vector position = hn::Iota(d, begin_ + place);
+            const auto at_edge =
+                hn::Or(hn::Lt(position, first_inner), hn::Lt(hn::Sub(hn::Set(d, stretch.end), position), room_needed));
+            const Vector head = hn::Or(hn::And(hn::ShiftLeftSame(hash, bucket_bits), hn::Set(d, tag::key)),
+                                       hn::IfThenElseZero(at_edge, hn::Set(d, tag::edge)));
+            Vector chosen = hn::Or(head, hn::Or(hn::And(at(strings_, place), low_byte),
+                                                hn::ShiftLeft<8>(hn::And(at(strings_, i + length), low_byte))));
+            if (both_strands) {
+                const Vector flanks = hn::Or(hn::ShiftRight<24>(at(reversed_strings_, i + length)),
+                                             hn::ShiftLeft<8>(hn::ShiftRight<24>(at(reversed_strings_, place))));
+                const Vector flipped = hn::Or(hn::Or(head, hn::Set(d, tag::flipped)), flanks);
+                chosen = hn::IfThenElse(hn::Lt(reversed_code, code), flipped, chosen);
+                // A seed that is its own reverse complement matches on both strands, so it is stored both ways.
+                const auto palindromes = hn::And(picked, hn::Eq(code, reversed_code));
+                if (HWY_UNLIKELY(!hn::AllFalse(d, palindromes))) {
+                    hn::CompressStore(hash, palindromes, d, hashes + stored);
+                    hn::CompressStore(flipped, palindromes, d, tags + stored);
+                    stored += hn::CompressStore(position, palindromes, d, positions + stored);
+                }
+            }
+            hn::StoreU(hn::Compress(hash, picked), d, hashes + stored);
+            hn::StoreU(hn::Compress(chosen, picked), d, tags + stored);
+            hn::StoreU(hn::Compress(position, picked), d, positions + stored);
+            stored += hn::CountTrue(d, picked);
+        }
+        seeds.count = stored;
+    }
+
+private:
+    static Vector at(const Array& array, std::size_t index) { return hn::LoadU(d, &array[index]); }
+
+    // The other seeds of a window; a narrow window repeats its last.
+    std::array<std::size_t, 3> window_offsets() const {
+        const std::size_t last = scheme_.window - 1;
+        return {std::min<std::size_t>(1, last), std::min<std::size_t>(2, last), last};
+    }
+
+    void find_codes() {
+        const std::size_t length = scheme_.length;
+        const int unused_bits = length < 16 ? static_cast<int>(32 - 2 * length) : 0;
+        const Vector used = hn::Set(d, ~std::uint32_t{0} >> unused_bits);
+        const bool both_strands = scheme_.both_strands;
+        for (std::size_t i = 0; i < count_ + 32; i += hn::Lanes(d)) {
+            const Vector code = length > 16 ? long_seed_code(at(strings_, i), at(strings_, i + length - 16))
+                                            : hn::And(at(strings_, i), used);
+            Vector reversed = code;
+            if (both_strands) {
+                reversed = length > 16
+                               ? long_seed_code(at(reversed_strings_, i + length - 16), at(reversed_strings_, i))
+                               : hn::ShiftRightSame(at(reversed_strings_, i), unused_bits);
+            }
+            hn::StoreU(code, d, &codes_[i]);
+            hn::StoreU(reversed, d, &reversed_codes_[i]);
+            // The constant keeps poly-A, whose code is 0, from always being the least.
+            const Vector salted = hn::Xor(hn::Min(code, reversed), hn::Set(d, 0x5BD1E995));
+            hn::StoreU(hn::Mul(salted, hn::Set(d, 0x85EBCA6B)), d, &orders_[i]);
+        }
+    }
+
+    // A seed is the least of some window exactly where it equals the highest minimum of the windows that hold it.
+    // Windows that pass the stretch's end only pick seeds that are not needed.
+    void find_window_minima() {
+        const std::array<std::size_t, 3> reach = window_offsets();
+        for (std::size_t i = 0; i < count_ + lead + 16; i += hn::Lanes(d)) {
+            const Vector least = hn::Min(hn::Min(at(orders_, i), at(orders_, i + reach[0])),
+                                         hn::Min(at(orders_, i + reach[1]), at(orders_, i + reach[2])));
+            hn::StoreU(least, d, &minima_[i]);
+        }
+    }
+
+    const SeedScheme& scheme_;
+    std::size_t begin_;
+    std::size_t count_;
+    alignas(64) Array strings_;
+    alignas(64) Array reversed_strings_;
+    alignas(64) Array codes_;
+    alignas(64) Array reversed_codes_;
+    alignas(64) Array orders_;
+    alignas(64) Array minima_;
+};
+
+}  // namespace
+
+void scan_dna(const SeedScheme& scheme, const Packed& forward, const Packed& reverse, Stretch stretch,
+              std::size_t begin, std::size_t end, ScannedSeeds& seeds) {
+    for (; begin < end; begin += chunk_places) {
+        Chunk(scheme, forward, reverse, begin, std::min(chunk_places, end - begin)).emit(stretch, seeds);
+    }
+}
+
+}  // namespace lcsk::engine::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lcsk::engine {
+namespace {
+
+HWY_EXPORT(scan_dna);
+
+// Every place is a seed. A long one is known by three words of it: its first, its middle and its last.
+void scan_bytes(const SeedScheme& scheme, const Packed& symbols, Stretch stretch, std::size_t begin, std::size_t end,
+                ScannedSeeds& seeds) {
+    constexpr std::uint64_t multiplier = 0x9E3779B97F4A7C15;
+    const std::size_t length = scheme.length;
+    const std::uint64_t used = length < 8 ? (std::uint64_t{1} << 8 * length) - 1 : ~std::uint64_t{0};
+    seeds.make_room(end - begin);
+    for (std::size_t place = begin; place < end; ++place) {
+        std::uint64_t mixed = (symbols.word(place) & used) * multiplier;
+        if (length > 8) {
+            mixed = (mixed ^ mixed >> 32 ^ symbols.word(place + (length - 8) / 2)) * multiplier;
+            mixed = (mixed ^ mixed >> 32 ^ symbols.word(place + length - 8)) * multiplier;
+        }
+        const auto hash = static_cast<std::uint32_t>(mixed >> 32);
+        seeds.hashes[seeds.count] = hash;
+        seeds.tags[seeds.count] = (hash << scheme.bucket_bits & tag::key) | (place == stretch.begin ? tag::edge : 0) |
+                                  (mixed >> 20 & 0xFF00) | (symbols.word(place - 1) & 0xFF);
+        seeds.positions[seeds.count++] = static_cast<Position>(place);
+    }
+}
+
+}  // namespace
+
+void scan_seeds(const SeedScheme& scheme, const Packed& forward, const Packed& reverse, Stretch stretch,
+                std::size_t begin, std::size_t end, ScannedSeeds& seeds) {
+    if (scheme.alphabet == Alphabet::dna) {
+        HWY_DYNAMIC_DISPATCH(scan_dna)(scheme, forward, reverse, stretch, begin, end, seeds);
+    } else {
+        scan_bytes(scheme, forward, stretch, begin, end, seeds);
+    }
+}
+
+}  // namespace lcsk::engine
+#endif

@@ -1,0 +1,65 @@
+// What all forms of `sweep` keep of a row: for each score, the leftmost column by which a chain has reached it.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "engine/core/sequence.hpp"
+
+namespace lcsk::engine {
+
+class Thresholds {
+public:
+    static constexpr Position unreached = UINT32_MAX;
+    // Scores up to this far above the top may be read, and are `unreached`.
+    static constexpr std::size_t overhang = 16;
+
+    // Room for `expected_top` is set aside, and touched only as it is used.
+    explicit Thresholds(std::size_t expected_top) {
+        columns_.reserve(expected_top + 2 * overhang);
+        columns_.assign(overhang + 1, unreached);
+        columns_[0] = 0;
+    }
+
+    // The highest score reached.
+    std::size_t top() const { return top_; }
+    Position operator[](std::size_t score) const { return columns_[score]; }
+    Position& operator[](std::size_t score) { return columns_[score]; }
+
+    // The caller then sets every new score's column.
+    void raise_top(std::size_t score) {
+        if (score <= top_) return;
+        columns_.resize(score + overhang + 1, unreached);
+        top_ = score;
+    }
+
+    // The highest score reached by `column`, known to lie in [low, low + count).
+    std::size_t score_among(Position column, std::size_t low, std::size_t count) const {
+        const Position* first = &columns_[low];
+        for (; count > 1; count -= count / 2) first += first[count / 2] <= column ? count / 2 : 0;
+        return first - columns_.data();
+    }
+
+    // The same, where nothing is known. Related sequences ask near the top, so the search widens from there.
+    std::size_t score_at(Position column) const {
+        for (std::size_t reach = 8; reach < top_ / 64; reach *= 8) {
+            if (columns_[top_ - reach] <= column) return score_among(column, top_ - reach, reach + 1);
+        }
+        return score_among(column, 0, top_ + 1);
+    }
+
+    // The same, where it is likely to be near `guess`, which is at most the top.
+    std::size_t score_near(Position column, std::size_t guess) const {
+        std::size_t low = guess;
+        std::size_t reach = 8;
+        for (; columns_[low] > column; reach *= 4) low -= std::min(low, reach);
+        for (; low + reach <= top_ && columns_[low + reach] <= column; reach *= 4) low += reach;
+        return score_among(column, low, std::min(reach, top_ + 1 - low));
+    }
+
+private:
+    Buffer<Position> columns_;
+    std::size_t top_ = 0;
+};
+
+}  // namespace lcsk::engine
