@@ -1,0 +1,202 @@
+// The recurrence of word_kernel.cpp without its carry. No two lanes are in the same column, so a cell's left neighbour
+// is its own lane's previous step, and a vector of cells takes two three-input operations:
+//
+//     x = D ? ~match & L : match | L        parity = D ? x & U : x | U
+//
+// A step goes down the strip. Only a strip's last k rows pass to the next lane, which comes to their column one step
+// later. Symbols are compared plane by plane, and a match is k equal symbols in the last k steps along a diagonal.
+
+#include "engine/bit_parallel/lane_block.hpp"
+
+#include <array>
+#include <utility>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "engine/bit_parallel/lane_block.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace lcsk::engine::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+constexpr hn::CappedTag<Word, 8> d;
+using Vector = hn::Vec<decltype(d)>;
+
+// Highway has no general three-input operation, and compilers do not find these.
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+constexpr int first = 0xF0;
+constexpr int second = 0xCC;
+constexpr int third = 0xAA;
+
+template <int truth_table>
+HWY_INLINE Vector ternary(Vector one, Vector two, Vector three) {
+    return Vector{_mm512_ternarylogic_epi64(one.raw, two.raw, three.raw, truth_table & 0xFF)};
+}
+
+HWY_INLINE Vector and_differs(Vector so_far, Vector a, Vector b) {
+    return ternary<(first & (second ^ third))>(so_far, a, b);
+}
+
+HWY_INLINE Vector cell(Vector match, Vector diagonal, Vector left, Vector above) {
+    const Vector x = ternary < (second & ~first & third) | (~second & (first | third)) > (match, diagonal, left);
+    return ternary < (second & first & third) | (~second & (first | third)) > (x, diagonal, above);
+}
+#else
+HWY_INLINE Vector and_differs(Vector so_far, Vector a, Vector b) {
+    return hn::And(so_far, hn::Xor(a, b));
+}
+
+// A cell is one more than its diagonal neighbour where there is a match, or where L or U is.
+HWY_INLINE Vector cell(Vector match, Vector diagonal, Vector left, Vector above) {
+    return hn::Xor(diagonal, hn::Or(hn::Or(match, hn::Xor(left, diagonal)), hn::Xor(above, diagonal)));
+}
+#endif
+
+// Moves a vector's lanes on by one.
+class Shifter {
+public:
+    Shifter() {
+        const std::size_t words = hn::Lanes(d);
+        for (std::size_t word = 0; word < words; ++word) rotation_[word] = (word + words - 1) % words;
+    }
+
+    static Vector stream_of(Word bits) { return hn::IfThenElseZero(hn::FirstN(d, 1), hn::Set(d, bits)); }
+
+    // The first lane gets the lowest bit of the stream's first word, and the last lane's bit becomes its highest.
+    HWY_INLINE Vector operator()(Vector lanes, Vector& stream) const {
+        const Vector rotated = hn::TableLookupLanes(lanes, hn::IndicesFromVec(d, hn::Load(d, rotation_.data())));
+        const Vector doubled = hn::Add(rotated, hn::And(rotated, stream_of(~Word{0})));
+        const Vector moved = hn::OrAnd(doubled, stream, stream_of(1));
+        stream = hn::OrAnd(hn::ShiftRight<1>(stream), rotated, stream_of(Word{1} << 63));
+        return moved;
+    }
+
+private:
+    alignas(64) std::array<Word, 8> rotation_{};
+};
+
+template <std::size_t k, std::size_t planes, bool any_barred>
+HWY_NOINLINE void take_steps(LaneBlock& block, std::size_t group, LaneInput& input) {
+    const std::size_t words = hn::Lanes(d);
+    const std::size_t rows = block.strip_rows;
+    const std::size_t column_size = (k + rows) * words;
+    Word* const parity_ring = block.state.data();                  // k + 1 columns, each from k rows above the strip
+    Word* const equal_ring = parity_ring + (k + 1) * column_size;  // k columns, each from k - 1 rows above it
+    Word* const column_state = equal_ring + k * column_size;
+    const Word* const row_symbols = block.symbols.data();
+    const Word* const barred_rows = block.barred_rows.data();
+    const auto at = [words](const Word* vectors, std::size_t index)
+                        HWY_ATTR { return hn::Load(d, vectors + index * words); };
+
+    const Shifter shift;
+    Vector parity_streams[k];
+    Vector symbol_streams[planes];
+    Vector symbols[planes];  // the columns', inverted, so that equal symbols differ in every plane
+    for (std::size_t row = 0; row < k; ++row) parity_streams[row] = Shifter::stream_of(input.parities[row]);
+    for (std::size_t plane = 0; plane < planes; ++plane) {
+        symbol_streams[plane] = Shifter::stream_of(~input.symbols[plane]);
+        symbols[plane] = at(column_state, plane);
+    }
+    // Kept as the open columns, so that a state of zeros bars the lanes that have yet to reach the first column.
+    Vector open_stream = Shifter::stream_of(~input.barred_columns);
+    Vector open_columns = at(column_state, planes);
+
+    // Element i is the column of i steps ago.
+    std::array<Word*, k + 1> parities;
+    std::array<Word*, k> equals;
+    for (std::size_t ago = 0; ago <= k; ++ago)
+        parities[ago] = parity_ring + (64 * group + k - ago) % (k + 1) * column_size;
+    for (std::size_t ago = 0; ago < k; ++ago) equals[ago] = equal_ring + (64 * group + k - 1 - ago) % k * column_size;
+
+    const auto compare_symbols = [&](std::size_t index) HWY_ATTR {
+        Vector equal = hn::Xor(at(row_symbols, index * planes), symbols[0]);
+        for (std::size_t plane = 1; plane < planes; ++plane) {
+            equal = and_differs(equal, symbols[plane], at(row_symbols, index * planes + plane));
+        }
+        if constexpr (k > 1) hn::Store(equal, d, equals[0] + index * words);
+        return equal;
+    };
+    const auto age = [](auto& ring) {
+        Word* const oldest = ring.back();
+        for (std::size_t ago = ring.size() - 1; ago > 0; --ago) ring[ago] = ring[ago - 1];
+        ring[0] = oldest;
+    };
+
+    for (int step = 0; step < 64; ++step) {
+        for (std::size_t plane = 0; plane < planes; ++plane)
+            symbols[plane] = shift(symbols[plane], symbol_streams[plane]);
+        if constexpr (any_barred) open_columns = shift(open_columns, open_stream);
+
+        Vector above = hn::Zero(d);
+        for (std::size_t row = 0; row < k; ++row) {
+            above = shift(at(parities[1], rows + row), parity_streams[row]);
+            hn::Store(above, d, parities[0] + row * words);
+        }
+        for (std::size_t index = 0; index + 1 < k; ++index) compare_symbols(index);
+
+#pragma GCC unroll 4
+        for (std::size_t row = 0; row < rows; ++row) {
+            Vector match = compare_symbols(row + k - 1);
+            for (std::size_t ago = 1; ago < k; ++ago) match = hn::And(match, at(equals[ago], row + k - 1 - ago));
+            if constexpr (any_barred) match = hn::AndNot(at(barred_rows, row), hn::And(match, open_columns));
+            above = cell(match, at(parities[k], row), at(parities[1], k + row), above);
+            hn::Store(above, d, parities[0] + (k + row) * words);
+        }
+        age(parities);
+        age(equals);
+    }
+
+    for (std::size_t row = 0; row < k; ++row) input.parities[row] = hn::GetLane(parity_streams[row]);
+    for (std::size_t plane = 0; plane < planes; ++plane) hn::Store(symbols[plane], d, column_state + plane * words);
+    hn::Store(open_columns, d, column_state + planes * words);
+}
+
+using Steps = void (*)(LaneBlock&, std::size_t, LaneInput&);
+
+template <std::size_t planes, bool any_barred, std::size_t... below_k>
+constexpr std::array<Steps, sizeof...(below_k)> steps_by_k(std::index_sequence<below_k...> /*unused*/) {
+    return {take_steps<below_k + 1, planes, any_barred>...};
+}
+
+}  // namespace
+
+std::size_t vector_bits() {
+    return 64 * hn::Lanes(d);
+}
+
+void step_group(LaneBlock& block, std::size_t group, bool any_barred, LaneInput& input) {
+    static constexpr auto dna = steps_by_k<2, false>(std::make_index_sequence<LaneInput::most_k>());
+    static constexpr auto barred_dna = steps_by_k<2, true>(std::make_index_sequence<LaneInput::most_k>());
+    static constexpr auto protein = steps_by_k<5, true>(std::make_index_sequence<2>());
+    static constexpr auto bytes = steps_by_k<8, true>(std::make_index_sequence<2>());
+    const Steps* steps = any_barred ? barred_dna.data() : dna.data();
+    if (block.planes != 2) steps = block.planes == 5 ? protein.data() : bytes.data();
+    steps[block.k - 1](block, group, input);
+}
+
+}  // namespace lcsk::engine::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lcsk::engine {
+
+HWY_EXPORT(vector_bits);
+HWY_EXPORT(step_group);
+
+std::size_t lane_count() {
+    return HWY_DYNAMIC_DISPATCH(vector_bits)();
+}
+
+// Beyond these, matches are so rare that `sweep` is quicker.
+bool lanes_can_do(std::size_t k, std::size_t planes) {
+    return k <= (planes == 2 ? LaneInput::most_k : 2);
+}
+
+void step_lanes(LaneBlock& block, std::size_t group, bool any_barred, LaneInput& input) {
+    HWY_DYNAMIC_DISPATCH(step_group)(block, group, any_barred, input);
+}
+
+}  // namespace lcsk::engine
+#endif

@@ -1,0 +1,48 @@
+// A block of rows in the form that the lane kernel works on, and the vector code that moves it along the columns.
+#pragma once
+
+#include <cstdint>
+
+#include "engine/bit_parallel/frontier.hpp"
+
+namespace lcsk::engine {
+
+// Every bit of a vector is a lane. Lane l owns `strip_rows` consecutive rows, and is bit l / w of word l % w in a
+// vector of w words. At step t it is at column t - l.
+struct LaneBlock {
+    std::size_t k;
+    std::size_t planes;  // bits in a symbol
+    std::size_t strip_rows;
+
+    // A vector for each plane of each row of the strips, from k - 1 rows above them.
+    Buffer<Word> symbols;
+    // A vector for each row of the strips: the lanes in which no k-string ends there.
+    Buffer<Word> barred_rows;
+    bool has_barred_rows = false;
+
+    // What the steps hand on to each other: of state_vectors() vectors, and at first all zero.
+    Buffer<Word> state;
+
+    std::size_t state_vectors() const { return (k + 1) * (k + strip_rows) + k * (k + strip_rows) + planes + 1; }
+};
+
+// What 64 steps take in: bit j belongs to the first lane's column in step j.
+struct LaneInput {
+    static constexpr std::size_t most_k = 8;
+    static constexpr std::size_t most_planes = 8;
+
+    // The k rows above the block. They are replaced by the block's last k rows, one vector's width further left.
+    Word parities[most_k];
+    Word symbols[most_planes];
+    Word barred_columns;  // no k-string ends there
+};
+
+// The bits in a vector of the instruction set in use.
+std::size_t lane_count();
+
+bool lanes_can_do(std::size_t k, std::size_t planes);
+
+// Takes steps [64 * group, 64 * group + 64). Without `any_barred`, barred rows and columns are not looked at.
+void step_lanes(LaneBlock& block, std::size_t group, bool any_barred, LaneInput& input);
+
+}  // namespace lcsk::engine

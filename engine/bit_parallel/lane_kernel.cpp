@@ -1,0 +1,156 @@
+#include "engine/bit_parallel/lane_kernel.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "engine/core/workers.hpp"
+
+namespace lcsk::engine {
+namespace {
+
+// A step costs as much as this many rows of a strip, before it has done any.
+constexpr double step_overhead_rows = 6;
+// What a block's state and symbols may take of a 32 KiB first-level cache.
+constexpr std::size_t cache_bytes = 26 << 10;
+// The groups of 64 steps that a block of a wavefront takes before it hands on.
+constexpr std::size_t groups_per_turn = 32;
+
+Buffer<Word> k_string_ends(const Sequence& sequence, std::size_t k) {
+    Buffer<Word> ends(sequence.size() / 64 + 2, 0);
+    for (const Stretch stretch : sequence.stretches()) {
+        for (std::size_t place = stretch.begin + k - 1; place < stretch.end;) {
+            const std::size_t count = std::min<std::size_t>(64 - place % 64, stretch.end - place);
+            ends[place / 64] |= ~Word{0} >> (64 - count) << place % 64;
+            place += count;
+        }
+    }
+    return ends;
+}
+
+// Bit `plane` of each of eight bytes, the first lowest.
+Word gather_plane(Word bytes, std::size_t plane) {
+    return (bytes >> plane & 0x0101010101010101) * 0x0102040810204080 >> 56;
+}
+
+}  // namespace
+
+LaneKernel::LaneKernel(const Problem& problem)
+    : problem_(problem),
+      planes_(symbol_bits(problem.b.alphabet())),
+      column_planes_(planes_, Buffer<Word>(problem.b.size() / 64 + 2, 0)),
+      column_ends_(k_string_ends(problem.b, problem.k)),
+      row_ends_(k_string_ends(problem.a, problem.k)) {
+    const std::span<const Symbol> symbols = problem.b.symbols();
+    for (std::size_t column = 0; column < symbols.size(); column += 8) {
+        Word bytes = 0;
+        std::memcpy(&bytes, &symbols[column], std::min<std::size_t>(8, symbols.size() - column));
+        for (std::size_t plane = 0; plane < planes_; ++plane) {
+            column_planes_[plane][column / 64] |= gather_plane(bytes, plane) << column % 64;
+        }
+    }
+}
+
+LaneKernel::Shape LaneKernel::choose_shape(std::size_t k, Alphabet alphabet, std::size_t lanes, std::size_t rows,
+                                           std::size_t width, std::size_t threads) {
+    const std::size_t planes = symbol_bits(alphabet);
+    // Narrow vectors do not make up for comparing symbols where the word kernel looks up masks.
+    if (!lanes_can_do(k, planes) || lanes < 128 || rows < 2 * lanes || width < lanes) return {};
+
+    Shape shape;
+    shape.lanes = lanes;
+    shape.blocks =
+        std::clamp<std::size_t>(std::min(width / (4 * 64 * groups_per_turn), rows / (8 * lanes)), 1, threads);
+    // Tall strips share a step's overhead, but the columns of all the blocks together widen with their height.
+    const double balanced = std::sqrt(step_overhead_rows * width / (lanes * shape.blocks));
+    const std::size_t fitting = cache_bytes / (lanes / 8) / (2 * k + 1 + planes) - k;
+    const std::size_t available = rows / lanes / shape.blocks;
+    const std::size_t wanted = std::clamp<std::size_t>(std::lround(balanced), 4, fitting);
+    // Rather than leave a sliver for the end, share the rows evenly.
+    const std::size_t turns = (available + wanted - 1) / wanted;
+    shape.strip_rows = (available + turns - 1) / turns;
+    return shape;
+}
+
+LaneBlock LaneKernel::make_block(std::size_t first_row, std::size_t strip_rows) const {
+    const std::size_t k = problem_.k;
+    const std::size_t words = lane_count() / 64;
+    LaneBlock block{k, planes_, strip_rows, {}, {}, false, {}};
+    block.state.assign(block.state_vectors() * words, 0);
+    block.symbols.resize((strip_rows + k - 1) * planes_ * words);
+    block.barred_rows.assign(strip_rows * words, 0);
+
+    const Symbol* symbols = problem_.a.symbols().data() + first_row + 1 - k;
+    for (std::size_t index = 0; index < strip_rows + k - 1; ++index) {
+        for (std::size_t word = 0; word < words; ++word) {
+            Word eights[8] = {};
+            for (std::size_t bit = 0; bit < 64; ++bit) {
+                eights[bit / 8] |= Word{symbols[(bit * words + word) * strip_rows + index]} << bit % 8 * 8;
+            }
+            for (std::size_t plane = 0; plane < planes_; ++plane) {
+                Word bits = 0;
+                for (std::size_t eight = 0; eight < 8; ++eight) bits |= gather_plane(eights[eight], plane) << 8 * eight;
+                block.symbols[(index * planes_ + plane) * words + word] = bits;
+            }
+        }
+    }
+
+    const std::size_t end_row = first_row + strip_rows * lane_count();
+    for (std::size_t row = first_row; row < end_row; ++row) {
+        const Word ends = row_ends_[row / 64];
+        if (ends == ~Word{0}) row |= 63;
+        if ((ends >> row % 64 & 1) != 0) continue;
+        const std::size_t lane = (row - first_row) / strip_rows;
+        block.barred_rows[(row - first_row) % strip_rows * words + lane % words] |= Word{1} << lane / words;
+        block.has_barred_rows = true;
+    }
+    return block;
+}
+
+Word LaneKernel::barred_columns(const Frontier& frontier, std::size_t word) const {
+    if (word >= frontier.words()) return ~Word{0};
+    const Word starts_outside = word == 0 ? (Word{1} << (problem_.k - 1)) - 1 : 0;
+    return ~column_ends_[frontier.first_column() / 64 + word] | starts_outside;
+}
+
+// Group g takes in word g of the frontier, and gives out the word that the last lane has then finished.
+void LaneKernel::take_group(LaneBlock& block, Frontier& frontier, std::size_t group) const {
+    const std::size_t lag = lane_count() / 64;
+    LaneInput input{};
+    input.barred_columns = barred_columns(frontier, group);
+    if (group < frontier.words()) {
+        for (std::size_t row = 0; row < block.k; ++row) input.parities[row] = frontier.bits(row)[group];
+        for (std::size_t plane = 0; plane < planes_; ++plane) {
+            input.symbols[plane] = column_planes_[plane][frontier.first_column() / 64 + group];
+        }
+    }
+    bool any_barred = block.has_barred_rows || group <= lag;
+    for (std::size_t back = 0; back <= lag && !any_barred; ++back)
+        any_barred = barred_columns(frontier, group - back) != 0;
+    step_lanes(block, group, any_barred, input);
+    if (group < lag) return;
+    for (std::size_t row = 0; row < block.k; ++row) frontier.bits(row)[group - lag] = input.parities[row];
+}
+
+void LaneKernel::advance(Frontier& frontier, Shape shape) const {
+    const std::size_t lag = lane_count() / 64;
+    const std::size_t groups = frontier.words() + lag;
+    std::vector<LaneBlock> blocks(shape.blocks);
+    const std::size_t turns = (groups + lag * shape.blocks) / groups_per_turn + 1;
+    run_wavefront(shape.blocks, turns, [&](std::size_t block, std::size_t turn) {
+        problem_.stop.check();
+        if (turn == 0) {
+            blocks[block] = make_block(frontier.row() + block * shape.strip_rows * lane_count(), shape.strip_rows);
+        }
+        // Each block runs as far behind the one above as that one's output lags behind its input.
+        const auto group_at = [&](std::size_t of_turn) {
+            return std::min(groups, std::max(of_turn * groups_per_turn, block * lag) - block * lag);
+        };
+        for (std::size_t group = group_at(turn); group < group_at(turn + 1); ++group) {
+            take_group(blocks[block], frontier, group);
+        }
+    });
+    frontier.advance(shape.rows());
+}
+
+}  // namespace lcsk::engine

@@ -1,0 +1,44 @@
+// Fills blocks of many rows with whole vectors, on several threads where it is given them.
+#pragma once
+
+#include <vector>
+
+#include "engine/bit_parallel/lane_block.hpp"
+#include "engine/core/problem.hpp"
+
+namespace lcsk::engine {
+
+class LaneKernel {
+public:
+    explicit LaneKernel(const Problem& problem);
+
+    // Blocks that follow each other down the table, and run as a wavefront.
+    struct Shape {
+        std::size_t blocks = 0;
+        std::size_t strip_rows = 0;
+        std::size_t lanes = 0;
+
+        std::size_t rows() const { return blocks * strip_rows * lanes; }
+    };
+
+    // The best way to go on through at most `rows` rows, where a row's live columns are about `width`. It has no blocks
+    // where the word kernel is quicker.
+    static Shape choose_shape(std::size_t k, Alphabet alphabet, std::size_t lanes, std::size_t rows, std::size_t width,
+                              std::size_t threads);
+
+    void advance(Frontier& frontier, Shape shape) const;
+
+private:
+    LaneBlock make_block(std::size_t first_row, std::size_t strip_rows) const;
+    void take_group(LaneBlock& block, Frontier& frontier, std::size_t group) const;
+    Word barred_columns(const Frontier& frontier, std::size_t word) const;
+
+    const Problem& problem_;
+    std::size_t planes_;
+    // One bit a symbol. The ends mark where a k-string ends.
+    std::vector<Buffer<Word>> column_planes_;
+    Buffer<Word> column_ends_;
+    Buffer<Word> row_ends_;
+};
+
+}  // namespace lcsk::engine

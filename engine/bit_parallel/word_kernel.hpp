@@ -1,0 +1,35 @@
+// Fills a row 64 cells at a time, for any k. It does the rows that the lane kernel cannot, and the traceback's.
+#pragma once
+
+#include <vector>
+
+#include "engine/bit_parallel/frontier.hpp"
+#include "engine/core/match_lists.hpp"
+#include "engine/core/problem.hpp"
+
+namespace lcsk::engine {
+
+class WordKernel {
+public:
+    WordKernel(const Problem& problem, const MatchLists& lists);
+
+    void advance(Frontier& frontier, std::size_t rows);
+
+    // The frontier's k rows and the `rows` after them, one after the other.
+    Buffer<Word> table(const Frontier& frontier, std::size_t rows);
+
+private:
+    // Fills the row that follows `above`, in which the k-strings that start in `start_row` end.
+    void fill_row(const Frontier& frontier, std::size_t start_row, const Word* k_above, const Word* above, Word* row);
+    const Word* mask_of(Position group);
+
+    const Problem& problem_;
+    const MatchLists& lists_;
+    std::size_t words_;  // in a whole row
+    // A mask has a bit for each column at which a k-string ends. Those of frequent k-strings are made once.
+    Buffer<std::uint8_t> mask_number_;  // for each group; 0 until it is made
+    std::vector<Buffer<Word>> masks_;
+    Buffer<Word> rare_mask_;  // all zero between rows
+};
+
+}  // namespace lcsk::engine
