@@ -8,6 +8,7 @@
 
 #include "engine/core/sequence.hpp"
 #include "engine/core/stop.hpp"
+#include "engine/pair/settings.hpp"
 #include "lcsk/lcsk.hpp"
 
 namespace lcsk::engine {
@@ -54,7 +55,7 @@ public:
     Comparer(const Options& options, std::uint64_t typical_length, double min_similarity = 0);
 
     // With k's default filled in, and `forward` for alphabets that have one strand.
-    const Options& options() const { return options_; }
+    const Options& options() const { return settings_.options; }
 
     std::shared_ptr<const Prepared> prepare(std::shared_ptr<const Sequence> sequence, const Stop& stop) const;
 
@@ -73,9 +74,7 @@ public:
     double pair_cost(std::uint64_t length_a, std::uint64_t length_b) const;
 
 private:
-    Options options_;
-    std::uint64_t typical_length_;
-    double min_similarity_;
+    Settings settings_;
 };
 
 }  // namespace lcsk::engine

@@ -1,0 +1,34 @@
+// From the solutions of a pair's strands to its result.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "engine/core/problem.hpp"
+#include "engine/pair/prepared.hpp"
+#include "engine/pair/settings.hpp"
+
+namespace lcsk::engine {
+
+// Two sequences that each hold a k-string.
+struct Pair {
+    const Settings& settings;
+    const Prepared& a;
+    const Prepared& b;
+    std::int64_t floor;  // as Problem::floor
+    const Stop& stop;
+};
+
+struct StrandSolution {
+    Solution solution;
+    Algorithm algorithm;
+};
+
+// Solves strand 0 (plus) or 1 (minus) above a floor, or gives up.
+using StrandSolver = std::function<std::optional<StrandSolution>(std::size_t strand, std::int64_t floor)>;
+
+// Solves `likelier` first, so that its score is the other's floor. The result has no similarity yet, and its score is
+// under the pair's floor if both strands' are. Nothing if the solver gave up.
+std::optional<Result> better_strand(const Pair& pair, std::size_t likelier, const StrandSolver& solve);
+
+}  // namespace lcsk::engine
