@@ -1,5 +1,6 @@
 find_package(fmt REQUIRED)
 find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
+find_package(hwy REQUIRED)
 find_package(TBB REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
@@ -26,7 +27,7 @@ target_include_directories(lcsk_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(lcsk_io PRIVATE LCSK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(lcsk_io
   PUBLIC lcsk::engine fmt::fmt TBB::tbb
-  PRIVATE lcsk_hdf5 ZLIB::ZLIB LibLZMA::LibLZMA BZip2::BZip2 PkgConfig::LCSK_CODECS)
+  PRIVATE lcsk_hdf5 hwy::hwy ZLIB::ZLIB LibLZMA::LibLZMA BZip2::BZip2 PkgConfig::LCSK_CODECS)
 
 include(report/embed_page.cmake)
 embed_report_page(lcsk_io)

@@ -26,6 +26,9 @@ struct Input {
     std::string symbols;      // of a literal
 };
 
+// Such as "a.fa: no such file (listed at job.toml:3)".
+std::string with_place(const std::string& message, const std::string& place);
+
 // A cell of `pairs`. Whether it is a name shows only once the sequences are read.
 struct PairCell {
     std::string text;
@@ -33,18 +36,22 @@ struct PairCell {
 };
 
 struct PairRow {
-    PairCell a;
-    PairCell b;
-    std::string place;
+    std::uint32_t a;  // of Listing::pair_cells
+    std::uint32_t b;
+    std::uint32_t line;  // in the table; for an inline list, the pair's place in it
 };
+
+// The rows of `pairs` under one guess at its delimiter, with any title and header.
+using PairReading = std::vector<PairRow>;
 
 // The same job and files give the same listing in every process.
 struct Listing {
-    std::vector<Input> inputs;              // each file once: the sequences, the references, then those of `pairs`
-    std::vector<std::uint32_t> queries;     // of `inputs`
-    std::vector<std::uint32_t> references;  // of `inputs`
-    std::vector<PairRow> pair_rows;         // with any title and header
-    std::vector<std::string> errors;        // held back, to be reported together with the bad files
+    std::vector<Input> inputs;               // each file once: the sequences, the references, then those of `pairs`
+    std::vector<std::uint32_t> queries;      // of `inputs`
+    std::vector<std::uint32_t> references;   // of `inputs`
+    std::vector<PairCell> pair_cells;        // each text once
+    std::vector<PairReading> pair_readings;  // the likeliest first
+    std::vector<std::string> errors;         // held back, to be reported together with the bad files
     std::vector<std::string> warnings;
 };
 

@@ -23,7 +23,8 @@ struct SequenceFacts {
 struct Scan {
     std::vector<SequenceFacts> sequences;  // one for the file, or one for each record
     std::vector<io::InputRecord> records;
-    std::string error;  // why the input is refused; the rest is then empty
+    bool dna_as_protein = false;  // read as protein, it starts with nothing but bases
+    std::string error;            // why the input is refused; the rest is then empty
 
     bool operator==(const Scan&) const = default;
 };

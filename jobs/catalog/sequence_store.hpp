@@ -1,7 +1,8 @@
 // Reads a job's inputs for the catalog, and hands out their sequences afterwards.
 //
 // What a scan reads is kept while the allowance lasts, so a job that fits reads each file once. Beyond that a file is
-// read again and checked against its digest. Pipes, and the records of `unit = "record"`, come from temporary files.
+// read again and checked against its digest: a pipe from its temporary copy, and a file of `unit = "record"` only once
+// more, into a temporary file from which each record can be had alone.
 #pragma once
 
 #include <cstdint>

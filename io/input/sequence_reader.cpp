@@ -1,0 +1,130 @@
+#include "io/input/sequence_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/input/decompress.hpp"
+#include "io/input/encoding.hpp"
+#include "io/input/formats.hpp"
+#include "io/input/parsers.hpp"
+
+namespace lcsk::io {
+namespace {
+
+std::string_view head_of(TextReader& text) {
+    constexpr std::size_t head_bytes = 2048;
+    return text.peek(head_bytes).substr(0, head_bytes);
+}
+
+SequenceFormat recognise(InputFile& file, TextReader& text, Alphabet alphabet) {
+    text.skip_blanks();
+    if (const auto complaint = complaint_about_text(head_of(text))) text.refuse(*complaint);
+    if (!skip_comments(text)) file.refuse("the file is empty");
+    const SequenceFormat format = format_of(head_of(text));
+    if (format == SequenceFormat::bare) {
+        if (const auto complaint = complaint_about_bare(head_of(text), alphabet)) text.refuse(*complaint);
+    }
+    return format;
+}
+
+std::vector<InputRecord> parse_bytes(InputFile& file, SequenceBuilder& builder) {
+    Stream stream(file);
+    if (stream.peek().empty()) file.refuse("the file is empty");
+    builder.begin_record("");
+    while (!stream.peek().empty()) stream.consume(builder.append(stream.peek()));
+    return builder.finish();
+}
+
+std::vector<InputRecord> parse(InputFile& file, const ReadOptions& options, SequenceBuilder& builder) {
+    if (options.alphabet == Alphabet::bytes) return parse_bytes(file, builder);
+    TextReader text(file, options.memory_bytes, [&](std::uint64_t bytes) { builder.check_text_bytes(bytes); });
+    switch (recognise(file, text, options.alphabet)) {
+        case SequenceFormat::fasta:
+            parse_fasta(text, builder);
+            break;
+        case SequenceFormat::fastq:
+            parse_fastq(text, builder);
+            break;
+        case SequenceFormat::genbank:
+            parse_genbank(text, builder);
+            break;
+        case SequenceFormat::bare:
+            parse_bare(text, builder);
+            break;
+    }
+    return builder.finish();
+}
+
+// Room for the text that may follow the last symbol in a reader's buffer.
+constexpr std::uint64_t slack_bytes = std::uint64_t{256} << 10;
+
+// A sequence has grown long. Where the part of the file read so far shows that the whole will fit, go on. Otherwise
+// measure it in a pass of its own, which finds a sequence past the limits without holding it.
+void plan_long_sequence(InputFile& file, const ReadOptions& options, SequenceBuilder& builder) {
+    if (file.size()) {
+        const double whole =
+            static_cast<double>(*file.size()) / static_cast<double>(std::max<std::uint64_t>(file.position(), 1));
+        const double likely = 1.1 * whole * static_cast<double>(builder.total_length());
+        // A decompressor that has swallowed a small file whole says nothing by its position.
+        const bool telling = file.position() >= builder.total_length() / 16;
+        if (telling && likely < static_cast<double>(builder.allowed_length())) {
+            if (!options.split_records) builder.expect(static_cast<std::uint64_t>(likely));
+            return;
+        }
+    }
+    SequenceBuilder measurer(file.name(), options, nullptr);
+    parse(file, options, measurer);
+    builder.expect(measurer.longest_length() + slack_bytes);
+}
+
+}  // namespace
+
+std::vector<InputRecord> read_sequences(InputFile& file, const ReadOptions& options, const SequenceSink& sink) {
+    SequenceBuilder builder(file.name(), options, sink);
+    if (!options.split_records) {
+        const std::uint64_t likely =
+            options.alphabet == Alphabet::bytes ? file.size().value_or(0) : likely_decompressed_bytes(file);
+        builder.expect(options.known_length > likely ? options.known_length + slack_bytes : likely);
+    }
+    if (options.known_length == 0) builder.when_long([&] { plan_long_sequence(file, options, builder); });
+    return parse(file, options, builder);
+}
+
+engine::Sequence read_literal(std::string_view text, const std::string& name, Alphabet alphabet) {
+    ReadOptions options;
+    options.alphabet = alphabet;
+    std::optional<engine::Sequence> sequence;
+    SequenceBuilder builder(name, options, [&](engine::Sequence&& built) { sequence = std::move(built); });
+    builder.begin_record("");
+    while (!(text = text.substr(builder.append(text))).empty()) {
+        if (leading_blank_bytes(text) == 0) {
+            throw InputError(fmt::format(
+                "{}: a character that cannot be part of a sequence, at \"{}\"; for any text, set alphabet = \"bytes\"",
+                name, printable(text.substr(0, 20))));
+        }
+        text.remove_prefix(leading_blank_bytes(text));
+    }
+    builder.finish();
+    return std::move(*sequence);
+}
+
+bool may_hold_sequences(InputFile& file, Alphabet alphabet) {
+    constexpr std::uint64_t patience_bytes = 1 << 20;
+    try {
+        TextReader text(file, UINT64_MAX, [&](std::uint64_t bytes) {
+            if (bytes > patience_bytes) file.refuse("no sequence near its start");
+        });
+        if (recognise(file, text, alphabet) != SequenceFormat::bare) return true;
+        const std::string_view head = head_of(text);
+        const std::string_view letters =
+            alphabet == Alphabet::dna ? "ACGTUNRYKMSWacgtun\n" : "ACDEFGHIKLMNPQRSTVWYX*\n";
+        return head.find_first_not_of(letters) == head.npos;
+    } catch (const DamageError&) {
+        return true;
+    } catch (const InputError&) {
+        return false;
+    }
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,41 @@
+// From a file in any accepted format and compression to encoded sequences.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/core/sequence.hpp"
+#include "io/input/input_file.hpp"
+#include "io/input/record.hpp"
+
+namespace lcsk::io {
+
+inline constexpr std::size_t max_name_bytes = 4096;
+inline constexpr std::size_t max_records = 20'000'000;
+
+struct ReadOptions {
+    Alphabet alphabet = Alphabet::dna;
+    bool split_records = false;  // each record is a sequence, not the file as a whole
+    std::uint64_t max_length = engine::max_sequence_length;
+    std::uint64_t memory_bytes = UINT64_MAX;  // a file whose reading would hold more is refused
+    std::uint64_t known_length = 0;           // where the file was read before
+    // Told what the reader is about to hold, whenever that has grown by a mebibyte. It may wait for room.
+    std::function<void(std::uint64_t bytes)> on_growth;
+};
+
+using SequenceSink = std::function<void(engine::Sequence&& sequence)>;
+
+// Hands each sequence to `sink` in the file's order, and returns the records; one without a header has no name.
+// Throws InputError, perhaps after some sequences were handed over, and engine::Stopped.
+std::vector<InputRecord> read_sequences(InputFile& file, const ReadOptions& options, const SequenceSink& sink);
+
+// A sequence that was typed, under the rules of a file's sequence lines. Messages call it `name`.
+engine::Sequence read_literal(std::string_view text, const std::string& name, Alphabet alphabet);
+
+// For a file whose name does not tell: false where it is plainly something else. A damaged file may be one.
+bool may_hold_sequences(InputFile& file, Alphabet alphabet);
+
+}  // namespace lcsk::io

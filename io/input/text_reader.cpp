@@ -1,0 +1,127 @@
+#include "io/input/text_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "io/input/decompress.hpp"
+#include "io/input/encoding.hpp"
+#include "io/input/formats.hpp"
+#include "io/input/text_kernels.hpp"
+
+namespace lcsk::io {
+namespace {
+
+// Turns CRLF and CR into LF, in place. Text without CR is only searched, never moved.
+class UnixLineEnds final : public Source {
+public:
+    explicit UnixLineEnds(Stream input) : input_(std::move(input)) {}
+
+    std::size_t read(std::span<char> into) override {
+        for (;;) {
+            const std::size_t count = input_.read(into);
+            if (count == 0) return 0;
+            if (const std::size_t kept = convert(into.first(count))) return kept;
+        }
+    }
+
+private:
+    std::size_t convert(std::span<char> text) {
+        char* out = text.data();
+        for (std::string_view rest(text.data(), text.size()); !rest.empty();) {
+            if (std::exchange(after_return_, false) && rest[0] == '\n') rest.remove_prefix(1);
+            const std::size_t length = std::min(rest.find('\r'), rest.size());
+            if (out != rest.data()) std::memmove(out, rest.data(), length);
+            out += length;
+            after_return_ = length < rest.size();
+            if (after_return_) *out++ = '\n';
+            rest.remove_prefix(length + (after_return_ ? 1 : 0));
+        }
+        return out - text.data();
+    }
+
+    Stream input_;
+    bool after_return_ = false;
+};
+
+// Damage in a file that expands without end is not worth waiting for.
+void read_to_end(Stream& stream) {
+    constexpr std::uint64_t patience_bytes = std::uint64_t{1} << 30;
+    for (std::uint64_t seen = 0; seen < patience_bytes && !stream.peek().empty();) {
+        const std::size_t count = stream.peek().size();
+        stream.consume(count);
+        seen += count;
+    }
+}
+
+}  // namespace
+
+TextReader::TextReader(InputFile& file, std::uint64_t memory_bytes, Watcher watcher)
+    : stream_(file), watcher_(std::move(watcher)) {
+    compressed_ = compression_of(stream_.peek(Stream::longest_look_ahead)) != Compression::none;
+    stream_ = as_utf8(decompressed(std::move(stream_), memory_bytes));
+    const std::string_view head = stream_.peek(Stream::longest_look_ahead).substr(0, Stream::longest_look_ahead);
+    if (const auto complaint = complaint_about_binary(head)) {
+        if (compressed_) read_to_end(stream_);
+        file.refuse(*complaint);
+    }
+    stream_ = Stream(file, std::make_unique<UnixLineEnds>(std::move(stream_)));
+}
+
+void TextReader::refill(std::size_t least) {
+    line_number();
+    const std::size_t used = ahead_.data() - window_;
+    bytes_before_window_ += used;
+    stream_.consume(used);
+    // Nothing may point into the old buffer if the stream throws.
+    ahead_ = {};
+    window_ = counted_ = nullptr;
+    ahead_ = stream_.peek(least);
+    window_ = counted_ = ahead_.data();
+    watcher_(bytes_before_window_ + ahead_.size());
+}
+
+bool TextReader::skip_blanks() {
+    while (const std::size_t bytes = leading_blank_bytes(peek(byte_order_mark.size()))) consume(bytes);
+    return !ahead_.empty();
+}
+
+void TextReader::skip_line() {
+    read_line([](std::string_view /*piece*/) {});
+}
+
+std::uint64_t TextReader::line_number() {
+    line_number_ += count_newlines({counted_, ahead_.data()});
+    counted_ = ahead_.data();
+    return line_number_;
+}
+
+void TextReader::refuse(std::string_view cause) {
+    const std::string message = fmt::format("{}:{}: {}", stream_.file().name(), line_number(), cause);
+    if (compressed_) read_to_end(stream_);
+    throw InputError(message);
+}
+
+std::string read_text(InputFile& file, std::uint64_t most_bytes, std::string_view what) {
+    TextReader reader(file, most_bytes, [&](std::uint64_t bytes) {
+        if (bytes <= most_bytes) return;
+        throw LimitError(
+            fmt::format("{}: larger than {}, the limit for {}", file.name(), describe_bytes(most_bytes), what));
+    });
+    std::string text;
+    for (std::string_view ahead = reader.peek(); !ahead.empty(); ahead = reader.peek()) {
+        const std::string_view clean = ahead.substr(0, ahead.find('\0'));
+        text += clean;
+        reader.consume(clean.size());
+        if (clean.size() < ahead.size()) reader.refuse("a zero byte in the text; the file is corrupt");
+    }
+    return text;
+}
+
+std::string describe_bytes(std::uint64_t bytes) {
+    const double mebibytes = static_cast<double>(bytes) / (1 << 20);
+    return mebibytes < 1000 ? fmt::format("{:.3g} MiB", mebibytes) : fmt::format("{:.3g} GiB", mebibytes / 1024);
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,69 @@
+// The one text layer under sequences, lists, pair tables and manifests. Whatever the file's compression, encoding and
+// line ends, its readers see UTF-8 with '\n'.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "io/input/stream.hpp"
+
+namespace lcsk::io {
+
+class TextReader {
+public:
+    // Told the bytes of text so far whenever more arrives, so that it can throw at a limit.
+    using Watcher = std::function<void(std::uint64_t text_bytes)>;
+
+    // Throws InputError for a file that is not text, saying what it is. `memory_bytes` bounds decompression.
+    TextReader(InputFile& file, std::uint64_t memory_bytes, Watcher watcher);
+
+    // As Stream's.
+    std::string_view peek(std::size_t least = 1) {
+        if (ahead_.size() < least) refill(least);
+        return ahead_;
+    }
+    void consume(std::size_t count) { ahead_.remove_prefix(count); }
+
+    // Skips blanks and empty lines. Returns false at the end.
+    bool skip_blanks();
+    void skip_line();
+
+    // Hands the rest of the line to `take` in one or more pieces, and moves to the next line.
+    template <class Take>
+    void read_line(Take take) {
+        for (bool ended = false; !ended && !peek().empty();) {
+            const std::string_view piece = ahead_.substr(0, ahead_.find('\n'));
+            ended = piece.size() < ahead_.size();
+            take(piece);
+            consume(piece.size() + (ended ? 1 : 0));
+        }
+    }
+
+    // From 1.
+    std::uint64_t line_number();
+    // Throws InputError, with the file's name and the line in front. Damage to a compressed file first shows as
+    // nonsense in its text, so this reads on to the checksum, and reports that instead if it is wrong.
+    [[noreturn]] void refuse(std::string_view cause);
+
+private:
+    void refill(std::size_t least);
+
+    Stream stream_;
+    Watcher watcher_;
+    bool compressed_ = false;
+    std::string_view ahead_;
+    const char* window_ = nullptr;   // where `ahead_` began at the last refill
+    const char* counted_ = nullptr;  // lines are counted only on demand, and have been up to here
+    std::uint64_t line_number_ = 1;
+    std::uint64_t bytes_before_window_ = 0;
+};
+
+// A whole file. One of more than `most_bytes` is refused; `what` says what it was to be, as in "a manifest".
+std::string read_text(InputFile& file, std::uint64_t most_bytes, std::string_view what);
+
+// Such as "512 MiB".
+std::string describe_bytes(std::uint64_t bytes);
+
+}  // namespace lcsk::io

@@ -1,0 +1,108 @@
+#include "jobs/catalog/naming.hpp"
+
+#include <fmt/core.h>
+
+#include <unordered_map>
+#include <unordered_set>
+
+#include "io/input/encoding.hpp"
+#include "io/input/formats.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+struct FileName {
+    std::string name;
+    std::string_view folders;  // those not yet in the name: "/data/x"
+
+    void take_folder() {
+        const std::size_t slash = folders.rfind('/');
+        if (slash == folders.npos) return;
+        name = fmt::format("{}/{}", io::valid_utf8(folders.substr(slash + 1)), name);
+        folders = folders.substr(0, slash);
+    }
+};
+
+FileName first_name(const Input& input) {
+    if (input.kind == Input::Kind::literal) return {input.shown, {}};
+    const std::string_view path = input.path;
+    const std::size_t slash = path.rfind('/');
+    return {io::valid_utf8(io::without_endings(path.substr(slash + 1))), path.substr(0, slash)};
+}
+
+// Each round lengthens the names that collide and can still be told apart, and looks again at those alone.
+void add_folders(std::vector<FileName*> files) {
+    while (!files.empty()) {
+        struct Group {
+            std::string_view folders;
+            bool separable = false;
+        };
+        std::unordered_map<std::string_view, Group> groups(files.size());
+        for (const FileName* file : files) {
+            Group& group = groups.try_emplace(file->name, Group{file->folders}).first->second;
+            group.separable = group.separable || group.folders != file->folders;
+        }
+        std::erase_if(files, [&](const FileName* file) { return !groups[file->name].separable; });
+        for (FileName* file : files) file->take_folder();
+    }
+}
+
+// A name that is distinct as it stands is never given away, even if it looks like "a#2".
+void add_numbers(const std::vector<std::string*>& names) {
+    std::unordered_set<std::string_view> taken(names.size());
+    std::vector<std::string*> repeats;
+    for (std::string* name : names) {
+        if (!taken.insert(*name).second) repeats.push_back(name);
+    }
+    std::unordered_map<std::string, std::size_t> last_number;
+    for (std::string* name : repeats) {
+        std::size_t& number = last_number.try_emplace(*name, 1).first->second;
+        const std::string stem = *name;
+        do {
+            *name = fmt::format("{}#{}", stem, ++number);
+        } while (!taken.insert(*name).second);
+    }
+}
+
+// By input; empty for those that have no row.
+std::vector<FileName> name_files(const Catalog& catalog) {
+    std::vector<FileName> files(catalog.inputs.size());
+    std::vector<FileName*> used;
+    std::vector<std::string*> names;
+    for (const CatalogRow& row : catalog.rows) {
+        if (row.part != 0) continue;
+        used.push_back(&(files[row.input] = first_name(catalog.inputs[row.input])));
+        names.push_back(&used.back()->name);
+    }
+    add_folders(std::move(used));
+    add_numbers(names);
+    return files;
+}
+
+}  // namespace
+
+void name_rows(Catalog& catalog, Unit unit) {
+    const std::vector<FileName> files = name_files(catalog);
+    for (const CatalogRow& row : catalog.rows) {
+        for (io::InputRecord& record : std::span(catalog.records).subspan(row.first_record, row.record_count)) {
+            if (record.name.empty()) record.name = files[row.input].name;
+        }
+    }
+    if (unit == Unit::file) {
+        for (CatalogRow& row : catalog.rows) row.name = files[row.input].name;
+        return;
+    }
+
+    std::unordered_map<std::string_view, std::uint32_t> uses(catalog.records.size());
+    for (const io::InputRecord& record : catalog.records) ++uses[record.name];
+    std::vector<std::string*> names;
+    for (CatalogRow& row : catalog.rows) {
+        const std::string& file = files[row.input].name;
+        const std::string& own = row.readable ? catalog.records[row.first_record].name : file;
+        row.name = own != file && uses[own] > 1 ? fmt::format("{}/{}", file, own) : own;
+        names.push_back(&row.name);
+    }
+    add_numbers(names);
+}
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,68 @@
+#include "jobs/catalog/scan.hpp"
+
+#include <cstring>
+#include <type_traits>
+
+#include "io/error.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+template <class Value>
+void put(std::string& bytes, const Value& value) {
+    static_assert(std::has_unique_object_representations_v<Value>);
+    bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
+}
+
+void put_text(std::string& bytes, const std::string& text) {
+    put(bytes, std::uint64_t{text.size()});
+    bytes += text;
+}
+
+std::string_view take(std::string_view& bytes, std::uint64_t count) {
+    if (count > bytes.size()) throw io::WorkError("the summary of an input arrived cut short");
+    const std::string_view taken = bytes.substr(0, count);
+    bytes.remove_prefix(count);
+    return taken;
+}
+
+template <class Value>
+Value get(std::string_view& bytes) {
+    Value value;
+    std::memcpy(&value, take(bytes, sizeof value).data(), sizeof value);
+    return value;
+}
+
+std::string get_text(std::string_view& bytes) {
+    const auto size = get<std::uint64_t>(bytes);
+    return std::string(take(bytes, size));
+}
+
+}  // namespace
+
+std::string serialise(const Scan& scan) {
+    std::string bytes;
+    put_text(bytes, scan.error);
+    put(bytes, static_cast<std::uint8_t>(scan.dna_as_protein));
+    put(bytes, std::uint64_t{scan.sequences.size()});
+    for (const SequenceFacts& facts : scan.sequences) put(bytes, facts);
+    for (const io::InputRecord& record : scan.records) {
+        put_text(bytes, record.name);
+        put(bytes, record.offset);
+        put(bytes, record.length);
+    }
+    return bytes;
+}
+
+Scan deserialise_scan(std::string_view bytes) {
+    Scan scan;
+    scan.error = get_text(bytes);
+    scan.dna_as_protein = get<std::uint8_t>(bytes) != 0;
+    for (auto left = get<std::uint64_t>(bytes); left > 0; --left) scan.sequences.push_back(get<SequenceFacts>(bytes));
+    while (!bytes.empty()) {
+        scan.records.push_back({get_text(bytes), get<engine::Position>(bytes), get<engine::Position>(bytes)});
+    }
+    return scan;
+}
+
+}  // namespace lcsk::jobs

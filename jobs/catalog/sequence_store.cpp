@@ -1,0 +1,262 @@
+#include "jobs/catalog/sequence_store.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+#include <map>
+#include <mutex>
+
+#include "io/input/encoding.hpp"
+#include "io/input/sequence_reader.hpp"
+#include "jobs/catalog/reading_room.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+// With the object, its control block and what the heap adds to each of its blocks.
+std::uint64_t held_bytes(const engine::Sequence& sequence) {
+    constexpr std::uint64_t overhead = 320;
+    return overhead + sequence.size() + sequence.record_starts().size_bytes() + sequence.stretches().size_bytes();
+}
+
+bool starts_like_dna(const engine::Sequence& protein) {
+    constexpr std::size_t telling_length = 100;
+    if (protein.size() < telling_length) return false;
+    const auto start = protein.symbols().first(telling_length);
+    const auto is_base = [](engine::Symbol code) {
+        return std::string_view("ACGTUN").find(static_cast<char>('A' + code)) != std::string_view::npos;
+    };
+    return std::all_of(start.begin(), start.end(), is_base);
+}
+
+io::ReadOptions read_options(Alphabet alphabet, Unit unit) {
+    io::ReadOptions options;
+    options.alphabet = alphabet;
+    options.split_records = unit == Unit::record;
+    return options;
+}
+
+}  // namespace
+
+class SequenceStore::State {
+public:
+    State(const Job& job, StoreLimits limits, const engine::Stop& stop)
+        : options_(job.options),
+          unit_(job.unit),
+          stop_(stop),
+          memory_bytes_(limits.memory_bytes),
+          keep_bytes_(std::min(limits.keep_bytes, limits.memory_bytes / 2)),
+          room_(limits.memory_bytes - keep_bytes_) {}
+
+    const engine::Stop& stop() const { return stop_; }
+    std::uint64_t kept_bytes() const { return kept_bytes_; }
+
+    Scan scan(const Input& input, std::uint32_t index) {
+        Held& held = held_for(index);
+        const std::lock_guard lock(held.mutex);
+        ReadingRoom::Seat seat(room_);
+        io::ReadOptions options = read_options(options_.alphabet, unit_);
+        options.memory_bytes = room_.largest_bytes();
+        options.on_growth = [&](std::uint64_t bytes) { seat.grow_to(bytes); };
+
+        Scan scan;
+        try {
+            scan.records = read(input, held, options, [&](engine::Sequence&& sequence) {
+                if (scan.sequences.empty())
+                    scan.dna_as_protein = options_.alphabet == Alphabet::protein && starts_like_dna(sequence);
+                scan.sequences.push_back({sequence.size(), sequence.self_score(options_.k, options_.measure),
+                                          sequence.unmatchable_count(), sequence.digest()});
+                keep(held, scan.sequences.size() - 1, std::move(sequence));
+            });
+            return scan;
+        } catch (const io::InputError& error) {
+            scan = {};
+            scan.error = error.what();
+        }
+        for (SequencePtr& kept : held.kept) release(kept);
+        return scan;
+    }
+
+    SequencePtr load(const Catalog& catalog, std::uint32_t index, bool and_release) {
+        const CatalogRow& row = catalog.rows[index];
+        Held& held = held_for(row.input);
+        std::unique_lock lock(held.mutex);
+        if (row.part < held.kept.size() && held.kept[row.part])
+            return and_release ? release(held.kept[row.part]) : held.kept[row.part];
+
+        const std::size_t first = index - row.part;
+        const bool has_siblings = first + 1 < catalog.rows.size() && catalog.rows[first + 1].part == 1;
+        if (!has_siblings) {
+            SequencePtr loaded;
+            read_checked(catalog, first, held, [&](engine::Sequence&& sequence) {
+                loaded = std::make_shared<const engine::Sequence>(std::move(sequence));
+            });
+            return loaded;
+        }
+        if (held.spill_offsets.empty()) spill(catalog, first, held);
+        const std::uint64_t offset = held.spill_offsets[row.part];
+        lock.unlock();
+        engine::Buffer<engine::Symbol> symbols(row.length);
+        spill_file().read_at(offset, std::as_writable_bytes(std::span(symbols)));
+        return std::make_shared<const engine::Sequence>(options_.alphabet, std::move(symbols));
+    }
+
+    void keep_at_most(std::uint64_t bytes) {
+        keep_bytes_ = std::min(bytes, keep_bytes_.load());
+        if (kept_bytes_ <= bytes) return;
+        std::vector<Held*> last_first;
+        {
+            const std::lock_guard lock(held_mutex_);
+            for (auto entry = held_.rbegin(); entry != held_.rend(); ++entry) last_first.push_back(&entry->second);
+        }
+        for (Held* held : last_first) {
+            const std::lock_guard lock(held->mutex);
+            for (; kept_bytes_ > bytes && !held->kept.empty(); held->kept.pop_back()) release(held->kept.back());
+        }
+    }
+
+private:
+    // What the store has of one input.
+    struct Held {
+        std::mutex mutex;                          // also held while the input is read
+        std::vector<SequencePtr> kept;             // its first sequences; null once released
+        std::vector<std::uint64_t> spill_offsets;  // of all its records, or of none
+        std::unique_ptr<io::InputFile> pipe;
+    };
+
+    Held& held_for(std::uint32_t input) {
+        const std::lock_guard lock(held_mutex_);
+        return held_[input];
+    }
+
+    void keep(Held& held, std::size_t part, engine::Sequence&& sequence) {
+        if (held.kept.size() != part) return;
+        const std::uint64_t bytes = held_bytes(sequence);
+        if (kept_bytes_.fetch_add(bytes) + bytes > keep_bytes_) {
+            kept_bytes_ -= bytes;
+            return;
+        }
+        held.kept.push_back(std::make_shared<const engine::Sequence>(std::move(sequence)));
+    }
+
+    SequencePtr release(SequencePtr& kept) {
+        if (kept) kept_bytes_ -= held_bytes(*kept);
+        return std::exchange(kept, nullptr);
+    }
+
+    std::vector<io::InputRecord> read(const Input& input, Held& held, const io::ReadOptions& options,
+                                      const io::SequenceSink& sink) {
+        if (input.kind == Input::Kind::literal) {
+            engine::Sequence sequence = io::read_literal(input.symbols, input.shown, options.alphabet);
+            const auto length = static_cast<engine::Position>(sequence.size());
+            sink(std::move(sequence));
+            return {{"", 0, length}};
+        }
+        if (input.kind == Input::Kind::pipe) {
+            if (!held.pipe) held.pipe = std::make_unique<io::InputFile>(input.path, input.shown, stop_);
+            return io::read_sequences(*held.pipe, options, sink);
+        }
+        io::InputFile file(input.path, input.shown, stop_);
+        return io::read_sequences(file, options, sink);
+    }
+
+    // Reads the input of the rows from `first` on, which must still be what the catalog found.
+    void read_checked(const Catalog& catalog, std::size_t first, Held& held, const io::SequenceSink& sink) {
+        const Input& input = catalog.input_of(first);
+        const auto has_row = [&](std::size_t row) {
+            return row < catalog.rows.size() && catalog.rows[row].input == catalog.rows[first].input;
+        };
+        const auto changed = [&] {
+            return io::WorkError(fmt::format("{}: the file changed while the job ran; run the job again", input.shown));
+        };
+        io::ReadOptions options = read_options(options_.alphabet, unit_);
+        options.memory_bytes = memory_bytes_;
+        if (unit_ == Unit::file) options.known_length = catalog.rows[first].length;
+        std::size_t row = first;
+        try {
+            read(input, held, options, [&](engine::Sequence&& sequence) {
+                if (!has_row(row) || sequence.digest() != catalog.rows[row++].digest) throw changed();
+                sink(std::move(sequence));
+            });
+        } catch (const io::InputError& error) {
+            throw io::WorkError(fmt::format("{}; it could be read when the job began", error.what()));
+        }
+        if (has_row(row)) throw changed();
+    }
+
+    void spill(const Catalog& catalog, std::size_t first, Held& held) {
+        std::vector<std::uint64_t> offsets;
+        const io::ScratchFile& file = spill_file();
+        read_checked(catalog, first, held, [&](engine::Sequence&& sequence) {
+            offsets.push_back(spilled_bytes_.fetch_add(sequence.size()));
+            file.write_at(offsets.back(), std::as_bytes(sequence.symbols()));
+        });
+        held.spill_offsets = std::move(offsets);
+    }
+
+    const io::ScratchFile& spill_file() {
+        const std::lock_guard lock(held_mutex_);
+        if (!spill_file_) spill_file_.emplace();
+        return *spill_file_;
+    }
+
+    Options options_;
+    Unit unit_;
+    const engine::Stop& stop_;
+    std::uint64_t memory_bytes_;
+    std::atomic<std::uint64_t> keep_bytes_;
+    std::atomic<std::uint64_t> kept_bytes_ = 0;
+    ReadingRoom room_;
+
+    std::mutex held_mutex_;
+    std::map<std::uint32_t, Held> held_;
+    std::optional<io::ScratchFile> spill_file_;
+    std::atomic<std::uint64_t> spilled_bytes_ = 0;
+};
+
+SequenceStore::SequenceStore(const Job& job, StoreLimits limits, const engine::Stop& stop)
+    : state_(std::make_unique<State>(job, limits, stop)) {}
+
+SequenceStore::~SequenceStore() = default;
+
+const engine::Stop& SequenceStore::stop() const {
+    return state_->stop();
+}
+
+Scan SequenceStore::scan(const Listing& listing, std::uint32_t input) {
+    return state_->scan(listing.inputs[input], input);
+}
+
+SequencePtr SequenceStore::load(const Catalog& catalog, std::uint32_t row) {
+    return state_->load(catalog, row, false);
+}
+
+SequencePtr SequenceStore::take(const Catalog& catalog, std::uint32_t row) {
+    return state_->load(catalog, row, true);
+}
+
+std::uint64_t SequenceStore::kept_bytes() const {
+    return state_->kept_bytes();
+}
+
+void SequenceStore::keep_at_most(std::uint64_t bytes) {
+    state_->keep_at_most(bytes);
+}
+
+std::vector<SequencePtr> read_again(const std::string& path, Alphabet alphabet, Unit unit) {
+    std::error_code ignored;
+    const std::string shown = io::printable(path);
+    if (io::is_descriptor_path(path) || std::filesystem::is_other(path, ignored)) {
+        throw io::InputError(fmt::format("{}: was a pipe, and cannot be read again", shown));
+    }
+    const engine::Stop never;
+    io::InputFile file(path, shown, never);
+    std::vector<SequencePtr> sequences;
+    io::read_sequences(file, read_options(alphabet, unit), [&](engine::Sequence&& sequence) {
+        sequences.push_back(std::make_shared<const engine::Sequence>(std::move(sequence)));
+    });
+    return sequences;
+}
+
+}  // namespace lcsk::jobs
