@@ -1,9 +1,11 @@
 #include "io/results/chunk_filters.hpp"
 
 #include <isa-l/igzip_lib.h>
+#include <libdeflate.h>
 
 #include <algorithm>
 #include <memory>
+#include <new>
 
 #include "io/results/hdf5_file.hpp"
 
@@ -13,9 +15,18 @@ namespace {
 // Puts the first bytes of all values first, then the second bytes, and so on. A constant size lets it vectorise.
 template <std::size_t value_bytes>
 void shuffle(const std::uint8_t* __restrict values, std::size_t count, std::uint8_t* __restrict planes) {
-    for (std::size_t plane = 0; plane < value_bytes; ++plane) {
-        for (std::size_t index = 0; index < count; ++index) {
+    for (std::size_t index = 0; index < count; ++index) {
+        for (std::size_t plane = 0; plane < value_bytes; ++plane) {
             planes[plane * count + index] = values[index * value_bytes + plane];
+        }
+    }
+}
+
+template <std::size_t value_bytes>
+void unshuffle(const std::uint8_t* __restrict planes, std::size_t count, std::uint8_t* __restrict values) {
+    for (std::size_t index = 0; index < count; ++index) {
+        for (std::size_t plane = 0; plane < value_bytes; ++plane) {
+            values[index * value_bytes + plane] = planes[plane * count + index];
         }
     }
 }
@@ -59,6 +70,14 @@ void deflate(std::span<const std::uint8_t> plain, std::vector<std::uint8_t>& pac
     packed.resize(stream.total_out);
 }
 
+bool inflate(std::span<const std::uint8_t> packed, std::span<std::uint8_t> plain) {
+    thread_local const std::unique_ptr<libdeflate_decompressor, decltype(&libdeflate_free_decompressor)> decompressor(
+        libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+    if (!decompressor) throw std::bad_alloc();
+    return libdeflate_zlib_decompress(decompressor.get(), packed.data(), packed.size(), plain.data(), plain.size(),
+                                      nullptr) == LIBDEFLATE_SUCCESS;
+}
+
 }  // namespace
 
 void encode_chunk(std::span<const std::uint8_t> values, std::size_t shuffle_bytes, std::vector<std::uint8_t>& encoded) {
@@ -71,6 +90,20 @@ void encode_chunk(std::span<const std::uint8_t> values, std::size_t shuffle_byte
     deflate(values, encoded);
     const std::uint32_t checksum = fletcher32(encoded);
     for (unsigned shift = 0; shift < 32; shift += 8) encoded.push_back(static_cast<std::uint8_t>(checksum >> shift));
+}
+
+bool decode_chunk(std::span<const std::uint8_t> encoded, std::size_t shuffle_bytes, std::span<std::uint8_t> values) {
+    std::uint32_t checksum = 0;
+    if (encoded.size() < sizeof checksum) return false;
+    for (const std::uint8_t byte : encoded.last(sizeof checksum)) checksum = checksum >> 8 | std::uint32_t{byte} << 24;
+    const auto packed = encoded.first(encoded.size() - sizeof checksum);
+    if (fletcher32(packed) != checksum) return false;
+    if (shuffle_bytes != sizeof(std::int64_t)) return inflate(packed, values);
+    thread_local std::vector<std::uint8_t> planes;
+    planes.resize(values.size());
+    if (!inflate(packed, planes)) return false;
+    unshuffle<sizeof(std::int64_t)>(planes.data(), values.size() / shuffle_bytes, values.data());
+    return true;
 }
 
 }  // namespace lcsk::io::hdf5

@@ -72,9 +72,22 @@ Handle file_access() {
     Handle access = own(H5Pcreate(H5P_FILE_ACCESS));
     // The library's lock fails on NFS and Lustre, and a file that is renamed into place needs none.
     check(H5Pset_file_locking(access.get(), false, true));
-    // Room for the one chunk of each dataset that a reader is in.
-    check(H5Pset_cache(access.get(), 0, 7, chunk_bytes_limit, 1.0));
     return access;
+}
+
+// The rows of a chunk, if the dataset has this type and the filters that create_dataset gives it; otherwise 0.
+std::size_t own_chunk_rows(hid_t dataset, const Type& type) {
+    const Handle creation = own(H5Dget_create_plist(dataset));
+    std::vector<H5Z_filter_t> expected{H5Z_FILTER_DEFLATE, H5Z_FILTER_FLETCHER32};
+    if (type.kind != Type::Kind::text) expected.insert(expected.begin(), H5Z_FILTER_SHUFFLE);
+    std::vector<H5Z_filter_t> found(check(H5Pget_nfilters(creation.get())));
+    for (unsigned index = 0; index < found.size(); ++index) {
+        found[index] = H5Pget_filter2(creation.get(), index, nullptr, nullptr, nullptr, 0, nullptr, nullptr);
+    }
+    if (found != expected || H5Tequal(own(H5Dget_type(dataset)).get(), make_type(type).get()) <= 0) return 0;
+    hsize_t rows = 0;
+    check(H5Pget_chunk(creation.get(), 1, &rows));
+    return rows;
 }
 
 // Opens an attribute that holds a single value, which is all that its readers have room for.
@@ -106,9 +119,41 @@ std::size_t Dataset::stored_value_bytes() const {
     return H5Tget_size(own(H5Dget_type(handle_.get()), name_).get());
 }
 
-void Dataset::read(std::int64_t first, std::size_t count, const Type& type, void* values) const {
+void Dataset::read(std::int64_t first, std::size_t count, const Type& type, void* values) {
     if (count == 0) return;
+    if (first < 0 || first + static_cast<std::int64_t>(count) > size_) throw Error(name_ + ": read past the end");
     enter();
+    if (!chunk_rows_) chunk_rows_ = own_chunk_rows(handle_.get(), type);
+    if (*chunk_rows_ == 0) return read_through_library(first, count, type, values);
+    for (std::size_t done = 0; done < count;) {
+        const std::size_t skipped = (first + done) % *chunk_rows_;
+        const std::size_t rows = std::min(count - done, *chunk_rows_ - skipped);
+        load_chunk(static_cast<std::int64_t>(first + done - skipped), type);
+        std::memcpy(static_cast<std::uint8_t*>(values) + done * type.bytes, &chunk_[skipped * type.bytes],
+                    rows * type.bytes);
+        done += rows;
+    }
+}
+
+void Dataset::load_chunk(std::int64_t first, const Type& type) {
+    if (first == chunk_first_) return;
+    chunk_first_ = -1;
+    const hsize_t start = first;
+    hsize_t bytes = 0;
+    check(H5Dget_chunk_storage_size(handle_.get(), &start, &bytes), name_);
+    std::vector<std::uint8_t> encoded(bytes);
+    std::uint32_t skipped_filters = 0;
+    check(H5Dread_chunk(handle_.get(), H5P_DEFAULT, &start, &skipped_filters, encoded.data()), name_);
+    chunk_.resize(*chunk_rows_ * type.bytes);
+    if (skipped_filters != 0) {
+        read_through_library(first, std::min<std::size_t>(*chunk_rows_, size_ - first), type, chunk_.data());
+    } else if (!decode_chunk(encoded, type.shuffle_bytes(), chunk_)) {
+        throw Error(fmt::format("{}: wrong checksum in the rows from {}", name_, first));
+    }
+    chunk_first_ = first;
+}
+
+void Dataset::read_through_library(std::int64_t first, std::size_t count, const Type& type, void* values) const {
     const hsize_t start = first;
     const hsize_t rows = count;
     const Handle in_file = own(H5Dget_space(handle_.get()), name_);

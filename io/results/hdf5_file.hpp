@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -25,6 +26,8 @@ struct Type {
     Kind kind = Kind::integer;
     std::size_t bytes = sizeof(std::int64_t);
     std::span<const std::string_view> words = {};  // of an enumeration, from the value 0 on
+
+    std::size_t shuffle_bytes() const { return kind == Kind::text ? 1 : bytes; }
 };
 
 // Owns one of the library's identifiers.
@@ -54,16 +57,23 @@ public:
     std::int64_t size() const { return size_; }
     std::size_t stored_value_bytes() const;
 
-    void read(std::int64_t first, std::size_t count, const Type& type, void* values) const;
+    // With the same `type` in every call. It keeps the last chunk that it decoded.
+    void read(std::int64_t first, std::size_t count, const Type& type, void* values);
     // Adds `rows` rows as one chunk that encode_chunk has filtered. Only the last chunk may be short of rows.
     void append_chunk(std::span<const std::uint8_t> encoded, std::size_t rows);
     // A failed write may show only here.
     void close();
 
 private:
+    void load_chunk(std::int64_t first, const Type& type);
+    void read_through_library(std::int64_t first, std::size_t count, const Type& type, void* values) const;
+
     Handle handle_;
     std::string name_;
     std::int64_t size_;
+    std::optional<std::size_t> chunk_rows_;  // 0 where another tool has stored the dataset in a way of its own
+    std::vector<std::uint8_t> chunk_;
+    std::int64_t chunk_first_ = -1;
 };
 
 class File {

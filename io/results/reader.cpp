@@ -84,9 +84,9 @@ engine::Digest parse_digest(std::string_view hex) {
 // Calls take(row, text) with each of `rows` and its text.
 template <class Row, class Take>
 void add_texts(const hdf5::File& file, const char* name, std::vector<Row>& rows, Take take) {
-    const hdf5::Dataset dataset = file.open_dataset(name);
+    hdf5::Dataset dataset = file.open_dataset(name);
     expect_size(dataset, std::ssize(rows));
-    read_texts(dataset, [&](std::size_t row, std::string_view text) { take(rows[row], text); });
+    read_texts(std::move(dataset), [&](std::size_t row, std::string_view text) { take(rows[row], text); });
 }
 
 Overview read_overview(const hdf5::File& file, const fs::path& path) {

@@ -55,7 +55,7 @@ private:
 };
 
 // Calls take(row, text) for each row of a dataset of fixed-length text.
-inline void read_texts(const hdf5::Dataset& dataset, const std::function<void(std::size_t, std::string_view)>& take) {
+inline void read_texts(hdf5::Dataset dataset, const std::function<void(std::size_t, std::string_view)>& take) {
     const std::size_t width = std::max<std::size_t>(1, dataset.stored_value_bytes());
     const std::size_t step = std::max<std::size_t>(1, hdf5::chunk_bytes_limit / width);
     const std::size_t size = dataset.size();

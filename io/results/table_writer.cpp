@@ -52,8 +52,8 @@ void ColumnsWriter::write_pending() {
     const auto encode = [&](std::size_t task) {
         const Column& column = columns_[task / chunks];
         const std::size_t bytes = chunk_rows_ * column.type.bytes;
-        hdf5::encode_chunk(std::span(column.pending).subspan(task % chunks * bytes, bytes),
-                           column.type.kind == hdf5::Type::Kind::text ? 1 : column.type.bytes, encoded_[task]);
+        hdf5::encode_chunk(std::span(column.pending).subspan(task % chunks * bytes, bytes), column.type.shuffle_bytes(),
+                           encoded_[task]);
     };
     if (chunks > 1) {
         // A context of its own, since under a cancelled one the loop would return with chunks left out.
