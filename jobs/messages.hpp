@@ -21,6 +21,6 @@ std::string duration_text(double seconds);
 // As `memory` takes it, rounded up: "512M", "1.5G".
 std::string size_text(std::uint64_t bytes);
 // "a, b, c and 17 more".
-std::string first_few(std::span<const std::string> items);
+std::string first_few(std::span<const std::string> items, std::size_t most = 8);
 
 }  // namespace lcsk::jobs

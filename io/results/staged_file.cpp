@@ -16,18 +16,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Follows links even where the last one leads to nothing yet.
-fs::path behind_links(fs::path path) {
-    constexpr int max_links = 40;
-    for (int step = 0; step < max_links; ++step) {
-        std::error_code not_a_link;
-        const fs::path target = fs::read_symlink(path, not_a_link);
-        if (not_a_link) break;
-        path = path.parent_path() / target;
-    }
-    return path;
-}
-
 // Returns 0 or errno. A file system that has no sync answers EINVAL, and then there is nothing more to do.
 int sync_path(const fs::path& path) {
     const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
@@ -38,6 +26,17 @@ int sync_path(const fs::path& path) {
 }
 
 }  // namespace
+
+fs::path behind_links(fs::path path) {
+    constexpr int max_links = 40;
+    for (int step = 0; step < max_links; ++step) {
+        std::error_code not_a_link;
+        const fs::path target = fs::read_symlink(path, not_a_link);
+        if (not_a_link) break;
+        path = path.parent_path() / target;
+    }
+    return path;
+}
 
 StagedFile::StagedFile(const fs::path& destination, std::string_view ending)
     : destination_(behind_links(destination)), temporary_(fs::path(destination_) += ending) {

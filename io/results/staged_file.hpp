@@ -6,6 +6,9 @@
 
 namespace lcsk::io {
 
+// Follows links even where the last one leads to nothing yet.
+std::filesystem::path behind_links(std::filesystem::path path);
+
 class StagedFile {
 public:
     // Removes whatever has the temporary name, `destination` + `ending`, and creates nothing. A destination that is a

@@ -1,0 +1,110 @@
+#include "io/journal/description.hpp"
+
+#include <type_traits>
+
+#include "engine/core/names.hpp"
+#include "io/journal/bytes.hpp"
+
+namespace lcsk::io {
+namespace {
+
+template <class Value, class Plain>
+concept Is = std::is_same_v<std::remove_const_t<Value>, Plain>;
+
+// The stored order of each structure's fields, for writing and reading alike.
+void fields(Is<ResultsHeader> auto& header, auto& code) {
+    code(header.k, header.measure, header.alphabet, header.unit, header.strand, header.chains, header.min_similarity,
+         header.min_ani, header.pairing, header.pairs_total, header.shard_index, header.shard_count,
+         header.program_version, header.command_line, header.directory, header.started);
+}
+
+void fields(Is<SequenceRow> auto& row, auto& code) {
+    code(row.name, row.path, row.length, row.self_score, row.digest.high, row.digest.low, row.is_query,
+         row.is_reference, row.is_pipe);
+}
+
+void fields(Is<RecordRow> auto& row, auto& code) {
+    code(row.sequence, row.name, row.offset, row.length);
+}
+
+class Encoder : public ByteWriter {
+public:
+    using ByteWriter::ByteWriter;
+
+    void operator()(const auto&... values) { (put(values), ...); }
+
+private:
+    template <class Value>
+    void put(const Value& value) {
+        if constexpr (std::is_same_v<Value, std::string>) {
+            text(value);
+        } else if constexpr (std::is_same_v<Value, double>) {
+            real(value);
+        } else if constexpr (std::is_same_v<Value, std::uint64_t>) {
+            word(value);
+        } else if constexpr (std::is_same_v<Value, std::int64_t>) {
+            integer(value);
+        } else if constexpr (std::is_scalar_v<Value>) {
+            count(static_cast<std::uint64_t>(value));
+        } else if constexpr (requires { value.size(); }) {
+            count(value.size());
+            for (const auto& item : value) put(item);
+        } else if constexpr (requires { value.second; }) {
+            (*this)(value.first, value.second);
+        } else {
+            fields(value, *this);
+        }
+    }
+};
+
+class Decoder : public ByteReader {
+public:
+    using ByteReader::ByteReader;
+
+    void operator()(auto&... values) { (get(values), ...); }
+
+private:
+    void get(std::string& value) { value = text(); }
+    void get(double& value) { value = real(); }
+    void get(std::uint64_t& value) { value = word(); }
+    void get(std::int64_t& value) { value = integer(); }
+    void get(bool& value) { value = count_below(2) != 0; }
+    void get(Pairing& value) { value = static_cast<Pairing>(count_below(pairing_names.size())); }
+    void get(CoverageColumns& columns) {
+        for (std::size_t left = items(); left > 0; --left) get(columns[std::string(text())]);
+    }
+    template <class Item>
+    void get(std::vector<Item>& list) {
+        list.resize(items());
+        for (Item& item : list) get(item);
+    }
+    template <class Value>
+    void get(Value& value) {
+        if constexpr (std::is_enum_v<Value>) {
+            value = static_cast<Value>(count_below(engine::names<Value>.size()));
+        } else {
+            fields(value, *this);
+        }
+    }
+};
+
+}  // namespace
+
+std::string encode_description(const Overview& overview, const CoverageColumns& coverage,
+                               std::span<const RecordRow> records) {
+    std::string bytes;
+    Encoder encode(bytes);
+    encode(overview.header, overview.sequences, overview.warnings, coverage, records);
+    return bytes;
+}
+
+Description decode_description(std::string_view bytes, std::vector<RecordRow>* records) {
+    Description description;
+    Overview& overview = description.overview;
+    Decoder decode(bytes);
+    decode(overview.header, overview.sequences, overview.warnings, description.coverage);
+    if (records != nullptr) decode(*records);
+    return description;
+}
+
+}  // namespace lcsk::io

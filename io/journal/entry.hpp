@@ -1,0 +1,55 @@
+// Finished pairs as bytes: what a journal stores, what an MPI rank sends, and what is sorted into a results file.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/journal/bytes.hpp"
+#include "io/results/model.hpp"
+
+namespace lcsk::io {
+
+// The pairs x < y with x in the first range and y in the second, which starts and ends no earlier than the first.
+// Where both ranges are the same single number, it is the pair of that number with itself.
+struct Rectangle {
+    std::uint32_t first_begin = 0;
+    std::uint32_t first_end = 0;
+    std::uint32_t second_begin = 0;
+    std::uint32_t second_end = 0;
+
+    bool is_self_pair() const { return second_end - first_begin == 1; }
+    bool lies_within(std::uint64_t size) const {
+        return first_begin < first_end && second_begin < second_end && first_begin <= second_begin &&
+               first_end <= second_end && second_end <= size;
+    }
+    bool operator==(const Rectangle&) const = default;
+};
+
+// Some finished pairs, and the rows of those among them that reach the job's thresholds.
+struct Entry {
+    std::vector<Rectangle> finished;
+    std::string_view rows;  // as write_row leaves them, end to end
+};
+
+std::string encode_entry(const Entry& entry);
+// The rows point into `bytes`.
+Entry decode_entry(std::string_view bytes);
+
+// A pair's values, with its runs and blocks left encoded, since most readers only pass them on.
+struct PackedRow {
+    PairRow values;
+    std::string_view chain;
+};
+
+void write_row(ByteWriter& writer, const PackedRow& row);
+PackedRow read_row(ByteReader& reader);
+
+// Empty where there are no runs and no blocks.
+std::string encode_chain(std::span<const Run> runs, std::span<const Block> blocks);
+// Replaces what the two vectors hold.
+void decode_chain(std::string_view bytes, std::vector<Run>& runs, std::vector<Block>& blocks);
+
+}  // namespace lcsk::io

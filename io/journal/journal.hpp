@@ -1,0 +1,70 @@
+// The append-only file in which a run keeps finished work until its results file is whole.
+//
+// It is a line that gives the version, then checksummed frames. A section is one description of a job with the entries
+// that refer to it. Damage costs only the frames that it touches. docs/formats.md gives the bytes.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <exception>
+#include <filesystem>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <string_view>
+
+#include "io/journal/raw_file.hpp"
+#include "io/journal/ticker.hpp"
+
+namespace lcsk::io {
+
+inline constexpr std::uint64_t journal_format_version = 1;
+
+enum class FrameKind : std::uint8_t { description = 1, entry = 2 };
+
+struct Frame {
+    FrameKind kind = FrameKind::entry;
+    std::uint64_t section = 0;  // the checksum of the section's description
+    std::string_view payload;
+};
+
+// What a reading of a journal found besides its good frames.
+struct JournalCondition {
+    std::uint64_t good_end = 0;  // of the last good frame; 0 if there is none
+    std::uint64_t good_frames = 0;
+    std::uint64_t damaged_bytes = 0;
+    std::uint64_t first_damage = 0;
+    bool cut_short = false;  // it ends within a frame, as it does after a kill or while it is being written
+};
+
+// Gives each good frame that ends by `end`, in order. Throws InputError for a journal of a newer version.
+JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std::function<void(const Frame&)>& visit);
+
+// A frame is handed to the system at once, and synced within a second. Once a write has failed, every later call
+// throws that failure, so that nothing follows a torn frame. It may be called from several threads at once.
+class JournalWriter {
+public:
+    // Drops whatever follows `good_end`; with 0 the journal starts anew.
+    JournalWriter(const std::filesystem::path& path, std::uint64_t good_end);
+
+    // Returns the new section.
+    std::uint64_t append_description(std::string_view payload);
+    void append_entry(std::uint64_t section, std::string_view payload);
+
+    // For a run that ends unfinished. One that finishes syncs its results file instead.
+    void sync();
+
+private:
+    void append(FrameKind kind, std::uint64_t section, std::string_view payload);
+    void try_sync() noexcept;
+
+    RawFile file_;
+    std::mutex mutex_;
+    std::uint64_t end_;
+    std::exception_ptr failure_;
+    std::atomic<bool> unsynced_ = false;
+    std::atomic<bool> name_synced_ = false;
+    Ticker syncer_;
+};
+
+}  // namespace lcsk::io

@@ -1,0 +1,151 @@
+#include "io/journal/row_sorter.hpp"
+
+#include <algorithm>
+#include <queue>
+#include <utility>
+
+#include "io/journal/bytes.hpp"
+
+namespace lcsk::io {
+namespace {
+
+constexpr std::uint64_t largest_buffer_bytes = std::uint64_t{1} << 18;
+constexpr std::uint64_t longest_head_bytes = 20;  // a key and a size
+constexpr std::uint64_t most_held_bytes = std::uint64_t{1} << 30;
+
+// Reads one sorted run of the scratch file: key, size and bytes of each row.
+class RunReader {
+public:
+    RunReader(const RawFile& file, std::uint64_t begin, std::uint64_t end, std::uint64_t buffer_bytes)
+        : file_(&file), offset_(begin), end_(end), buffer_bytes_(buffer_bytes) {}
+
+    // The key of the next row, which stays unread until its turn, since it may be large.
+    std::optional<std::uint64_t> next_key() {
+        if (offset_ == end_) return std::nullopt;
+        const std::string_view head = peek(std::min(longest_head_bytes, end_ - offset_));
+        ByteReader reader(head);
+        const std::uint64_t key = reader.count();
+        row_bytes_ = reader.count();
+        offset_ += head.size() - reader.rest().size();
+        return key;
+    }
+
+    std::string_view take_row(std::string& large_row) {
+        std::string_view row;
+        if (row_bytes_ <= buffer_bytes_) {
+            row = peek(row_bytes_);
+        } else {
+            fill(large_row, row_bytes_);
+            row = large_row;
+        }
+        offset_ += row_bytes_;
+        return row;
+    }
+
+private:
+    std::string_view peek(std::uint64_t size) {
+        if (offset_ + size > buffer_start_ + buffer_.size()) {
+            buffer_start_ = offset_;
+            fill(buffer_, std::min(buffer_bytes_, end_ - offset_));
+        }
+        return std::string_view(buffer_).substr(offset_ - buffer_start_, size);
+    }
+
+    void fill(std::string& bytes, std::uint64_t size) const {
+        bytes.resize(size);
+        if (file_->read(offset_, bytes) != size) throw WorkError(file_->name() + " was cut short");
+    }
+
+    const RawFile* file_;
+    std::uint64_t offset_;
+    std::uint64_t end_;
+    std::uint64_t buffer_bytes_;
+    std::uint64_t buffer_start_ = 0;
+    std::uint64_t row_bytes_ = 0;
+    std::string buffer_;
+};
+
+}  // namespace
+
+// Both arrays are reserved whole, since growing would hold two copies; pages count only once they are written.
+RowSorter::RowSorter(std::filesystem::path scratch_folder, std::uint64_t memory_bytes)
+    : scratch_folder_(std::move(scratch_folder)), memory_bytes_(std::min(memory_bytes, most_held_bytes)) {
+    places_.reserve(memory_bytes_ / 3 / sizeof(Place));
+    held_.reserve(memory_bytes_ / 3 * 2);
+}
+
+void RowSorter::add(std::uint64_t key, std::string_view row) {
+    if (places_.size() == places_.capacity() || held_.size() + row.size() > held_.capacity()) spill();
+    if (row.size() > UINT32_MAX) throw WorkError("a pair's chain is too long to store");
+    places_.push_back({key, static_cast<std::uint32_t>(held_.size()), static_cast<std::uint32_t>(row.size())});
+    held_.append(row);
+}
+
+void RowSorter::sort_held() {
+    std::sort(places_.begin(), places_.end(), [](const Place& left, const Place& right) {
+        return left.key != right.key ? left.key < right.key : left.offset < right.offset;
+    });
+    const auto same_key = [](const Place& left, const Place& right) { return left.key == right.key; };
+    places_.erase(std::unique(places_.begin(), places_.end(), same_key), places_.end());
+}
+
+void RowSorter::spill() {
+    if (places_.empty()) return;
+    if (!scratch_) scratch_ = RawFile::scratch(scratch_folder_);
+    sort_held();
+    std::uint64_t end = run_starts_.back();
+    std::string buffer;
+    ByteWriter writer(buffer);
+    for (const Place& place : places_) {
+        writer.count(place.key);
+        writer.text(held_row(place));
+        if (buffer.size() >= largest_buffer_bytes || &place == &places_.back()) {
+            scratch_->write(end, buffer);
+            end += buffer.size();
+            buffer.clear();
+        }
+    }
+    run_starts_.push_back(end);
+    places_.clear();
+    held_.clear();
+}
+
+void RowSorter::for_each(const std::function<void(std::uint64_t, std::string_view)>& visit) {
+    if (scratch_) {
+        spill();
+        std::string().swap(held_);
+        std::vector<Place>().swap(places_);
+        merge(visit);
+    } else {
+        sort_held();
+        for (const Place& place : places_) visit(place.key, held_row(place));
+    }
+}
+
+void RowSorter::merge(const std::function<void(std::uint64_t, std::string_view)>& visit) {
+    const std::size_t run_count = run_starts_.size() - 1;
+    const std::uint64_t buffer_bytes = std::clamp(memory_bytes_ / run_count, longest_head_bytes, largest_buffer_bytes);
+    using Head = std::pair<std::uint64_t, std::size_t>;  // a key and its run, so that the earlier run wins a tie
+    std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
+    std::vector<RunReader> runs;
+    const auto advance = [&](std::size_t run) {
+        if (const std::optional<std::uint64_t> key = runs[run].next_key()) heads.emplace(*key, run);
+    };
+    for (std::size_t run = 0; run < run_count; ++run) {
+        runs.emplace_back(*scratch_, run_starts_[run], run_starts_[run + 1], buffer_bytes);
+        advance(run);
+    }
+
+    std::string large_row;
+    std::optional<std::uint64_t> last_key;
+    while (!heads.empty()) {
+        const auto [key, run] = heads.top();
+        heads.pop();
+        const std::string_view row = runs[run].take_row(large_row);
+        if (key != last_key) visit(key, row);
+        last_key = key;
+        advance(run);
+    }
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,47 @@
+// Sorts byte strings by a number in bounded memory: what does not fit goes, sorted, to a scratch file, to be merged.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/journal/raw_file.hpp"
+
+namespace lcsk::io {
+
+class RowSorter {
+public:
+    // It holds `memory_bytes` and one row.
+    RowSorter(std::filesystem::path scratch_folder, std::uint64_t memory_bytes);
+
+    void add(std::uint64_t key, std::string_view row);
+
+    // In ascending order of keys, and for each key only the row that was added first. It may be called again, but
+    // `add` may not.
+    void for_each(const std::function<void(std::uint64_t key, std::string_view row)>& visit);
+
+private:
+    struct Place {
+        std::uint64_t key;
+        std::uint32_t offset;
+        std::uint32_t size;
+    };
+
+    void sort_held();
+    std::string_view held_row(const Place& place) const { return {held_.data() + place.offset, place.size}; }
+    void spill();
+    void merge(const std::function<void(std::uint64_t, std::string_view)>& visit);
+
+    std::filesystem::path scratch_folder_;
+    std::uint64_t memory_bytes_;
+    std::string held_;
+    std::vector<Place> places_;
+    std::optional<RawFile> scratch_;
+    std::vector<std::uint64_t> run_starts_{0};  // in the scratch file, and the end of the last
+};
+
+}  // namespace lcsk::io

@@ -1,0 +1,71 @@
+// Turns rows of contents, from anywhere and in any order, into the rows of a job in its order, in bounded memory.
+// Finishing a run, growing, merging, exporting an unfinished job and `pair` all end here.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "engine/core/stop.hpp"
+#include "io/journal/row_sorter.hpp"
+#include "io/results/source.hpp"
+#include "jobs/ledger/source.hpp"
+#include "jobs/stopwatch.hpp"
+
+namespace lcsk::jobs {
+
+class Assembly {
+public:
+    static constexpr std::uint64_t least_memory_bytes = std::uint64_t{4} << 20;
+    // More would sort no faster.
+    static constexpr std::uint64_t ample_memory_bytes = std::uint64_t{96} << 20;
+
+    // `layout` and `stop` must outlive it.
+    Assembly(const Layout& layout, const std::filesystem::path& scratch_folder, std::uint64_t memory_bytes,
+             const engine::Stop& stop);
+
+    // Takes the rows that the job wants and that have all it asks for. Of two for one pair, the first stays.
+    void add(Source& source);
+    // A row whose `a` and `b` are the job's own contents.
+    void add(const io::PackedRow& row);
+
+    // Returns how many rows it gave.
+    std::uint64_t scan(const io::BatchSink& sink);
+
+    // Writes a whole results file, or throws and leaves the path as it was. Returns how many rows it holds.
+    std::uint64_t write(const std::filesystem::path& path, std::span<const io::RecordRow> records, const Stopwatch& run_time);
+
+private:
+    void store(const io::PackedRow& row, std::span<const Place> places);
+
+    const Layout& layout_;
+    const engine::Stop& stop_;
+    io::RowSorter sorter_;
+    std::vector<Place> places_;
+    std::string bytes_;
+};
+
+// A filled assembly as exports and reports read it. What it is given must outlive it.
+class AssembledResults : public io::ResultsSource {
+public:
+    using Records = std::function<std::vector<io::RecordRow>()>;
+
+    // Its scratch file, if it needs one, goes to the temporary folder.
+    AssembledResults(const Layout& layout, std::uint64_t pairs_done, Records records, std::uint64_t memory_bytes);
+
+    Assembly& assembly() { return assembly_; }
+
+    const io::Overview& overview() const override { return overview_; }
+    std::vector<io::RecordRow> records() override { return records_(); }
+    void scan(io::Detail /*detail*/, const io::BatchSink& sink) override { assembly_.scan(sink); }
+
+private:
+    io::Overview overview_;
+    Records records_;
+    engine::Stop never_;
+    Assembly assembly_;
+};
+
+}  // namespace lcsk::jobs

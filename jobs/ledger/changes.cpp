@@ -1,0 +1,174 @@
+#include "jobs/ledger/changes.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+
+#include "engine/core/names.hpp"
+#include "io/error.hpp"
+#include "jobs/messages.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+using Rows = std::vector<const io::SequenceRow*>;
+
+Rows readable_rows(const Layout& layout) {
+    Rows rows;
+    for (const io::SequenceRow& row : layout.sequences()) {
+        if (is_readable(row)) rows.push_back(&row);
+    }
+    return rows;
+}
+
+// Takes rows that agree in a key out of both lists, one for one.
+template <class KeyOf>
+void strike_matches(Rows& stored, Rows& current, KeyOf key_of) {
+    std::multimap<decltype(key_of(*stored[0])), const io::SequenceRow**> unmatched;
+    for (const io::SequenceRow*& row : current) unmatched.emplace(key_of(*row), &row);
+    std::erase_if(stored, [&](const io::SequenceRow* row) {
+        const auto match = unmatched.find(key_of(*row));
+        if (match == unmatched.end()) return false;
+        *match->second = nullptr;
+        unmatched.erase(match);
+        return true;
+    });
+    std::erase(current, nullptr);
+}
+
+// What became of the stored sequences. One that can no longer be read counts as removed.
+struct Fates {
+    Rows removed;
+    std::vector<bool> edited;  // by the job's contents: whether a sequence that had it has another now
+
+    Fates(const Layout& stored, const Layout& job) : removed(readable_rows(stored)), edited(job.content_count()) {
+        Rows current = readable_rows(job);
+        const auto name_of = [](const io::SequenceRow& row) { return std::string_view(row.name); };
+        strike_matches(removed, current, [&](const auto& row) { return std::pair(row.digest, name_of(row)); });
+        strike_matches(removed, current, [](const auto& row) { return row.digest; });
+        const Rows changed = removed;
+        strike_matches(removed, current, name_of);
+        if (job.header().unit == "file") {
+            strike_matches(removed, current, [](const auto& row) { return std::string_view(row.path); });
+        }
+
+        const std::vector<Content> numbers = stored.numbers_in(job);
+        for (const io::SequenceRow* row : changed) {
+            const Content content = numbers[stored.content_of(row - stored.sequences().data())];
+            if (content != no_content && !std::binary_search(removed.begin(), removed.end(), row)) {
+                edited[content] = true;
+            }
+        }
+    }
+};
+
+// How many of the job's pairs in `pairs` have one of `contents`, which ascend.
+std::uint64_t count_with(const Layout& layout, const ContentPairs& pairs, const std::vector<Content>& contents) {
+    std::uint64_t count = 0;
+    for (const Span& span : pairs.spans()) {
+        if (std::binary_search(contents.begin(), contents.end(), span.row)) {
+            count += layout.count(span);
+            continue;
+        }
+        auto y = std::lower_bound(contents.begin(), contents.end(), span.begin);
+        for (; y != contents.end() && *y < span.end; ++y) count += layout.count(Span{span.row, *y, *y + 1});
+    }
+    return count;
+}
+
+void find_removed_sequences(const Source& source, bool is_file, const Fates& fates, std::vector<std::string>& losses) {
+    const Layout& stored = source.layout();
+    std::vector<std::string> names;
+    std::vector<Content> contents;
+    for (const io::SequenceRow* row : fates.removed) {
+        names.push_back(row->name);
+        contents.push_back(stored.content_of(row - stored.sequences().data()));
+    }
+    std::sort(contents.begin(), contents.end());
+    contents.erase(std::unique(contents.begin(), contents.end()), contents.end());
+    const std::uint64_t pairs = count_with(stored, source.finished(), contents);
+    if (pairs == 0 && (names.empty() || !is_file)) return;
+    losses.push_back(fmt::format("{} of {} that the job lacks or cannot read: {}", counted(pairs, "pair"),
+                                 counted(names.size(), "sequence"), first_few(names)));
+}
+
+void find_removed_pairs(const Source& source, const Layout& job, const ContentPairs& kept, const Fates& fates,
+                        std::vector<std::string>& losses) {
+    std::uint64_t count = 0;
+    std::string example;
+    for (const Span& span : source.finished().renumbered(source.layout().numbers_in(job)).without(kept).spans()) {
+        for (Content y = span.begin; y < span.end; ++y) {
+            if (fates.edited[span.row] || fates.edited[y] || ++count > 1) continue;
+            example = fmt::format("{} with {}", job.sequence_of(span.row).name, job.sequence_of(y).name);
+        }
+    }
+    if (count == 0) return;
+    const bool shard = job.header().shard_count > 0;
+    losses.push_back(fmt::format("{} that {}, such as {}", counted(count, "pair"),
+                                 shard ? "this shard lacks and no merged file holds" : "the job lacks", example));
+}
+
+std::vector<std::string> find_losses(const Source& source, bool is_file, const Layout& job, const ContentPairs& kept) {
+    std::vector<std::string> losses;
+    if (!is_file && source.finished().empty()) return losses;
+    const Fates fates(source.layout(), job);
+    find_removed_sequences(source, is_file, fates, losses);
+    find_removed_pairs(source, job, kept, fates, losses);
+
+    const io::ResultsHeader& before = source.layout().header();
+    const io::ResultsHeader& now = job.header();
+    if (before.chains && !now.chains) losses.emplace_back("its chains, since the job has `chains` off");
+    const auto compare_threshold = [&](std::string_view key, double stored, double raised) {
+        if (raised <= stored) return;
+        losses.push_back(fmt::format("any rows under {} = {}, which was {}", key, raised, stored));
+    };
+    compare_threshold("min_similarity", before.min_similarity, now.min_similarity);
+    compare_threshold("min_ani", before.min_ani, now.min_ani);
+    return losses;
+}
+
+}  // namespace
+
+std::string changed_meanings(const io::ResultsHeader& stored, const io::ResultsHeader& job) {
+    std::vector<std::string> before;
+    std::vector<std::string> now;
+    const auto compare = [&](std::string_view key, std::string_view old_value, std::string_view new_value) {
+        if (old_value == new_value) return;
+        before.push_back(fmt::format("{} = {}", key, old_value));
+        now.push_back(fmt::format("{} = {}", key, new_value));
+    };
+    compare("k", std::to_string(stored.k), std::to_string(job.k));
+    compare("measure", engine::name_of(stored.measure), engine::name_of(job.measure));
+    compare("alphabet", engine::name_of(stored.alphabet), engine::name_of(job.alphabet));
+    compare("unit", stored.unit, job.unit);
+    compare("strand", engine::name_of(stored.strand), engine::name_of(job.strand));
+    return before.empty() ? "" : fmt::format("{}, and this job has {}", first_few(before), first_few(now));
+}
+
+bool same_pairs(const PairSet& a, const PairSet& b) {
+    return a.shape == b.shape && a.queries == b.queries && a.references == b.references && a.listed == b.listed;
+}
+
+bool same_results(const Layout& a, const Layout& b) {
+    const auto settings = [](const io::ResultsHeader& header) {
+        return std::tie(header.chains, header.min_similarity, header.min_ani, header.shard_index, header.shard_count);
+    };
+    return changed_meanings(a.header(), b.header()).empty() && settings(a.header()) == settings(b.header()) &&
+           a.sequences() == b.sequences() && same_pairs(a.pairs(), b.pairs()) &&
+           a.scope().renumbered(a.numbers_in(b)) == b.scope();
+}
+
+void refuse_losses(const Stored& stored, const Layout& job) {
+    ContentPairs kept = job.scope();
+    if (stored.merged) kept.add(stored.merged->finished().renumbered(stored.merged->layout().numbers_in(job)));
+    for (const Source* source : stored.sources()) {
+        if (source == stored.merged.get()) continue;
+        const std::vector<std::string> losses = find_losses(*source, source == stored.file.get(), job, kept);
+        if (losses.empty()) continue;
+        throw io::InputError(fmt::format("this job would drop finished work from {}:\n  {}\nAdd --prune to drop it, "
+                                         "or choose another output",
+                                         source->name(), fmt::join(losses, "\n  ")));
+    }
+}
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,23 @@
+// How a job differs from a stored one, and what that would cost.
+#pragma once
+
+#include <string>
+
+#include "jobs/ledger/stored.hpp"
+
+namespace lcsk::jobs {
+
+// "k = 16, and this job has k = 12"; empty where the values of the one hold for the other.
+std::string changed_meanings(const io::ResultsHeader& stored, const io::ResultsHeader& job);
+
+// The same pairs in the same order.
+bool same_pairs(const PairSet& a, const PairSet& b);
+
+// Whether the two would have the same file, records and times aside.
+bool same_results(const Layout& a, const Layout& b);
+
+// Throws io::InputError, saying what would be lost, if the job's file would lack some of the stored work. The pairs
+// of a sequence that was edited under its name are no loss.
+void refuse_losses(const Stored& stored, const Layout& job);
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,19 @@
+// Checks that some files are all the shards of one job.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "jobs/pairs/layout.hpp"
+
+namespace lcsk::jobs {
+
+// Why a shard is not of this job; empty if it is. Paths do not count, since workflow managers copy inputs about.
+std::string job_difference(const Layout& shard, const Layout& job);
+
+// Returns them in order. Throws one io::InputError that names every missing, repeated, unfinished and foreign shard.
+std::vector<std::filesystem::path> check_shard_set(const std::vector<std::filesystem::path>& given,
+                                                   const std::filesystem::path& output);
+
+}  // namespace lcsk::jobs

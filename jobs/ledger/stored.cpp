@@ -1,0 +1,157 @@
+#include "jobs/ledger/stored.hpp"
+
+#include <fmt/core.h>
+
+#include "io/error.hpp"
+#include "io/results/staged_file.hpp"
+#include "jobs/ledger/changes.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/pairs/describe.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+namespace fs = std::filesystem;
+
+// In the source's numbers.
+ContentPairs settled_by(Source& source, const io::ResultsHeader& job, std::uint64_t row_limit) {
+    const io::ResultsHeader& stored = source.layout().header();
+    const bool has_every_row = stored.min_similarity <= job.min_similarity && stored.min_ani <= job.min_ani;
+    const bool rows_suffice = stored.chains || !job.chains;
+    if (has_every_row && rows_suffice) return source.finished();
+    if (!rows_suffice && (!has_every_row || (job.min_similarity <= 0 && job.min_ani <= 0))) return {};
+
+    // Either a threshold went down, and only the pairs with rows are settled; or chains are now wanted, and only
+    // the pairs that get no row are.
+    ContentPairs with_rows;
+    std::uint64_t rows = 0;
+    source.for_each_row(false, [&](const io::PackedRow& row) {
+        if ((rows_suffice || reaches_thresholds(row.values, job)) && ++rows <= row_limit) {
+            with_rows.add_pair(row.values.a, row.values.b);
+        }
+    });
+    if (rows_suffice) return with_rows;
+    return rows <= row_limit ? source.finished().without(with_rows) : ContentPairs();
+}
+
+std::unique_ptr<FileSource> open_checked(const fs::path& path) {
+    auto file = std::make_unique<FileSource>(path);
+    file->check();
+    return file;
+}
+
+// x.h5 for x.shard-I-of-N.h5. It only saves work, so whatever is wrong with it is for `merge` to report.
+std::unique_ptr<FileSource> open_merged(const OutputPaths& paths, const io::ResultsHeader& job) {
+    std::string name = paths.results.filename();
+    const std::string infix = shard_infix(job.shard_index, job.shard_count);
+    const std::size_t place = name.rfind(infix);
+    if (place == std::string::npos) return nullptr;
+    try {
+        auto merged = open_checked(paths.results.parent_path() / name.erase(place, infix.size()));
+        return changed_meanings(merged->layout().header(), job).empty() ? std::move(merged) : nullptr;
+    } catch (const std::runtime_error&) {
+        return nullptr;
+    }
+}
+
+std::unique_ptr<Journal> open_journal(const OutputPaths& paths) {
+    std::unique_ptr<Journal> journal = Journal::open(paths.journal);
+    if (journal && journal->condition().damaged_bytes > 0) {
+        warn(fmt::format("{} is damaged: {} from offset {} on cannot be read, and their pairs count as not done",
+                         journal->name(), counted(journal->condition().damaged_bytes, "byte"),
+                         journal->condition().first_damage));
+    }
+    return journal;
+}
+
+// Whether a job may build on the source. If it may neither do that nor discard it, this throws.
+bool has_same_meanings(const Source& source, const io::ResultsHeader& job, bool overwrite) {
+    const std::string changes = changed_meanings(source.layout().header(), job);
+    const std::uint64_t pairs = source.layout().count(source.finished());
+    if (changes.empty() || overwrite || pairs == 0) return changes.empty();
+    throw io::InputError(fmt::format("{} was computed with {}. Its {} would be lost: choose another output, or add "
+                                     "--overwrite to discard them",
+                                     source.name(), changes, counted(pairs, "finished pair")));
+}
+
+}  // namespace
+
+OutputPaths::OutputPaths(const fs::path& output)
+    : results(io::behind_links(output)),
+      journal(fs::path(results) += ".journal"),
+      lock(fs::path(results) += ".lock"),
+      folder(io::folder_of(results)) {}
+
+bool OutputPaths::has_results() const {
+    std::error_code absent;
+    return fs::exists(results, absent) && !(fs::is_regular_file(results) && fs::is_empty(results));
+}
+
+std::string shard_infix(std::int64_t index, std::int64_t count) {
+    return fmt::format(".shard-{}-of-{}", index, count);
+}
+
+std::vector<Source*> Stored::sources() const {
+    std::vector<Source*> sources;
+    if (merged) sources.push_back(merged.get());
+    if (file) sources.push_back(file.get());
+    if (journal) {
+        for (const auto& section : journal->sections()) sources.push_back(section.get());
+    }
+    return sources;
+}
+
+ContentPairs Stored::settled(const Layout& job, std::uint64_t row_limit) const {
+    ContentPairs all;
+    for (Source* source : sources()) {
+        all.add(settled_by(*source, job.header(), row_limit).renumbered(source->layout().numbers_in(job)));
+    }
+    return all.without(all.without(job.scope()));
+}
+
+JournalSection* Stored::under_way() const {
+    return journal && !journal->sections().empty() ? journal->sections().back().get() : nullptr;
+}
+
+std::uint64_t Stored::pairs_done() const {
+    const Layout& job = under_way()->layout();
+    return job.count(settled(job, UINT64_MAX)) + job.unreadable_count();
+}
+
+Stored open_for_job(const OutputPaths& paths, const io::ResultsHeader& job, bool overwrite) {
+    Stored stored;
+    stored.journal = open_journal(paths);
+    try {
+        if (paths.has_results()) stored.file = std::make_unique<FileSource>(paths.results);
+        if (stored.file && !has_same_meanings(*stored.file, job, overwrite)) stored.file.reset();
+        if (stored.file) stored.file->check();
+    } catch (const io::WorkError& damage) {
+        if (!overwrite) throw io::WorkError(fmt::format("{}. Restore it, or add --overwrite", damage.what()));
+        warn(fmt::format("{}; it will be replaced", damage.what()));
+        stored.file.reset();
+    }
+    bool journal_is_usable = true;
+    if (stored.journal) {
+        for (const auto& section : stored.journal->sections()) {
+            if (!has_same_meanings(*section, job, overwrite)) journal_is_usable = false;
+        }
+    }
+    if (!journal_is_usable) stored.journal.reset();
+    stored.merged = open_merged(paths, job);
+    return stored;
+}
+
+// The journal is opened first: a run that ends meanwhile removes it only after its file is in place.
+Stored open_for_looking(const OutputPaths& paths) {
+    Stored stored;
+    stored.journal = open_journal(paths);
+    if (paths.has_results()) stored.file = std::make_unique<FileSource>(paths.results);
+    if (const JournalSection* section = stored.under_way()) {
+        const io::ResultsHeader& job = section->layout().header();
+        if (stored.file && !changed_meanings(stored.file->layout().header(), job).empty()) stored.file.reset();
+        stored.merged = open_merged(paths, job);
+    }
+    return stored;
+}
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,52 @@
+#include "jobs/messages.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+
+namespace lcsk::jobs {
+
+void note(std::string_view text) {
+    const std::string line = fmt::format("{}lcsk: {}\n", ::isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "", text);
+    std::fwrite(line.data(), 1, line.size(), stderr);
+}
+
+void warn(std::string_view text) {
+    note(fmt::format("warning: {}", text));
+}
+
+std::string with_commas(std::uint64_t count) {
+    std::string digits = std::to_string(count);
+    for (auto place = std::ssize(digits) - 3; place > 0; place -= 3) digits.insert(place, ",");
+    return digits;
+}
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+    return fmt::format("{} {}{}", with_commas(count), noun, count == 1 ? "" : "s");
+}
+
+std::string duration_text(double seconds) {
+    if (seconds < 9.95) return fmt::format("{:.{}f} s", seconds, seconds < 1 ? 2 : 1);
+    const auto whole = static_cast<std::uint64_t>(std::round(std::min(seconds, 1e15)));
+    if (whole < 60) return fmt::format("{} s", whole);
+    if (whole < 3600) return fmt::format("{} min {} s", whole / 60, whole % 60);
+    return fmt::format("{} h {} min", with_commas(whole / 3600), whole / 60 % 60);
+}
+
+std::string size_text(std::uint64_t bytes) {
+    double size = static_cast<double>(bytes) / 1024;
+    std::string_view units = "KMGT";
+    for (; size >= 1024 && units.size() > 1; units.remove_prefix(1)) size /= 1024;
+    return fmt::format("{}{}", size < 10 ? std::ceil(size * 10) / 10 : std::ceil(size), units.front());
+}
+
+std::string first_few(std::span<const std::string> items, std::size_t most) {
+    const std::size_t shown = std::min(items.size(), most);
+    const std::string list = fmt::format("{}", fmt::join(items.first(shown), ", "));
+    return shown == items.size() ? list : fmt::format("{} and {} more", list, with_commas(items.size() - shown));
+}
+
+}  // namespace lcsk::jobs

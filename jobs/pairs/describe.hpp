@@ -1,0 +1,29 @@
+// From a job and its catalog to the layout that its results will have.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "engine/comparer.hpp"
+#include "jobs/catalog/catalog.hpp"
+#include "jobs/manifest/job.hpp"
+#include "jobs/pairs/layout.hpp"
+
+namespace lcsk::jobs {
+
+// All that is known before any input is read. The run starts now.
+io::ResultsHeader header_of(const Job& job, const std::string& command_line);
+
+engine::Comparer comparer_for(const Job& job, const Catalog& catalog);
+
+// Numbered for sharing, with the scope of the shard that `header` names.
+Layout layout_of(io::ResultsHeader header, const Catalog& catalog, const engine::Comparer& comparer);
+
+std::vector<io::RecordRow> records_of(const Catalog& catalog);
+
+// Whether a pair with these values gets a row.
+inline bool reaches_thresholds(const io::PairRow& row, const io::ResultsHeader& header) {
+    return row.similarity >= header.min_similarity && (header.min_ani <= 0 || row.ani >= header.min_ani);
+}
+
+}  // namespace lcsk::jobs

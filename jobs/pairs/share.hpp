@@ -1,0 +1,13 @@
+// A shard's share of a job's pairs.
+#pragma once
+
+#include "jobs/manifest/job.hpp"
+#include "jobs/pairs/content_pairs.hpp"
+#include "jobs/pairs/costs.hpp"
+
+namespace lcsk::jobs {
+
+// The shares of shards 1 to N partition `pairs`, with nearly equal costs. Some are empty where pairs are few.
+ContentPairs share_of(const ContentPairs& pairs, Shard shard, const Costs& costs);
+
+}  // namespace lcsk::jobs

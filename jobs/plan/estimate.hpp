@@ -1,0 +1,23 @@
+// What a run will take: its batches are cut as the run would cut them, and priced by a measured sample.
+#pragma once
+
+#include <cstdint>
+
+#include "jobs/ledger/survey.hpp"
+#include "jobs/run/graph.hpp"
+
+namespace lcsk::jobs {
+
+struct Estimate {
+    double core_seconds = 0;  // of all the threads together
+    double seconds = 0;       // on the clock
+    std::uint64_t memory_bytes = 0;
+    std::uint64_t results_bytes = 0;
+    std::uint64_t disk_bytes = 0;  // at the peak, with the journal and the scratch file
+};
+
+// `reading_core_seconds` is what the catalog took, as it will again.
+Estimate estimate_run(const Workshop& workshop, const Survey& survey, const Stored& stored, const Allowance& allowance,
+                      double reading_core_seconds);
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,26 @@
+// Measures a small part of a job. Lengths cannot tell how related sequences are, and that decides what a pair costs.
+#pragma once
+
+#include <vector>
+
+#include "jobs/pairs/content_pairs.hpp"
+#include "jobs/run/graph.hpp"
+
+namespace lcsk::jobs {
+
+// Times are on one thread. Where nothing could be measured, the engine's estimates stand as they are.
+struct Rates {
+    // Seconds taken for each second that the engine estimates.
+    double preparing = 1;  // against prepare_cost of the sequences loaded
+    double joining = 0;    // against prepare_cost of each tile's sequences
+    double comparing = 1;  // against pair_cost
+
+    double rows_for_pair = 1;          // that reach the thresholds
+    double chain_bytes_for_second = 0;  // in the journal, against pair_cost
+    double scratch_for_byte = 1;       // what a tile takes, against its prepared sequences
+};
+
+// Computes ever more of the batch's pairs, until that takes about a second or it has done them all.
+Rates measure_sample(const Workshop& workshop, const std::vector<Span>& batch);
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,130 @@
+#include "jobs/run/allowance.hpp"
+
+#include <sys/resource.h>
+#include <tbb/info.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstdlib>
+#include <fstream>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace lcsk::jobs {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The leading number; none for "max", "-1" and 0, which all mean no limit.
+std::optional<std::uint64_t> parse_limit(std::string_view text) {
+    text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+    std::uint64_t value = 0;
+    std::from_chars(text.data(), text.data() + text.size(), value);
+    return value > 0 ? std::optional(value) : std::nullopt;
+}
+
+// What follows `label` on the first line that starts with it.
+std::string read_field(const fs::path& path, std::string_view label = "") {
+    std::ifstream file(path);
+    for (std::string line; std::getline(file, line);) {
+        if (line.starts_with(label)) return line.substr(label.size());
+    }
+    return "";
+}
+
+std::uint64_t own_bytes(std::string_view label) {
+    return parse_limit(read_field("/proc/self/status", label)).value_or(0) << 10;
+}
+
+std::optional<std::uint64_t> from_environment(const char* name) {
+    const char* value = std::getenv(name);
+    return value == nullptr ? std::nullopt : parse_limit(value);
+}
+
+void lower(std::uint64_t& value, std::optional<std::uint64_t> limit) {
+    value = std::min(value, limit.value_or(value));
+}
+
+// The process's cgroup and all above it, under version 2 and under version 1's `controller`: any may set the limit.
+std::vector<fs::path> cgroup_folders(const fs::path& root, const std::string& controller) {
+    std::vector<fs::path> folders;
+    std::ifstream file(root / "proc/self/cgroup");
+    for (std::string line; std::getline(file, line);) {
+        const std::size_t first = line.find(':');
+        const std::size_t second = line.find(':', first + 1);
+        if (second == std::string::npos) continue;
+        const std::string controllers = "," + line.substr(first + 1, second - first - 1) + ",";
+        const bool unified = second == first + 1;
+        if (!unified && controllers.find("," + controller + ",") == std::string::npos) continue;
+        fs::path folder = root / "sys/fs/cgroup" / (unified ? "" : controller);
+        folders.push_back(folder);
+        for (const fs::path& part : fs::path(line.substr(second + 1)).relative_path()) folders.push_back(folder /= part);
+    }
+    return folders;
+}
+
+std::optional<std::uint64_t> whole_cores(std::string_view quota_text, std::string_view period_text) {
+    const std::optional<std::uint64_t> quota = parse_limit(quota_text);
+    const std::optional<std::uint64_t> period = parse_limit(period_text);
+    return quota && period ? std::optional((*quota + *period - 1) / *period) : std::nullopt;
+}
+
+unsigned allowed_threads(const fs::path& root, const Neighbours& neighbours) {
+    std::uint64_t threads = UINT32_MAX;
+    for (const fs::path& folder : cgroup_folders(root, "cpu")) {
+        const std::string both = read_field(folder / "cpu.max");
+        lower(threads, whole_cores(both, both.substr(both.find(' ') + 1)));
+        lower(threads, whole_cores(read_field(folder / "cpu.cfs_quota_us"), read_field(folder / "cpu.cfs_period_us")));
+    }
+    lower(threads, from_environment("SLURM_CPUS_ON_NODE"));
+    threads = std::min(threads / neighbours.on_node, std::uint64_t{bound_cores()} / neighbours.on_same_cores);
+    lower(threads, from_environment("SLURM_CPUS_PER_TASK"));
+    return std::max(static_cast<unsigned>(threads), 1U);
+}
+
+std::uint64_t allowed_memory(const fs::path& root) {
+    constexpr std::uint64_t kilobytes_if_unknown = std::uint64_t{4} << 20;
+    std::uint64_t bytes = parse_limit(read_field(root / "proc/meminfo", "MemAvailable:")).value_or(kilobytes_if_unknown)
+                          << 10;
+    for (const fs::path& folder : cgroup_folders(root, "memory")) {
+        for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"}) {
+            lower(bytes, parse_limit(read_field(folder / name)));
+        }
+    }
+    if (const auto for_node = from_environment("SLURM_MEM_PER_NODE")) {
+        lower(bytes, *for_node << 20);
+    } else if (const auto for_cpu = from_environment("SLURM_MEM_PER_CPU")) {
+        const std::uint64_t cpus_of_task = from_environment("SLURM_CPUS_PER_TASK").value_or(1);
+        lower(bytes, *for_cpu * from_environment("SLURM_CPUS_ON_NODE").value_or(cpus_of_task) << 20);
+    }
+    // Address space also goes to stacks and to reserves that are never touched.
+    rlimit address_space{};
+    if (::getrlimit(RLIMIT_AS, &address_space) == 0) lower(bytes, address_space.rlim_cur / 3 * 2);
+    // The limit also has to hold the script around us, and file pages not yet written.
+    return bytes / 10 * 9;
+}
+
+}  // namespace
+
+Allowance find_allowance(const Neighbours& neighbours, const fs::path& root) {
+    return {allowed_threads(root, neighbours), allowed_memory(root) / neighbours.on_node};
+}
+
+unsigned bound_cores() {
+    return tbb::info::default_concurrency();
+}
+
+std::uint64_t resident_bytes() {
+    return own_bytes("VmRSS:");
+}
+
+void forget_peak_resident_bytes() {
+    std::ofstream("/proc/self/clear_refs") << "5";
+}
+
+std::uint64_t peak_resident_bytes() {
+    return own_bytes("VmHWM:");
+}
+
+}  // namespace lcsk::jobs

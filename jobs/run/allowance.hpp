@@ -1,0 +1,31 @@
+// The threads and memory that affinity, cgroups, Slurm and the machine allow this process.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+
+namespace lcsk::jobs {
+
+struct Allowance {
+    unsigned threads = 1;
+    std::uint64_t memory_bytes = 0;
+};
+
+// The processes of one job that share a machine, this one included.
+struct Neighbours {
+    unsigned on_node = 1;
+    unsigned on_same_cores = 1;
+};
+
+// This process's part. `root` is where /proc and /sys are looked for.
+Allowance find_allowance(const Neighbours& neighbours = {}, const std::filesystem::path& root = "/");
+
+// The cores that its affinity lets it run on.
+unsigned bound_cores();
+
+std::uint64_t resident_bytes();
+std::uint64_t peak_resident_bytes();
+// The peak starts again from what is resident now.
+void forget_peak_resident_bytes();
+
+}  // namespace lcsk::jobs

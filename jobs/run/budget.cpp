@@ -1,0 +1,173 @@
+#include "jobs/run/budget.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "engine/core/names.hpp"
+#include "io/error.hpp"
+#include "io/results/writer.hpp"
+#include "jobs/ledger/assembly.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/pairs/costs.hpp"
+#include "jobs/run/machine.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+constexpr std::uint64_t mebibyte = std::uint64_t{1} << 20;
+constexpr std::uint64_t assembly_bytes = io::ResultsWriter::memory_bytes + Assembly::least_memory_bytes;
+
+std::uint64_t minus(std::uint64_t value, std::uint64_t taken) {
+    return value - std::min(value, taken);
+}
+
+// Stacks, read buffers, outcomes on their way to the journal, and what the heap keeps of freed memory.
+std::uint64_t overhead_bytes(std::uint64_t memory_bytes, unsigned threads) {
+    return (8 + 2 * std::uint64_t{threads}) * mebibyte + memory_bytes / 16;
+}
+
+// The `memory` to ask for in order to have this much besides the overhead, with a little to spare.
+std::string memory_to_ask(std::uint64_t bytes, unsigned threads) {
+    return size_text((bytes + overhead_bytes(0, threads)) / 8 * 9 + 2 * mebibyte);
+}
+
+// The two longest contents of a range, or the only one twice.
+std::array<Content, 2> two_longest(Content begin, Content end, const Costs& costs) {
+    std::array<Content, 2> longest{begin, begin};
+    for (Content x = begin + 1; x < end; ++x) {
+        if (costs.length(x) > costs.length(longest[0])) {
+            longest = {x, longest[0]};
+        } else if (longest[1] == longest[0] || costs.length(x) > costs.length(longest[1])) {
+            longest[1] = x;
+        }
+    }
+    return longest;
+}
+
+std::uint64_t bytes_for_pair(const engine::Comparer& comparer, std::uint64_t length_a, std::uint64_t length_b) {
+    return comparer.prepared_bytes(length_a) + comparer.prepared_bytes(length_b) +
+           comparer.pair_bytes(length_a, length_b);
+}
+
+std::string advise_algorithm(Options options, std::uint64_t length_a, std::uint64_t length_b, std::uint64_t room) {
+    const Algorithm asked = options.algorithm;
+    for (const std::string_view name : engine::names<Algorithm>) {
+        options.algorithm = *engine::from_name<Algorithm>(name);
+        if (options.algorithm == asked || !engine::computes(options.algorithm, options.measure)) continue;
+        if (bytes_for_pair(engine::Comparer(options, std::max(length_a, length_b)), length_a, length_b) <= room) {
+            return fmt::format(", or use --algorithm {}, which fits", name);
+        }
+        if (asked == Algorithm::automatic) break;  // the slow ones are no advice to whoever asked for none
+    }
+    return "";
+}
+
+[[noreturn]] void refuse_pair(const Demand& demand, const Allowance& allowance, const engine::Comparer& comparer,
+                              const Catalog& catalog, std::uint64_t resident, std::uint64_t room) {
+    const CatalogRow& a = catalog.rows[demand.largest_a];
+    const CatalogRow& b = catalog.rows[demand.largest_b];
+    const std::uint64_t needed = std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes);
+    throw io::InputError(fmt::format(
+        "comparing {} ({}) with {} ({}) by algorithm {} needs {} of memory, and `memory` allows {}: raise it{}", a.name,
+        counted(a.length, "symbol"), b.name, counted(b.length, "symbol"), engine::name_of(comparer.options().algorithm),
+        memory_to_ask(resident + needed, allowance.threads), size_text(allowance.memory_bytes),
+        room < assembly_bytes ? "" : advise_algorithm(comparer.options(), a.length, b.length, room)));
+}
+
+// A second batch in flight fills the cores while the first loads or ends, but is not worth smaller tiles.
+unsigned lanes_for(const Demand& demand, unsigned threads, std::uint64_t cache_bytes, std::uint64_t scratch_bytes) {
+    constexpr std::uint64_t full_tile_sequences = 2 * std::uint64_t{full_tile_side};
+    if (threads == 1 || demand.sequences <= full_tile_sequences) return 1;
+    const std::uint64_t full_tile_bytes =
+        std::max(demand.prepared_bytes / demand.sequences * full_tile_sequences, demand.pair_sequences_bytes);
+    const std::uint64_t ample_scratch = 2 * full_tile_bytes + threads * demand.pair_scratch_bytes;
+    const std::uint64_t fitting = std::min(cache_bytes / (full_tile_bytes + 1), scratch_bytes / (ample_scratch + 1));
+    return static_cast<unsigned>(std::clamp<std::uint64_t>(fitting, 1, 1 + threads / 2));
+}
+
+}  // namespace
+
+Demand demand_of(const Layout& layout, const ContentPairs& to_do, const engine::Comparer& comparer) {
+    const Costs costs(comparer, layout);
+    const std::vector<Span> spans = to_do.spans();
+    Demand demand;
+    const std::vector<std::uint32_t> uses = costs.uses(spans);
+    for (Content x = 0; x < uses.size(); ++x) {
+        if (uses[x] == 0) continue;
+        ++demand.sequences;
+        demand.prepared_bytes += costs.prepared_bytes(x);
+    }
+
+    std::uint64_t most = 0;
+    const auto consider = [&](Content x, Content y) {
+        const std::uint64_t sequences = costs.prepared_bytes(x) + (x == y ? 0 : costs.prepared_bytes(y));
+        const std::uint64_t scratch = std::max(comparer.pair_bytes(costs.length(x), costs.length(y)),
+                                               comparer.pair_bytes(costs.length(y), costs.length(x)));
+        demand.pair_sequences_bytes = std::max(demand.pair_sequences_bytes, sequences);
+        demand.pair_scratch_bytes = std::max(demand.pair_scratch_bytes, scratch);
+        if (sequences + scratch < most) return;
+        most = sequences + scratch;
+        std::tie(demand.largest_a, demand.largest_b) = std::minmax(layout.order()[x], layout.order()[y]);
+    };
+    for (const io::Rectangle& rectangle : rectangles_of(spans)) {
+        for (const Content x : two_longest(rectangle.first_begin, rectangle.first_end, costs)) {
+            for (const Content y : two_longest(rectangle.second_begin, rectangle.second_end, costs)) {
+                if (x != y || rectangle.is_self_pair()) consider(x, y);
+            }
+        }
+    }
+    return demand;
+}
+
+Budget make_budget(const Demand& demand, const Allowance& allowance, const engine::Comparer& comparer,
+                   const Catalog& catalog, SequenceStore& store) {
+    const std::uint64_t resident = minus(settled_resident_bytes(), store.kept_bytes());
+    Budget budget;
+    budget.fixed_bytes = resident + overhead_bytes(0, allowance.threads);
+    const std::uint64_t room =
+        minus(allowance.memory_bytes, resident + overhead_bytes(allowance.memory_bytes, allowance.threads));
+    if (demand.sequences == 0) return budget;
+    if (room < std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes)) {
+        refuse_pair(demand, allowance, comparer, catalog, resident, room);
+    }
+
+    // Sequences come first, since those that do not fit are read and indexed again for every band of tiles.
+    const std::uint64_t working_scratch =
+        std::clamp(allowance.threads * demand.pair_scratch_bytes, room / 4, room / 2);
+    const std::uint64_t for_sequences =
+        std::clamp(room - working_scratch, demand.pair_sequences_bytes, room - demand.pair_scratch_bytes);
+    budget.cache_bytes = std::min(demand.prepared_bytes, for_sequences);
+    if (store.kept_bytes() > for_sequences - budget.cache_bytes) {
+        store.keep_at_most(for_sequences - budget.cache_bytes);
+        settled_resident_bytes();
+    }
+    const std::uint64_t scratch = minus(room, budget.cache_bytes + store.kept_bytes());
+    budget.lanes = lanes_for(demand, allowance.threads, for_sequences, scratch);
+    budget.batch_sequence_bytes = for_sequences / budget.lanes;
+    budget.scratch_bytes = scratch / budget.lanes;
+    return budget;
+}
+
+// Sequences are held again by the job's layout, the journal and the writer, and records by the last two.
+void make_room_for_bookkeeping(const Catalog& catalog, const Allowance& allowance, SequenceStore& store) {
+    std::uint64_t bytes = 32 * catalog.pairs.listed.size() * 3;
+    for (std::size_t row = 0; row < catalog.rows.size(); ++row) {
+        bytes += 3 * (sizeof(io::SequenceRow) + catalog.rows[row].name.size() + catalog.input_of(row).path.size());
+    }
+    for (const io::InputRecord& record : catalog.records) bytes += 2 * (sizeof(io::RecordRow) + record.name.size());
+    if (resident_bytes() + bytes <= allowance.memory_bytes) return;
+    store.keep_at_most(0);
+    const std::uint64_t needed = settled_resident_bytes() + bytes;
+    if (needed <= allowance.memory_bytes || bytes < mebibyte) return;
+    throw io::InputError(fmt::format("keeping track of {} and {} needs {} of memory, and `memory` allows {}: raise it",
+                                     counted(catalog.rows.size(), "sequence"), counted(catalog.records.size(), "record"),
+                                     memory_to_ask(needed + assembly_bytes, allowance.threads),
+                                     size_text(allowance.memory_bytes)));
+}
+
+std::uint64_t sorting_bytes(const Allowance& allowance) {
+    return minus(allowance.memory_bytes, settled_resident_bytes() + io::ResultsWriter::memory_bytes) / 2;
+}
+
+}  // namespace lcsk::jobs

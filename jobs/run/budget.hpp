@@ -1,0 +1,48 @@
+// Divides a process's memory between prepared sequences and the tiles at work, or refuses a job that cannot fit.
+#pragma once
+
+#include <cstdint>
+
+#include "engine/comparer.hpp"
+#include "jobs/catalog/sequence_store.hpp"
+#include "jobs/pairs/layout.hpp"
+#include "jobs/run/allowance.hpp"
+
+namespace lcsk::jobs {
+
+// Beyond this many sequences on each side, a tile costs no less for each pair.
+inline constexpr std::uint32_t full_tile_side = 64;
+
+// What the pairs still to do ask of memory. Plain numbers, so that MPI can send it.
+struct Demand {
+    std::uint64_t sequences = 0;
+    std::uint64_t prepared_bytes = 0;  // of them all
+    // The most that any one pair needs: for its two sequences, and for comparing them.
+    std::uint64_t pair_sequences_bytes = 0;
+    std::uint64_t pair_scratch_bytes = 0;
+    std::uint32_t largest_a = 0;  // the rows of the pair that needs most
+    std::uint32_t largest_b = 0;
+};
+
+Demand demand_of(const Layout& layout, const ContentPairs& to_do, const engine::Comparer& comparer);
+
+struct Budget {
+    unsigned lanes = 1;                      // batches in flight
+    std::uint64_t cache_bytes = 0;           // prepared sequences, those in use included
+    std::uint64_t batch_sequence_bytes = 0;  // of those, for one batch
+    std::uint64_t scratch_bytes = 0;         // for each batch's tile
+    std::uint64_t fixed_bytes = 0;           // the program, the catalog and the threads
+};
+
+// It goes by what is resident now, so all else must be in place; and it makes `store` let go of what does not fit.
+// Throws io::InputError, which names the memory needed and any algorithm that would fit.
+Budget make_budget(const Demand& demand, const Allowance& allowance, const engine::Comparer& comparer,
+                   const Catalog& catalog, SequenceStore& store);
+
+// Makes room for describing the catalog's sequences and records, or throws io::InputError.
+void make_room_for_bookkeeping(const Catalog& catalog, const Allowance& allowance, SequenceStore& store);
+
+// For sorting rows, beside what is resident now and a results writer.
+std::uint64_t sorting_bytes(const Allowance& allowance);
+
+}  // namespace lcsk::jobs

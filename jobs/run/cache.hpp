@@ -1,0 +1,68 @@
+// Keeps prepared sequences between batches, within a number of bytes.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "jobs/pairs/content_pairs.hpp"
+
+namespace lcsk::jobs {
+
+// Decides what to keep, and holds it as `Item`. For one thread at a time; items may be released by any.
+template <class Item>
+class Cache {
+public:
+    using Pointer = std::shared_ptr<const Item>;
+
+    Cache(std::uint64_t capacity_bytes, std::function<std::uint64_t(Content)> bytes_of)
+        : capacity_bytes_(capacity_bytes), bytes_of_(std::move(bytes_of)) {}
+
+    // The items that it has of `contents`, and null for those that it lacks, for which it has made room.
+    std::vector<Pointer> borrow(std::span<const Content> contents) {
+        std::erase_if(retired_, [this](Content x) { return !items_.contains(x) || evict_if_idle(items_.find(x)); });
+        std::vector<Pointer> found;
+        std::uint64_t missing_bytes = 0;
+        for (const Content x : contents) {
+            const auto item = items_.find(x);
+            found.push_back(item == items_.end() ? nullptr : item->second);
+            if (!found.back()) missing_bytes += bytes_of_(x);
+        }
+        // Every band sweeps the columns in the same order, in which the least recently used is the next one needed.
+        // The lowest go instead, so that the highest, which the most bands need, stay.
+        for (auto item = items_.begin(); item != items_.end() && held_bytes_ + missing_bytes > capacity_bytes_;) {
+            evict_if_idle(item++);
+        }
+        return found;
+    }
+
+    void add(Content x, Pointer item) {
+        if (items_.emplace(x, std::move(item)).second) held_bytes_ += bytes_of_(x);
+    }
+
+    std::uint64_t held_bytes() const { return held_bytes_; }
+
+    // These go once they are no longer in use.
+    void retire(std::span<const Content> contents) { retired_.insert(retired_.end(), contents.begin(), contents.end()); }
+
+private:
+    using Items = std::map<Content, Pointer>;
+
+    bool evict_if_idle(typename Items::iterator item) {
+        if (item->second.use_count() > 1) return false;
+        held_bytes_ -= bytes_of_(item->first);
+        items_.erase(item);
+        return true;
+    }
+
+    std::uint64_t capacity_bytes_;
+    std::function<std::uint64_t(Content)> bytes_of_;
+    Items items_;
+    std::uint64_t held_bytes_ = 0;
+    std::vector<Content> retired_;
+};
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,55 @@
+#include "jobs/run/machine.hpp"
+
+#include <malloc.h>
+#include <tbb/global_control.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+
+#include "engine/core/simd.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+constexpr std::uint64_t least_bytes_for_a_thread = std::uint64_t{32} << 20;
+
+// Left to itself, glibc raises both thresholds once it has seen large blocks, and then each thread's arena keeps up to
+// 64 MB that the budget knows nothing of.
+void bound_the_heap(const Allowance& allowance) {
+#ifdef __GLIBC__
+    const std::uint64_t slack = std::clamp<std::uint64_t>(allowance.memory_bytes / allowance.threads / 64, 1 << 19, 1 << 24);
+    mallopt(M_MMAP_THRESHOLD, static_cast<int>(slack / 2));
+    mallopt(M_TRIM_THRESHOLD, static_cast<int>(slack));
+#endif
+}
+
+}  // namespace
+
+Allowance allowance_for(const Job& job, const Neighbours& neighbours) {
+    Allowance allowance = find_allowance(neighbours);
+    if (job.memory_bytes) allowance.memory_bytes = *job.memory_bytes / neighbours.on_node;
+    const std::uint64_t affordable =
+        std::clamp<std::uint64_t>(allowance.memory_bytes / least_bytes_for_a_thread, 1, allowance.threads);
+    allowance.threads = job.threads.value_or(affordable);
+    return allowance;
+}
+
+ExitCode on_machine(const Job& job, const Allowance& allowance, const std::function<ExitCode()>& body) {
+    engine::select_simd(job.simd);
+    bound_the_heap(allowance);
+    const tbb::global_control parallelism(tbb::global_control::max_allowed_parallelism, allowance.threads);
+    return tbb::task_arena(static_cast<int>(allowance.threads)).execute(body);
+}
+
+StoreLimits store_limits(const Allowance& allowance) {
+    return {allowance.memory_bytes / 4 * 3, allowance.memory_bytes / 4};
+}
+
+std::uint64_t settled_resident_bytes() {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+    return resident_bytes();
+}
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,45 @@
+#include "jobs/run/open_results.hpp"
+
+#include <fmt/core.h>
+
+#include "io/error.hpp"
+#include "jobs/ledger/assembly.hpp"
+#include "jobs/ledger/stored.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+constexpr std::uint64_t sorting_bytes = std::uint64_t{32} << 20;
+
+// A base of its own, so that the stored work is in place before the results that refer to it.
+struct HeldWork {
+    Stored stored;
+};
+
+class UnfinishedResults final : private HeldWork, public AssembledResults {
+public:
+    explicit UnfinishedResults(Stored work)
+        : HeldWork{std::move(work)},
+          AssembledResults(stored.under_way()->layout(), stored.pairs_done(), [this] { return stored.under_way()->records(); },
+                           sorting_bytes) {
+        for (Source* source : stored.sources()) assembly().add(*source);
+    }
+};
+
+}  // namespace
+
+std::unique_ptr<io::ResultsSource> open_results(const std::filesystem::path& path) {
+    const OutputPaths paths(path);
+    std::error_code absent;
+    if (std::filesystem::exists(paths.journal, absent)) {
+        Stored stored = open_for_looking(paths);
+        if (stored.under_way() != nullptr) return std::make_unique<UnfinishedResults>(std::move(stored));
+        if (stored.journal && !stored.file) {
+            throw io::WorkError(fmt::format("{} is not finished, and {} holds no pairs that can be read", path.string(),
+                                            paths.journal.string()));
+        }
+    }
+    return std::make_unique<io::ResultsReader>(path);
+}
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,88 @@
+#include "jobs/run/recorder.hpp"
+
+#include "jobs/pairs/describe.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+// Past this, chains are flushed at once, so that they never pile up in memory.
+constexpr std::uint64_t most_waiting_chain_bytes = std::uint64_t{1} << 20;
+
+enum class SlotState : std::uint8_t { empty, filled, flushed };
+
+struct Slot {
+    io::PairRow row;
+    std::string chain;
+    bool has_row = false;
+    bool looks_rearranged = false;
+    std::atomic<SlotState> state = SlotState::empty;
+};
+
+void append_pair(std::vector<Span>& spans, Content x, Content y) {
+    if (spans.empty() || spans.back().row != x || spans.back().end != y) spans.push_back({x, y, y});
+    ++spans.back().end;
+}
+
+}  // namespace
+
+class Recorder::Sheet {
+public:
+    std::vector<Span> spans;
+    std::vector<Slot> slots;
+};
+
+std::shared_ptr<Recorder::Sheet> Recorder::open(std::vector<Span> spans) {
+    std::size_t pairs = 0;
+    for (const Span& span : spans) pairs += span.size();
+    auto sheet = std::make_shared<Sheet>(Sheet{std::move(spans), std::vector<Slot>(pairs)});
+    const std::lock_guard lock(mutex_);
+    return open_.emplace_back(std::move(sheet));
+}
+
+void Recorder::put(Sheet& sheet, std::size_t index, const engine::Outcome& outcome) {
+    Slot& slot = sheet.slots[index];
+    // Digits of time beyond a float's mean nothing, and would not compress.
+    slot.row = io::make_pair_row(0, 0, outcome.result, header_.measure, static_cast<float>(outcome.seconds));
+    slot.has_row = outcome.computed && reaches_thresholds(slot.row, header_);
+    slot.looks_rearranged = outcome.looks_rearranged;
+    if (slot.has_row && header_.chains) slot.chain = io::encode_chain(outcome.result.chain, outcome.result.blocks);
+    const bool crowded = !slot.chain.empty() && (waiting_chain_bytes_ += slot.chain.size()) > most_waiting_chain_bytes;
+    slot.state.store(SlotState::filled, std::memory_order_release);
+    if (crowded) flush();
+}
+
+void Recorder::close(const std::shared_ptr<Sheet>& sheet) {
+    const std::lock_guard lock(mutex_);
+    flush_locked(*sheet);
+    std::erase(open_, sheet);
+}
+
+void Recorder::flush() {
+    const std::lock_guard lock(mutex_);
+    for (const std::shared_ptr<Sheet>& sheet : open_) flush_locked(*sheet);
+}
+
+void Recorder::flush_locked(Sheet& sheet) {
+    rows_.clear();
+    io::ByteWriter writer(rows_);
+    std::vector<Span> finished;
+    Slot* slot = sheet.slots.data();
+    for (const Span& span : sheet.spans) {
+        for (Content y = span.begin; y < span.end; ++y, ++slot) {
+            if (slot->state.load(std::memory_order_acquire) != SlotState::filled) continue;
+            slot->state.store(SlotState::flushed, std::memory_order_relaxed);
+            append_pair(finished, span.row, y);
+            if (slot->looks_rearranged && !std::exchange(told_rearranged_, true)) listener_.note_rearranged(span.row, y);
+            if (!slot->has_row) continue;
+            slot->row.a = span.row;
+            slot->row.b = y;
+            io::write_row(writer, {slot->row, slot->chain});
+            if (slot->chain.empty()) continue;
+            waiting_chain_bytes_ -= slot->chain.size();
+            std::string().swap(slot->chain);
+        }
+    }
+    if (!finished.empty()) listener_.record({rectangles_of(finished), rows_});
+}
+
+}  // namespace lcsk::jobs
