@@ -15,7 +15,9 @@ namespace {
 
 constexpr std::string_view signature = "lcsk-journal ";
 // A frame's head is the mark, its kind as one byte, and four words: size, section, the payload's checksum, its own.
-constexpr std::string_view frame_mark = "\xF7\x9C" "frame";
+constexpr std::string_view frame_mark =
+    "\xF7\x9C"
+    "frame";
 constexpr std::size_t head_bytes = 40;
 constexpr std::chrono::milliseconds sync_period{1000};
 

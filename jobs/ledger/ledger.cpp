@@ -81,7 +81,7 @@ void Ledger::record(const io::Entry& entry) {
 }
 
 void Ledger::note_rearranged(Content x, Content y) {
-    if (!std::exchange(told_rearranged_, true) && !job_.quiet) hint_at_rearrangement(survey_->layout, x, y);
+    if (!told_rearranged_.exchange(true) && !job_.quiet) hint_at_rearrangement(survey_->layout, x, y);
 }
 
 bool Ledger::file_is_up_to_date(const std::vector<io::RecordRow>& records) const {

@@ -30,6 +30,7 @@ public:
 
     // Opens the journal, if there is anything to do. `workers` says who will do it, such as "8 threads".
     void begin(const std::string& workers);
+    // These two may be called from several threads at once.
     void record(const io::Entry& entry) override;
     void note_rearranged(Content x, Content y) override;
 
@@ -53,7 +54,7 @@ private:
     std::optional<io::JournalWriter> journal_;
     std::uint64_t section_ = 0;
     std::optional<Progress> progress_;
-    bool told_rearranged_ = false;
+    std::atomic<bool> told_rearranged_ = false;
 };
 
 // The hint that a plain score understates how alike two genomes are.

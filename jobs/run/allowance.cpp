@@ -1,5 +1,6 @@
 #include "jobs/run/allowance.hpp"
 
+#include <sched.h>
 #include <sys/resource.h>
 #include <tbb/info.h>
 
@@ -9,6 +10,7 @@
 #include <fstream>
 #include <optional>
 #include <string>
+#include <thread>
 #include <vector>
 
 namespace lcsk::jobs {
@@ -70,7 +72,7 @@ std::optional<std::uint64_t> whole_cores(std::string_view quota_text, std::strin
     return quota && period ? std::optional((*quota + *period - 1) / *period) : std::nullopt;
 }
 
-unsigned allowed_threads(const fs::path& root, const Neighbours& neighbours) {
+std::uint64_t node_thread_limit(const fs::path& root) {
     std::uint64_t threads = UINT32_MAX;
     for (const fs::path& folder : cgroup_folders(root, "cpu")) {
         const std::string both = read_field(folder / "cpu.max");
@@ -78,7 +80,11 @@ unsigned allowed_threads(const fs::path& root, const Neighbours& neighbours) {
         lower(threads, whole_cores(read_field(folder / "cpu.cfs_quota_us"), read_field(folder / "cpu.cfs_period_us")));
     }
     lower(threads, from_environment("SLURM_CPUS_ON_NODE"));
-    threads = std::min(threads / neighbours.on_node, std::uint64_t{bound_cores()} / neighbours.on_same_cores);
+    return threads;
+}
+
+unsigned allowed_threads(const fs::path& root, const Neighbours& neighbours) {
+ std::uint64_t threads = std::min(node_thread_limit(root) / neighbours.on_node, std::uint64_t{bound_cores()} / neighbours.on_same_cores);
     lower(threads, from_environment("SLURM_CPUS_PER_TASK"));
     return std::max(static_cast<unsigned>(threads), 1U);
 }
@@ -113,6 +119,17 @@ Allowance find_allowance(const Neighbours& neighbours, const fs::path& root) {
 
 unsigned bound_cores() {
     return tbb::info::default_concurrency();
+}
+
+// A thread that asks for every core gets those of its cpuset.
+unsigned unbound_cores() {
+    cpu_set_t cores{};
+    std::thread([&] {
+        for (int core = 0; core < CPU_SETSIZE; ++core) CPU_SET(core, &cores);
+        ::sched_setaffinity(0, sizeof cores, &cores);
+        if (::sched_getaffinity(0, sizeof cores, &cores) != 0) CPU_ZERO(&cores);
+    }).join();
+    return static_cast<unsigned>(std::min<std::uint64_t>(CPU_COUNT(&cores), node_thread_limit("/")));
 }
 
 std::uint64_t resident_bytes() {

@@ -22,6 +22,8 @@ Allowance find_allowance(const Neighbours& neighbours = {}, const std::filesyste
 
 // The cores that its affinity lets it run on.
 unsigned bound_cores();
+// The cores that the job has on this node, whatever the affinity of this process.
+unsigned unbound_cores();
 
 std::uint64_t resident_bytes();
 std::uint64_t peak_resident_bytes();

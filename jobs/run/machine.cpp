@@ -34,11 +34,30 @@ Allowance allowance_for(const Job& job, const Neighbours& neighbours) {
     return allowance;
 }
 
-ExitCode on_machine(const Job& job, const Allowance& allowance, const std::function<ExitCode()>& body) {
+// More threads than cores take both.
+struct Machine::Threads {
+    explicit Threads(unsigned count)
+        : limit(tbb::global_control::max_allowed_parallelism, count), arena(static_cast<int>(count)) {}
+
+    tbb::global_control limit;
+    tbb::task_arena arena;
+};
+
+Machine::Machine(const Job& job, const Allowance& allowance) : threads_(std::make_unique<Threads>(allowance.threads)) {
     engine::select_simd(job.simd);
     bound_the_heap(allowance);
-    const tbb::global_control parallelism(tbb::global_control::max_allowed_parallelism, allowance.threads);
-    return tbb::task_arena(static_cast<int>(allowance.threads)).execute(body);
+}
+
+Machine::~Machine() = default;
+
+void Machine::run(const std::function<void()>& body) {
+    threads_->arena.execute(body);
+}
+
+ExitCode on_machine(const Job& job, const Allowance& allowance, const std::function<ExitCode()>& body) {
+    ExitCode code = ExitCode::done;
+    Machine(job, allowance).run([&] { code = body(); });
+    return code;
 }
 
 StoreLimits store_limits(const Allowance& allowance) {

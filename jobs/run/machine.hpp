@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/exit_code.hpp"
@@ -14,7 +15,20 @@ namespace lcsk::jobs {
 // What the job asks for, or else what it is allowed. Its `memory` is for a whole node, and its `threads` for a process.
 Allowance allowance_for(const Job& job, const Neighbours& neighbours = {});
 
-// Calls `body` in an arena of that many threads.
+class Machine {
+public:
+    Machine(const Job& job, const Allowance& allowance);
+    ~Machine();
+
+    // Calls `body` in an arena of the allowed threads, and lets its exceptions through.
+    void run(const std::function<void()>& body);
+
+private:
+    struct Threads;
+    std::unique_ptr<Threads> threads_;
+};
+
+// For a command that needs the machine only once.
 ExitCode on_machine(const Job& job, const Allowance& allowance, const std::function<ExitCode()>& body);
 
 StoreLimits store_limits(const Allowance& allowance);

@@ -1,0 +1,113 @@
+// lcsk-mpi: `lcsk run`, spread over ranks. Each step here is taken by all of them.
+#include <fmt/core.h>
+
+#include "cluster/roles.hpp"
+#include "cluster/shared_catalog.hpp"
+#include "cluster/together.hpp"
+#include "cluster/wire.hpp"
+#include "jobs/cli/cli.hpp"
+#include "jobs/ledger/ledger.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/pairs/describe.hpp"
+#include "jobs/run/machine.hpp"
+#include "jobs/run/watchdog.hpp"
+
+namespace lcsk::cluster {
+namespace {
+
+using jobs::ExitCode;
+
+// By default mpirun pins each of one or two ranks to a single core, which may show as two with hyper-threading.
+void warn_of_binding(World& world, const jobs::Job& job) {
+    const unsigned bound = jobs::bound_cores();
+    const unsigned could_have = jobs::unbound_cores() / world.neighbours().on_node;
+    const bool starved = bound <= 2 && 2 * bound <= could_have && job.threads.value_or(could_have) > bound;
+    if (world.minimum(starved ? world.rank() : world.size()) != world.rank()) return;
+    jobs::warn(
+        fmt::format("rank {} is bound to {} and could have {}: start it with `mpirun --bind-to none`, or with "
+                    "`srun --cpus-per-task`",
+                    world.rank(), jobs::counted(bound, "core"), could_have));
+}
+
+ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& command_line, engine::Stop& stop) {
+    warn_of_binding(world, job);
+    const jobs::Allowance allowance = jobs::allowance_for(job, world.neighbours());
+    jobs::Machine machine(job, allowance);
+    std::optional<jobs::Ledger> ledger;
+    together(world, [&] {
+        if (world.is_root()) machine.run([&] { ledger.emplace(job, command_line, stop); });
+    });
+
+    jobs::SequenceStore store(job, jobs::store_limits(allowance), stop);
+    jobs::Catalog catalog;
+    machine.run([&] { catalog = build_shared_catalog(world, job, store); });
+    const engine::Comparer comparer = jobs::comparer_for(job, catalog);
+
+    const jobs::Survey* survey = nullptr;
+    std::string briefing_bytes;
+    together(world, [&] {
+        if (!world.is_root()) return;
+        jobs::make_room_for_bookkeeping(catalog, allowance, store);
+        survey = &ledger->survey(catalog, comparer, allowance);
+        briefing_bytes = encode_briefing({survey->layout.order(), demand_of(survey->layout, survey->to_do, comparer)});
+    });
+    world.broadcast(briefing_bytes);
+    const Briefing briefing = decode_briefing(briefing_bytes);
+
+    jobs::Budget budget;
+    together(world, [&] { budget = jobs::make_budget(briefing.demand, allowance, comparer, catalog, store); });
+    const std::uint64_t batch_bytes = world.minimum(static_cast<std::int64_t>(budget.batch_sequence_bytes));
+    std::optional<jobs::Scheduler> scheduler;
+    together(world, [&] {
+        if (!world.is_root()) return;
+        scheduler.emplace(survey->to_do, jobs::Costs(comparer, survey->layout), batch_bytes, world.size());
+        ledger->begin(
+            fmt::format("{} of {}", jobs::counted(world.size(), "rank"), jobs::counted(allowance.threads, "thread")));
+    });
+
+    const io::ResultsHeader header = jobs::header_of(job, command_line);
+    const jobs::Workshop workshop{header, comparer, catalog, store, briefing.row_of_content, budget};
+    const Compute compute = [&](const jobs::BatchSource& source, jobs::Listener& listener) {
+        machine.run([&] { jobs::compute(workshop, source, listener, stop); });
+    };
+    together(world, [&] {
+        world.is_root() ? coordinate(world, *scheduler, *ledger, compute, stop) : work(world, compute, stop);
+    });
+
+    store.keep_at_most(0);
+    ExitCode code = ExitCode::done;
+    together(world, [&] {
+        if (world.is_root()) machine.run([&] { code = ledger->finish(allowance); });
+    });
+    return code;
+}
+
+ExitCode run(World& world, int argc, const char* const* argv) {
+    std::optional<jobs::Watchdog> watchdog;
+    try {
+        std::optional<jobs::Job> job;
+        together(world, [&] { job = jobs::parse_run_options(argc, argv, world.is_root()); });
+        if (!job) return ExitCode::done;
+        using Voice = jobs::Watchdog::Voice;
+        watchdog.emplace(job->time_limit_seconds, world.is_root() ? Voice::resumable : Voice::silent);
+        return run_ranks(world, *job, jobs::command_line(argc, argv), watchdog->stop());
+    } catch (const Abandoned& abandoned) {
+        return abandoned.code == ExitCode::stopped ? watchdog->announce() : abandoned.code;
+    }
+}
+
+}  // namespace
+}  // namespace lcsk::cluster
+
+// A failure outside the steps that ranks take together leaves the others waiting, so it must end them all.
+int main(int argc, char** argv) {
+    lcsk::jobs::prepare_process();
+    lcsk::cluster::World world(argc, argv);
+    try {
+        return static_cast<int>(lcsk::cluster::run(world, argc, argv));
+    } catch (...) {
+        const lcsk::jobs::Failure failure = lcsk::jobs::describe_failure(std::current_exception());
+        lcsk::jobs::print_failure(failure);
+        lcsk::cluster::World::abort(static_cast<int>(failure.code));
+    }
+}

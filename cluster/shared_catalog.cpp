@@ -1,0 +1,96 @@
+#include "cluster/shared_catalog.hpp"
+
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "cluster/together.hpp"
+#include "io/error.hpp"
+#include "io/journal/bytes.hpp"
+
+namespace lcsk::cluster {
+namespace {
+
+void refuse_pipes(const jobs::Listing& listing) {
+    for (const jobs::Input& input : listing.inputs) {
+        if (input.kind != jobs::Input::Kind::pipe) continue;
+        throw io::InputError(fmt::format("{} ({}) is a pipe, which only one rank could read: save it to a file",
+                                         input.shown, input.place));
+    }
+}
+
+// Paths are left out, since nodes may mount one folder under different names.
+std::string fingerprint(const jobs::Listing& listing) {
+    std::string bytes;
+    io::ByteWriter writer(bytes);
+    for (const jobs::Input& input : listing.inputs) writer.count(input.bytes);
+    writer.count(listing.queries.size());
+    writer.count(listing.pair_rows.size());
+    return bytes;
+}
+
+// Inputs are dealt out like cards, largest first.
+std::vector<std::uint32_t> own_inputs(const jobs::Listing& listing, const World& world) {
+    std::vector<std::uint32_t> by_size(listing.inputs.size());
+    std::iota(by_size.begin(), by_size.end(), 0);
+    std::stable_sort(by_size.begin(), by_size.end(), [&](std::uint32_t a, std::uint32_t b) {
+        return listing.inputs[a].bytes > listing.inputs[b].bytes;
+    });
+    std::vector<std::uint32_t> own;
+    for (std::size_t turn = world.rank(); turn < by_size.size(); turn += world.size()) own.push_back(by_size[turn]);
+    return own;
+}
+
+std::string scan_inputs(const jobs::Listing& listing, const std::vector<std::uint32_t>& inputs,
+                        jobs::SequenceStore& store) {
+    std::vector<std::string> scans(inputs.size());
+    tbb::parallel_for(std::size_t{0}, inputs.size(),
+                      [&](std::size_t index) { scans[index] = jobs::serialise(store.scan(listing, inputs[index])); });
+    std::string bytes;
+    io::ByteWriter writer(bytes);
+    for (std::size_t index = 0; index < inputs.size(); ++index) {
+        writer.count(inputs[index]);
+        writer.text(scans[index]);
+    }
+    return bytes;
+}
+
+}  // namespace
+
+jobs::Catalog build_shared_catalog(World& world, const jobs::Job& job, jobs::SequenceStore& store) {
+    jobs::Listing listing;
+    together(world, [&] {
+        listing = jobs::list_inputs(job, store.stop());
+        refuse_pipes(listing);
+    });
+
+    std::string of_root = fingerprint(listing);
+    world.broadcast(of_root);
+    std::string bytes;
+    together(world, [&] {
+        if (of_root != fingerprint(listing)) {
+            throw io::InputError(
+                fmt::format("rank {} finds other input files than rank 0: the inputs must be on a "
+                            "file system that all nodes share, and stay as they are",
+                            world.rank()));
+        }
+        bytes = scan_inputs(listing, own_inputs(listing, world), store);
+    });
+
+    for (const std::string& part : world.gather(std::exchange(bytes, {}))) bytes += part;
+    world.broadcast(bytes);
+    jobs::Catalog catalog;
+    together(world, [&] {
+        std::vector<jobs::Scan> scans(listing.inputs.size());
+        for (io::ByteReader reader(bytes); !reader.at_end();) {
+            const std::uint64_t input = reader.count_below(scans.size());
+            scans[input] = jobs::deserialise_scan(reader.text());
+        }
+        catalog = jobs::assemble_catalog(job, std::move(listing), std::move(scans));
+    });
+    return catalog;
+}
+
+}  // namespace lcsk::cluster

@@ -1,0 +1,26 @@
+// What rank 0 tells the workers, as bytes.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "jobs/run/budget.hpp"
+#include "jobs/run/scheduler.hpp"
+
+namespace lcsk::cluster {
+
+// All that a worker needs to know of the survey.
+struct Briefing {
+    std::vector<std::uint32_t> row_of_content;
+    jobs::Demand demand;
+};
+
+std::string encode_briefing(const Briefing& briefing);
+Briefing decode_briefing(std::string_view bytes);
+
+std::string encode_batch(const std::optional<jobs::Batch>& batch);
+std::optional<jobs::Batch> decode_batch(std::string_view bytes);
+
+}  // namespace lcsk::cluster

@@ -1,0 +1,151 @@
+#include "cluster/world.hpp"
+
+#include <mpi.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <list>
+#include <thread>
+
+#include "io/error.hpp"
+
+namespace lcsk::cluster {
+namespace {
+
+bool is_complete(MPI_Request& request) {
+    int complete = 0;
+    MPI_Test(&request, &complete, MPI_STATUS_IGNORE);
+    return complete != 0;
+}
+
+template <class Condition>
+void wait_until(Condition condition) {
+    for (Backoff backoff; !condition();) std::this_thread::sleep_for(backoff.next());
+}
+
+void wait_for(MPI_Request& request) {
+    wait_until([&] { return is_complete(request); });
+}
+
+std::optional<Message> probe_and_receive(int tag) {
+    int arrived = 0;
+    MPI_Status status;
+    // A probe that finds nothing also makes progress, so a second may find what was already on its way.
+    for (int attempt = 0; attempt < 2 && arrived == 0; ++attempt) {
+        MPI_Iprobe(MPI_ANY_SOURCE, tag, MPI_COMM_WORLD, &arrived, &status);
+    }
+    if (arrived == 0) return std::nullopt;
+    int size = 0;
+    MPI_Get_count(&status, MPI_BYTE, &size);
+    Message message{status.MPI_SOURCE, static_cast<Tag>(status.MPI_TAG), std::string(size, '\0')};
+    MPI_Recv(message.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD,
+             MPI_STATUS_IGNORE);
+    return message;
+}
+
+jobs::Neighbours find_neighbours() {
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    int count = 1;
+    MPI_Comm_size(node, &count);
+    cpu_set_t own{};
+    sched_getaffinity(0, sizeof own, &own);
+    std::vector<cpu_set_t> all(count);
+    MPI_Allgather(&own, sizeof own, MPI_BYTE, all.data(), sizeof own, MPI_BYTE, node);
+    MPI_Comm_free(&node);
+
+    const auto overlaps = [&](cpu_set_t other) {
+        CPU_AND(&other, &other, &own);
+        return CPU_COUNT(&other) > 0;
+    };
+    const auto sharing = static_cast<unsigned>(std::count_if(all.begin(), all.end(), overlaps));
+    return {static_cast<unsigned>(count), std::max(sharing, 1U)};
+}
+
+}  // namespace
+
+struct World::Sends {
+    struct Send {
+        std::string bytes;
+        MPI_Request request = MPI_REQUEST_NULL;
+    };
+    std::list<Send> pending;
+};
+
+World::World(int& argc, char**& argv) : sends_(std::make_unique<Sends>()) {
+    int provided = 0;
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    neighbours_ = find_neighbours();
+}
+
+World::~World() {
+    wait_until([this] { return unsent_bytes() == 0; });
+    MPI_Finalize();
+}
+
+void World::abort(int exit_code) {
+    MPI_Abort(MPI_COMM_WORLD, exit_code);
+    std::_Exit(exit_code);
+}
+
+void World::send(int receiver, Tag tag, std::string bytes) {
+    if (bytes.size() > longest_message_bytes)
+        throw io::WorkError("a message between ranks is over 2 GiB: use `lcsk run`");
+    Sends::Send& send = sends_->pending.emplace_back(Sends::Send{std::move(bytes)});
+    MPI_Isend(send.bytes.data(), static_cast<int>(send.bytes.size()), MPI_BYTE, receiver, static_cast<int>(tag),
+              MPI_COMM_WORLD, &send.request);
+}
+
+std::uint64_t World::unsent_bytes() {
+    sends_->pending.remove_if([](Sends::Send& send) { return is_complete(send.request); });
+    std::uint64_t bytes = 0;
+    for (const Sends::Send& send : sends_->pending) bytes += 1 + send.bytes.size();
+    return bytes;
+}
+
+std::optional<Message> World::try_receive() {
+    unsent_bytes();
+    return probe_and_receive(MPI_ANY_TAG);
+}
+
+void World::broadcast(std::string& bytes) {
+    MPI_Request request = MPI_REQUEST_NULL;
+    std::uint64_t size = bytes.size();
+    MPI_Ibcast(&size, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD, &request);
+    wait_for(request);
+    bytes.resize(size);
+    // All ranks are here by now, and a large transfer would crawl between sleeps.
+    for (std::size_t start = 0; start < size; start += longest_message_bytes) {
+        const auto piece = static_cast<int>(std::min(longest_message_bytes, size - start));
+        MPI_Bcast(bytes.data() + start, piece, MPI_BYTE, 0, MPI_COMM_WORLD);
+    }
+}
+
+std::vector<std::string> World::gather(std::string bytes) {
+    if (!is_root()) {
+        send(0, Tag::gathered, std::move(bytes));
+        wait_until([this] { return unsent_bytes() == 0; });
+        return {};
+    }
+    std::vector<std::string> all(size_);
+    all[0] = std::move(bytes);
+    for (int left = size_ - 1; left > 0; --left) {
+        std::optional<Message> message;
+        wait_until([&] { return (message = probe_and_receive(static_cast<int>(Tag::gathered))).has_value(); });
+        all[message->sender] = std::move(message->bytes);
+    }
+    return all;
+}
+
+std::int64_t World::minimum(std::int64_t value) {
+    MPI_Request request = MPI_REQUEST_NULL;
+    std::int64_t least = value;
+    MPI_Iallreduce(&value, &least, 1, MPI_INT64_T, MPI_MIN, MPI_COMM_WORLD, &request);
+    wait_for(request);
+    return least;
+}
+
+}  // namespace lcsk::cluster
