@@ -27,7 +27,7 @@ std::string fingerprint(const jobs::Listing& listing) {
     io::ByteWriter writer(bytes);
     for (const jobs::Input& input : listing.inputs) writer.count(input.bytes);
     writer.count(listing.queries.size());
-    writer.count(listing.pair_rows.size());
+    writer.count(listing.references.size());
     return bytes;
 }
 

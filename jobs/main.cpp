@@ -1,7 +1,7 @@
-#include <cstdio>
+#include "jobs/cli/cli.hpp"
 
-#include "io/version.hpp"
-
-int main() {
-    std::printf("lcsk %s\n", lcsk::io::program_version().data());
+int main(int argc, char** argv) {
+    using namespace lcsk::jobs;
+    prepare_process();
+    return run_guarded([&] { return run_command_line(argc, argv); });
 }

@@ -20,7 +20,7 @@ void warn(std::string_view text) {
 
 std::string with_commas(std::uint64_t count) {
     std::string digits = std::to_string(count);
-    for (auto place = std::ssize(digits) - 3; place > 0; place -= 3) digits.insert(place, ",");
+    for (auto place = std::ssize(digits) - 3; place > 0; place -= 3) digits.insert(digits.begin() + place, ',');
     return digits;
 }
 

@@ -1,5 +1,6 @@
 #include "jobs/run/allowance.hpp"
 
+#include <fmt/core.h>
 #include <sched.h>
 #include <sys/resource.h>
 #include <tbb/info.h>
@@ -56,9 +57,9 @@ std::vector<fs::path> cgroup_folders(const fs::path& root, const std::string& co
         const std::size_t first = line.find(':');
         const std::size_t second = line.find(':', first + 1);
         if (second == std::string::npos) continue;
-        const std::string controllers = "," + line.substr(first + 1, second - first - 1) + ",";
+        const std::string controllers = fmt::format(",{},", line.substr(first + 1, second - first - 1));
         const bool unified = second == first + 1;
-        if (!unified && controllers.find("," + controller + ",") == std::string::npos) continue;
+        if (!unified && controllers.find(fmt::format(",{},", controller)) == std::string::npos) continue;
         fs::path folder = root / "sys/fs/cgroup" / (unified ? "" : controller);
         folders.push_back(folder);
         for (const fs::path& part : fs::path(line.substr(second + 1)).relative_path()) folders.push_back(folder /= part);

@@ -83,7 +83,9 @@ unsigned lanes_for(const Demand& demand, unsigned threads, std::uint64_t cache_b
         std::max(demand.prepared_bytes / demand.sequences * full_tile_sequences, demand.pair_sequences_bytes);
     const std::uint64_t ample_scratch = 2 * full_tile_bytes + threads * demand.pair_scratch_bytes;
     const std::uint64_t fitting = std::min(cache_bytes / (full_tile_bytes + 1), scratch_bytes / (ample_scratch + 1));
-    return static_cast<unsigned>(std::clamp<std::uint64_t>(fitting, 1, 1 + threads / 2));
+    // A small tile is joined by one thread, so each thread needs its own.
+    const unsigned useful = full_tile_bytes < 64 * mebibyte ? threads + 1 : 2 + threads / 8;
+    return static_cast<unsigned>(std::clamp<std::uint64_t>(fitting, 1, useful));
 }
 
 }  // namespace
