@@ -1,5 +1,6 @@
 #include "engine/comparer.hpp"
 
+#include "engine/ani/ani.hpp"
 #include "engine/tile.hpp"
 
 namespace lcsk::engine {
@@ -11,6 +12,7 @@ std::shared_ptr<const Prepared> Comparer::prepare(std::shared_ptr<const Sequence
     auto prepared = std::make_shared<Prepared>();
     prepared->self_score = sequence->self_score(options().k, options().measure);
     if (settings_.uses_index() && prepared->self_score > 0) prepared->index.emplace(settings_.scheme, *sequence, stop);
+    if (settings_.measures_ani()) prepared->digest = sequence->digest();
     prepared->sequence = std::move(sequence);
     return prepared;
 }
@@ -37,9 +39,12 @@ double Comparer::prepare_cost(std::uint64_t length) const {
 // For a pair in a tile, midway between related and unrelated.
 double Comparer::pair_cost(std::uint64_t length_a, std::uint64_t length_b) const {
     if (std::min(length_a, length_b) < options().k) return 1e-7;
-    if (!settings_.joins(length_a, length_b)) return by_lists_cost(settings_, length_a, length_b);
+    const double aligning = settings_.measures_ani() ? ani::cost(settings_, length_a, length_b) : 0;
+    if (!settings_.joins(length_a, length_b)) {
+        return settings_.measures_ani() ? aligning : by_lists_cost(settings_, length_a, length_b);
+    }
     const double runs = settings_.strand_count() * settings_.chance_matches(length_a, length_b);
-    return 2e-6 + 0.3e-9 * (length_a + length_b) + 2e-9 * std::min(length_a, length_b) + 200e-9 * runs;
+    return aligning + 2e-6 + 0.3e-9 * (length_a + length_b) + 2e-9 * std::min(length_a, length_b) + 200e-9 * runs;
 }
 
 }  // namespace lcsk::engine

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "engine/ani/ani.hpp"
 #include "engine/core/names.hpp"
 #include "engine/core/workers.hpp"
 #include "engine/pair/by_runs.hpp"
@@ -68,9 +69,13 @@ void PairTile::compare(const OutcomeSink& sink) {
     compare_listed(sink);
 }
 
+bool PairTile::swapped(std::size_t index) const {
+    return settings_.measures_ani() && sequences_[pairs_[index].b]->digest < sequences_[pairs_[index].a]->digest;
+}
+
 Pair PairTile::pair_at(std::size_t index) const {
-    const Prepared& a = *sequences_[pairs_[index].a];
-    const Prepared& b = *sequences_[pairs_[index].b];
+    const Prepared& a = *sequences_[swapped(index) ? pairs_[index].b : pairs_[index].a];
+    const Prepared& b = *sequences_[swapped(index) ? pairs_[index].a : pairs_[index].b];
     return {settings_, a, b, settings_.floor(a.self_score, b.self_score), stop_};
 }
 
@@ -141,6 +146,7 @@ void PairTile::compare_listed(const OutcomeSink& sink) {
 void PairTile::deliver(std::size_t index, Outcome outcome, double seconds, const OutcomeSink& sink) const {
     const Pair pair = pair_at(index);
     outcome.result.similarity = similarity(outcome.result.score, pair.a.self_score, pair.b.self_score);
+    if (settings_.measures_ani()) ani::finish(outcome.result, swapped(index));
     outcome.computed = outcome.result.score >= pair.floor;
     if (!outcome.computed) outcome.result = {};
     outcome.seconds = seconds;

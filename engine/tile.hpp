@@ -30,6 +30,8 @@ private:
         std::unique_ptr<PairLists> lists;
     };
 
+    // ani compares its genomes in the order of their digests.
+    bool swapped(std::size_t index) const;
     Pair pair_at(std::size_t index) const;
     std::size_t list_workers() const;
 

@@ -1,5 +1,6 @@
 #include "engine/pair/by_lists.hpp"
 
+#include "engine/ani/ani.hpp"
 #include "engine/bit_parallel/bit_parallel.hpp"
 #include "engine/core/coded_lists.hpp"
 #include "engine/pair/choice.hpp"
@@ -40,6 +41,7 @@ std::array<std::int64_t, 2> lower_bounds(const Pair& pair, const PairLists& list
 
 PairLists make_pair_lists(const Pair& pair) {
     PairLists lists;
+    if (pair.settings.measures_ani()) return lists;  // it makes its own, one strand at a time
     if (pair.settings.strand_count() == 2) lists.reverse_b = pair.b.sequence->reverse_complement();
     const Sequence& a = *pair.a.sequence;
     const std::size_t k = pair.settings.options.k;
@@ -53,6 +55,7 @@ PairLists make_pair_lists(const Pair& pair) {
 }
 
 Result compare_by_lists(const Pair& pair, const PairLists& lists, std::size_t threads) {
+    if (pair.settings.measures_ani()) return ani::compare_sequences(pair);
     const std::array<std::int64_t, 2> bounds = lower_bounds(pair, lists);
     const auto solve = [&](std::size_t strand, std::int64_t floor) -> std::optional<StrandSolution> {
         const Problem problem = make_problem(pair, lists, strand, std::max(floor, bounds[strand]));
@@ -71,6 +74,7 @@ Result compare_by_lists(const Pair& pair, const PairLists& lists, std::size_t th
 
 std::uint64_t by_lists_bytes(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b) {
     const Options& options = settings.options;
+    if (settings.measures_ani()) return ani::sequences_bytes(options, length_a, length_b);
     const std::uint64_t total = length_a + length_b;
     const std::uint64_t building = uses_codes(settings) ? coded_lists_bytes(options, length_a, length_b)
                                                         : paper::suffix_array_bytes(length_a, length_b);

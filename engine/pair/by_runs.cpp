@@ -1,5 +1,6 @@
 #include "engine/pair/by_runs.hpp"
 
+#include "engine/ani/ani.hpp"
 #include "engine/core/coded_lists.hpp"
 #include "engine/sweep/run_chain.hpp"
 #include "engine/sweep/runs.hpp"
@@ -9,7 +10,7 @@ namespace {
 
 // At its worst a hit is held as a start and a run, or as a run and a back-link in a vector that has just grown.
 std::uint64_t bytes_per_hit(const Settings& settings) {
-    return settings.options.chains || settings.options.measure == Measure::ani ? 64 : 32;
+    return settings.options.chains ? 64 : 32;
 }
 
 // Matches by chance say nothing of rearrangement, and they are many where k is short for the lengths.
@@ -27,7 +28,9 @@ bool looks_rearranged(const Pair& pair, std::uint64_t shared_rows, std::int64_t 
 std::optional<Outcome> compare_by_runs(const Pair& pair, PairHits& hits) {
     const Settings& settings = pair.settings;
     const std::size_t k = settings.options.k;
-    const PairRuns runs = find_runs(settings.scheme, *pair.a.index, *pair.b.index, k, hits, pair.stop);
+    const PairRuns runs =
+        find_runs(settings.scheme, *pair.a.index, *pair.b.index, settings.run_length, hits, pair.stop);
+    if (settings.measures_ani()) return ani::compare_runs(pair, runs);
     const std::array<std::uint64_t, 2> covered{covered_rows(runs[0]), covered_rows(runs[1])};
 
     const auto solve = [&](std::size_t strand, std::int64_t floor) -> std::optional<StrandSolution> {
@@ -53,6 +56,7 @@ std::optional<Outcome> compare_by_runs(const Pair& pair, PairHits& hits) {
 
 std::uint64_t by_runs_bytes(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b,
                             std::uint64_t hit_count) {
+    if (settings.measures_ani()) return ani::runs_bytes(settings.options, length_a, length_b, hit_count);
     const std::uint64_t scores = std::min(length_a, length_b) / settings.unit();
     return (settings.options.chains ? 12 : 4) * scores + bytes_per_hit(settings) * hit_count;
 }
@@ -61,8 +65,10 @@ std::uint64_t most_hits(const Settings& settings, std::uint64_t length_a, std::u
                         std::uint64_t memory_bytes) {
     // Where k-strings are too long to be their own keys, the match lists need a suffix array, which is slow.
     const std::uint64_t per_symbol = k_strings_fit_codes(settings.options.alphabet, settings.options.k) ? 4 : 12;
-    const std::uint64_t spare = memory_bytes - std::min(memory_bytes, by_runs_bytes(settings, length_a, length_b, 0));
-    return std::min(per_symbol * (length_a + length_b) + 1024, spare / bytes_per_hit(settings));
+    const std::uint64_t fixed = by_runs_bytes(settings, length_a, length_b, 0);
+    const std::uint64_t spare = memory_bytes - std::min(memory_bytes, fixed);
+    return std::min(per_symbol * (length_a + length_b) + 1024,
+                    spare / (by_runs_bytes(settings, length_a, length_b, 1) - fixed));
 }
 
 }  // namespace lcsk::engine

@@ -12,6 +12,7 @@ class Prepared {
 public:
     std::shared_ptr<const Sequence> sequence;
     std::int64_t self_score = 0;
+    Digest digest;                   // for ani alone
     std::optional<SeedIndex> index;  // where Settings::uses_index
 
     std::size_t size() const { return sequence->size(); }

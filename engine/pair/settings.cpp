@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "engine/ani/anchors.hpp"
 #include "engine/core/names.hpp"
 #include "engine/core/sequence.hpp"
 
@@ -31,9 +32,10 @@ constexpr double most_chance_matches_per_symbol = 0.3;
 // Two amino acids, or two letters of a text, are equal about once in 16 times.
 Settings::Settings(const Options& given, std::uint64_t typical_length, double least_similarity)
     : options(completed(given)),
-      scheme(options.alphabet, options.k, options.strand == Strand::both, typical_length),
+      run_length(measures_ani() ? ani::shortest_anchor(options.k) : options.k),
+      scheme(options.alphabet, run_length, options.strand == Strand::both, typical_length),
       min_similarity(least_similarity),
-      chance_(std::pow(options.alphabet == Alphabet::dna ? 0.25 : 0.0625, static_cast<double>(options.k))) {}
+      chance_(std::pow(options.alphabet == Alphabet::dna ? 0.25 : 0.0625, static_cast<double>(run_length))) {}
 
 bool Settings::follows_paper() const {
     const Algorithm algorithm = options.algorithm;
