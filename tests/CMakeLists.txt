@@ -16,3 +16,6 @@ foreach(layer engine io jobs)
     add_test(NAME ${layer} COMMAND ${layer}_tests)
   endif()
 endforeach()
+
+# The benchmark builds its own copy of its yardstick. This one holds it to the same warnings and lint as the rest.
+add_executable(baseline bench/baseline.cpp)

@@ -77,80 +77,109 @@ private:
     alignas(64) std::array<Word, 8> rotation_{};
 };
 
-template <std::size_t k, std::size_t planes, bool any_barred>
+HWY_INLINE Vector load(const Word* vectors, std::ptrdiff_t index) {
+    return hn::Load(d, vectors + index * static_cast<std::ptrdiff_t>(hn::Lanes(d)));
+}
+
+HWY_INLINE void store(Vector vector, Word* vectors, std::ptrdiff_t index) {
+    hn::Store(vector, d, vectors + index * static_cast<std::ptrdiff_t>(hn::Lanes(d)));
+}
+
+// Goes down the strips in one step. The state keeps the last k + 1 columns from k rows above the strips, with two
+// vectors a row: its parities, and whether its symbols are equal.
+template <std::ptrdiff_t k, std::ptrdiff_t planes, bool any_barred>
+struct StripWalk {
+    // All at the current row. Element i is the column of i steps ago.
+    std::array<Word*, k + 1> columns;
+    const Word* row_symbols;
+    const Word* barred_rows;
+
+    // The columns' symbols are inverted, so that equal ones differ in every plane.
+    HWY_INLINE Vector compare_symbols(std::ptrdiff_t row, const Vector* symbols) const {
+        Vector equal = hn::Xor(load(row_symbols, row * planes), symbols[0]);
+        for (std::ptrdiff_t plane = 1; plane < planes; ++plane) {
+            equal = and_differs(equal, symbols[plane], load(row_symbols, row * planes + plane));
+        }
+        if constexpr (k > 1) store(equal, columns[0], 2 * row + 1);
+        return equal;
+    }
+
+    template <std::ptrdiff_t count>
+    HWY_INLINE Vector fill(Vector above, const Vector* symbols, Vector open_columns) {
+        for (std::ptrdiff_t row = 0; row < count; ++row) {
+            Vector match = compare_symbols(row, symbols);
+            for (std::ptrdiff_t ago = 1; ago < k; ++ago)
+                match = hn::And(match, load(columns[ago], 2 * (row - ago) + 1));
+            if constexpr (any_barred) match = hn::AndNot(load(barred_rows, row), hn::And(match, open_columns));
+            above = cell(match, load(columns[k], 2 * (row - k)), load(columns[1], 2 * row), above);
+            store(above, columns[0], 2 * row);
+        }
+        for (Word*& column : columns) move_on(column, 2 * count);
+        move_on(row_symbols, planes * count);
+        if constexpr (any_barred) move_on(barred_rows, count);
+        return above;
+    }
+
+    // The empty statement keeps the compiler from merging the pointers into one index, which on x86 would split every
+    // operation on memory in two.
+    template <class Pointer>
+    HWY_INLINE static void move_on(Pointer& pointer, std::size_t vectors) {
+        pointer += vectors * hn::Lanes(d);
+        asm("" : "+r"(pointer));
+    }
+};
+
+template <std::ptrdiff_t k, std::ptrdiff_t planes, bool any_barred>
 HWY_NOINLINE void take_steps(LaneBlock& block, std::size_t group, LaneInput& input) {
     const std::size_t words = hn::Lanes(d);
-    const std::size_t rows = block.strip_rows;
-    const std::size_t column_size = (k + rows) * words;
-    Word* const parity_ring = block.state.data();                  // k + 1 columns, each from k rows above the strip
-    Word* const equal_ring = parity_ring + (k + 1) * column_size;  // k columns, each from k - 1 rows above it
-    Word* const column_state = equal_ring + k * column_size;
-    const Word* const row_symbols = block.symbols.data();
-    const Word* const barred_rows = block.barred_rows.data();
-    const auto at = [words](const Word* vectors, std::size_t index)
-                        HWY_ATTR { return hn::Load(d, vectors + index * words); };
+    const auto rows = static_cast<std::ptrdiff_t>(block.strip_rows);
+    const std::size_t column_size = 2 * (k + rows) * words;
+    Word* const last_inputs = &block.state[(k + 1) * column_size];
 
     const Shifter shift;
     Vector parity_streams[k];
     Vector symbol_streams[planes];
-    Vector symbols[planes];  // the columns', inverted, so that equal symbols differ in every plane
-    for (std::size_t row = 0; row < k; ++row) parity_streams[row] = Shifter::stream_of(input.parities[row]);
-    for (std::size_t plane = 0; plane < planes; ++plane) {
+    Vector symbols[planes];
+    for (std::ptrdiff_t row = 0; row < k; ++row) parity_streams[row] = Shifter::stream_of(input.parities[row]);
+    for (std::ptrdiff_t plane = 0; plane < planes; ++plane) {
         symbol_streams[plane] = Shifter::stream_of(~input.symbols[plane]);
-        symbols[plane] = at(column_state, plane);
+        symbols[plane] = load(last_inputs, plane);
     }
     // Kept as the open columns, so that a state of zeros bars the lanes that have yet to reach the first column.
     Vector open_stream = Shifter::stream_of(~input.barred_columns);
-    Vector open_columns = at(column_state, planes);
+    Vector open_columns = load(last_inputs, planes);
 
-    // Element i is the column of i steps ago.
-    std::array<Word*, k + 1> parities;
-    std::array<Word*, k> equals;
-    for (std::size_t ago = 0; ago <= k; ++ago)
-        parities[ago] = parity_ring + (64 * group + k - ago) % (k + 1) * column_size;
-    for (std::size_t ago = 0; ago < k; ++ago) equals[ago] = equal_ring + (64 * group + k - 1 - ago) % k * column_size;
-
-    const auto compare_symbols = [&](std::size_t index) HWY_ATTR {
-        Vector equal = hn::Xor(at(row_symbols, index * planes), symbols[0]);
-        for (std::size_t plane = 1; plane < planes; ++plane) {
-            equal = and_differs(equal, symbols[plane], at(row_symbols, index * planes + plane));
-        }
-        if constexpr (k > 1) hn::Store(equal, d, equals[0] + index * words);
-        return equal;
-    };
-    const auto age = [](auto& ring) {
-        Word* const oldest = ring.back();
-        for (std::size_t ago = ring.size() - 1; ago > 0; --ago) ring[ago] = ring[ago - 1];
-        ring[0] = oldest;
-    };
+    StripWalk<k, planes, any_barred> top{{}, &block.symbols[(k - 1) * planes * words], block.barred_rows.data()};
+    for (std::size_t ago = 0; ago <= k; ++ago) {
+        top.columns[ago] = &block.state[(64 * group + k - ago) % (k + 1) * column_size + 2 * k * words];
+    }
 
     for (int step = 0; step < 64; ++step) {
-        for (std::size_t plane = 0; plane < planes; ++plane)
+        for (std::ptrdiff_t plane = 0; plane < planes; ++plane) {
             symbols[plane] = shift(symbols[plane], symbol_streams[plane]);
+        }
         if constexpr (any_barred) open_columns = shift(open_columns, open_stream);
 
         Vector above = hn::Zero(d);
-        for (std::size_t row = 0; row < k; ++row) {
-            above = shift(at(parities[1], rows + row), parity_streams[row]);
-            hn::Store(above, d, parities[0] + row * words);
+        for (std::ptrdiff_t row = -k; row < 0; ++row) {
+            above = shift(load(top.columns[1], 2 * (rows + row)), parity_streams[row + k]);
+            store(above, top.columns[0], 2 * row);
+            if (row > -k) top.compare_symbols(row, symbols);
         }
-        for (std::size_t index = 0; index + 1 < k; ++index) compare_symbols(index);
+        auto walk = top;
+        for (std::ptrdiff_t left = rows; left >= 8; left -= 8)
+            above = walk.template fill<8>(above, symbols, open_columns);
+        for (std::ptrdiff_t left = rows % 8; left > 0; --left)
+            above = walk.template fill<1>(above, symbols, open_columns);
 
-#pragma GCC unroll 4
-        for (std::size_t row = 0; row < rows; ++row) {
-            Vector match = compare_symbols(row + k - 1);
-            for (std::size_t ago = 1; ago < k; ++ago) match = hn::And(match, at(equals[ago], row + k - 1 - ago));
-            if constexpr (any_barred) match = hn::AndNot(at(barred_rows, row), hn::And(match, open_columns));
-            above = cell(match, at(parities[k], row), at(parities[1], k + row), above);
-            hn::Store(above, d, parities[0] + (k + row) * words);
-        }
-        age(parities);
-        age(equals);
+        Word* const oldest = top.columns[k];
+        for (std::size_t ago = k; ago > 0; --ago) top.columns[ago] = top.columns[ago - 1];
+        top.columns[0] = oldest;
     }
 
-    for (std::size_t row = 0; row < k; ++row) input.parities[row] = hn::GetLane(parity_streams[row]);
-    for (std::size_t plane = 0; plane < planes; ++plane) hn::Store(symbols[plane], d, column_state + plane * words);
-    hn::Store(open_columns, d, column_state + planes * words);
+    for (std::ptrdiff_t row = 0; row < k; ++row) input.parities[row] = hn::GetLane(parity_streams[row]);
+    for (std::ptrdiff_t plane = 0; plane < planes; ++plane) store(symbols[plane], last_inputs, plane);
+    store(open_columns, last_inputs, planes);
 }
 
 using Steps = void (*)(LaneBlock&, std::size_t, LaneInput&);

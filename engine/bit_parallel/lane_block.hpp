@@ -23,7 +23,7 @@ struct LaneBlock {
     // What the steps hand on to each other: of state_vectors() vectors, and at first all zero.
     Buffer<Word> state;
 
-    std::size_t state_vectors() const { return (k + 1) * (k + strip_rows) + k * (k + strip_rows) + planes + 1; }
+    std::size_t state_vectors() const { return 2 * (k + 1) * (k + strip_rows) + planes + 1; }
 };
 
 // What 64 steps take in: bit j belongs to the first lane's column in step j.

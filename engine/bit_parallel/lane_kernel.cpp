@@ -63,12 +63,12 @@ LaneKernel::Shape LaneKernel::choose_shape(std::size_t k, Alphabet alphabet, std
         std::clamp<std::size_t>(std::min(width / (4 * 64 * groups_per_turn), rows / (8 * lanes)), 1, threads);
     // Tall strips share a step's overhead, but the columns of all the blocks together widen with their height.
     const double balanced = std::sqrt(step_overhead_rows * width / (lanes * shape.blocks));
-    const std::size_t fitting = cache_bytes / (lanes / 8) / (2 * k + 1 + planes) - k;
+    const std::size_t fitting = cache_bytes / (lanes / 8) / (2 * k + 2 + planes) - k;
     const std::size_t available = rows / lanes / shape.blocks;
     const std::size_t wanted = std::clamp<std::size_t>(std::lround(balanced), 4, fitting);
-    // Rather than leave a sliver for the end, share the rows evenly.
-    const std::size_t turns = (available + wanted - 1) / wanted;
-    shape.strip_rows = (available + turns - 1) / turns;
+    // The kernel takes rows eight at a time.
+    shape.strip_rows = std::min(available, wanted < 8 ? wanted : wanted / 8 * 8);
+    if (available < shape.strip_rows + 4) shape.strip_rows = available;
     return shape;
 }
 

@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::size_t page_bytes = 4096;
 constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
-constexpr std::align_val_t vector_alignment{64};
+constexpr std::size_t vector_bytes = 64;
 
 // Sanitizers see only what the heap hands out.
 #ifdef __SANITIZE_ADDRESS__
@@ -22,12 +22,26 @@ std::size_t round_up(std::size_t value, std::size_t step) {
     return (value + step - 1) / step * step;
 }
 
+// Aligned by hand, since the heap's own aligned calls bypass its per-thread cache and take several times as long. The
+// byte before the block says how far it lies from the start.
+void* allocate_on_heap(std::size_t bytes) {
+    auto* start = static_cast<std::uint8_t*>(::operator new(bytes + vector_bytes));
+    const std::size_t skipped = vector_bytes - reinterpret_cast<std::uintptr_t>(start) % vector_bytes;
+    start[skipped - 1] = static_cast<std::uint8_t>(skipped);
+    return start + skipped;
+}
+
+void release_on_heap(void* block) {
+    auto* bytes = static_cast<std::uint8_t*>(block);
+    ::operator delete(bytes - bytes[-1]);
+}
+
 }  // namespace
 
 // Large blocks are mapped directly: one fault then brings 2 MiB, and a freed block leaves the resident set at once,
 // which the memory budget relies on.
 void* allocate_block(std::size_t bytes) {
-    if (bytes < smallest_mapped_bytes) return ::operator new(bytes, vector_alignment);
+    if (bytes < smallest_mapped_bytes) return allocate_on_heap(bytes);
     const std::size_t kept = round_up(bytes, page_bytes);
     void* mapping = mmap(nullptr, kept + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED) throw std::bad_alloc();
@@ -44,7 +58,7 @@ void* allocate_block(std::size_t bytes) {
 
 void release_block(void* block, std::size_t bytes) noexcept {
     if (bytes < smallest_mapped_bytes) {
-        ::operator delete(block, vector_alignment);
+        release_on_heap(block);
     } else {
         munmap(block, round_up(bytes, page_bytes));
     }

@@ -5,7 +5,6 @@
 
 namespace lcsk::engine {
 
-// Ascending, with Highway's vectorised quicksort.
 void sort_keys(std::span<std::uint64_t> keys);
 
 }  // namespace lcsk::engine

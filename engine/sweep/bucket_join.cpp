@@ -30,29 +30,32 @@ public:
 
     bool run(std::uint64_t most_bytes, const Stop& stop) {
         lay_out_slots();
-        for (std::size_t member = 0; member < plan_.members.size(); ++member) {
-            const auto segments = plan_.members[member].index->segments();
-            if (plan_.members[member].probes) {
-                meetings_ = &plan_.meetings[member * plan_.members.size()];
-                for (const SeedIndex::Segment& segment : segments) {
-                    prefetch_next_bucket(segment);
-                    probe(segment.bucket(bucket_));
-                    if (store_.bytes() > most_bytes) return false;
-                    stop.check();
+        for (std::uint32_t number = 0; number < plan_.members.size(); ++number) {
+            const JoinPlan::Member& member = plan_.members[number];
+            meetings_ = &plan_.meetings[number * plan_.members.size()];
+            for (const SeedIndex::Segment& segment : member.index->segments()) {
+                prefetch_next_bucket(segment);
+                const std::span<const Seed> seeds = segment.bucket(bucket_);
+                if (member.probes && member.inserted) {
+                    visit<true, true>(seeds, number);
+                } else if (member.probes) {
+                    visit<true, false>(seeds, number);
+                } else {
+                    visit<false, true>(seeds, number);
                 }
-                record_found();
+                if (store_.bytes() > most_bytes) return false;
+                stop.check();
             }
-            if (!plan_.members[member].inserted) continue;
-            for (const SeedIndex::Segment& segment : segments) insert(segment.bucket(bucket_), member);
+            record_found();
         }
         return true;
     }
 
 private:
-    // The lanes of one comparison that passed. Noting these first and recording them later keeps `probe` free of
+    // The lanes of one comparison that passed. Noting these first and recording them later keeps `visit` free of
     // branches that cannot be predicted.
     struct Found {
-        Seed seed;
+        const Seed* seed;
         std::uint32_t first_entry;
         std::uint32_t lanes;
     };
@@ -64,7 +67,7 @@ private:
         for (std::size_t i = 0; i < seeds.size(); i += 64 / sizeof(Seed)) __builtin_prefetch(&seeds[i], 0, 2);
     }
 
-    void lay_out_slots() {
+    HWY_NOINLINE void lay_out_slots() {
         std::size_t count = 0;
         for (const JoinPlan::Member& member : plan_.members) {
             if (!member.inserted) continue;
@@ -82,7 +85,6 @@ private:
         for (const JoinPlan::Member& member : plan_.members) {
             if (!member.inserted) continue;
             for (const SeedIndex::Segment& segment : member.index->segments()) {
-                if (!member.probes) prefetch_next_bucket(segment);
                 for (const Seed& seed : segment.bucket(bucket_)) ++slots[seed.tag >> shift].end;
             }
         }
@@ -94,86 +96,83 @@ private:
         }
     }
 
-    void insert(std::span<const Seed> seeds, std::uint32_t member) {
-        SlotTable::Slot* slots = table_.slots.data();
-        std::uint32_t* tags = table_.tags.data();
-        SlotTable::Owner* owners = table_.owners.data();
-        const unsigned shift = slot_shift_;
-        for (const Seed seed : seeds) {
-            const std::uint32_t entry = slots[seed.tag >> shift].end++;
-            tags[entry] = seed.tag;
-            owners[entry] = {seed.position, member};
-        }
-    }
-
     struct TagTest {
         std::array<std::uint32_t, tag::flank_bases> windows;
         std::array<std::uint32_t, 2> before;
 
         // A bit for each of the first `count` tags that makes a hit with this one.
         HWY_INLINE std::uint32_t operator()(std::uint32_t own, const std::uint32_t* tags, std::uint32_t count) const {
-            // Either tag's edge bit must count as a difference before the seed.
-            const auto others = hn::LoadU(d, tags);
-            const auto differences = hn::Xor(others, hn::Set(d, own & ~tag::edge));
+            const auto owns = hn::Set(d, own);
+            const auto differences = hn::Xor(hn::LoadU(d, tags), owns);
             const auto in_window = [&](std::size_t index)
                                        HWY_ATTR { return hn::And(differences, hn::Set(d, windows[index])); };
             const auto least = hn::Min(hn::Min(in_window(0), in_window(1)), hn::Min(in_window(2), in_window(3)));
-            const auto earlier = hn::OrAnd(hn::Set(d, own & tag::edge), differences,
-                                           hn::Set(d, before[(own & tag::flipped) != 0] | tag::edge));
+            // Either tag's edge bit counts as a difference before the seed.
+            const auto earlier = hn::And(hn::OrAnd(differences, owns, hn::Set(d, tag::edge)),
+                                         hn::Set(d, before[own / tag::flipped % 2]));
             const auto passed = hn::AndNot(hn::Eq(earlier, hn::Zero(d)), hn::Eq(least, hn::Zero(d)));
-            std::array<std::uint8_t, 8> bits{};
-            hn::StoreMaskBits(d, passed, bits.data());
-            const std::uint32_t lanes = hn::Lanes(d) > 8 ? bits[0] | bits[1] << 8 : bits[0];
+            std::uint64_t lanes = 0;
+            hn::StoreMaskBits(d, passed, reinterpret_cast<std::uint8_t*>(&lanes));
             return lanes & ((1U << std::min<std::uint32_t>(count, widest)) - 1);
         }
     };
 
-    void probe(std::span<const Seed> seeds) {
-        const SlotTable::Slot* slots = table_.slots.data();
-        const std::uint32_t* tags = table_.tags.data();
+    // A member that both probes and is inserted meets its own earlier seeds too, which no pair wants.
+    template <bool probes, bool inserted>
+    HWY_NOINLINE void visit(std::span<const Seed> seeds, std::uint32_t member) {
+        SlotTable::Slot* const slots = table_.slots.data();
+        std::uint32_t* const tags = table_.tags.data();
+        SlotTable::Owner* const owners = table_.owners.data();
         const unsigned shift = slot_shift_;
-        const TagTest test{scheme_.window_masks, scheme_.before_masks};
-        const auto lanes = static_cast<std::uint32_t>(hn::Lanes(d));
-        std::size_t found = found_count_;
-        for (const Seed seed : seeds) {
-            const SlotTable::Slot slot = slots[seed.tag >> shift];
-            if (HWY_UNLIKELY(slot.end - slot.begin > crowded_slot || found >= batch_size)) {
-                found_count_ = std::exchange(found, 0);
-                record_found();
-                if (slot.end - slot.begin > crowded_slot) {
-                    probe_crowded(seed, slot, test);
-                    continue;
+        const TagTest test = test_;
+        Found* found = found_end_;
+        for (const Seed& seed : seeds) {
+            const std::uint32_t own = seed.tag;
+            SlotTable::Slot& slot = slots[own >> shift];
+            const std::uint32_t end = slot.end;
+            if constexpr (probes) {
+                std::uint32_t entry = slot.begin;
+                if (HWY_UNLIKELY(end - entry > crowded_slot || found >= &found_[batch_size])) {
+                    found_end_ = std::exchange(found, found_.data());
+                    record_found();
+                    if (end - entry > crowded_slot) probe_crowded(seed, std::exchange(entry, end), end);
                 }
+                do {
+                    const std::uint32_t passed = test(own, tags + entry, end - entry);
+                    found->seed = &seed;
+                    found->first_entry = entry;
+                    found->lanes = passed;
+                    found += passed != 0;
+                    entry += hn::Lanes(d);
+                } while (entry < end);
             }
-            std::uint32_t entry = slot.begin;
-            do {
-                const std::uint32_t passed = test(seed.tag, tags + entry, slot.end - entry);
-                found_[found] = {seed, entry, passed};
-                found += passed != 0;
-                entry += lanes;
-            } while (entry < slot.end);
+            if constexpr (inserted) {
+                tags[end] = own;
+                owners[end] = {seed.position, member};
+                slot.end = end + 1;
+            }
         }
-        found_count_ = found;
+        found_end_ = found;
     }
 
     // Takes the slot one member at a time, so that the pair that it costs is the one that pays.
-    HWY_NOINLINE void probe_crowded(Seed seed, SlotTable::Slot slot, const TagTest& test) {
+    HWY_NOINLINE void probe_crowded(const Seed& seed, std::uint32_t slot_begin, std::uint32_t slot_end) {
         const SlotTable::Owner* owners = table_.owners.data();
-        for (std::uint32_t begin = slot.begin, end = 0; begin < slot.end; begin = end) {
+        for (std::uint32_t begin = slot_begin, end = 0; begin < slot_end; begin = end) {
             const std::uint32_t member = owners[begin].member;
-            end = std::partition_point(owners + begin, owners + slot.end,
+            end = std::partition_point(owners + begin, owners + slot_end,
                                        [member](SlotTable::Owner owner) { return owner.member == member; }) -
                   owners;
             if (meetings_[member] == JoinPlan::unwanted || !store_.spend(meetings_[member] / 2, end - begin)) continue;
             for (std::uint32_t entry = begin; entry < end; entry += hn::Lanes(d)) {
-                record({seed, entry, test(seed.tag, &table_.tags[entry], end - entry)});
+                record({&seed, entry, test_(seed.tag, &table_.tags[entry], end - entry)});
             }
         }
     }
 
     HWY_NOINLINE void record_found() {
-        for (std::size_t i = 0; i < found_count_; ++i) record(found_[i]);
-        found_count_ = 0;
+        for (const Found* found = found_.data(); found != found_end_; ++found) record(*found);
+        found_end_ = found_.data();
     }
 
     HWY_INLINE void record(const Found& found) {
@@ -182,8 +181,8 @@ private:
             const SlotTable::Owner owner = table_.owners[entry];
             const std::uint32_t meeting = meetings_[owner.member];
             if (meeting == JoinPlan::unwanted) continue;
-            const Hit hit = Hit{found.seed.position} << 32 | owner.position;
-            const bool minus = ((found.seed.tag ^ table_.tags[entry]) & tag::flipped) != 0;
+            const Hit hit = Hit{found.seed->position} << 32 | owner.position;
+            const bool minus = ((found.seed->tag ^ table_.tags[entry]) & tag::flipped) != 0;
             store_.add(meeting / 2, minus, std::rotl(hit, static_cast<int>(meeting % 2 * 32)));
         }
     }
@@ -197,8 +196,9 @@ private:
     HitStore& store_;
     unsigned slot_shift_ = 0;
     const std::uint32_t* meetings_ = nullptr;  // the current prober's
-    std::size_t found_count_ = 0;
+    TagTest test_{scheme_.window_masks, {scheme_.before_masks[0] | tag::edge, scheme_.before_masks[1] | tag::edge}};
     std::array<Found, batch_size + crowded_slot + 1> found_;
+    Found* found_end_ = found_.data();
 };
 
 }  // namespace

@@ -26,7 +26,7 @@ bool HitStore::grow(std::size_t pair, std::vector<Hit>& list) {
         give_up(pair);
         return false;
     }
-    const std::size_t more = std::max<std::size_t>(list.capacity(), 32);
+    const std::size_t more = std::max<std::size_t>(list.capacity(), 64);
     list.reserve(list.capacity() + more);
     bytes_ += more * sizeof(Hit);
     return true;

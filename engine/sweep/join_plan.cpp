@@ -50,6 +50,7 @@ JoinPlan::JoinPlan(std::span<const JoinPair> candidates) {
     std::stable_partition(order.begin(), order.end(), [&](std::size_t number) { return is_b[number]; });
     std::vector<std::size_t> place_of(indexes.size());
     for (const std::size_t number : order) {
+        if (!is_a[number] && !is_b[number]) continue;  // of the first pair that was not taken
         place_of[number] = members.size();
         members.push_back({indexes[number]});
     }

@@ -9,8 +9,8 @@
 
 namespace lcsk::engine {
 
-// In every bucket each member first probes the table, which holds the seeds of the members before it, and then adds its
-// own. So every two members meet once, and none meets itself.
+// In every bucket each member probes the table, which holds the seeds of the members before it, and adds its own. So
+// every two members meet once.
 struct JoinPlan {
     struct Member {
         const SeedIndex* index;

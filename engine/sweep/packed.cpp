@@ -56,7 +56,20 @@ Packed Packed::reverse_complement() const {
 }
 
 PackedStrand::PackedStrand(const Sequence& sequence)
-    : packed(sequence), stretches(sequence.stretches().begin(), sequence.stretches().end()) {}
+    : packed(sequence), stretches(sequence.stretches().begin(), sequence.stretches().end()) {
+    make_directory();
+}
+
+void PackedStrand::make_directory() {
+    const std::size_t block_length = packed.size() / (8 * stretches.size() + 1);
+    block_bits_ = std::max<unsigned>(std::bit_width(block_length), 8);
+    first_of_block_.resize((packed.size() >> block_bits_) + 1);
+    std::uint32_t stretch = 0;
+    for (std::size_t block = 0; block < first_of_block_.size(); ++block) {
+        while (stretch < stretches.size() && stretches[stretch].end <= block << block_bits_) ++stretch;
+        first_of_block_[block] = stretch;
+    }
+}
 
 PackedStrand PackedStrand::reverse_complement() const {
     PackedStrand reversed;
@@ -66,6 +79,7 @@ PackedStrand PackedStrand::reverse_complement() const {
     for (auto stretch = stretches.rbegin(); stretch != stretches.rend(); ++stretch) {
         reversed.stretches.push_back({size - stretch->end, size - stretch->begin});
     }
+    reversed.make_directory();
     return reversed;
 }
 

@@ -1,4 +1,4 @@
-// A sequence packed into words, so that a match is measured 32 bases (or 8 other symbols) at a time.
+// A sequence packed into words, so that a match is measured 28 bases (or 7 other symbols) at a time.
 #pragma once
 
 #include <algorithm>
@@ -39,9 +39,10 @@ public:
     // How many symbols are equal in a from `row` on and b from `column` on, up to `limit`.
     friend std::size_t equal_after(const Packed& a, std::size_t row, const Packed& b, std::size_t column,
                                    std::size_t limit) {
-        for (std::size_t length = 0; length < limit; length += 64U >> a.log_bits_) {
-            const std::uint64_t difference = a.word(row + length) ^ b.word(column + length);
-            if (difference != 0) return std::min(limit, length + (std::countr_zero(difference) >> a.log_bits_));
+        for (std::size_t length = 0; length < limit; length += step_bits >> a.log_bits_) {
+            const std::uint64_t difference = (a.step(row + length) ^ b.step(column + length)) << (64 - step_bits);
+            if (difference == 0) continue;
+            return std::min(limit, length + ((std::countr_zero(difference) - (64 - step_bits)) >> a.log_bits_));
         }
         return limit;
     }
@@ -49,15 +50,26 @@ public:
     // The same for the symbols before `row` and `column`.
     friend std::size_t equal_before(const Packed& a, std::size_t row, const Packed& b, std::size_t column,
                                     std::size_t limit) {
-        const std::size_t step = 64U >> a.log_bits_;
-        for (std::size_t length = 0; length < limit; length += step) {
-            const std::uint64_t difference = a.word(row - length - step) ^ b.word(column - length - step);
+        const std::size_t symbols = step_bits >> a.log_bits_;
+        for (std::size_t length = 0; length < limit; length += symbols) {
+            const std::size_t back = length + symbols;
+            const std::uint64_t difference = (a.step(row - back) ^ b.step(column - back)) << (64 - step_bits);
             if (difference != 0) return std::min(limit, length + (std::countl_zero(difference) >> a.log_bits_));
         }
         return limit;
     }
 
 private:
+    // What one load is sure to hold, wherever in a byte it starts.
+    static constexpr unsigned step_bits = 56;
+
+    std::uint64_t step(std::size_t position) const {
+        const std::size_t bit = (position + margin) << log_bits_;
+        std::uint64_t bits = 0;
+        std::memcpy(&bits, &bytes_[bit / 8], sizeof bits);
+        return bits >> bit % 8;
+    }
+
     Packed(std::size_t size, unsigned log_bits);
     std::uint8_t* first_byte() { return &bytes_[(margin << log_bits_) / 8]; }
 
@@ -77,12 +89,17 @@ struct PackedStrand {
 
     // The stretch that holds a matchable position.
     Stretch stretch_at(Position position) const {
-        const Stretch* first = stretches.data();
-        for (std::size_t count = stretches.size(); count > 1; count -= count / 2) {
-            first += first[count / 2].begin <= position ? count / 2 : 0;
-        }
-        return *first;
+        const Stretch* stretch = &stretches[first_of_block_[std::uint64_t{position} >> block_bits_]];
+        while (stretch->end <= position) ++stretch;
+        return *stretch;
     }
+
+private:
+    void make_directory();
+
+    // For each block of positions, the first stretch that ends past its start. Few blocks hold a border.
+    std::vector<std::uint32_t> first_of_block_;
+    unsigned block_bits_ = 0;
 };
 
 }  // namespace lcsk::engine

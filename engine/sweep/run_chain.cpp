@@ -26,7 +26,9 @@ public:
         : problem_(problem),
           k_(static_cast<Position>(problem.k)),
           thresholds_(std::min(problem.rows, problem.columns) / problem.k),
-          links_(problem.want_chain) {}
+          links_(problem.want_chain) {
+        open_.reserve(16);
+    }
 
     std::optional<Solution> solve() {
         std::size_t seen = 0;

@@ -8,9 +8,9 @@
 namespace lcsk::engine {
 namespace {
 
-// About 50 seeds of a segment fall into each bucket: enough to fill whole cache lines.
+// Small enough to be sorted in the second-level cache, while some 25 seeds still fall into each bucket.
 std::size_t segment_length(const SeedScheme& scheme) {
-    return std::size_t{128} << std::max(scheme.bucket_bits, 9U);
+    return std::size_t{64} << std::max(scheme.bucket_bits, 10U);
 }
 
 // Random sequences stay within a percent of the scheme's density, and genomes within a few. Short seeds are often
@@ -32,7 +32,9 @@ void sort_into_buckets(const SeedScheme& scheme, const ScannedSeeds& scanned, Se
     for (std::size_t bucket = 1; bucket < scheme.bucket_count(); ++bucket) cursors[bucket] += cursors[bucket - 1];
     const std::uint32_t* tags = scanned.tags.data();
     const Position* positions = scanned.positions.data();
+    constexpr std::size_t ahead = 16;
     for (std::size_t i = 0; i < count; ++i) {
+        if (i + ahead < count) __builtin_prefetch(&seeds[cursors[std::uint64_t{hashes[i + ahead]} >> shift]], 1);
         seeds[cursors[std::uint64_t{hashes[i]} >> shift]++] = {tags[i], positions[i]};
     }
 }

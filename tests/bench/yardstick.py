@@ -1,0 +1,60 @@
+"""The plain solvers of baseline.cpp, against which speeds are given, and the real genomes as plain FASTA."""
+
+import gzip
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+from harness import GENOMES, LCSK, ROOT, Bench, Timing
+from simulate import DNA, Codes, mutate, write_fasta
+
+
+def baseline(bench: Bench) -> Path:
+    program = bench.folder / "baseline"
+    if not program.exists():
+        subprocess.run(["g++", "-O3", "-std=c++20", ROOT / "tests/bench/baseline.cpp", "-o", program], check=True)
+    return program
+
+
+def time_baseline(bench: Bench, solver: str, k: int, a: Path, b: Path, repeats: int | None = None) -> Timing:
+    return bench.time([baseline(bench), solver, k, a, b], repeats)
+
+
+def time_pair(bench: Bench, k: int, a: Path, b: Path, *options: object, threads: int = 1,
+              repeats: int | None = None) -> Timing:
+    """Times `lcsk pair` on the forward strand."""
+    return bench.time([LCSK, "pair", a, b, "-k", k, "--strand", "forward", "-t", threads, *options], repeats)
+
+
+def pair_score(timing: Timing) -> int:
+    header, row = (line.split("\t") for line in timing.stdout.splitlines())
+    return int(row[header.index("score")])
+
+
+def times_faster(ours: Timing, yardstick: Timing) -> float:
+    """A ratio counts only if the two found the same score."""
+    if pair_score(ours) != int(yardstick.stdout.split()[0]):
+        raise RuntimeError(f"the scores differ:\n{ours.stdout}{yardstick.stdout}")
+    return yardstick.seconds / ours.seconds
+
+
+def plain_genome(bench: Bench, name: str) -> Path:
+    path = bench.folder / f"{name}.fa"
+    path.write_bytes(gzip.decompress((GENOMES / f"{name}.fasta.gz").read_bytes()))
+    return path
+
+
+def read_codes(path: Path) -> Codes:
+    """Of a file that holds only A, C, G and T."""
+    text = b"".join(line for line in path.read_bytes().splitlines() if not line.startswith(b">"))
+    return np.frombuffer(text.translate(bytes.maketrans(DNA, bytes(range(4)))), dtype=np.uint8)
+
+
+def related_pairs(bench: Bench) -> dict[str, tuple[Path, Path]]:
+    """E. coli MG1655 against DH1's reverse complement, and against a copy with 3% of its bases changed."""
+    original = plain_genome(bench, "MG1655-K12")
+    reverse = read_codes(plain_genome(bench, "DH1"))[::-1] ^ np.uint8(3)
+    changed = mutate(np.random.default_rng(3), read_codes(original), 0.03, indels=0)
+    return {"MG1655 and DH1": (original, write_fasta(bench.folder / "reverse.fa", [reverse])),
+            "MG1655 and a 3% copy": (original, write_fasta(bench.folder / "changed.fa", [changed]))}
