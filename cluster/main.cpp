@@ -6,9 +6,9 @@
 #include "cluster/together.hpp"
 #include "cluster/wire.hpp"
 #include "jobs/cli/cli.hpp"
-#include "jobs/ledger/ledger.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
+#include "jobs/run/ledger.hpp"
 #include "jobs/run/machine.hpp"
 #include "jobs/run/watchdog.hpp"
 
@@ -22,7 +22,7 @@ void warn_of_binding(World& world, const jobs::Job& job) {
     const unsigned bound = jobs::bound_cores();
     const unsigned could_have = jobs::unbound_cores() / world.neighbours().on_node;
     const bool starved = bound <= 2 && 2 * bound <= could_have && job.threads.value_or(could_have) > bound;
-    if (world.minimum(starved ? world.rank() : world.size()) != world.rank()) return;
+    if (world.minimum(starved ? world.rank() : world.size()) != static_cast<std::uint64_t>(world.rank())) return;
     jobs::warn(
         fmt::format("rank {} is bound to {} and could have {}: start it with `mpirun --bind-to none`, or with "
                     "`srun --cpus-per-task`",
@@ -56,11 +56,11 @@ ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& comman
 
     jobs::Budget budget;
     together(world, [&] { budget = jobs::make_budget(briefing.demand, allowance, comparer, catalog, store); });
-    const std::uint64_t batch_bytes = world.minimum(static_cast<std::int64_t>(budget.batch_sequence_bytes));
+    const jobs::BatchLimits limits{world.minimum(budget.limits.batch_bytes), world.minimum(budget.limits.band_bytes)};
     std::optional<jobs::Scheduler> scheduler;
     together(world, [&] {
         if (!world.is_root()) return;
-        scheduler.emplace(survey->to_do, jobs::Costs(comparer, survey->layout), batch_bytes, world.size());
+        scheduler.emplace(survey->to_do, jobs::Costs(comparer, survey->layout), limits, world.size());
         ledger->begin(
             fmt::format("{} of {}", jobs::counted(world.size(), "rank"), jobs::counted(allowance.threads, "thread")));
     });

@@ -7,9 +7,9 @@ namespace lcsk::cluster {
 
 void together(World& world, const std::function<void()>& step) {
     // A failure's verdict is its rank and then its exit code, so the least of all verdicts picks who speaks.
-    constexpr std::int64_t codes = 256;
-    constexpr std::int64_t success = INT64_MAX;
-    std::int64_t verdict = success;
+    constexpr std::uint64_t codes = 256;
+    constexpr std::uint64_t success = INT64_MAX;
+    std::uint64_t verdict = success;
     std::optional<jobs::Failure> failure;
     try {
         step();
@@ -19,7 +19,7 @@ void together(World& world, const std::function<void()>& step) {
         failure = jobs::describe_failure(std::current_exception());
         verdict = world.rank() * codes + static_cast<int>(failure->code);
     }
-    const std::int64_t agreed = world.minimum(verdict);
+    const std::uint64_t agreed = world.minimum(verdict);
     if (agreed == success) return;
     if (failure && agreed == verdict) jobs::print_failure(*failure);
     throw Abandoned{static_cast<jobs::ExitCode>(agreed % codes)};

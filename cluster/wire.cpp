@@ -44,6 +44,8 @@ std::string encode_batch(const std::optional<jobs::Batch>& batch) {
     if (!batch) return bytes;
     io::ByteWriter writer(bytes);
     writer.real(batch->seconds);
+    writer.count(batch->band.begin);
+    writer.count(batch->band.end);
     write_numbers(writer, batch->retired);
     for (const jobs::Span& span : batch->spans) {
         for (const jobs::Content value : {span.row, span.begin, span.size()}) writer.count(value);
@@ -56,6 +58,8 @@ std::optional<jobs::Batch> decode_batch(std::string_view bytes) {
     io::ByteReader reader(bytes);
     jobs::Batch batch;
     batch.seconds = reader.real();
+    batch.band.begin = reader.count();
+    batch.band.end = reader.count();
     batch.retired = read_numbers(reader);
     while (!reader.at_end()) {
         jobs::Span& span = batch.spans.emplace_back();

@@ -140,10 +140,10 @@ std::vector<std::string> World::gather(std::string bytes) {
     return all;
 }
 
-std::int64_t World::minimum(std::int64_t value) {
+std::uint64_t World::minimum(std::uint64_t value) {
     MPI_Request request = MPI_REQUEST_NULL;
-    std::int64_t least = value;
-    MPI_Iallreduce(&value, &least, 1, MPI_INT64_T, MPI_MIN, MPI_COMM_WORLD, &request);
+    std::uint64_t least = value;
+    MPI_Iallreduce(&value, &least, 1, MPI_UINT64_T, MPI_MIN, MPI_COMM_WORLD, &request);
     wait_for(request);
     return least;
 }

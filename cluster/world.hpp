@@ -75,7 +75,7 @@ public:
     void broadcast(std::string& bytes);
     // By rank at rank 0, and empty elsewhere.
     std::vector<std::string> gather(std::string bytes);
-    std::int64_t minimum(std::int64_t value);
+    std::uint64_t minimum(std::uint64_t value);
 
 private:
     struct Sends;

@@ -42,13 +42,9 @@ RawFile RawFile::scratch(const std::filesystem::path& folder) {
     return {descriptor, std::move(name)};
 }
 
-RawFile::~RawFile() {
-    if (descriptor_ >= 0) ::close(descriptor_);
-}
-
 std::uint64_t RawFile::size() const {
     struct stat status = {};
-    if (::fstat(descriptor_, &status) != 0) fail("read", name_);
+    if (::fstat(descriptor(), &status) != 0) fail("read", name_);
     return static_cast<std::uint64_t>(status.st_size);
 }
 
@@ -56,7 +52,7 @@ std::size_t RawFile::read(std::uint64_t offset, std::span<char> bytes) const {
     std::size_t done = 0;
     while (done < bytes.size()) {
         const ssize_t count =
-            ::pread(descriptor_, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
+            ::pread(descriptor(), bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
         if (count == 0) break;
         if (count < 0 && errno != EINTR) fail("read", name_);
         if (count > 0) done += static_cast<std::size_t>(count);
@@ -67,19 +63,19 @@ std::size_t RawFile::read(std::uint64_t offset, std::span<char> bytes) const {
 void RawFile::write(std::uint64_t offset, std::string_view bytes) const {
     for (std::size_t done = 0; done < bytes.size();) {
         const ssize_t count =
-            ::pwrite(descriptor_, bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
+            ::pwrite(descriptor(), bytes.data() + done, bytes.size() - done, static_cast<off_t>(offset + done));
         if (count < 0 && errno != EINTR) fail("write", name_);
         if (count > 0) done += static_cast<std::size_t>(count);
     }
 }
 
 void RawFile::truncate(std::uint64_t size) const {
-    if (::ftruncate(descriptor_, static_cast<off_t>(size)) != 0) fail("write", name_);
+    if (::ftruncate(descriptor(), static_cast<off_t>(size)) != 0) fail("write", name_);
 }
 
 // A file system that has no sync answers EINVAL.
 void RawFile::sync() const {
-    if (::fdatasync(descriptor_) != 0 && errno != EINVAL) fail("write", name_);
+    if (::fdatasync(descriptor()) != 0 && errno != EINVAL) fail("write", name_);
 }
 
 std::filesystem::path folder_of(const std::filesystem::path& path) {

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <utility>
 
+#include "io/input/descriptor.hpp"
+
 namespace lcsk::io {
 
 class RawFile {
@@ -20,16 +22,7 @@ public:
     // A file without a name, which goes with the process however that ends.
     static RawFile scratch(const std::filesystem::path& folder);
 
-    RawFile(RawFile&& other) noexcept
-        : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
-    RawFile& operator=(RawFile&& other) noexcept {
-        std::swap(descriptor_, other.descriptor_);
-        std::swap(name_, other.name_);
-        return *this;
-    }
-    ~RawFile();
-
-    int descriptor() const { return descriptor_; }
+    int descriptor() const { return descriptor_.get(); }
     const std::string& name() const { return name_; }
     std::uint64_t size() const;
 
@@ -42,7 +35,7 @@ public:
 private:
     RawFile(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
 
-    int descriptor_;
+    Descriptor descriptor_;
     std::string name_;
 };
 

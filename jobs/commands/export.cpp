@@ -1,7 +1,7 @@
 #include "jobs/commands/export.hpp"
 
 #include "jobs/messages.hpp"
-#include "jobs/run/open_results.hpp"
+#include "jobs/stored/open_results.hpp"
 
 namespace lcsk::jobs {
 

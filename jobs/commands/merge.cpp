@@ -4,10 +4,10 @@
 #include <unistd.h>
 
 #include "io/error.hpp"
-#include "jobs/ledger/assembly.hpp"
-#include "jobs/ledger/changes.hpp"
-#include "jobs/ledger/ledger.hpp"
-#include "jobs/ledger/shard_set.hpp"
+#include "jobs/stored/assembly.hpp"
+#include "jobs/stored/changes.hpp"
+#include "jobs/run/ledger.hpp"
+#include "jobs/stored/shard_set.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/budget.hpp"

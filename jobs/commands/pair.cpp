@@ -1,7 +1,7 @@
 #include "jobs/commands/pair.hpp"
 
-#include "jobs/ledger/assembly.hpp"
-#include "jobs/ledger/ledger.hpp"
+#include "jobs/stored/assembly.hpp"
+#include "jobs/run/ledger.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/graph.hpp"

@@ -2,7 +2,7 @@
 
 #include <ctime>
 
-#include "jobs/ledger/ledger.hpp"
+#include "jobs/run/ledger.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/plan/estimate.hpp"
 #include "jobs/run/machine.hpp"

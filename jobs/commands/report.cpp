@@ -2,7 +2,7 @@
 
 #include "io/report/report.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/run/open_results.hpp"
+#include "jobs/stored/open_results.hpp"
 
 namespace lcsk::jobs {
 

@@ -1,6 +1,6 @@
 #include "jobs/commands/run.hpp"
 
-#include "jobs/ledger/ledger.hpp"
+#include "jobs/run/ledger.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/graph.hpp"

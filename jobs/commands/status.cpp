@@ -6,7 +6,7 @@
 
 #include "engine/core/names.hpp"
 #include "io/journal/lock.hpp"
-#include "jobs/ledger/stored.hpp"
+#include "jobs/stored/stored.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/summary.hpp"
 

@@ -3,13 +3,6 @@
 namespace lcsk::jobs {
 namespace {
 
-// The first interval that holds `content` or lies after it.
-template <class Intervals>
-auto first_past(Intervals& intervals, Content content) {
-    return std::partition_point(intervals.begin(), intervals.end(),
-                                [&](const Interval& interval) { return interval.end <= content; });
-}
-
 // Maps ranges of contents a stretch of consecutive numbers at a time.
 class Renumbering {
 public:

@@ -32,6 +32,13 @@ struct Span {
     std::uint32_t size() const { return end - begin; }
 };
 
+// The first interval that holds `content` or lies after it.
+template <class Intervals>
+auto first_past(Intervals& intervals, Content content) {
+    return std::partition_point(intervals.begin(), intervals.end(),
+                                [&](const Interval& interval) { return interval.end <= content; });
+}
+
 // Sorts the intervals, and joins those that overlap or touch.
 void coalesce(std::vector<Interval>& intervals);
 

@@ -1,7 +1,7 @@
 #include "jobs/plan/estimate.hpp"
 
 #include "io/results/writer.hpp"
-#include "jobs/ledger/assembly.hpp"
+#include "jobs/stored/assembly.hpp"
 #include "jobs/plan/sample.hpp"
 #include "jobs/run/cache.hpp"
 
@@ -37,14 +37,14 @@ Rehearsal rehearse(const Survey& survey, const Costs& costs, const Budget& budge
         rehearsal.comparing_seconds += costs.compare_seconds(span);
         rehearsal.pairs += span.size();
     }
-    Scheduler scheduler(survey.to_do, costs, budget.batch_sequence_bytes, 1);
+    Scheduler scheduler(survey.to_do, costs, budget.limits, 1);
     Cache<bool> cache(budget.cache_bytes, [&](Content x) { return costs.prepared_bytes(x); });
     double rehearsed_seconds = 0;
     for (std::size_t count = 0; count < most_rehearsed_batches; ++count) {
         std::optional<Batch> batch = scheduler.next(0);
         if (!batch) break;
         const std::vector<Content> contents = contents_of(batch->spans);
-        const auto held = cache.borrow(contents);
+        const auto held = cache.borrow(contents, batch->band);
         std::uint64_t bytes = 0;
         for (std::size_t place = 0; place < contents.size(); ++place) {
             bytes += costs.prepared_bytes(contents[place]);

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "jobs/ledger/survey.hpp"
+#include "jobs/stored/survey.hpp"
 #include "jobs/run/graph.hpp"
 
 namespace lcsk::jobs {

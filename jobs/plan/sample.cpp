@@ -69,10 +69,10 @@ public:
             SequencePtr sequence = beginning_of(shop_.store.load(shop_.catalog, shop_.row_of_content[x]), longest);
             lengths.push_back(sequence->size());
             sequences.push_back(shop_.comparer.prepare(std::move(sequence), stop_));
-            preparing += shop_.comparer.prepare_cost(lengths.back());
+            preparing += loading_seconds(shop_.comparer, lengths.back());
             prepared_bytes += static_cast<double>(shop_.comparer.prepared_bytes(lengths.back()));
         }
-        preparing = std::max(preparing, 1e-9);
+        
         rates.preparing = loading.seconds() / preparing;
 
         const std::vector<engine::TilePair> pairs = tile_pairs(part, contents);
@@ -81,12 +81,14 @@ public:
 
         const std::uint64_t resident = settled_resident_bytes();
         forget_peak_resident_bytes();
-        const Stopwatch joining;
+        const Stopwatch tile_time;
         const auto tile = shop_.comparer.make_tile(std::move(sequences), pairs, shop_.budget.scratch_bytes, stop_);
         tile->preprocess();
-        rates.joining = joining.seconds() / preparing;
+        // Without indexes there is no join, and preprocessing goes by the pair.
+ const double joining_seconds = shop_.comparer.prepare_cost(longest) > 0 ? tile_time.seconds() : 0;
+ rates.joining = joining_seconds / preparing;
 
-        const Stopwatch sweeping;
+        
         double rows = 0;
         tile->compare([&](std::size_t /*index*/, engine::Outcome&& outcome) {
             const io::PairRow row = io::make_pair_row(0, 0, outcome.result, shop_.header.measure, 0);
@@ -95,7 +97,7 @@ public:
             const std::string chain = io::encode_chain(outcome.result.chain, outcome.result.blocks);
             rates.chain_bytes_for_second += static_cast<double>(chain.size()) / comparing;
         });
-        rates.comparing = sweeping.seconds() / comparing;
+        rates.comparing = (tile_time.seconds() - joining_seconds) / comparing;
         rates.rows_for_pair = std::max(rows, 0.5) / static_cast<double>(pairs.size());
         rates.scratch_for_byte = static_cast<double>(std::max(peak_resident_bytes(), resident) - resident) / prepared_bytes;
         return rates;

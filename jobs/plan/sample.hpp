@@ -11,8 +11,8 @@ namespace lcsk::jobs {
 // Times are on one thread. Where nothing could be measured, the engine's estimates stand as they are.
 struct Rates {
     // Seconds taken for each second that the engine estimates.
-    double preparing = 1;  // against prepare_cost of the sequences loaded
-    double joining = 0;    // against prepare_cost of each tile's sequences
+    double preparing = 1;  // against loading_seconds of the sequences loaded
+    double joining = 0;    // against loading_seconds of each tile's sequences
     double comparing = 1;  // against pair_cost
 
     double rows_for_pair = 1;          // that reach the thresholds

@@ -7,7 +7,7 @@
 #include "engine/core/names.hpp"
 #include "io/error.hpp"
 #include "io/results/writer.hpp"
-#include "jobs/ledger/assembly.hpp"
+#include "jobs/stored/assembly.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/costs.hpp"
 #include "jobs/run/machine.hpp"
@@ -146,7 +146,11 @@ Budget make_budget(const Demand& demand, const Allowance& allowance, const engin
     }
     const std::uint64_t scratch = minus(room, budget.cache_bytes + store.kept_bytes());
     budget.lanes = lanes_for(demand, allowance.threads, for_sequences, scratch);
-    budget.batch_sequence_bytes = for_sequences / budget.lanes;
+    budget.limits.batch_bytes = for_sequences / budget.lanes;
+    if (demand.prepared_bytes > for_sequences) {
+        const std::uint64_t column_bytes = demand.prepared_bytes / demand.sequences * full_tile_side;
+        budget.limits.band_bytes = minus(for_sequences, std::min(budget.lanes, 2U) * column_bytes);
+    }
     budget.scratch_bytes = scratch / budget.lanes;
     return budget;
 }

@@ -7,11 +7,9 @@
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/pairs/layout.hpp"
 #include "jobs/run/allowance.hpp"
+#include "jobs/run/scheduler.hpp"
 
 namespace lcsk::jobs {
-
-// Beyond this many sequences on each side, a tile costs no less for each pair.
-inline constexpr std::uint32_t full_tile_side = 64;
 
 // What the pairs still to do ask of memory. Plain numbers, so that MPI can send it.
 struct Demand {
@@ -29,7 +27,7 @@ Demand demand_of(const Layout& layout, const ContentPairs& to_do, const engine::
 struct Budget {
     unsigned lanes = 1;                      // batches in flight
     std::uint64_t cache_bytes = 0;           // prepared sequences, those in use included
-    std::uint64_t batch_sequence_bytes = 0;  // of those, for one batch
+    BatchLimits limits; // of those, for one batch and for one band
     std::uint64_t scratch_bytes = 0;         // for each batch's tile
     std::uint64_t fixed_bytes = 0;           // the program, the catalog and the threads
 };

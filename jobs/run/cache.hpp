@@ -22,7 +22,7 @@ public:
         : capacity_bytes_(capacity_bytes), bytes_of_(std::move(bytes_of)) {}
 
     // The items that it has of `contents`, and null for those that it lacks, for which it has made room.
-    std::vector<Pointer> borrow(std::span<const Content> contents) {
+    std::vector<Pointer> borrow(std::span<const Content> contents, Interval band) {
         std::erase_if(retired_, [this](Content x) { return !items_.contains(x) || evict_if_idle(items_.find(x)); });
         std::vector<Pointer> found;
         std::uint64_t missing_bytes = 0;
@@ -32,10 +32,16 @@ public:
             if (!found.back()) missing_bytes += bytes_of_(x);
         }
         // Every band sweeps the columns in the same order, in which the least recently used is the next one needed.
-        // The lowest go instead, so that the highest, which the most bands need, stay.
-        for (auto item = items_.begin(); item != items_.end() && held_bytes_ + missing_bytes > capacity_bytes_;) {
-            evict_if_idle(item++);
-        }
+        // The lowest go instead, so that the highest, which the most bands need, stay. The band's own rows go last.
+        const auto evict_from = [&](Content begin, Content end) {
+            auto item = items_.lower_bound(begin);
+            while (item != items_.end() && item->first < end && held_bytes_ + missing_bytes > capacity_bytes_) {
+                evict_if_idle(item++);
+            }
+        };
+        evict_from(0, band.begin);
+        evict_from(band.end, no_content);
+        evict_from(band.begin, band.end);
         return found;
     }
 

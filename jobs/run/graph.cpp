@@ -39,7 +39,7 @@ public:
         exhausted_ = !batch;
         if (!batch) return;
         flight.contents = contents_of(batch->spans);
-        flight.sequences = cache_.borrow(flight.contents);
+        flight.sequences = cache_.borrow(flight.contents, batch->band);
         std::vector<std::size_t> missing;
         for (std::size_t place = 0; place < flight.contents.size(); ++place) {
             if (!flight.sequences[place]) missing.push_back(place);
@@ -163,7 +163,7 @@ void compute(const Workshop& workshop, const BatchSource& source, Listener& list
 
 void compute_alone(const Workshop& workshop, const Layout& layout, const ContentPairs& to_do, Listener& listener,
                    engine::Stop& stop) {
-    Scheduler scheduler(to_do, Costs(workshop.comparer, layout), workshop.budget.batch_sequence_bytes, 1);
+    Scheduler scheduler(to_do, Costs(workshop.comparer, layout), workshop.budget.limits, 1);
     compute(workshop, [&] { return scheduler.next(0); }, listener, stop);
 }
 

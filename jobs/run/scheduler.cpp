@@ -2,13 +2,15 @@
 
 #include <cmath>
 
-#include "jobs/run/budget.hpp"
+
 
 namespace lcsk::jobs {
 namespace {
 
 // Workers end together only if each has a few batches to take.
 constexpr double least_batches_a_worker = 3;
+// A turn, some columns down a whole band, is not shared, so a band is tall only where there are many turns to take.
+constexpr double least_turns_a_worker = 30;
 
 }  // namespace
 
@@ -37,17 +39,8 @@ std::vector<engine::TilePair> tile_pairs(const std::vector<Span>& spans, const s
     return pairs;
 }
 
-Scheduler::Scheduler(const ContentPairs& to_do, Costs costs, std::uint64_t batch_bytes, unsigned workers)
-    : to_do_(to_do),
-      costs_(std::move(costs)),
-      batch_bytes_(batch_bytes),
-      uses_left_(costs_.uses(to_do.spans())),
-      band_of_worker_(workers) {
-    make_bands(workers);
-    std::stable_sort(bands_.begin(), bands_.end(), [](const Band& a, const Band& b) { return a.seconds > b.seconds; });
-}
-
-void Scheduler::make_bands(unsigned workers) {
+Scheduler::Scheduler(const ContentPairs& to_do, Costs costs, BatchLimits limits, unsigned workers)
+    : to_do_(to_do), costs_(std::move(costs)), limits_(limits), uses_left_(costs_.uses(to_do.spans())), positions_(workers) {
     double pairs = 0;
     std::uint64_t sequences = 0;
     std::uint64_t bytes = 0;
@@ -57,38 +50,53 @@ void Scheduler::make_bands(unsigned workers) {
         ++sequences;
         bytes += costs_.prepared_bytes(x);
     }
-    const double side = workers == 1 ? full_tile_side : std::sqrt(pairs / (least_batches_a_worker * workers));
-    side_ = static_cast<std::uint32_t>(std::clamp<double>(side, 1, full_tile_side));
-    const bool one_tile = workers == 1 && sequences <= 2 * std::uint64_t{side_} && bytes <= batch_bytes_;
+    const double pairs_a_worker = workers == 1 ? HUGE_VAL : pairs / workers;
+    side_ = static_cast<std::uint32_t>(std::clamp<double>(std::sqrt(pairs_a_worker / least_batches_a_worker), 1, full_tile_side));
+    const double most_groups = pairs_a_worker / (least_turns_a_worker * side_ * side_);
 
-    // Where memory sets the size, a band gets the larger part: its rows are loaded once, and columns for every band.
-    // It leaves room for the largest of its columns.
+    const bool one_tile = workers == 1 && sequences <= 2 * std::uint64_t{side_} && bytes <= limits.batch_bytes;
+    for (Group& group : make_groups(one_tile)) {
+        if (bands_.empty() || bands_.back().bytes + group.bytes > limits.band_bytes ||
+            static_cast<double>(bands_.back().groups.size() + 1) > most_groups) {
+            bands_.emplace_back();
+        }
+        Band& band = bands_.back();
+        band.bytes += group.bytes;
+        for (const Content x : group.rows) {
+            for (const auto [begin, end] : to_do_.row(x)) band.seconds += costs_.compare_seconds({x, begin, end});
+        }
+        band.groups.push_back(std::move(group));
+    }
+    std::stable_sort(bands_.begin(), bands_.end(), [](const Band& a, const Band& b) { return a.seconds > b.seconds; });
+}
+
+// Where memory sets the size, rows get the larger part of a batch, since they are loaded once and columns many times.
+// A group leaves room for the largest of its columns.
+std::vector<Scheduler::Group> Scheduler::make_groups(bool one_tile) const {
     std::vector<std::uint64_t> largest_after(uses_left_.size());
     for (Content x = costs_.content_count(); x-- > 1;) {
         largest_after[x - 1] = std::max(largest_after[x], uses_left_[x] > 0 ? costs_.prepared_bytes(x) : 0);
     }
+    std::vector<Group> groups;
     for (Content x = 0; x < to_do_.row_count(); ++x) {
         if (to_do_.row(x).empty()) continue;
-        const auto has_room = [&](const Band& band) {
-            const std::uint64_t for_columns = std::max(batch_bytes_ / 5 * 2, largest_after[band.rows.front()]);
-            return band.rows.size() < side_ && band.bytes + costs_.prepared_bytes(x) + for_columns <= batch_bytes_;
+        const auto has_room = [&](const Group& group) {
+            const std::uint64_t for_columns = std::max(limits_.batch_bytes / 5 * 2, largest_after[group.rows.front()]);
+            return group.rows.size() < side_ && group.bytes + costs_.prepared_bytes(x) + for_columns <= limits_.batch_bytes;
         };
-        if (bands_.empty() || !(one_tile || has_room(bands_.back()))) bands_.emplace_back();
-        Band& band = bands_.back();
-        band.rows.push_back(x);
-        band.bytes += costs_.prepared_bytes(x);
-        for (const Interval& interval : to_do_.row(x)) {
-            band.seconds += costs_.compare_seconds({x, interval.begin, interval.end});
-        }
+        if (groups.empty() || !(one_tile || has_room(groups.back()))) groups.emplace_back();
+        groups.back().rows.push_back(x);
+        groups.back().bytes += costs_.prepared_bytes(x);
     }
+    return groups;
 }
 
 // A band that nobody has, while there is one; then the one with most left for each of its workers.
 Scheduler::Band* Scheduler::choose_band() {
     if (opened_ < bands_.size()) {
         Band& band = bands_[opened_++];
-        for (const Content x : band.rows) {
-            band.columns.insert(band.columns.end(), to_do_.row(x).begin(), to_do_.row(x).end());
+        for (const Group& group : band.groups) {
+            for (const Content x : group.rows) band.columns.insert(band.columns.end(), to_do_.row(x).begin(), to_do_.row(x).end());
         }
         coalesce(band.columns);
         std::reverse(band.columns.begin(), band.columns.end());
@@ -100,58 +108,66 @@ Scheduler::Band* Scheduler::choose_band() {
     return neediest == open_.end() ? nullptr : *neediest;
 }
 
-// At least one. A column that is also one of the band's rows takes no more room.
-Interval Scheduler::take_columns(Band& band) const {
+// As many as fit beside any of the band's groups, and at least one. Beside a lone group, its own rows take no room.
+Interval Scheduler::take_columns(Band& band) {
+    std::uint64_t sequences = 0;
+    std::uint64_t bytes = 0;
+    for (const Group& group : band.groups) {
+        sequences = std::max(sequences, group.rows.size());
+        bytes = std::max(bytes, group.bytes);
+    }
+    const std::vector<Content>& rows = band.groups.front().rows;
     const Content first = band.columns.back().begin;
     Interval taken{first, first};
-    std::uint64_t sequences = band.rows.size();
-    std::uint64_t bytes = band.bytes;
     while (!band.columns.empty()) {
         const Content y = band.columns.back().begin;
-        if (!std::binary_search(band.rows.begin(), band.rows.end(), y)) {
+        if (band.groups.size() > 1 || !std::binary_search(rows.begin(), rows.end(), y)) {
             bytes += costs_.prepared_bytes(y);
-            if ((++sequences > 2 * std::uint64_t{side_} || bytes > batch_bytes_) && y != first) break;
+            if ((++sequences > 2 * std::uint64_t{side_} || bytes > limits_.batch_bytes) && y != first) return taken;
         }
         taken.end = y + 1;
         if (++band.columns.back().begin == band.columns.back().end) band.columns.pop_back();
     }
+    band.columns.shrink_to_fit();
+    std::erase(open_, &band);
     return taken;
 }
 
-void Scheduler::retire(Batch& batch) {
+Batch Scheduler::make_batch(Band& band, const Group& group, Interval columns) {
+    Batch batch;
+    batch.band = {band.groups.front().rows.front(), band.groups.back().rows.back() + 1};
     const auto use = [&](Content x, std::uint32_t times) {
         if ((uses_left_[x] -= times) == 0) batch.retired.push_back(x);
     };
-    for (const Span& span : batch.spans) {
-        use(span.row, span.size());
-        for (Content y = std::max(span.begin, span.row + 1); y < span.end; ++y) use(y, 1);
+    for (const Content x : group.rows) {
+        const std::span<const Interval> row = to_do_.row(x);
+        for (auto interval = first_past(row, columns.begin); interval != row.end() && interval->begin < columns.end; ++interval) {
+            const Span span{x, std::max(interval->begin, columns.begin), std::min(interval->end, columns.end)};
+            batch.spans.push_back(span);
+            batch.seconds += costs_.compare_seconds(span);
+            use(x, span.size());
+            for (Content y = std::max(span.begin, x + 1); y < span.end; ++y) use(y, 1);
+        }
     }
+    band.seconds -= batch.seconds;
+    return batch;
 }
 
 std::optional<Batch> Scheduler::next(unsigned worker) {
-    Band*& band = band_of_worker_[worker];
-    if (band == nullptr || band->columns.empty()) {
-        band = choose_band();
-        if (band == nullptr) return std::nullopt;
-        ++band->workers;
-    }
-    const Interval columns = take_columns(*band);
-    Batch batch;
-    for (const Content x : band->rows) {
-        const std::span<const Interval> row = to_do_.row(x);
-        auto interval = std::partition_point(row.begin(), row.end(), [&](Interval i) { return i.end <= columns.begin; });
-        for (; interval != row.end() && interval->begin < columns.end; ++interval) {
-            batch.spans.push_back({x, std::max(interval->begin, columns.begin), std::min(interval->end, columns.end)});
-            batch.seconds += costs_.compare_seconds(batch.spans.back());
+    auto& [band, columns, next_group] = positions_[worker];
+    while (true) {
+        while (band != nullptr && next_group < band->groups.size()) {
+            Batch batch = make_batch(*band, band->groups[next_group++], columns);
+            if (!batch.spans.empty()) return batch;
         }
+        if (band == nullptr || band->columns.empty()) {
+            band = choose_band();
+            if (band == nullptr) return std::nullopt;
+            ++band->workers;
+        }
+        columns = take_columns(*band);
+        next_group = 0;
     }
-    band->seconds -= batch.seconds;
-    if (band->columns.empty()) {
-        band->columns.shrink_to_fit();
-        std::erase(open_, band);
-    }
-    retire(batch);
-    return batch;
 }
 
 }  // namespace lcsk::jobs

@@ -1,7 +1,11 @@
 // Cuts the pairs to do into batches, as workers ask for them. A local run is one worker, and so is an MPI rank.
 //
-// Neighbouring rows of the pair matrix form a band, and a batch is a band against its next few columns. A worker stays
-// with its band, whose sequences it holds, and then takes the costliest that is left. Only bands are ever listed.
+//                 columns
+//             +---+---+---+--    A band is as many rows of the pair matrix as a worker can keep prepared. The worker
+//      group  | 1 | 3 | 5 |      takes its next few columns, and works down them a group of rows at a time, so each
+//             +---+---+---+--    column is loaded once for the whole band. It stays with its band, and then takes the
+//      group  | 2 | 4 | 6 |      costliest that is left. Only bands are ever listed, never batches or pairs.
+//             +---+---+---+--
 #pragma once
 
 #include <cstdint>
@@ -13,8 +17,12 @@
 
 namespace lcsk::jobs {
 
+// Beyond this many sequences on each side, a tile costs no less for each pair.
+inline constexpr std::uint32_t full_tile_side = 64;
+
 struct Batch {
     std::vector<Span> spans;       // ascending
+    Interval band;                 // the worker's next batches are likely to need these
     std::vector<Content> retired;  // no later batch needs these
     double seconds = 0;            // of comparing, by Costs
 };
@@ -25,37 +33,52 @@ std::vector<Content> contents_of(const std::vector<Span>& spans);
 // The spans' pairs, in order, as places in contents_of(spans).
 std::vector<engine::TilePair> tile_pairs(const std::vector<Span>& spans, const std::vector<Content>& contents);
 
+// In bytes of prepared sequences.
+struct BatchLimits {
+    std::uint64_t batch_bytes = 0;  // only a single pair takes more
+    std::uint64_t band_bytes = 0;   // only a single group takes more
+};
+
 class Scheduler {
 public:
-    // A batch's prepared sequences take at most `batch_bytes`, unless it is a single pair. `to_do` must outlive it.
-    Scheduler(const ContentPairs& to_do, Costs costs, std::uint64_t batch_bytes, unsigned workers);
+    // `to_do` must outlive it.
+    Scheduler(const ContentPairs& to_do, Costs costs, BatchLimits limits, unsigned workers);
 
-    // None once all pairs have been handed out.
+    // None once there is nothing more for this worker.
     std::optional<Batch> next(unsigned worker);
 
 private:
-    struct Band {
+    struct Group {
         std::vector<Content> rows;
-        std::uint64_t bytes = 0;        // of its rows, prepared
+        std::uint64_t bytes = 0;
+    };
+    struct Band {
+        std::vector<Group> groups;
+        std::uint64_t bytes = 0;
         double seconds = 0;             // not yet handed out
-        std::vector<Interval> columns;  // while it is open: those not yet handed out, last first
+        std::vector<Interval> columns;  // while it is open: those that no worker has taken, last first
         unsigned workers = 0;
     };
+    struct Position {
+        Band* band = nullptr;
+        Interval columns;
+        std::size_t next_group = 0;
+    };
 
-    void make_bands(unsigned workers);
+    std::vector<Group> make_groups(bool one_tile) const;
     Band* choose_band();
-    Interval take_columns(Band& band) const;
-    void retire(Batch& batch);
+    Interval take_columns(Band& band);
+    Batch make_batch(Band& band, const Group& group, Interval columns);
 
     const ContentPairs& to_do_;
     Costs costs_;
-    std::uint64_t batch_bytes_;
+    BatchLimits limits_;
     std::uint32_t side_ = 1;
     std::vector<std::uint32_t> uses_left_;
     std::vector<Band> bands_;  // costliest first
     std::size_t opened_ = 0;
     std::vector<Band*> open_;
-    std::vector<Band*> band_of_worker_;
+    std::vector<Position> positions_;  // by worker
 };
 
 }  // namespace lcsk::jobs

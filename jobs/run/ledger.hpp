@@ -6,7 +6,7 @@
 
 #include "io/journal/lock.hpp"
 #include "jobs/exit_code.hpp"
-#include "jobs/ledger/survey.hpp"
+#include "jobs/stored/survey.hpp"
 #include "jobs/run/allowance.hpp"
 #include "jobs/run/progress.hpp"
 #include "jobs/run/recorder.hpp"

@@ -1,4 +1,4 @@
-#include "jobs/ledger/source.hpp"
+#include "jobs/stored/source.hpp"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
-#include "jobs/ledger/survey.hpp"
+#include "jobs/stored/survey.hpp"
 
-#include "jobs/ledger/changes.hpp"
+#include "jobs/stored/changes.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/pairs/order.hpp"

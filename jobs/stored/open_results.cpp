@@ -1,10 +1,10 @@
-#include "jobs/run/open_results.hpp"
+#include "jobs/stored/open_results.hpp"
 
 #include <fmt/core.h>
 
 #include "io/error.hpp"
-#include "jobs/ledger/assembly.hpp"
-#include "jobs/ledger/stored.hpp"
+#include "jobs/stored/assembly.hpp"
+#include "jobs/stored/stored.hpp"
 
 namespace lcsk::jobs {
 namespace {

@@ -11,7 +11,7 @@
 #include "engine/core/stop.hpp"
 #include "io/journal/row_sorter.hpp"
 #include "io/results/source.hpp"
-#include "jobs/ledger/source.hpp"
+#include "jobs/stored/source.hpp"
 #include "jobs/stopwatch.hpp"
 
 namespace lcsk::jobs {

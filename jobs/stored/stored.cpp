@@ -1,10 +1,10 @@
-#include "jobs/ledger/stored.hpp"
+#include "jobs/stored/stored.hpp"
 
 #include <fmt/core.h>
 
 #include "io/error.hpp"
 #include "io/results/staged_file.hpp"
-#include "jobs/ledger/changes.hpp"
+#include "jobs/stored/changes.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 

@@ -1,4 +1,4 @@
-#include "jobs/ledger/changes.hpp"
+#include "jobs/stored/changes.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "jobs/ledger/assembly.hpp"
+#include "jobs/stored/assembly.hpp"
 
 #include <fmt/core.h>
 

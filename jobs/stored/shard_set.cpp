@@ -1,4 +1,4 @@
-#include "jobs/ledger/shard_set.hpp"
+#include "jobs/stored/shard_set.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 
 #include "io/error.hpp"
 #include "io/journal/lock.hpp"
-#include "jobs/ledger/changes.hpp"
+#include "jobs/stored/changes.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "jobs/ledger/source.hpp"
+#include "jobs/stored/source.hpp"
 
 namespace lcsk::jobs {
 

@@ -1,4 +1,4 @@
-#include "jobs/ledger/ledger.hpp"
+#include "jobs/run/ledger.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -7,8 +7,8 @@
 #include <cstring>
 
 #include "io/error.hpp"
-#include "jobs/ledger/assembly.hpp"
-#include "jobs/ledger/changes.hpp"
+#include "jobs/stored/assembly.hpp"
+#include "jobs/stored/changes.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/budget.hpp"

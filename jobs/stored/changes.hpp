@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "jobs/ledger/stored.hpp"
+#include "jobs/stored/stored.hpp"
 
 namespace lcsk::jobs {
 

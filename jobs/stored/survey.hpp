@@ -5,7 +5,7 @@
 
 #include "engine/comparer.hpp"
 #include "jobs/catalog/catalog.hpp"
-#include "jobs/ledger/stored.hpp"
+#include "jobs/stored/stored.hpp"
 
 namespace lcsk::jobs {
 

@@ -1,0 +1,29 @@
+#!/bin/bash
+# One task of the job array that submit-array.sh submits: shard.sbatch SHARDS OUTPUT MANIFEST [options]
+#
+# To redo some tasks, give the same arguments to `sbatch --array=3,7`. That is why the number of shards is an argument:
+# SLURM_ARRAY_TASK_COUNT would then be 2.
+#SBATCH --job-name=lcsk-shard
+#SBATCH --cpus-per-task=8
+#SBATCH --mem=16G
+#SBATCH --time=4:00:00
+#SBATCH --signal=B:USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -u
+shards=$1 output=$2 index=$SLURM_ARRAY_TASK_ID
+shift 2
+
+lcsk run "$@" --shard "$index/$shards" --output "${output%.h5}.shard-$index-of-$shards.h5" &
+task=$!
+
+# Slurm warns before the wall time: stop, and continue in a new allocation.
+stop_and_requeue() {
+    kill -USR1 "$task"
+    wait "$task"
+    local status=$?
+    ((status == 75 && ${SLURM_RESTART_COUNT:-0} < 50)) && scontrol requeue "$SLURM_JOB_ID"
+    exit "$status"
+}
+trap stop_and_requeue USR1
+wait "$task"

@@ -1,0 +1,233 @@
+// The bookkeeping of a run, against plain sets of pairs.
+#include <boost/test/unit_test.hpp>
+#include <cstdlib>
+#include <fstream>
+#include <map>
+#include <numeric>
+#include <random>
+#include <set>
+
+#include "jobs/pairs/order.hpp"
+#include "jobs/pairs/share.hpp"
+#include "jobs/run/allowance.hpp"
+#include "jobs/run/cache.hpp"
+#include "jobs/run/scheduler.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+namespace fs = std::filesystem;
+using Random = std::mt19937;
+using Plain = std::set<std::pair<Content, Content>>;
+
+// Fails if a pair is there already.
+void insert_new(Plain& plain, const std::vector<Span>& spans) {
+    bool all_new = true;
+    for (const Span& span : spans) {
+        for (Content y = span.begin; y < span.end; ++y) all_new &= span.row <= y && plain.emplace(span.row, y).second;
+    }
+    BOOST_REQUIRE(all_new);
+}
+
+Plain plain_of(const ContentPairs& pairs) {
+    Plain plain;
+    insert_new(plain, pairs.spans());
+    return plain;
+}
+
+ContentPairs random_pairs(Random& random, Content count, Plain& plain) {
+    ContentPairs pairs;
+    for (auto left = random() % 12; left > 0; --left) {
+        const auto [top, bottom] = std::minmax<Content>({Content(random() % count), Content(random() % count)});
+        const auto [begin, last] = std::minmax<Content>({Content(random() % count), Content(random() % count)});
+        for (Content x = top; x <= bottom; ++x) {
+            const Span span{x, std::max(begin, Content(x + left % 2)), last + 1};
+            pairs.add(span);
+            for (Content y = span.begin; y < span.end; ++y) plain.emplace(x, y);
+        }
+    }
+    return pairs;
+}
+
+// Any shape of job, with equal contents, unequal lengths and unreadable rows.
+Layout random_layout(Random& random, std::uint32_t rows) {
+    io::Overview overview;
+    PairSet pairs;
+    pairs.shape = static_cast<PairSet::Shape>(random() % 3);
+    overview.header.pairing = static_cast<io::Pairing>(pairs.shape);
+    pairs.queries.resize(pairs.shape == PairSet::Shape::cross ? 1 + random() % rows : rows);
+    std::iota(pairs.queries.begin(), pairs.queries.end(), 0);
+    for (std::uint32_t row = 0; row < rows; ++row) {
+        io::SequenceRow& sequence = overview.sequences.emplace_back();
+        sequence.digest.low = random() % (rows + 1);
+        if (random() % 8 != 0) sequence.length = std::int64_t{1000} << sequence.digest.low % 7;
+        sequence.is_query = row < pairs.queries.size();
+        if (pairs.shape == PairSet::Shape::cross && (!sequence.is_query || random() % 3 == 0))
+            pairs.references.push_back(row);
+        for (int times = 0; times < 3 && pairs.shape == PairSet::Shape::listed; ++times) {
+            pairs.listed.push_back({Content(random() % rows), Content(random() % rows)});
+        }
+    }
+    std::shuffle(pairs.references.begin(), pairs.references.end(), random);
+    Layout layout(std::move(overview), std::move(pairs));
+    number_for_sharing(layout);
+    layout.set_scope(layout.all_pairs());
+    number_for_working(layout, {});
+    return layout;
+}
+
+const engine::Comparer& comparer() {
+    static const engine::Comparer instance(Options(), 10'000);
+    return instance;
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(running)
+
+BOOST_AUTO_TEST_CASE(sets_of_pairs_behave_as_plain_sets) {
+    Random random(1);
+    for (int round = 0; round < 500; ++round) {
+        const Content count = 1 + random() % 20;
+        Plain plain;
+        Plain holes;
+        const ContentPairs pairs = random_pairs(random, count, plain);
+        const ContentPairs rest = pairs.without(random_pairs(random, count, holes));
+        Plain plain_rest = plain;
+        std::erase_if(plain_rest, [&](const auto& pair) { return holes.contains(pair); });
+        BOOST_REQUIRE(plain_of(pairs) == plain && plain_of(rest) == plain_rest && rest.empty() == plain_rest.empty());
+
+        ContentPairs rebuilt;
+        for (const io::Rectangle& rectangle : rest.rectangles()) {
+            BOOST_REQUIRE(rectangle.lies_within(count));
+            rebuilt.add(rectangle);
+        }
+        BOOST_REQUIRE(rebuilt == rest);
+
+        std::vector<Content> numbers(count);
+        std::iota(numbers.begin(), numbers.end(), 0);
+        std::shuffle(numbers.begin() + random() % count, numbers.end(), random);
+        numbers[random() % count] = no_content;
+        Plain image;
+        for (const auto& [x, y] : plain_rest) {
+            if (std::max(numbers[x], numbers[y]) != no_content) image.insert(std::minmax(numbers[x], numbers[y]));
+        }
+        BOOST_REQUIRE(plain_of(rest.renumbered(numbers)) == image);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(all_against_all_is_one_rectangle) {
+    ContentPairs pairs;
+    pairs.add(io::Rectangle{0, 100'000, 0, 100'000});
+    BOOST_CHECK(pairs.rectangles() == (std::vector<io::Rectangle>{{0, 99'999, 1, 100'000}}));
+}
+
+BOOST_AUTO_TEST_CASE(a_stored_layout_gives_back_the_jobs_pairs_in_order) {
+    Random random(2);
+    for (int round = 0; round < 500; ++round) {
+        const Layout written = random_layout(random, 1 + random() % 12);
+        const Layout layout = Layout::from_stored({written.overview(), written.coverage()}, "test");
+        BOOST_REQUIRE(layout.order() == written.order() && layout.scope() == written.scope());
+
+        std::vector<Place> all;
+        std::vector<Place> places;
+        layout.for_each_unreadable([&](Place place) { all.push_back(place); });
+        BOOST_REQUIRE_EQUAL(all.size(), layout.unreadable_count());
+        for (const auto& [x, y] : plain_of(layout.scope())) {
+            layout.find_places(y, x, places);
+            BOOST_REQUIRE_EQUAL(places.size(), layout.count(Span{x, y, y + 1}));
+            const RowPair first = layout.pair_at(*std::min_element(places.begin(), places.end()));
+            for (const Place place : places) {
+                const RowPair pair = layout.pair_at(place);
+                BOOST_REQUIRE_EQUAL(layout.is_first_of_its_kind(pair), pair == first);
+                all.push_back(place);
+            }
+        }
+        std::sort(all.begin(), all.end());
+        BOOST_REQUIRE(all.size() == layout.pairs().size() && std::ssize(all) == layout.header().pairs_total);
+        for (std::size_t index = 0; index < all.size(); ++index)
+            BOOST_REQUIRE(layout.pair_at(all[index]) == layout.pairs()[index]);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(shares_partition_the_pairs) {
+    Random random(3);
+    for (int round = 0; round < 200; ++round) {
+        const Layout layout = random_layout(random, 1 + random() % 25);
+        const Costs costs(comparer(), layout);
+        const std::uint32_t count = 1 + random() % 13;
+        Plain all;
+        for (std::uint32_t index = 1; index <= count; ++index) {
+            insert_new(all, share_of(layout.scope(), {index, count}, costs).spans());
+        }
+        BOOST_REQUIRE(all == plain_of(layout.scope()));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(batches_hold_each_pair_once_and_fit_their_memory) {
+    Random random(4);
+    for (int round = 0; round < 60; ++round) {
+        const Layout layout = random_layout(random, 1 + random() % 300);
+        const Costs costs(comparer(), layout);
+        const unsigned workers = 1 + random() % 5;
+        const std::uint64_t batch_bytes = comparer().prepared_bytes(64'000) * (2 + random() % 40);
+        Scheduler scheduler(layout.scope(), costs, {batch_bytes, random() % 5 * batch_bytes}, workers);
+        Cache<int> cache(batch_bytes, [&](Content x) { return costs.prepared_bytes(x); });
+        Plain all;
+        std::set<Content> retired;
+        for (std::set<unsigned> idle; idle.size() < workers;) {
+            const unsigned worker = random() % workers;
+            const std::optional<Batch> batch = scheduler.next(worker);
+            if (!batch) {
+                idle.insert(worker);
+                continue;
+            }
+            insert_new(all, batch->spans);
+            const std::vector<Content> contents = contents_of(batch->spans);
+            cache.borrow(contents, batch->band);
+            for (const Content x : contents) cache.add(x, std::make_shared<int>());
+            BOOST_REQUIRE(!contents.empty() && contents.size() <= 128 && cache.held_bytes() <= batch_bytes);
+            BOOST_REQUIRE(
+                std::none_of(contents.begin(), contents.end(), [&](Content x) { return retired.contains(x); }));
+            retired.insert(batch->retired.begin(), batch->retired.end());
+            cache.retire(batch->retired);
+        }
+        BOOST_REQUIRE(all == plain_of(layout.scope()));
+        cache.borrow({}, {});
+        BOOST_REQUIRE_EQUAL(cache.held_bytes(), 0U);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_tightest_cgroup_of_either_version_sets_the_allowance) {
+    for (const char* name : {"SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU", "SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK"})
+        ::unsetenv(name);
+    std::string root = fs::temp_directory_path() / "lcsk-cgroup-XXXXXX";
+    BOOST_REQUIRE(::mkdtemp(root.data()) != nullptr);
+    const auto write = [&](const char* path, const char* text) {
+        fs::create_directories((fs::path(root) / path).parent_path());
+        std::ofstream(fs::path(root) / path) << text << '\n';
+    };
+    write("proc/meminfo", "MemTotal: 9000 kB\nMemAvailable:   5000 kB");
+    write("proc/self/cgroup", "0::/job/step");
+    write("sys/fs/cgroup/job/step/memory.max", "max");
+    write("sys/fs/cgroup/job/step/cpu.max", "max 100000");
+    BOOST_CHECK_EQUAL(find_allowance({}, root).memory_bytes, 4'608'000U);
+    BOOST_CHECK_EQUAL(find_allowance({}, root).threads, bound_cores());
+
+    write("sys/fs/cgroup/job/memory.max", "2000000");
+    write("sys/fs/cgroup/job/cpu.max", "50000 100000");
+    BOOST_CHECK_EQUAL(find_allowance({2, 2}, root).memory_bytes, 900'000U);
+    BOOST_CHECK_EQUAL(find_allowance({}, root).threads, 1U);
+
+    write("proc/self/cgroup", "4:memory:/docker/x\n3:cpu,cpuacct:/docker/x");
+    write("sys/fs/cgroup/memory/memory.limit_in_bytes", "1000000");
+    write("sys/fs/cgroup/cpu/docker/x/cpu.cfs_quota_us", "100000");
+    write("sys/fs/cgroup/cpu/docker/x/cpu.cfs_period_us", "100000");
+    BOOST_CHECK_EQUAL(find_allowance({}, root).memory_bytes, 900'000U);
+    BOOST_CHECK_EQUAL(find_allowance({}, root).threads, 1U);
+    fs::remove_all(root);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace lcsk::jobs
