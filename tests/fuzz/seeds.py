@@ -1,0 +1,38 @@
+"""Writes the fuzzers' first inputs into FOLDER/sequences and FOLDER/job. A first byte picks the target's options."""
+
+import bz2
+import gzip
+import lzma
+import subprocess
+import sys
+from pathlib import Path
+
+BASES = b"ACGTTGCAacgunNRY" * 6
+FASTA = b";note\n>one first\n" + BASES + b"\n10 AC-GT..\n\n>two\n>three\r\nACGT\xc2\xa0AC\r"
+SEQUENCES = [
+    FASTA,
+    BASES + b"\n//\n",
+    b">p\nMKVLAEFIPQX*\n",
+    b"@r1\nACGT.\n+\n@III>\n@r2\nAC\nGT\n+r2\n>I\nII\n",
+    b"LOCUS       one 8 bp\nCONTIG x\nORIGIN\n        1 acgt acgt\n//\n",
+    FASTA.decode().encode("utf-16"),
+    FASTA.decode().encode("utf-32-be"),
+    gzip.compress(FASTA) + gzip.compress(b">more\nAC\n"),
+    bz2.compress(FASTA),
+    lzma.compress(FASTA),
+    *(subprocess.run([tool], input=FASTA, capture_output=True, check=True).stdout for tool in ("bgzip", "zstd")),
+]
+JOBS = [
+    b'0sequences = ["*.fa"]\nk = 4\noutput = "r.h5"\nshard = "1/2"\nmemory = "1.5G"\ntime_limit = "1h30m"\n',
+    b'0pairs = [["a", "b"]]\nmeasure = "ani"\nmin_ani = 95.5\ntime_limit = 11:00:00\nchains = true\nthreads = 2\n',
+    b'1path\n# note\na.fa\n"d,e.fa",1\nx\\c.fa\n**/*.{fa,fna}\ny\n',
+    b'2My pairs\nquery,reference\na , b,1\n"d,e",x/c\n\n# note\na.fa,y/c.fa # note\n',
+    b'2"";"a";"b"\n1;a;b;"two\nlines"\n',
+    b">a/r1\tb.fa\nb/r2 missing\n",
+]
+
+for target, seeds in (("sequences", [b"1" + seed for seed in SEQUENCES] + [b"0" + SEQUENCES[2]]), ("job", JOBS)):
+    folder = Path(sys.argv[1]) / target
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (folder / f"seed{number}").write_bytes(seed)
