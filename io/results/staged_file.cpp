@@ -10,6 +10,7 @@
 #include <cstring>
 
 #include "io/error.hpp"
+#include "io/input/descriptor.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -18,11 +19,9 @@ namespace fs = std::filesystem;
 
 // Returns 0 or errno. A file system that has no sync answers EINVAL, and then there is nothing more to do.
 int sync_path(const fs::path& path) {
-    const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0) return errno;
-    const int error = ::fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
-    ::close(descriptor);
-    return error;
+    const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    if (file.get() < 0) return errno;
+    return ::fsync(file.get()) == 0 || errno == EINVAL ? 0 : errno;
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "io/error.hpp"
+#include "io/input/encoding.hpp"
 #include "io/results/staged_file.hpp"
 #include "io/results/table_writer.hpp"
 
@@ -56,7 +57,7 @@ void write_header(hdf5::File& file, const ResultsHeader& header) {
         if constexpr (std::is_enum_v<Value>) {
             file.write_attribute(name, layout::words<Value>()[static_cast<std::size_t>(value)]);
         } else if constexpr (std::is_same_v<Value, std::string>) {
-            file.write_attribute(name, shortened(value));
+            file.write_attribute(name, shortened(valid_utf8(value)));
         } else if constexpr (std::is_same_v<Value, bool>) {
             file.write_attribute(name, std::int64_t{value});
         } else {
