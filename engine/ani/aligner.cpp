@@ -14,6 +14,9 @@ namespace {
 constexpr Position extension_piece = 384;
 constexpr std::ptrdiff_t extension_lanes = 32;
 
+// A gap up to this long is taken as homologous on the word of its two anchors, as its identity says too little.
+constexpr std::ptrdiff_t longest_trusted_gap = 100;
+
 // Between ranges of one length, the only other choice has two gaps and a pair of bases fewer.
 constexpr std::int64_t mismatches_cheaper_than_gaps =
     (2 * (gap_opening + gap_extension) + match_gain) / (match_gain + mismatch_cost);
@@ -59,11 +62,9 @@ std::optional<Tally> Aligner::bridge(Stretch rows, Stretch columns) {
 
     if (drift == 0) {
         const std::int64_t mismatches = count_mismatches(rows.begin, columns.begin, size_of(rows));
-        if (mismatches <= mismatches_cheaper_than_gaps) {
-            return Tally{height - mismatches, height, match_gain * (height - mismatches) - mismatch_cost * mismatches};
-        }
+        if (mismatches <= mismatches_cheaper_than_gaps) return Tally{height - mismatches, height};
     } else if (shorter == 0) {
-        return Tally{0, drift, -gap_opening - gap_extension * drift};
+        return Tally{0, drift};
     }
 
     // The band lies evenly around both corners, with more room for a longer gap to wander.
@@ -73,7 +74,8 @@ std::optional<Tally> Aligner::bridge(Stretch rows, Stretch columns) {
     load(rows, columns, Direction::forward);
     if (fill_band(band_).fell) return std::nullopt;
     const Trace traced = trace(height, width);
-    if (traced.fall > deepest_fall) return std::nullopt;
+    if (traced.fall > deepest_fall || (shorter > longest_trusted_gap && traced.tally.homology() < 0))
+        return std::nullopt;
     return traced.tally;
 }
 
@@ -91,7 +93,7 @@ Aligner::Extension Aligner::extend(Stretch rows, Stretch columns, Direction dire
         const auto equal =
             static_cast<Position>(direction == Direction::forward ? equal_after(a_, rows.begin, b_, columns.begin, room)
                                                                   : equal_before(a_, rows.end, b_, columns.end, room));
-        add({equal, equal, exact_match(equal)});
+        add({equal, equal, Tally::exact(equal)});
         if (equal == room) break;
 
         const Position piece = std::min<Position>(extension_piece, room - equal + extension_lanes);
@@ -99,9 +101,10 @@ Aligner::Extension Aligner::extend(Stretch rows, Stretch columns, Direction dire
         band_.origin_lane = extension_lanes / 2;
         load(first_part(rows, piece, direction), first_part(columns, piece, direction), direction);
         const BandOutcome outcome = fill_band(band_);
-        if (outcome.best == 0) break;
-        add(best_cell(outcome));
-        going = piece == extension_piece;
+        const Extension part = trace_best(outcome).best_part;
+        add(part);
+        // The band may have been what stopped it, so it goes on for as long as it gains.
+        going = piece == extension_piece && part.tally.columns > 0;
     }
     return total;
 }
@@ -129,18 +132,19 @@ void Aligner::load(Stretch rows, Stretch columns, Direction direction) {
 }
 
 // Cells past the end of either range only lose, so the first that holds the best score lies within both.
-Aligner::Extension Aligner::best_cell(const BandOutcome& outcome) const {
+Aligner::Trace Aligner::trace_best(const BandOutcome& outcome) const {
     const Score* window = band_.step_cells(outcome.best_window);
     const std::ptrdiff_t place = std::find(window, band_.cells.data() + band_.cells.size(), outcome.best) - window;
     const std::ptrdiff_t step = outcome.best_window + place / band_.lanes;
     const std::ptrdiff_t i = band_.row_of(step, place % band_.lanes);
-    return {static_cast<Position>(i), static_cast<Position>(step - i), trace(i, step - i).tally};
+    return trace(i, step - i);
 }
 
 // Of equal choices it takes a pair of bases before a gap. Gaps are rare, so their lengths are searched for, not stored.
 Aligner::Trace Aligner::trace(std::ptrdiff_t i, std::ptrdiff_t j) const {
     int score = band_.at(i, j);
-    Trace result{{0, 0, score}, 0};
+    Trace result{{}, 0, {static_cast<Position>(i), static_cast<Position>(j), {}}};
+    Tally worst_tail;
     int lowest_ahead = score;
     while (i + j > 0) {
         const bool equal = band_.base_a(i) == band_.base_b(j);
@@ -161,7 +165,12 @@ Aligner::Trace Aligner::trace(std::ptrdiff_t i, std::ptrdiff_t j) const {
         }
         lowest_ahead = std::min(lowest_ahead, score);
         result.fall = std::max(result.fall, score - lowest_ahead);
+        if (result.tally.homology() <= worst_tail.homology()) {
+            worst_tail = result.tally;
+            result.best_part = {static_cast<Position>(i), static_cast<Position>(j), {}};
+        }
     }
+    result.best_part.tally = {result.tally.matches - worst_tail.matches, result.tally.columns - worst_tail.columns};
     return result;
 }
 

@@ -8,10 +8,6 @@
 
 namespace lcsk::engine::ani {
 
-inline Tally exact_match(std::int64_t length) {
-    return {length, length, match_gain * length};
-}
-
 // Ranges must lie within one stretch.
 class Aligner {
 public:
@@ -25,21 +21,22 @@ public:
 
     Aligner(const Packed& a, const Packed& b, const Stop& stop) : a_(a), b_(b), stop_(stop) {}
 
-    // All of both ranges, or nothing where they are too long or the alignment falls by more than deepest_fall.
+    // All of both ranges, or nothing where they are too long or not homologous throughout.
     std::optional<Tally> bridge(Stretch rows, Stretch columns);
 
-    // The best alignment that starts at the ranges' beginnings, or going backward at their ends.
+    // The most homologous alignment that starts at the ranges' beginnings, or going backward at their ends.
     Extension extend(Stretch rows, Stretch columns, Direction direction);
 
 private:
     struct Trace {
         Tally tally;
-        int fall;
+        int fall;             // the most that the score loses over any part
+        Extension best_part;  // the leading part of greatest homology
     };
 
     std::int64_t count_mismatches(Position row, Position column, Position length) const;
     void load(Stretch rows, Stretch columns, Direction direction);
-    Extension best_cell(const BandOutcome& outcome) const;
+    Trace trace_best(const BandOutcome& outcome) const;
     Trace trace(std::ptrdiff_t i, std::ptrdiff_t j) const;
 
     const Packed& a_;

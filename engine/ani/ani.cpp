@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/ani/aligner.hpp"
 #include "engine/ani/anchors.hpp"
+#include "engine/ani/band_kernel.hpp"
 #include "engine/ani/block_scores.hpp"
 #include "engine/ani/blocks.hpp"
 #include "engine/core/coded_lists.hpp"
@@ -99,7 +99,7 @@ Result compare_equals(const Pair& pair) {
     for (const Stretch& stretch : pair.a.sequence->stretches()) {
         const Position length = stretch.end - stretch.begin;
         const auto score = static_cast<std::int64_t>(length / k);
-        alignment.blocks.push_back({0, stretch, stretch, exact_match(length), score});
+        alignment.blocks.push_back({0, stretch, stretch, Tally::exact(length), score});
         alignment.aligned_b = alignment.aligned_a += length;
         solutions.push_back({score, {}});
         if (score > 0) solutions.back().chain.push_back({0, 0, static_cast<Position>(score * k)});

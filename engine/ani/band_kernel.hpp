@@ -14,7 +14,8 @@ namespace lcsk::engine::ani {
 
 using Score = std::int16_t;
 
-// An alignment gains while two bases in three match. A gap costs its opening, and the extension for every base.
+// Near the log-odds of genomes that are 90% identical, so that the best alignment is close to the true one. A gap costs
+// its opening, and the extension for every base.
 inline constexpr Score match_gain = 2;
 inline constexpr Score mismatch_cost = 4;
 inline constexpr Score gap_opening = 6;

@@ -85,7 +85,7 @@ private:
             const auto gap = aligner.bridge({block.rows.end, match.row}, {block.columns.end, match.column});
             if (!gap) break;
             block.tally += *gap;
-            block.tally += exact_match(match.length);
+            block.tally += Tally::exact(match.length);
             block.least_lcsk += match.length / k_;
             block.rows.end = row_end(match);
             block.columns.end = column_end(match);
@@ -104,7 +104,7 @@ private:
         }
         extend_ends(aligner, block, rows, columns);
         // Worth half as many matches as a path needs, which chance does not reach either.
-        if (2 * block.tally.score >= match_gain * least_bases_) blocks_.push_back(block);
+        if (block.tally.homology() >= Tally::exact(least_bases_ / 2).homology()) blocks_.push_back(block);
         return next;
     }
 

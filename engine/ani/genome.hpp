@@ -19,12 +19,15 @@ struct Genome {
 struct Tally {
     std::int64_t matches = 0;
     std::int64_t columns = 0;
-    std::int64_t score = 0;
+
+    static Tally exact(std::int64_t length) { return {length, length}; }
+
+    // Positive above 70% identity, which is where MUMmer too stops calling an alignment homologous.
+    std::int64_t homology() const { return 3 * matches - 7 * (columns - matches); }
 
     Tally& operator+=(const Tally& other) {
         matches += other.matches;
         columns += other.columns;
-        score += other.score;
         return *this;
     }
 };

@@ -1,7 +1,6 @@
 #include "engine/pair/by_runs.hpp"
 
 #include "engine/ani/ani.hpp"
-#include "engine/core/coded_lists.hpp"
 #include "engine/sweep/run_chain.hpp"
 #include "engine/sweep/runs.hpp"
 
@@ -63,11 +62,13 @@ std::uint64_t by_runs_bytes(const Settings& settings, std::uint64_t length_a, st
 
 std::uint64_t most_hits(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b,
                         std::uint64_t memory_bytes) {
-    // Where k-strings are too long to be their own keys, the match lists need a suffix array, which is slow.
-    const std::uint64_t per_symbol = k_strings_fit_codes(settings.options.alphabet, settings.options.k) ? 4 : 12;
+    // A join that overflows is wasted, so it may take about a tenth of the time that filling the table would.
+    constexpr std::uint64_t cells_per_hit = 36'000;
+    const std::uint64_t total = length_a + length_b;
+    const std::uint64_t worthwhile = std::clamp(length_a * length_b / cells_per_hit, 2 * total, 12 * total) + 1024;
     const std::uint64_t fixed = by_runs_bytes(settings, length_a, length_b, 0);
     const std::uint64_t spare = memory_bytes - std::min(memory_bytes, fixed);
-    return std::min(per_symbol * (length_a + length_b) + 1024,
+    return std::min(worthwhile,
                     spare / (by_runs_bytes(settings, length_a, length_b, 1) - fixed));
 }
 

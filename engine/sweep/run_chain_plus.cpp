@@ -28,10 +28,11 @@ public:
     std::optional<Solution> solve() {
         auto run = problem_.runs.begin();
         for (std::size_t events = 1; run != problem_.runs.end() || !open_.empty(); ++events) {
-            if (run == problem_.runs.end() || next_exit_ <= run->row) {
-                take_exits();
-            } else {
+            const Position next_row = run == problem_.runs.end() ? UINT32_MAX - 1 : run->row;
+            if (next_exit_ > next_row) {
                 open(*run++);
+            } else {
+                take_exits(next_row);
             }
             if (events % 256 == 0 || open_.size() > 64) problem_.stop.check();
             if (steps_ > problem_.most_steps) return std::nullopt;
@@ -87,12 +88,15 @@ private:
         open.waiting.push_back(entry);
     }
 
-    void take_exits() {
+    // Those of the next row that has any. No run opens before `next_row`.
+    void take_exits(Position next_row) {
         const Position row = std::exchange(next_exit_, UINT32_MAX);
+        const bool alone = open_.size() == 1;
         steps_ += open_.size();
         for (std::size_t place = 0; place < open_.size();) {
             OpenRun& open = open_[place];
             if (open.run.row + open.exit == row) take_exit(open);
+            if (alone && open.waiting.empty()) take_further_exits(open, next_row - open.run.row);
             if (open.exit <= open.run.length) {
                 next_exit_ = std::min(next_exit_, open.run.row + open.exit);
                 ++place;
@@ -116,14 +120,10 @@ private:
         const auto score = static_cast<std::size_t>(open.best.lead + exit);
         const Position column = run.column + exit;
         if (score <= thresholds_.top() && thresholds_[score] <= column) return;
-        if (open.link == RunLinks::none) {
-            const Position entry = open.best.offset;
-            open.link = links_.add({run.row + entry, run.column + entry, run.length - entry}, open.best.parent);
-        }
         thresholds_.raise_top(score);
         std::size_t lower = score;
         for (; thresholds_[lower] > column; --lower) thresholds_[lower] = column;
-        links_.set(lower + 1, score, open.link);
+        links_.set(lower + 1, score, link_of(open));
 
         steps_ += open_.size();
         const std::int64_t row = run.row + exit;
@@ -131,6 +131,28 @@ private:
             const std::int64_t offset = std::max(row - other.run.row, std::int64_t{column} - other.run.column);
             offer(other, score, offset, open.link);
         }
+    }
+
+    // With no other run to offer them to, the exits after one that was taken only lower a threshold each.
+    void take_further_exits(OpenRun& open, Position last_exit) {
+        const Position end = std::min(open.run.length, last_exit) + 1;
+        if (open.exit >= end) return;
+        const std::int64_t lead = open.best.lead;
+        thresholds_.raise_top(lead + end - 1);
+        for (Position exit = std::exchange(open.exit, end); exit < end; ++exit) {
+            if (thresholds_[lead + exit] <= open.run.column + exit) continue;
+            thresholds_[lead + exit] = open.run.column + exit;
+            links_.set(lead + exit, lead + exit, link_of(open));
+        }
+    }
+
+    RunLinks::Id link_of(OpenRun& open) {
+        const Match& run = open.run;
+        const Position entry = open.best.offset;
+        if (open.link == RunLinks::none) {
+            open.link = links_.add({run.row + entry, run.column + entry, run.length - entry}, open.best.parent);
+        }
+        return open.link;
     }
 
     const RunProblem& problem_;

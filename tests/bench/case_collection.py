@@ -45,7 +45,7 @@ def genes_and_proteins(bench: Bench) -> Iterator[Row]:
                 write_fasta(bench.folder / f"b{n}.fa", [genes[2 * n + 1]])) for n in range(100)]
     plain = statistics.median(float(time_baseline(bench, "sorted", 8, a, b, 1).stdout.split()[1]) for a, b in samples)
     timing = bench.time_job("--sequences", write_fasta(bench.folder / "genes.fa", genes), "--unit", "record", "-k", 8,
-                            "-t", 2, repeats=None if bench.long else 1)
+                            "-t", 2, repeats=bench.few_repeats)
     each = 2 * timing.seconds / pairs
     yield Row("2,000 related genes, k = 8, both strands",
               f"{plain / each:.1f} × one strand of `sorted`; {each * 1e6:.1f} µs per pair and thread", "10 ×",
@@ -53,7 +53,7 @@ def genes_and_proteins(bench: Bench) -> Iterator[Row]:
 
     proteins = write_fasta(bench.folder / "proteins.fa", family(350, PROTEIN), PROTEIN)
     timing = bench.time_job("--sequences", proteins, "--unit", "record", "--alphabet", "protein", "-k", 3, "-t", 2,
-                            repeats=None if bench.long else 1)
+                            repeats=bench.few_repeats)
     yield Row("2,000 related proteins, k = 3", f"{2e6 * timing.seconds / pairs:.1f} µs per pair and thread",
               timing=timing)
 

@@ -4,11 +4,12 @@ import statistics
 import subprocess
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-LCSK = ROOT / "build" / "lcsk"
+BUILD = ROOT / "build"
+LCSK = BUILD / "lcsk"
 GENOMES = ROOT / "data" / "genomes"
 
 Command = Sequence[object]
@@ -19,6 +20,7 @@ class Timing:
     seconds: float
     peak_mb: float
     stdout: str
+    stderr: str
 
 
 @dataclass(frozen=True)
@@ -38,14 +40,20 @@ class Bench:
     peers: dict[str, Path] = field(default_factory=dict)  # programs that the user pointed to
     skipped: list[str] = field(default_factory=list)
 
-    def time(self, command: Command, repeats: int | None = None, before: Callable[[], None] | None = None) -> Timing:
+    @property
+    def few_repeats(self) -> int:
+        """For a run that takes tens of seconds, and so averages out the noise by itself."""
+        return self.repeats if self.long else 1
+
+    def time(self, command: Command, repeats: int | None = None, before: Callable[[], object] | None = None) -> Timing:
         """The median wall time of a whole process, and its highest peak memory. `before` precedes each run."""
         timings = []
         for _ in range(repeats or self.repeats):
             if before:
                 before()
             timings.append(self._time_once(command))
-        return Timing(statistics.median(t.seconds for t in timings), max(t.peak_mb for t in timings), timings[0].stdout)
+        return replace(timings[0], seconds=statistics.median(t.seconds for t in timings),
+                       peak_mb=max(t.peak_mb for t in timings))
 
     def time_job(self, *arguments: object, repeats: int | None = None) -> Timing:
         """Times `lcsk run` from nothing into results.h5 in the scratch folder."""
@@ -62,4 +70,4 @@ class Bench:
         seconds = time.perf_counter() - start
         if process.returncode != 0:
             raise RuntimeError(f"{' '.join(words[5:])} exited with {process.returncode}:\n{process.stderr}")
-        return Timing(seconds, int(peak.read_text().split()[-1]) * 1024 / 1e6, process.stdout)
+        return Timing(seconds, int(peak.read_text().split()[-1]) * 1024 / 1e6, process.stdout, process.stderr)

@@ -26,6 +26,36 @@ def mutate(rng: np.random.Generator, codes: Codes, rate: float, indels: float = 
     return np.insert(changed, np.minimum(places[half:2 * half], len(changed)), random_codes(rng, half, letters))
 
 
+def evolve(rng: np.random.Generator, codes: Codes, rate: float) -> tuple[Codes, float]:
+    """A descendant, and the percentage of matching columns in its true alignment. Events befall `rate` of the bases;
+    a tenth insert or delete 1 to 4 bases, and the rest substitute."""
+    draws = rng.random(len(codes)) / rate
+    changed = np.where(draws < 0.9, (codes + rng.integers(1, 4, len(codes), dtype=np.uint8)) % 4, codes)
+    lengths = rng.integers(1, 5, len(codes))
+    kept = np.ones(len(codes) + 4, bool)
+    for offset in range(4):
+        kept[np.flatnonzero((0.9 <= draws) & (draws < 0.95) & (lengths > offset)) + offset] = False
+    kept = kept[:len(codes)]
+    places = np.flatnonzero((0.95 <= draws) & (draws < 1))
+    places = np.repeat(places, lengths[places])
+    descendant = np.insert(changed, places, random_codes(rng, len(places)))[np.insert(kept, places, True)]
+    return descendant, 100 * np.count_nonzero(kept & (changed == codes)) / (len(codes) + len(places))
+
+
+def reverse_complement(codes: Codes) -> Codes:
+    return codes[::-1] ^ np.uint8(3)
+
+
+def as_draft(rng: np.random.Generator, codes: Codes, inversions: int, contigs: int) -> list[Codes]:
+    """With some parts inverted, and cut into shuffled contigs on either strand."""
+    codes = codes.copy()
+    for start in rng.integers(0, len(codes), inversions):
+        part = slice(start, start + rng.integers(len(codes) // 10))
+        codes[part] = reverse_complement(codes[part])
+    pieces = np.split(codes, np.sort(rng.choice(len(codes), contigs - 1, replace=False)))
+    return [reverse_complement(pieces[n]) if rng.random() < 0.5 else pieces[n] for n in rng.permutation(contigs)]
+
+
 def write_fasta(path: Path, records: Iterable[Codes], letters: bytes = DNA) -> Path:
     table = np.frombuffer(letters, dtype=np.uint8)
     with path.open("wb") as file:

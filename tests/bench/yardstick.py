@@ -1,24 +1,16 @@
 """The plain solvers of baseline.cpp, against which speeds are given, and the real genomes as plain FASTA."""
 
 import gzip
-import subprocess
 from pathlib import Path
 
 import numpy as np
 
-from harness import GENOMES, LCSK, ROOT, Bench, Timing
-from simulate import DNA, Codes, mutate, write_fasta
-
-
-def baseline(bench: Bench) -> Path:
-    program = bench.folder / "baseline"
-    if not program.exists():
-        subprocess.run(["g++", "-O3", "-std=c++20", ROOT / "tests/bench/baseline.cpp", "-o", program], check=True)
-    return program
+from harness import BUILD, GENOMES, LCSK, Bench, Timing
+from simulate import DNA, Codes, mutate, reverse_complement, write_fasta
 
 
 def time_baseline(bench: Bench, solver: str, k: int, a: Path, b: Path, repeats: int | None = None) -> Timing:
-    return bench.time([baseline(bench), solver, k, a, b], repeats)
+    return bench.time([BUILD / "baseline", solver, k, a, b], repeats)
 
 
 def time_pair(bench: Bench, k: int, a: Path, b: Path, *options: object, threads: int = 1,
@@ -54,7 +46,7 @@ def read_codes(path: Path) -> Codes:
 def related_pairs(bench: Bench) -> dict[str, tuple[Path, Path]]:
     """E. coli MG1655 against DH1's reverse complement, and against a copy with 3% of its bases changed."""
     original = plain_genome(bench, "MG1655-K12")
-    reverse = read_codes(plain_genome(bench, "DH1"))[::-1] ^ np.uint8(3)
+    reverse = reverse_complement(read_codes(plain_genome(bench, "DH1")))
     changed = mutate(np.random.default_rng(3), read_codes(original), 0.03, indels=0)
     return {"MG1655 and DH1": (original, write_fasta(bench.folder / "reverse.fa", [reverse])),
             "MG1655 and a 3% copy": (original, write_fasta(bench.folder / "changed.fa", [changed]))}

@@ -1,1 +1,0 @@
-#include "jobs/exit_code.hpp"

@@ -1,0 +1,27 @@
+"""Compares gzip FASTA files all-against-all by skani on two threads, and prints both paths and the identity."""
+
+import gzip
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pyskani
+
+
+def read_contigs(path: str) -> list[bytes]:
+    with gzip.open(path) as file:
+        return [record.partition(b"\n")[2].replace(b"\n", b"") for record in file.read().split(b">")[1:]]
+
+
+def main(paths: list[str]) -> None:
+    database = pyskani.Database()
+    with ThreadPoolExecutor(2) as pool:
+        genomes = dict(zip(paths, pool.map(read_contigs, paths)))
+        for path, contigs in genomes.items():
+            database.sketch(path, *contigs)
+        for hits in pool.map(lambda path: database.query(path, *genomes[path]), paths):
+            for hit in hits:
+                print(hit.query_name, hit.reference_name, 100 * hit.identity)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
