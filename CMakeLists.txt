@@ -6,6 +6,7 @@ option(LCSK_PROGRAMS "Build the programs; without them only the engine library i
 option(LCSK_MPI "Build lcsk-mpi where MPI is found" ON)
 option(LCSK_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(LCSK_STATIC_HDF5 "Link HDF5 statically where its archive is found, for a faster start" ON)
+option(LCSK_UNITY "Compile the files of each folder together, which halves a full build" ON)
 option(LCSK_TESTS "Build the tests" OFF)
 option(LCSK_WERROR "Treat warnings as errors" OFF)
 
@@ -22,7 +23,11 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${LCSK_WERROR}>:-Werror>)
 
+# Processors with SSSE3 but not SSE4 are too rare to be worth compiling every kernel once more.
+add_compile_definitions(HWY_DISABLED_TARGETS=HWY_SSSE3)
+
 include(GNUInstallDirs)
+include(cmake/unity.cmake)
 find_package(PkgConfig REQUIRED)
 
 add_subdirectory(engine)

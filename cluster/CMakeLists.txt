@@ -7,6 +7,7 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(lcsk-mpi ${sources})
+compile_by_folder(lcsk-mpi)
 target_link_libraries(lcsk-mpi PRIVATE lcsk_jobs MPI::MPI_CXX)
 
 include(GNUInstallDirs)

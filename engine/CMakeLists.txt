@@ -5,6 +5,7 @@ pkg_check_modules(LCSK_XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(lcsk_engine STATIC ${sources})
+compile_by_folder(lcsk_engine)
 add_library(lcsk::engine ALIAS lcsk_engine)
 set_target_properties(lcsk_engine PROPERTIES EXPORT_NAME engine OUTPUT_NAME lcsk POSITION_INDEPENDENT_CODE ON)
 target_compile_features(lcsk_engine PUBLIC cxx_std_20)

@@ -137,8 +137,7 @@ void PairTile::compare_listed(const OutcomeSink& sink) {
         const Pair pair = pair_at(listed.pair);
         if (!listed.lists) listed.lists = std::make_unique<PairLists>(make_pair_lists(pair));
         Outcome outcome;
-        outcome.result = compare_by_lists(pair, *listed.lists, threads_each);
-        listed.lists.reset();
+        outcome.result = compare_by_lists(pair, std::move(*listed.lists), threads_each, memory_bytes_ / workers);
         deliver(listed.pair, std::move(outcome), listed.seconds + seconds_since(start), sink);
     });
 }

@@ -12,10 +12,19 @@ foreach(layer engine io jobs)
   file(GLOB sources CONFIGURE_DEPENDS unit/${layer}/*.cpp)
   if(sources AND TARGET lcsk_${layer})
     add_executable(${layer}_tests ${sources})
+    compile_by_folder(${layer}_tests)
     target_link_libraries(${layer}_tests PRIVATE lcsk_${layer} lcsk_test_main)
     add_test(NAME ${layer} COMMAND ${layer}_tests)
   endif()
 endforeach()
 
-# The benchmark builds its own copy of its yardstick. This one holds it to the same warnings and lint as the rest.
+# What the benchmark needs besides the programs.
 add_executable(baseline bench/baseline.cpp)
+if(TARGET lcsk_jobs)
+  add_executable(cluster_simulation bench/cluster_simulation.cpp)
+  target_link_libraries(cluster_simulation PRIVATE lcsk_jobs)
+
+  # ./dev fuzz builds these with clang. Here they only get the same warnings and lint as the rest.
+  add_library(fuzz_targets OBJECT fuzz/job.cpp fuzz/sequences.cpp)
+  target_link_libraries(fuzz_targets PRIVATE lcsk_jobs)
+endif()

@@ -18,6 +18,12 @@ struct Match {
     bool operator==(const Match&) const = default;
 };
 
+inline std::uint64_t total_length(std::span<const Match> matches) {
+    std::uint64_t total = 0;
+    for (const Match& match : matches) total += match.length;
+    return total;
+}
+
 struct Problem {
     const Sequence& a;
     const Sequence& b;  // already reverse-complemented for the minus strand

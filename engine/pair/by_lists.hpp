@@ -8,16 +8,20 @@
 
 namespace lcsk::engine {
 
+// Those of one strand at a time, the likelier first.
 struct PairLists {
+    std::array<std::vector<Match>, 2> anchors;
+    std::size_t strand = 0;
     std::optional<Sequence> reverse_b;
-    std::array<MatchLists, 2> of_strand;
+    MatchLists matches;
 };
 
 PairLists make_pair_lists(const Pair& pair);
 
-Result compare_by_lists(const Pair& pair, const PairLists& lists, std::size_t threads);
+// `memory_bytes` is at least by_lists_bytes.
+Result compare_by_lists(const Pair& pair, PairLists lists, std::size_t threads, std::uint64_t memory_bytes);
 
-// The peak of the two together.
+// The least memory for the two together.
 std::uint64_t by_lists_bytes(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b);
 
 // Their rough seconds on one thread, for unrelated sequences.

@@ -68,8 +68,7 @@ std::uint64_t most_hits(const Settings& settings, std::uint64_t length_a, std::u
     const std::uint64_t worthwhile = std::clamp(length_a * length_b / cells_per_hit, 2 * total, 12 * total) + 1024;
     const std::uint64_t fixed = by_runs_bytes(settings, length_a, length_b, 0);
     const std::uint64_t spare = memory_bytes - std::min(memory_bytes, fixed);
-    return std::min(worthwhile,
-                    spare / (by_runs_bytes(settings, length_a, length_b, 1) - fixed));
+    return std::min(worthwhile, spare / (by_runs_bytes(settings, length_a, length_b, 1) - fixed));
 }
 
 }  // namespace lcsk::engine

@@ -27,12 +27,14 @@ Options with_table_method(Options options) {
 
 }  // namespace
 
-Algorithm choose_algorithm(const Problem& problem, const MatchLists& lists, std::size_t threads) {
+Algorithm choose_algorithm(const Problem& problem, const MatchLists& lists, std::size_t threads,
+                           std::uint64_t memory_bytes) {
     if (problem.k > most_table_k) return Algorithm::sweep;
     const Options options = with_table_method(
         {problem.k, problem.a.alphabet(), problem.measure, Strand::forward, Algorithm::automatic, problem.want_chain});
     const std::size_t rows = problem.a.size();
     const std::size_t columns = problem.b.size();
+    if (solver_bytes(options, rows, columns) > memory_bytes) return Algorithm::sweep;
     // The floor leaves each sequence this many symbols to spare, and on average half of them are still unspent.
     const std::size_t used = problem.floor * (problem.measure == Measure::lcsk_plus ? 1 : problem.k);
     const std::size_t spare = rows - std::min(rows, used) + columns - std::min(columns, used);

@@ -6,7 +6,9 @@
 
 namespace lcsk::engine {
 
-Algorithm choose_algorithm(const Problem& problem, const MatchLists& lists, std::size_t threads);
+// `sweep` where nothing else fits `memory_bytes`.
+Algorithm choose_algorithm(const Problem& problem, const MatchLists& lists, std::size_t threads,
+                           std::uint64_t memory_bytes);
 
 // For one strand with options.algorithm, or with whichever `auto` may pick: the peak beyond the match lists, and rough
 // seconds on one thread with that many matches.

@@ -131,9 +131,7 @@ std::int64_t greedy_score(const Problem& problem, const MatchLists& lists, std::
         return greedy.score();
     };
     // A few anchors far from the diagonal, as a shared repeat gives, mislead.
-    std::size_t anchored = 0;
-    for (const Match& anchor : anchors) anchored += anchor.length;
-    const bool trusted = 2 * anchored > std::min(end.row, end.column);
+    const bool trusted = 2 * total_length(anchors) > std::min(end.row, end.column);
     const std::int64_t guided = anchors.empty() ? 0 : score_along(anchors);
     return trusted ? guided : std::max(guided, score_along({}));
 }

@@ -94,7 +94,7 @@ private:
     std::vector<Position> answers_;
 };
 
-Solution solve(const Problem& problem, const MatchLists& lists) {
+Solution solve_dense(const Problem& problem, const MatchLists& lists) {
     const std::size_t columns = problem.b.size();
     const RowClasses classes(static_cast<double>(columns), static_cast<double>(problem.k));
     const auto least_dense = static_cast<std::size_t>(std::ceil(static_cast<double>(columns) / classes.t1));
@@ -120,7 +120,7 @@ Solution solve(const Problem& problem, const MatchLists& lists) {
 }
 
 // Distinct rows share out the m columns, so the worst case gives them all to the class that costs most for each match.
-double bytes(const Shape& shape) {
+double dense_bytes(const Shape& shape) {
     constexpr double bytes_per_table = 160;
     const RowClasses classes(shape.columns, shape.k);
     const double block_size = std::exp2(classes.block_bits);
@@ -130,7 +130,7 @@ double bytes(const Shape& shape) {
            ThresholdRows::bytes(shape);
 }
 
-double seconds(const Shape& shape, double matches) {
+double dense_seconds(const Shape& shape, double matches) {
     const double thresholds = shape.rows * std::min(shape.most_thresholds(), matches) / 2;
     const double walked = std::min(2e-9 * thresholds, 3e-9 * matches * std::log2(2 + shape.most_thresholds()));
     return (1e-8 * shape.rows + 1e-10 * thresholds + walked) * (shape.want_chain ? 2 : 1);
@@ -138,6 +138,6 @@ double seconds(const Shape& shape, double matches) {
 
 }  // namespace
 
-const Method dense{solve, bytes, seconds};
+const Method dense{solve_dense, dense_bytes, dense_seconds};
 
 }  // namespace lcsk::engine::paper

@@ -15,7 +15,7 @@ namespace {
 
 static_assert(VebSets::no_key == ThresholdRows::infinity);
 
-Solution solve(const Problem& problem, const MatchLists& lists) {
+Solution solve_dense_veb(const Problem& problem, const MatchLists& lists) {
     VebSets sets(std::bit_width(problem.b.size()));
     Buffer<VebSets::Set> set_of_group(lists.group_count(), VebSets::empty_set);
 
@@ -35,13 +35,13 @@ Solution solve(const Problem& problem, const MatchLists& lists) {
     });
 }
 
-double bytes(const Shape& shape) {
+double dense_veb_bytes(const Shape& shape) {
     const unsigned key_bits = std::bit_width(static_cast<std::uint64_t>(shape.columns));
     return VebSets::most_bytes(shape.columns, key_bits) + sizeof(VebSets::Set) * shape.shorter() +
            ThresholdRows::bytes(shape);
 }
 
-double seconds(const Shape& shape, double matches) {
+double dense_veb_seconds(const Shape& shape, double matches) {
     const double thresholds = shape.rows * std::min(shape.most_thresholds(), matches) / 2;
     const double queries = std::min(thresholds, matches);
     return (5e-8 * shape.columns + 1.5e-9 * thresholds + 3e-8 * queries) * (shape.want_chain ? 1.5 : 1);
@@ -49,6 +49,6 @@ double seconds(const Shape& shape, double matches) {
 
 }  // namespace
 
-const Method dense_veb{solve, bytes, seconds};
+const Method dense_veb{solve_dense_veb, dense_veb_bytes, dense_veb_seconds};
 
 }  // namespace lcsk::engine::paper

@@ -54,7 +54,7 @@ void pack(std::span<const Cell> row, std::span<StepRows::Word> steps) {
     }
 }
 
-Solution solve(const Problem& problem, const MatchLists& lists) {
+Solution solve_dp(const Problem& problem, const MatchLists& lists) {
     const std::size_t k = problem.k;
     Buffer<Cell> cells;
     return solve_by_steps(problem, [&](StepRows& steps, std::size_t first, std::size_t last) {
@@ -73,16 +73,16 @@ Solution solve(const Problem& problem, const MatchLists& lists) {
     });
 }
 
-double bytes(const Shape& shape) {
+double dp_bytes(const Shape& shape) {
     return sizeof(Cell) * (shape.k + 1) * (shape.columns + StepRows::word_bits) + step_row_bytes(shape);
 }
 
-double seconds(const Shape& shape, double matches) {
+double dp_seconds(const Shape& shape, double matches) {
     return (4e-10 * shape.cells() + 6e-9 * matches) * step_row_passes(shape);
 }
 
 }  // namespace
 
-const Method dp{solve, bytes, seconds};
+const Method dp{solve_dp, dp_bytes, dp_seconds};
 
 }  // namespace lcsk::engine::paper

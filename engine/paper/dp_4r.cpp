@@ -20,7 +20,6 @@ namespace lcsk::engine::paper {
 namespace {
 
 using Word = StepRows::Word;
-constexpr std::size_t word_bits = StepRows::word_bits;
 constexpr unsigned snippet_bits = 4;
 constexpr unsigned snippet_mask = (1U << snippet_bits) - 1;
 
@@ -71,7 +70,7 @@ const LookupTable& lookup_table() {
 class MatchBits {
 public:
     MatchBits(const MatchLists& lists, std::size_t columns, std::size_t k)
-        : lists_(lists), k_(k), words_((columns + word_bits - 1) / word_bits) {}
+        : lists_(lists), k_(k), words_((columns + StepRows::word_bits - 1) / StepRows::word_bits) {}
 
     std::span<const Word> of_row(std::size_t row) {
         const std::span<const Position> matches = lists_.of_row(row);
@@ -103,7 +102,7 @@ Word compute_word(const LookupTable& table, Word above, Word diagonal, Word matc
     }
     Word steps = 0;
 #pragma GCC unroll 16
-    for (unsigned snippet = 0; snippet < word_bits / snippet_bits; ++snippet) {
+    for (unsigned snippet = 0; snippet < StepRows::word_bits / snippet_bits; ++snippet) {
         const Word outcome = table[indexes[snippet % 4] >> snippet / 4 * 16 & 0xFFFF] >> differences;
         differences = outcome & differences_mask;
         steps |= (outcome & snippet_mask) << snippet * snippet_bits;
@@ -114,18 +113,18 @@ Word compute_word(const LookupTable& table, Word above, Word diagonal, Word matc
 void fill_row(std::span<Word> row, std::span<const Word> above, std::span<const Word> k_above,
               std::span<const Word> matches, std::size_t k) {
     const LookupTable& table = lookup_table();
-    const std::size_t whole_words = k / word_bits;
-    const std::size_t shift = k % word_bits;
+    const std::size_t whole_words = k / StepRows::word_bits;
+    const std::size_t shift = k % StepRows::word_bits;
     unsigned differences = 0;
     Word spill = 0;  // the bits that the shift by k columns moves into the next word
     for (std::size_t word = 0; word < row.size(); ++word) {
         const Word source = word < whole_words ? 0 : k_above[word - whole_words];
         row[word] = compute_word(table, above[word], source << shift | spill, matches[word], differences);
-        spill = source >> 1 >> (word_bits - 1 - shift);
+        spill = source >> 1 >> (StepRows::word_bits - 1 - shift);
     }
 }
 
-Solution solve(const Problem& problem, const MatchLists& lists) {
+Solution solve_dp_4r(const Problem& problem, const MatchLists& lists) {
     const std::size_t k = problem.k;
     MatchBits matches(lists, problem.b.size(), k);
     return solve_by_steps(problem, [&](StepRows& rows, std::size_t first, std::size_t last) {
@@ -136,16 +135,16 @@ Solution solve(const Problem& problem, const MatchLists& lists) {
     });
 }
 
-double bytes(const Shape& shape) {
-    return (word_bits + 1) * (shape.columns + word_bits) / 8 + step_row_bytes(shape);
+double dp_4r_bytes(const Shape& shape) {
+    return (StepRows::word_bits + 1) * (shape.columns + StepRows::word_bits) / 8 + step_row_bytes(shape);
 }
 
-double seconds(const Shape& shape, double /*matches*/) {
+double dp_4r_seconds(const Shape& shape, double /*matches*/) {
     return 3.5e-10 * shape.cells() * step_row_passes(shape);
 }
 
 }  // namespace
 
-const Method dp_4r{solve, bytes, seconds};
+const Method dp_4r{solve_dp_4r, dp_4r_bytes, dp_4r_seconds};
 
 }  // namespace lcsk::engine::paper

@@ -22,7 +22,7 @@ std::size_t strip_rows(std::size_t k) {
     return std::max<std::size_t>(1024, 2 * k);
 }
 
-std::size_t block_rows(std::size_t k) {
+std::size_t strip_block_rows(std::size_t k) {
     return std::max<std::size_t>(64, k);
 }
 
@@ -96,7 +96,7 @@ public:
     std::int64_t score() const { return value_at(advance(zero_rows(), k_ - 1, row_), column_); }
 
     Solution score_and_chain() {
-        trace_by_checkpoints(*this, zero_rows(), k_ - 1, row_, block_rows(k_));
+        trace_by_checkpoints(*this, zero_rows(), k_ - 1, row_, strip_block_rows(k_));
         std::ranges::reverse(solution_.chain);
         return std::move(solution_);
     }
@@ -201,32 +201,32 @@ Solution solve_in(const Problem& problem, const Labels& labels) {
     return problem.want_chain ? table.score_and_chain() : Solution{table.score(), {}};
 }
 
-Solution solve(const Problem& problem, const MatchLists& lists) {
+Solution solve_dp_plus(const Problem& problem, const MatchLists& lists) {
     const Labels labels(lists, problem.b.size());
     return problem.k <= largest_k_in_bytes ? solve_in<std::uint8_t>(problem, labels)
                                            : solve_in<std::uint32_t>(problem, labels);
 }
 
-double bytes(const Shape& shape) {
+double dp_plus_bytes(const Shape& shape) {
     const auto k = static_cast<std::size_t>(shape.k);
     const double cell_bytes = k <= largest_k_in_bytes ? 1 : 4;
     const auto cells_of = [&](double rows) { return (rows + 1) * (shape.columns + rows); };
     const double height = std::min<double>(strip_rows(k), shape.rows) + 64;
     double cells = 4 * cells_of(shape.k) + (2 * shape.k + 16) * (height + shape.k + 64);
     if (shape.want_chain) {
-        const auto block = static_cast<double>(block_rows(k));
+        const auto block = static_cast<double>(strip_block_rows(k));
         cells += checkpoint_count(shape.rows, block) * cells_of(shape.k) + cells_of(block + shape.k);
     }
     return cell_bytes * cells + 2 * sizeof(Position) * shape.columns;
 }
 
-double seconds(const Shape& shape, double /*matches*/) {
+double dp_plus_seconds(const Shape& shape, double /*matches*/) {
     const double per_cell = shape.k <= largest_k_in_bytes ? 1e-10 : 6e-10;
     return (per_cell * shape.cells() + 2e-8 * (shape.rows + shape.columns)) * (shape.want_chain ? 1.5 : 1);
 }
 
 }  // namespace
 
-const Method dp_plus{solve, bytes, seconds};
+const Method dp_plus{solve_dp_plus, dp_plus_bytes, dp_plus_seconds};
 
 }  // namespace lcsk::engine::paper

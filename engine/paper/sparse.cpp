@@ -55,24 +55,24 @@ std::size_t run_window(const Problem& problem, const MatchLists& lists, const Wi
     return current.size();
 }
 
-Solution solve(const Problem& problem, const MatchLists& lists) {
+Solution solve_sparse(const Problem& problem, const MatchLists& lists) {
     return solve_by_thresholds(
         problem, [&](const Window& window, BackLinks* links) { return run_window(problem, lists, window, links); });
 }
 
 // The pool is held twice while it grows.
-double bytes(const Shape& shape) {
+double sparse_bytes(const Shape& shape) {
     const double nodes = (shape.k + 1) * shape.most_thresholds();
     return 2 * sizeof(PersistentTree::Node) * nodes + sizeof(Version) * shape.k + back_link_bytes(shape);
 }
 
-double seconds(const Shape& shape, double matches) {
+double sparse_seconds(const Shape& shape, double matches) {
     const double levels = std::log2(2 + std::min(shape.most_thresholds(), matches));
     return 3e-9 * shape.rows + (shape.want_chain ? 9e-9 : 7e-9) * matches * levels;
 }
 
 }  // namespace
 
-const Method sparse{solve, bytes, seconds};
+const Method sparse{solve_sparse, sparse_bytes, sparse_seconds};
 
 }  // namespace lcsk::engine::paper

@@ -33,12 +33,12 @@ public:
     std::optional<Solution> solve() {
         std::size_t seen = 0;
         for (const Match& run : problem_.runs) {
-            while (next_exit_ <= run.row) close_next();
+            while (next_exit_ <= run.row) take_exits();
             open(run);
             if (++seen % 256 == 0) problem_.stop.check();
             if (steps_ > problem_.most_steps) return std::nullopt;
         }
-        while (!open_.empty()) close_next();
+        while (!open_.empty()) take_exits();
         return Solution{static_cast<std::int64_t>(thresholds_.top()), links_.trace(thresholds_.top(), k_)};
     }
 
@@ -78,36 +78,34 @@ private:
         OpenRun& opened = open_.emplace_back();
         opened.run = run;
         enter(opened, score, entry, links_.of_score(score));
-        if (opened.exit_row < next_exit_) {
-            next_exit_ = opened.exit_row;
-            next_to_close_ = open_.size() - 1;
-        }
+        next_exit_ = std::min(next_exit_, opened.exit_row);
     }
 
-    void close_next() {
-        const OpenRun closed = open_[next_to_close_];
-        open_[next_to_close_] = open_.back();
-        open_.pop_back();
+    // All those of the next row that has any. No k-string of these runs starts in it, so they offer each other nothing.
+    void take_exits() {
+        const Position row = next_exit_;
         steps_ += open_.size();
         if (open_.size() > 64) problem_.stop.check();
+        for (std::size_t place = open_.size(); place-- > 0;) {
+            if (open_[place].exit_row != row) continue;
+            const OpenRun closed = open_[place];
+            open_[place] = open_.back();
+            open_.pop_back();
+            take_exit(closed);
+        }
+        next_exit_ = UINT32_MAX;
+        for (const OpenRun& open : open_) next_exit_ = std::min(next_exit_, open.exit_row);
+    }
 
+    void take_exit(const OpenRun& closed) {
         const Match& run = closed.run;
         const std::size_t score = closed.score + closed.gain;
         const Position column = run.column + (closed.exit_row - run.row);
-        if (score > thresholds_.top() || column < thresholds_[score]) {
-            const Match rest{run.row + closed.entry, run.column + closed.entry, run.length - closed.entry};
-            const RunLinks::Id link = links_.add(rest, closed.parent);
-            lower_thresholds(score, column, link);
-            offer(score, closed.exit_row, column, link);
-        }
-
-        // The row in the high half and the place in the low one make this a search without branches.
-        std::uint64_t first = UINT64_MAX;
-        for (std::size_t place = 0; place < open_.size(); ++place) {
-            first = std::min(first, std::uint64_t{open_[place].exit_row} << 32 | place);
-        }
-        next_exit_ = static_cast<Position>(first >> 32);
-        next_to_close_ = static_cast<std::uint32_t>(first);
+        if (score <= thresholds_.top() && column >= thresholds_[score]) return;
+        const Match rest{run.row + closed.entry, run.column + closed.entry, run.length - closed.entry};
+        const RunLinks::Id link = links_.add(rest, closed.parent);
+        lower_thresholds(score, column, link);
+        offer(score, closed.exit_row, column, link);
     }
 
     void lower_thresholds(std::size_t score, Position column, RunLinks::Id link) {
@@ -118,6 +116,7 @@ private:
     }
 
     void offer(std::int64_t score, std::int64_t row, std::int64_t column, RunLinks::Id link) {
+        steps_ += open_.size();
         for (OpenRun& open : open_) {
             const std::int64_t entry = std::max(row - open.run.row, column - open.run.column);
             const bool fits = entry <= open.run.length - k_;
@@ -132,7 +131,6 @@ private:
     RunLinks links_;
     std::vector<OpenRun> open_;
     Position next_exit_ = UINT32_MAX;
-    std::size_t next_to_close_ = 0;
     std::uint64_t steps_ = 0;
 };
 

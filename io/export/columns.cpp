@@ -33,7 +33,7 @@ double distance(const PairRow& row, const Overview& overview) {
     return 1 - (overview.header.measure == Measure::ani ? row.ani / 100 : row.similarity);
 }
 
-constexpr std::array columns{
+constexpr std::array column_table{
     Column{"a", Kind::name, stored<&PairRow::a>},
     Column{"b", Kind::name, stored<&PairRow::b>},
     Column{"score", Kind::count, measured<&PairRow::score>},
@@ -55,12 +55,12 @@ constexpr std::array columns{
 }  // namespace
 
 std::span<const Column> all_columns() {
-    return columns;
+    return column_table;
 }
 
 const Column& find_column(std::string_view name, Measure measure) {
     std::string known;
-    for (const Column& column : columns) {
+    for (const Column& column : column_table) {
         const bool available = !column.ani_only || measure == Measure::ani;
         if (column.name == name && available) return column;
         if (column.name == name) throw InputError(fmt::format("the column '{}' needs results of --measure ani", name));
@@ -71,7 +71,7 @@ const Column& find_column(std::string_view name, Measure measure) {
 
 std::vector<Column> choose_columns(const std::vector<std::string>& names, Measure measure) {
     if (names.empty())
-        return {columns.data(), &find_column(measure == Measure::ani ? "aligned_b" : "status", measure) + 1};
+        return {column_table.data(), &find_column(measure == Measure::ani ? "aligned_b" : "status", measure) + 1};
     std::vector<Column> chosen;
     chosen.reserve(names.size());
     for (const std::string& name : names) chosen.push_back(find_column(name, measure));

@@ -20,7 +20,7 @@ void fields(Is<ResultsHeader> auto& header, auto& code) {
 
 void fields(Is<SequenceRow> auto& row, auto& code) {
     code(row.name, row.path, row.length, row.self_score, row.digest.high, row.digest.low, row.is_query,
-         row.is_reference, row.is_pipe);
+         row.is_reference, row.is_pipe, row.unmatchable);
 }
 
 void fields(Is<RecordRow> auto& row, auto& code) {

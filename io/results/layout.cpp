@@ -5,6 +5,7 @@ namespace lcsk::io::layout {
 Fields<SequenceRow> sequence_fields() {
     return {field<SequenceRow, &SequenceRow::length>("/sequences/length"),
             field<SequenceRow, &SequenceRow::self_score>("/sequences/self_score"),
+            field<SequenceRow, &SequenceRow::unmatchable>("/sequences/unmatchable"),
             field<SequenceRow, &SequenceRow::is_query>("/sequences/is_query"),
             field<SequenceRow, &SequenceRow::is_reference>("/sequences/is_reference"),
             field<SequenceRow, &SequenceRow::is_pipe>("/sequences/is_pipe")};

@@ -68,9 +68,10 @@ struct SequenceRow {
     std::int64_t length = missing_count;  // missing, like self_score, where the input could not be read
     std::int64_t self_score = missing_count;
     engine::Digest digest;
-    bool is_query = true;       // one of `sequences`, and so a row of a matrix
-    bool is_reference = false;  // one of `references`, and so a column
-    bool is_pipe = false;       // cannot be read again
+    bool is_query = true;                      // one of `sequences`, and so a row of a matrix
+    bool is_reference = false;                 // one of `references`, and so a column
+    bool is_pipe = false;                      // cannot be read again
+    std::int64_t unmatchable = missing_count;  // symbols that match nothing
 
     bool operator==(const SequenceRow&) const = default;
 };

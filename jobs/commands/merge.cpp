@@ -4,15 +4,15 @@
 #include <unistd.h>
 
 #include "io/error.hpp"
-#include "jobs/stored/assembly.hpp"
-#include "jobs/stored/changes.hpp"
-#include "jobs/run/ledger.hpp"
-#include "jobs/stored/shard_set.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/budget.hpp"
+#include "jobs/run/ledger.hpp"
 #include "jobs/run/machine.hpp"
 #include "jobs/run/watchdog.hpp"
+#include "jobs/stored/assembly.hpp"
+#include "jobs/stored/changes.hpp"
+#include "jobs/stored/shard_set.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -45,7 +45,8 @@ ExitCode merge(const MergeOptions& options, const std::string& command_line, con
     const OutputPaths paths(options.output);
     check_output_folder(paths);
     const io::OutputLock lock(paths.lock, paths.results);
-    if (const Stored stored = open_for_job(paths, layout.header(), options.overwrite); !options.prune && !options.overwrite) {
+    if (const Stored stored = open_for_job(paths, layout.header(), options.overwrite);
+        !options.prune && !options.overwrite) {
         refuse_losses(stored, layout);
     }
 
@@ -62,9 +63,10 @@ ExitCode merge(const MergeOptions& options, const std::string& command_line, con
         assembly.add(shard);
     }
     if (const std::uint64_t missing = layout.count(layout.scope().without(covered)); missing > 0) {
-        throw io::InputError(fmt::format("the shards lack {} of the job: they were cut differently, by other versions of "
-                                         "lcsk or with another `algorithm`. Run them all again with one command",
-                                         counted(missing, "pair")));
+        throw io::InputError(
+            fmt::format("the shards lack {} of the job: they were cut differently, by other versions of "
+                        "lcsk or with another `algorithm`. Run them all again with one command",
+                        counted(missing, "pair")));
     }
     lock.confirm();
     assembly.write(paths.results, records, run_time);
@@ -83,7 +85,8 @@ ExitCode merge_command(const MergeOptions& options, const std::string& command_l
     const Job defaults;
     const Allowance allowance = allowance_for(defaults);
     try {
-        return on_machine(defaults, allowance, [&] { return merge(options, command_line, allowance, watchdog.stop()); });
+        return on_machine(defaults, allowance,
+                          [&] { return merge(options, command_line, allowance, watchdog.stop()); });
     } catch (const engine::Stopped&) {
         return watchdog.announce();
     }

@@ -1,12 +1,12 @@
 #include "jobs/commands/pair.hpp"
 
-#include "jobs/stored/assembly.hpp"
-#include "jobs/run/ledger.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/graph.hpp"
+#include "jobs/run/ledger.hpp"
 #include "jobs/run/machine.hpp"
 #include "jobs/run/watchdog.hpp"
+#include "jobs/stored/assembly.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -14,7 +14,8 @@ namespace {
 // Takes the journal's place: rows go straight to be sorted.
 class Collector final : public Listener {
 public:
-    Collector(const Layout& layout, Assembly& assembly, bool quiet) : layout_(layout), assembly_(assembly), quiet_(quiet) {}
+    Collector(const Layout& layout, Assembly& assembly, bool quiet)
+        : layout_(layout), assembly_(assembly), quiet_(quiet) {}
 
     void record(const io::Entry& entry) override {
         for (io::ByteReader rows(entry.rows); !rows.at_end();) assembly_.add(io::read_row(rows));
@@ -39,9 +40,11 @@ ExitCode compare_and_print(const Job& job, const io::ExportOptions& options, con
     const Layout& layout = survey.layout;
     const Budget budget = make_budget(demand_of(layout, survey.to_do, comparer), allowance, comparer, catalog, store);
 
-    AssembledResults results(layout, survey.pairs_total(), [&] { return records_of(catalog); }, Assembly::least_memory_bytes);
+    AssembledResults results(
+        layout, survey.pairs_total(), [&] { return records_of(catalog); }, Assembly::least_memory_bytes);
     Collector collector(layout, results.assembly(), job.quiet);
-    compute_alone({layout.header(), comparer, catalog, store, layout.order(), budget}, layout, survey.to_do, collector, stop);
+    compute_alone({layout.header(), comparer, catalog, store, layout.order(), budget}, layout, survey.to_do, collector,
+                  stop);
     for (const std::string& warning : io::export_results(results, options)) warn(warning);
     return verdict_on(layout);
 }

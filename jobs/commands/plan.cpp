@@ -2,9 +2,9 @@
 
 #include <ctime>
 
-#include "jobs/run/ledger.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/plan/estimate.hpp"
+#include "jobs/run/ledger.hpp"
 #include "jobs/run/machine.hpp"
 #include "jobs/summary.hpp"
 

@@ -1,9 +1,9 @@
 #include "jobs/commands/run.hpp"
 
-#include "jobs/run/ledger.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/graph.hpp"
+#include "jobs/run/ledger.hpp"
 #include "jobs/run/machine.hpp"
 #include "jobs/run/watchdog.hpp"
 
@@ -23,7 +23,8 @@ ExitCode run_job(const Job& job, const std::string& command_line, const Allowanc
     const Budget budget = make_budget(demand_of(layout, survey.to_do, comparer), allowance, comparer, catalog, store);
 
     ledger.begin(counted(allowance.threads, "thread"));
-    compute_alone({layout.header(), comparer, catalog, store, layout.order(), budget}, layout, survey.to_do, ledger, stop);
+    compute_alone({layout.header(), comparer, catalog, store, layout.order(), budget}, layout, survey.to_do, ledger,
+                  stop);
     store.keep_at_most(0);
     return ledger.finish(allowance);
 }

@@ -6,8 +6,8 @@
 
 #include "engine/core/names.hpp"
 #include "io/journal/lock.hpp"
-#include "jobs/stored/stored.hpp"
 #include "jobs/messages.hpp"
+#include "jobs/stored/stored.hpp"
 #include "jobs/summary.hpp"
 
 namespace lcsk::jobs {
@@ -56,7 +56,8 @@ ExitCode status_command(const std::filesystem::path& results, bool json) {
     if (job != nullptr) describe_job(job->layout(), summary);
     summary.print(json);
     if (unfinished && !json) {
-        fmt::print("\nThe results are partial{}.{}\n", total > 0 ? fmt::format(": {}% of the pairs are done", 100 * done / total) : "",
+        fmt::print("\nThe results are partial{}.{}\n",
+                   total > 0 ? fmt::format(": {}% of the pairs are done", 100 * done / total) : "",
                    holder ? "" : " Run the same command again to continue.");
     }
     return ExitCode::done;

@@ -36,6 +36,7 @@ std::vector<io::SequenceRow> sequences_of(const Catalog& catalog, const PairSet&
         if (!facts.readable) continue;
         sequence.length = static_cast<std::int64_t>(facts.length);
         sequence.self_score = facts.self_score;
+        sequence.unmatchable = static_cast<std::int64_t>(facts.unmatchable);
         sequence.digest = facts.digest;
     }
     for (const std::uint32_t row : pairs.references) sequences[row].is_reference = true;

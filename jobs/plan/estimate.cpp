@@ -1,9 +1,9 @@
 #include "jobs/plan/estimate.hpp"
 
 #include "io/results/writer.hpp"
-#include "jobs/stored/assembly.hpp"
 #include "jobs/plan/sample.hpp"
 #include "jobs/run/cache.hpp"
+#include "jobs/stored/assembly.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -102,21 +102,27 @@ Estimate estimate_run(const Workshop& workshop, const Survey& survey, const Stor
     estimate.core_seconds = reading_core_seconds + computing + assembling;
     estimate.seconds = reading_core_seconds / reading_threads + computing / busy_threads + assembling;
 
-    const double description_bytes = empty_file_bytes + file_bytes_for_sequence * static_cast<double>(catalog.rows.size()) +
+    const double description_bytes = empty_file_bytes +
+                                     file_bytes_for_sequence * static_cast<double>(catalog.rows.size()) +
                                      file_bytes_for_record * static_cast<double>(catalog.records.size());
     const double results_bytes = std::max(description_bytes, old_file_bytes) + chain_bytes +
                                  (new_rows + old_journal_bytes / journal_bytes_for_row) * file_bytes_for_row;
-    const auto held_sorted_bytes = std::min(static_cast<std::uint64_t>(sorted_bytes * 1.5), Assembly::ample_memory_bytes);
+    const auto held_sorted_bytes =
+        std::min(static_cast<std::uint64_t>(sorted_bytes * 1.5), Assembly::ample_memory_bytes);
     const double scratch_file_bytes = held_sorted_bytes < Assembly::ample_memory_bytes ? 0 : sorted_bytes;
     estimate.results_bytes = static_cast<std::uint64_t>(results_bytes);
     estimate.disk_bytes = static_cast<std::uint64_t>(old_file_bytes + old_journal_bytes + results_bytes + chain_bytes +
                                                      new_rows * journal_bytes_for_row + scratch_file_bytes);
 
-    const auto tile_bytes = static_cast<std::uint64_t>(rates.scratch_for_byte * static_cast<double>(rehearsal.most_batch_bytes));
-    const std::uint64_t computing_bytes = rehearsal.most_cached_bytes + budget.lanes * std::min(tile_bytes, budget.scratch_bytes);
-    const std::uint64_t assembling_bytes = held_sorted_bytes + std::min(held_sorted_bytes, io::ResultsWriter::memory_bytes);
-    estimate.memory_bytes = std::min(std::max(reading_bytes, budget.fixed_bytes + std::max(computing_bytes, assembling_bytes)),
-                                     allowance.memory_bytes);
+    const auto tile_bytes =
+        static_cast<std::uint64_t>(rates.scratch_for_byte * static_cast<double>(rehearsal.most_batch_bytes));
+    const std::uint64_t computing_bytes =
+        rehearsal.most_cached_bytes + budget.lanes * std::min(tile_bytes, budget.scratch_bytes);
+    const std::uint64_t assembling_bytes =
+        held_sorted_bytes + std::min(held_sorted_bytes, io::ResultsWriter::memory_bytes);
+    estimate.memory_bytes =
+        std::min(std::max(reading_bytes, budget.fixed_bytes + std::max(computing_bytes, assembling_bytes)),
+                 allowance.memory_bytes);
     return estimate;
 }
 

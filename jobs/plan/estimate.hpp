@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
-#include "jobs/stored/survey.hpp"
 #include "jobs/run/graph.hpp"
+#include "jobs/stored/survey.hpp"
 
 namespace lcsk::jobs {
 

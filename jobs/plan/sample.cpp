@@ -2,7 +2,6 @@
 
 #include <tbb/task_arena.h>
 
-
 #include "io/journal/ticker.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/machine.hpp"
@@ -72,7 +71,7 @@ public:
             preparing += loading_seconds(shop_.comparer, lengths.back());
             prepared_bytes += static_cast<double>(shop_.comparer.prepared_bytes(lengths.back()));
         }
-        
+
         rates.preparing = loading.seconds() / preparing;
 
         const std::vector<engine::TilePair> pairs = tile_pairs(part, contents);
@@ -85,10 +84,9 @@ public:
         const auto tile = shop_.comparer.make_tile(std::move(sequences), pairs, shop_.budget.scratch_bytes, stop_);
         tile->preprocess();
         // Without indexes there is no join, and preprocessing goes by the pair.
- const double joining_seconds = shop_.comparer.prepare_cost(longest) > 0 ? tile_time.seconds() : 0;
- rates.joining = joining_seconds / preparing;
+        const double joining_seconds = shop_.comparer.prepare_cost(longest) > 0 ? tile_time.seconds() : 0;
+        rates.joining = joining_seconds / preparing;
 
-        
         double rows = 0;
         tile->compare([&](std::size_t /*index*/, engine::Outcome&& outcome) {
             const io::PairRow row = io::make_pair_row(0, 0, outcome.result, shop_.header.measure, 0);
@@ -99,7 +97,8 @@ public:
         });
         rates.comparing = (tile_time.seconds() - joining_seconds) / comparing;
         rates.rows_for_pair = std::max(rows, 0.5) / static_cast<double>(pairs.size());
-        rates.scratch_for_byte = static_cast<double>(std::max(peak_resident_bytes(), resident) - resident) / prepared_bytes;
+        rates.scratch_for_byte =
+            static_cast<double>(std::max(peak_resident_bytes(), resident) - resident) / prepared_bytes;
         return rates;
     }
 
@@ -108,7 +107,8 @@ private:
     std::uint64_t affordable_length(const std::vector<Content>& contents) const {
         std::uint64_t length = 0;
         for (const Content x : contents) length = std::max(length, shop_.catalog.rows[shop_.row_of_content[x]].length);
-        while (length > 1000 && shop_.comparer.pair_cost(length, length) > longest_pair_seconds) length = length / 4 * 3;
+        while (length > 1000 && shop_.comparer.pair_cost(length, length) > longest_pair_seconds)
+            length = length / 4 * 3;
         return length;
     }
 

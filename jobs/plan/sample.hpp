@@ -15,9 +15,9 @@ struct Rates {
     double joining = 0;    // against loading_seconds of each tile's sequences
     double comparing = 1;  // against pair_cost
 
-    double rows_for_pair = 1;          // that reach the thresholds
+    double rows_for_pair = 1;           // that reach the thresholds
     double chain_bytes_for_second = 0;  // in the journal, against pair_cost
-    double scratch_for_byte = 1;       // what a tile takes, against its prepared sequences
+    double scratch_for_byte = 1;        // what a tile takes, against its prepared sequences
 };
 
 // Computes ever more of the batch's pairs, until that takes about a second or it has done them all.

@@ -62,7 +62,8 @@ std::vector<fs::path> cgroup_folders(const fs::path& root, const std::string& co
         if (!unified && controllers.find(fmt::format(",{},", controller)) == std::string::npos) continue;
         fs::path folder = root / "sys/fs/cgroup" / (unified ? "" : controller);
         folders.push_back(folder);
-        for (const fs::path& part : fs::path(line.substr(second + 1)).relative_path()) folders.push_back(folder /= part);
+        for (const fs::path& part : fs::path(line.substr(second + 1)).relative_path())
+            folders.push_back(folder /= part);
     }
     return folders;
 }
@@ -85,7 +86,8 @@ std::uint64_t node_thread_limit(const fs::path& root) {
 }
 
 unsigned allowed_threads(const fs::path& root, const Neighbours& neighbours) {
- std::uint64_t threads = std::min(node_thread_limit(root) / neighbours.on_node, std::uint64_t{bound_cores()} / neighbours.on_same_cores);
+    std::uint64_t threads =
+        std::min(node_thread_limit(root) / neighbours.on_node, std::uint64_t{bound_cores()} / neighbours.on_same_cores);
     lower(threads, from_environment("SLURM_CPUS_PER_TASK"));
     return std::max(static_cast<unsigned>(threads), 1U);
 }

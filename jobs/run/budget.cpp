@@ -7,10 +7,10 @@
 #include "engine/core/names.hpp"
 #include "io/error.hpp"
 #include "io/results/writer.hpp"
-#include "jobs/stored/assembly.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/costs.hpp"
 #include "jobs/run/machine.hpp"
+#include "jobs/stored/assembly.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -122,36 +122,42 @@ Demand demand_of(const Layout& layout, const ContentPairs& to_do, const engine::
     return demand;
 }
 
-Budget make_budget(const Demand& demand, const Allowance& allowance, const engine::Comparer& comparer,
-                   const Catalog& catalog, SequenceStore& store) {
-    const std::uint64_t resident = minus(settled_resident_bytes(), store.kept_bytes());
-    Budget budget;
-    budget.fixed_bytes = resident + overhead_bytes(0, allowance.threads);
-    const std::uint64_t room =
-        minus(allowance.memory_bytes, resident + overhead_bytes(allowance.memory_bytes, allowance.threads));
-    if (demand.sequences == 0) return budget;
-    if (room < std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes)) {
-        refuse_pair(demand, allowance, comparer, catalog, resident, room);
-    }
-
+Budget divide_memory(const Demand& demand, unsigned threads, std::uint64_t room, std::uint64_t kept_bytes) {
     // Sequences come first, since those that do not fit are read and indexed again for every band of tiles.
-    const std::uint64_t working_scratch =
-        std::clamp(allowance.threads * demand.pair_scratch_bytes, room / 4, room / 2);
+    const std::uint64_t working_scratch = std::clamp(threads * demand.pair_scratch_bytes, room / 4, room / 2);
     const std::uint64_t for_sequences =
         std::clamp(room - working_scratch, demand.pair_sequences_bytes, room - demand.pair_scratch_bytes);
+    Budget budget;
     budget.cache_bytes = std::min(demand.prepared_bytes, for_sequences);
-    if (store.kept_bytes() > for_sequences - budget.cache_bytes) {
-        store.keep_at_most(for_sequences - budget.cache_bytes);
-        settled_resident_bytes();
-    }
-    const std::uint64_t scratch = minus(room, budget.cache_bytes + store.kept_bytes());
-    budget.lanes = lanes_for(demand, allowance.threads, for_sequences, scratch);
+    budget.store_bytes = std::min(kept_bytes, for_sequences - budget.cache_bytes);
+    const std::uint64_t scratch = room - budget.cache_bytes - budget.store_bytes;
+    budget.lanes = lanes_for(demand, threads, for_sequences, scratch);
     budget.limits.batch_bytes = for_sequences / budget.lanes;
     if (demand.prepared_bytes > for_sequences) {
         const std::uint64_t column_bytes = demand.prepared_bytes / demand.sequences * full_tile_side;
         budget.limits.band_bytes = minus(for_sequences, std::min(budget.lanes, 2U) * column_bytes);
     }
     budget.scratch_bytes = scratch / budget.lanes;
+    return budget;
+}
+
+Budget make_budget(const Demand& demand, const Allowance& allowance, const engine::Comparer& comparer,
+                   const Catalog& catalog, SequenceStore& store) {
+    const std::uint64_t resident = minus(settled_resident_bytes(), store.kept_bytes());
+    const std::uint64_t room =
+        minus(allowance.memory_bytes, resident + overhead_bytes(allowance.memory_bytes, allowance.threads));
+    Budget budget;
+    if (demand.sequences > 0) {
+        if (room < std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes)) {
+            refuse_pair(demand, allowance, comparer, catalog, resident, room);
+        }
+        budget = divide_memory(demand, allowance.threads, room, store.kept_bytes());
+    }
+    budget.fixed_bytes = resident + overhead_bytes(0, allowance.threads);
+    if (store.kept_bytes() > budget.store_bytes) {
+        store.keep_at_most(budget.store_bytes);
+        settled_resident_bytes();
+    }
     return budget;
 }
 
@@ -166,10 +172,10 @@ void make_room_for_bookkeeping(const Catalog& catalog, const Allowance& allowanc
     store.keep_at_most(0);
     const std::uint64_t needed = settled_resident_bytes() + bytes;
     if (needed <= allowance.memory_bytes || bytes < mebibyte) return;
-    throw io::InputError(fmt::format("keeping track of {} and {} needs {} of memory, and `memory` allows {}: raise it",
-                                     counted(catalog.rows.size(), "sequence"), counted(catalog.records.size(), "record"),
-                                     memory_to_ask(needed + assembly_bytes, allowance.threads),
-                                     size_text(allowance.memory_bytes)));
+    throw io::InputError(
+        fmt::format("keeping track of {} and {} needs {} of memory, and `memory` allows {}: raise it",
+                    counted(catalog.rows.size(), "sequence"), counted(catalog.records.size(), "record"),
+                    memory_to_ask(needed + assembly_bytes, allowance.threads), size_text(allowance.memory_bytes)));
 }
 
 std::uint64_t sorting_bytes(const Allowance& allowance) {

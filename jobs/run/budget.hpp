@@ -25,12 +25,16 @@ struct Demand {
 Demand demand_of(const Layout& layout, const ContentPairs& to_do, const engine::Comparer& comparer);
 
 struct Budget {
-    unsigned lanes = 1;                      // batches in flight
-    std::uint64_t cache_bytes = 0;           // prepared sequences, those in use included
-    BatchLimits limits; // of those, for one batch and for one band
-    std::uint64_t scratch_bytes = 0;         // for each batch's tile
-    std::uint64_t fixed_bytes = 0;           // the program, the catalog and the threads
+    unsigned lanes = 1;               // batches in flight
+    std::uint64_t cache_bytes = 0;    // prepared sequences, those in use included
+    BatchLimits limits;               // of those, for one batch and for one band
+    std::uint64_t scratch_bytes = 0;  // for each batch's tile
+    std::uint64_t store_bytes = 0;    // sequences read but not yet prepared
+    std::uint64_t fixed_bytes = 0;    // the program, the catalog and the threads
 };
+
+// Of `room` bytes, in which the largest pair fits. The store keeps `kept_bytes` now, and may go on to keep store_bytes.
+Budget divide_memory(const Demand& demand, unsigned threads, std::uint64_t room, std::uint64_t kept_bytes);
 
 // It goes by what is resident now, so all else must be in place; and it makes `store` let go of what does not fit.
 // Throws io::InputError, which names the memory needed and any algorithm that would fit.

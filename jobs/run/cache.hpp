@@ -52,7 +52,9 @@ public:
     std::uint64_t held_bytes() const { return held_bytes_; }
 
     // These go once they are no longer in use.
-    void retire(std::span<const Content> contents) { retired_.insert(retired_.end(), contents.begin(), contents.end()); }
+    void retire(std::span<const Content> contents) {
+        retired_.insert(retired_.end(), contents.begin(), contents.end());
+    }
 
 private:
     using Items = std::map<Content, Pointer>;

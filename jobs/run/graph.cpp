@@ -134,10 +134,11 @@ void run_graph(Stages& stages, unsigned lanes) {
     Node load(graph, flow::serial, stages.as_node(&Stages::load));
     Node preprocess(graph, flow::unlimited, stages.as_node(&Stages::preprocess));
     Node compare(graph, flow::unlimited, stages.as_node(&Stages::compare));
-    flow::function_node<FlightPtr> record(graph, flow::serial, [step = stages.as_node(&Stages::record)](const FlightPtr& flight) {
-        step(flight);
-        return flow::continue_msg();
-    });
+    flow::function_node<FlightPtr> record(graph, flow::serial,
+                                          [step = stages.as_node(&Stages::record)](const FlightPtr& flight) {
+                                              step(flight);
+                                              return flow::continue_msg();
+                                          });
 
     flow::make_edge(tickets, limiter);
     flow::make_edge(limiter, load);

@@ -7,11 +7,11 @@
 #include <cstring>
 
 #include "io/error.hpp"
-#include "jobs/stored/assembly.hpp"
-#include "jobs/stored/changes.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/budget.hpp"
+#include "jobs/stored/assembly.hpp"
+#include "jobs/stored/changes.hpp"
 
 namespace lcsk::jobs {
 
@@ -58,15 +58,17 @@ void Ledger::begin(const std::string& workers) {
     if (last != nullptr && last->layout().order() == layout.order() && same_results(last->layout(), layout)) {
         section_ = last->id();
     } else {
-        const std::string description = io::encode_description(layout.overview(), layout.coverage(), records_of(*catalog_));
+        const std::string description =
+            io::encode_description(layout.overview(), layout.coverage(), records_of(*catalog_));
         section_ = journal_->append_description(description);
     }
 
     const std::uint64_t total = survey_->pairs_total();
     const std::uint64_t to_do = survey_->pairs_to_do();
     const std::uint64_t reused = total - to_do - layout.unreadable_count();
-    tell(fmt::format("{}, {}{}; computing {} on {}", counted(layout.sequences().size(), "sequence"), counted(total, "pair"),
-                     reused > 0 ? fmt::format(", {} already done", with_commas(reused)) : "", with_commas(to_do), workers));
+    tell(fmt::format("{}, {}{}; computing {} on {}", counted(layout.sequences().size(), "sequence"),
+                     counted(total, "pair"), reused > 0 ? fmt::format(", {} already done", with_commas(reused)) : "",
+                     with_commas(to_do), workers));
     stored_.journal.reset();
     progress_.emplace(total - to_do, total, job_.quiet);
 }
@@ -94,18 +96,20 @@ void Ledger::read_journal_back() {
     stored_.journal = Journal::open(paths_.journal);
     const Layout& layout = survey_->layout;
     const JournalSection* ours = stored_.under_way();
-    const std::uint64_t missing =
-        layout.count(ours != nullptr && ours->id() == section_ ? survey_->to_do.without(ours->finished()) : survey_->to_do);
+    const std::uint64_t missing = layout.count(
+        ours != nullptr && ours->id() == section_ ? survey_->to_do.without(ours->finished()) : survey_->to_do);
     if (missing == 0) return;
-    throw io::WorkError(fmt::format("{} was damaged or removed during the run, and lacks {}: run the same command again",
-                                    paths_.journal.string(), counted(missing, "pair")));
+    throw io::WorkError(
+        fmt::format("{} was damaged or removed during the run, and lacks {}: run the same command again",
+                    paths_.journal.string(), counted(missing, "pair")));
 }
 
 ExitCode Ledger::finish(const Allowance& allowance) {
     const Layout& layout = survey_->layout;
     const std::uint64_t total = survey_->pairs_total();
     const std::vector<io::RecordRow> records = records_of(*catalog_);
-    std::string summary = fmt::format("nothing to do: {} is up to date, with {}", job_.output.string(), counted(total, "pair"));
+    std::string summary =
+        fmt::format("nothing to do: {} is up to date, with {}", job_.output.string(), counted(total, "pair"));
     if (!file_is_up_to_date(records)) {
         if (journal_) read_journal_back();
         Assembly assembly(layout, paths_.folder, sorting_bytes(allowance), stop_);
@@ -127,9 +131,10 @@ ExitCode Ledger::finish(const Allowance& allowance) {
 
 void hint_at_rearrangement(const Layout& layout, Content x, Content y) {
     const auto [a, b] = std::minmax(layout.order()[x], layout.order()[y]);
-    note(fmt::format("{} and {} look rearranged: they share most of their k-strings, but few in one order. "
-                     "--measure ani compares genomes whatever their origin, strands and contig order",
-                     layout.sequences()[a].name, layout.sequences()[b].name));
+    note(
+        fmt::format("{} and {} look rearranged: they share most of their k-strings, but few in one order. "
+                    "--measure ani compares genomes whatever their origin, strands and contig order",
+                    layout.sequences()[a].name, layout.sequences()[b].name));
 }
 
 ExitCode verdict_on(const Layout& layout) {

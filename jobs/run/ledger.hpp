@@ -6,11 +6,11 @@
 
 #include "io/journal/lock.hpp"
 #include "jobs/exit_code.hpp"
-#include "jobs/stored/survey.hpp"
 #include "jobs/run/allowance.hpp"
 #include "jobs/run/progress.hpp"
 #include "jobs/run/recorder.hpp"
 #include "jobs/stopwatch.hpp"
+#include "jobs/stored/survey.hpp"
 
 namespace lcsk::jobs {
 

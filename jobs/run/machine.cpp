@@ -17,7 +17,8 @@ constexpr std::uint64_t least_bytes_for_a_thread = std::uint64_t{32} << 20;
 // 64 MB that the budget knows nothing of.
 void bound_the_heap(const Allowance& allowance) {
 #ifdef __GLIBC__
-    const std::uint64_t slack = std::clamp<std::uint64_t>(allowance.memory_bytes / allowance.threads / 64, 1 << 19, 1 << 24);
+    const std::uint64_t slack =
+        std::clamp<std::uint64_t>(allowance.memory_bytes / allowance.threads / 64, 1 << 19, 1 << 24);
     mallopt(M_MMAP_THRESHOLD, static_cast<int>(slack / 2));
     mallopt(M_TRIM_THRESHOLD, static_cast<int>(slack));
 #endif

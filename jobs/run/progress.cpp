@@ -50,7 +50,8 @@ void Progress::show() {
     if (!on_terminal_ && seconds < next_line_seconds_) return;
     const std::uint64_t done = std::min<std::uint64_t>(done_, total_);
     const double fraction = static_cast<double>(done) / static_cast<double>(total_);
-    std::string text = fmt::format("{}% {} of {}", static_cast<int>(100 * fraction), with_commas(done), counted(total_, "pair"));
+    std::string text =
+        fmt::format("{}% {} of {}", static_cast<int>(100 * fraction), with_commas(done), counted(total_, "pair"));
     if (done > done_before_) {
         const double rate = static_cast<double>(done - done_before_) / seconds;
         text += fmt::format(", {}/s, {} left",

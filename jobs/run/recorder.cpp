@@ -72,7 +72,8 @@ void Recorder::flush_locked(Sheet& sheet) {
             if (slot->state.load(std::memory_order_acquire) != SlotState::filled) continue;
             slot->state.store(SlotState::flushed, std::memory_order_relaxed);
             append_pair(finished, span.row, y);
-            if (slot->looks_rearranged && !std::exchange(told_rearranged_, true)) listener_.note_rearranged(span.row, y);
+            if (slot->looks_rearranged && !std::exchange(told_rearranged_, true))
+                listener_.note_rearranged(span.row, y);
             if (!slot->has_row) continue;
             slot->row.a = span.row;
             slot->row.b = y;

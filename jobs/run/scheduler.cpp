@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-
-
 namespace lcsk::jobs {
 namespace {
 
@@ -16,7 +14,8 @@ constexpr double least_turns_a_worker = 30;
 
 std::vector<Content> contents_of(const std::vector<Span>& spans) {
     std::vector<Interval> intervals;
-    for (const Span& span : spans) intervals.insert(intervals.end(), {{span.row, span.row + 1}, {span.begin, span.end}});
+    for (const Span& span : spans)
+        intervals.insert(intervals.end(), {{span.row, span.row + 1}, {span.begin, span.end}});
     coalesce(intervals);
     std::vector<Content> contents;
     for (const Interval& interval : intervals) {
@@ -27,8 +26,7 @@ std::vector<Content> contents_of(const std::vector<Span>& spans) {
 
 std::vector<engine::TilePair> tile_pairs(const std::vector<Span>& spans, const std::vector<Content>& contents) {
     const auto place_of = [&](Content x) {
-        return static_cast<std::uint32_t>(std::lower_bound(contents.begin(), contents.end(), x) -
-                                          contents.begin());
+        return static_cast<std::uint32_t>(std::lower_bound(contents.begin(), contents.end(), x) - contents.begin());
     };
     std::vector<engine::TilePair> pairs;
     for (const Span& span : spans) {
@@ -40,7 +38,11 @@ std::vector<engine::TilePair> tile_pairs(const std::vector<Span>& spans, const s
 }
 
 Scheduler::Scheduler(const ContentPairs& to_do, Costs costs, BatchLimits limits, unsigned workers)
-    : to_do_(to_do), costs_(std::move(costs)), limits_(limits), uses_left_(costs_.uses(to_do.spans())), positions_(workers) {
+    : to_do_(to_do),
+      costs_(std::move(costs)),
+      limits_(limits),
+      uses_left_(costs_.uses(to_do.spans())),
+      positions_(workers) {
     double pairs = 0;
     std::uint64_t sequences = 0;
     std::uint64_t bytes = 0;
@@ -51,7 +53,8 @@ Scheduler::Scheduler(const ContentPairs& to_do, Costs costs, BatchLimits limits,
         bytes += costs_.prepared_bytes(x);
     }
     const double pairs_a_worker = workers == 1 ? HUGE_VAL : pairs / workers;
-    side_ = static_cast<std::uint32_t>(std::clamp<double>(std::sqrt(pairs_a_worker / least_batches_a_worker), 1, full_tile_side));
+    side_ = static_cast<std::uint32_t>(
+        std::clamp<double>(std::sqrt(pairs_a_worker / least_batches_a_worker), 1, full_tile_side));
     const double most_groups = pairs_a_worker / (least_turns_a_worker * side_ * side_);
 
     const bool one_tile = workers == 1 && sequences <= 2 * std::uint64_t{side_} && bytes <= limits.batch_bytes;
@@ -82,7 +85,8 @@ std::vector<Scheduler::Group> Scheduler::make_groups(bool one_tile) const {
         if (to_do_.row(x).empty()) continue;
         const auto has_room = [&](const Group& group) {
             const std::uint64_t for_columns = std::max(limits_.batch_bytes / 5 * 2, largest_after[group.rows.front()]);
-            return group.rows.size() < side_ && group.bytes + costs_.prepared_bytes(x) + for_columns <= limits_.batch_bytes;
+            return group.rows.size() < side_ &&
+                   group.bytes + costs_.prepared_bytes(x) + for_columns <= limits_.batch_bytes;
         };
         if (groups.empty() || !(one_tile || has_room(groups.back()))) groups.emplace_back();
         groups.back().rows.push_back(x);
@@ -96,7 +100,8 @@ Scheduler::Band* Scheduler::choose_band() {
     if (opened_ < bands_.size()) {
         Band& band = bands_[opened_++];
         for (const Group& group : band.groups) {
-            for (const Content x : group.rows) band.columns.insert(band.columns.end(), to_do_.row(x).begin(), to_do_.row(x).end());
+            for (const Content x : group.rows)
+                band.columns.insert(band.columns.end(), to_do_.row(x).begin(), to_do_.row(x).end());
         }
         coalesce(band.columns);
         std::reverse(band.columns.begin(), band.columns.end());
@@ -141,7 +146,8 @@ Batch Scheduler::make_batch(Band& band, const Group& group, Interval columns) {
     };
     for (const Content x : group.rows) {
         const std::span<const Interval> row = to_do_.row(x);
-        for (auto interval = first_past(row, columns.begin); interval != row.end() && interval->begin < columns.end; ++interval) {
+        for (auto interval = first_past(row, columns.begin); interval != row.end() && interval->begin < columns.end;
+             ++interval) {
             const Span span{x, std::max(interval->begin, columns.begin), std::min(interval->end, columns.end)};
             batch.spans.push_back(span);
             batch.seconds += costs_.compare_seconds(span);

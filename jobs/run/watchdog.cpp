@@ -76,7 +76,8 @@ ExitCode Watchdog::announce() {
         if (number == first_signal) cause = fmt::format(" by {}", name);
     }
     const bool resumable = voice_ == Voice::resumable;
-    note(fmt::format("stopped{}{}", cause, resumable ? "; finished pairs are kept: run the same command again to continue" : ""));
+    note(fmt::format("stopped{}{}", cause,
+                     resumable ? "; finished pairs are kept: run the same command again to continue" : ""));
     return ExitCode::stopped;
 }
 

@@ -19,7 +19,8 @@ template <class Piece>
 void restore_order(std::vector<Piece>& pieces) {
     const auto by_start = [](const Piece& left, const Piece& right) { return left.a_start < right.a_start; };
     if (!pieces.empty() && pieces.front().strand < 0) std::reverse(pieces.begin(), pieces.end());
-    if (!std::is_sorted(pieces.begin(), pieces.end(), by_start)) std::stable_sort(pieces.begin(), pieces.end(), by_start);
+    if (!std::is_sorted(pieces.begin(), pieces.end(), by_start))
+        std::stable_sort(pieces.begin(), pieces.end(), by_start);
 }
 
 // The same result, as it reads with B first.

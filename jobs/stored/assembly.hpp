@@ -11,8 +11,8 @@
 #include "engine/core/stop.hpp"
 #include "io/journal/row_sorter.hpp"
 #include "io/results/source.hpp"
-#include "jobs/stored/source.hpp"
 #include "jobs/stopwatch.hpp"
+#include "jobs/stored/source.hpp"
 
 namespace lcsk::jobs {
 
@@ -35,7 +35,8 @@ public:
     std::uint64_t scan(const io::BatchSink& sink);
 
     // Writes a whole results file, or throws and leaves the path as it was. Returns how many rows it holds.
-    std::uint64_t write(const std::filesystem::path& path, std::span<const io::RecordRow> records, const Stopwatch& run_time);
+    std::uint64_t write(const std::filesystem::path& path, std::span<const io::RecordRow> records,
+                        const Stopwatch& run_time);
 
 private:
     void store(const io::PackedRow& row, std::span<const Place> places);

@@ -165,9 +165,10 @@ void refuse_losses(const Stored& stored, const Layout& job) {
         if (source == stored.merged.get()) continue;
         const std::vector<std::string> losses = find_losses(*source, source == stored.file.get(), job, kept);
         if (losses.empty()) continue;
-        throw io::InputError(fmt::format("this job would drop finished work from {}:\n  {}\nAdd --prune to drop it, "
-                                         "or choose another output",
-                                         source->name(), fmt::join(losses, "\n  ")));
+        throw io::InputError(
+            fmt::format("this job would drop finished work from {}:\n  {}\nAdd --prune to drop it, "
+                        "or choose another output",
+                        source->name(), fmt::join(losses, "\n  ")));
     }
 }
 

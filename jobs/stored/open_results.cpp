@@ -20,8 +20,9 @@ class UnfinishedResults final : private HeldWork, public AssembledResults {
 public:
     explicit UnfinishedResults(Stored work)
         : HeldWork{std::move(work)},
-          AssembledResults(stored.under_way()->layout(), stored.pairs_done(), [this] { return stored.under_way()->records(); },
-                           sorting_bytes) {
+          AssembledResults(
+              stored.under_way()->layout(), stored.pairs_done(), [this] { return stored.under_way()->records(); },
+              sorting_bytes) {
         for (Source* source : stored.sources()) assembly().add(*source);
     }
 };

@@ -6,8 +6,8 @@
 
 #include "io/error.hpp"
 #include "io/journal/lock.hpp"
-#include "jobs/stored/changes.hpp"
 #include "jobs/messages.hpp"
+#include "jobs/stored/changes.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -66,7 +66,8 @@ public:
 
     std::vector<fs::path> in_order() const {
         if (!problems_.empty()) {
-            throw io::InputError(fmt::format("cannot merge, and nothing was written:\n  {}", fmt::join(problems_, "\n  ")));
+            throw io::InputError(
+                fmt::format("cannot merge, and nothing was written:\n  {}", fmt::join(problems_, "\n  ")));
         }
         std::vector<fs::path> paths;
         paths.reserve(by_index_.size());
@@ -77,14 +78,16 @@ public:
 private:
     void place(const fs::path& path, const Layout& layout) {
         const io::ResultsHeader& header = layout.header();
-        if (header.shard_count == 0) return add_problem(fmt::format("{} is not a shard, but a whole job", path.string()));
+        if (header.shard_count == 0)
+            return add_problem(fmt::format("{} is not a shard, but a whole job", path.string()));
         if (!job_) {
             job_ = layout;
             first_ = path;
         }
         std::string difference = job_difference(layout, *job_);
         if (difference.empty() && header.shard_count != job_->header().shard_count) {
-            difference = fmt::format("it is one of {} shards, not of {}", header.shard_count, job_->header().shard_count);
+            difference =
+                fmt::format("it is one of {} shards, not of {}", header.shard_count, job_->header().shard_count);
         }
         if (!difference.empty()) {
             add_problem(fmt::format("{} is of another job than {}: {}", path.string(), first_.string(), difference));
@@ -115,7 +118,8 @@ std::string job_difference(const Layout& shard, const Layout& job) {
     const io::ResultsHeader& theirs = job.header();
     if (const std::string meanings = changed_meanings(ours, theirs); !meanings.empty()) return "it has " + meanings;
     if (ours.chains != theirs.chains) return "they differ in `chains`";
-    if (ours.min_similarity != theirs.min_similarity || ours.min_ani != theirs.min_ani) return "their thresholds differ";
+    if (ours.min_similarity != theirs.min_similarity || ours.min_ani != theirs.min_ani)
+        return "their thresholds differ";
     if (shard.sequences().size() != job.sequences().size()) {
         return fmt::format("it has {}, not {}", counted(shard.sequences().size(), "sequence"), job.sequences().size());
     }

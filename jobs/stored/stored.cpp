@@ -4,9 +4,9 @@
 
 #include "io/error.hpp"
 #include "io/results/staged_file.hpp"
-#include "jobs/stored/changes.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
+#include "jobs/stored/changes.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -69,15 +69,17 @@ bool has_same_meanings(const Source& source, const io::ResultsHeader& job, bool 
     const std::string changes = changed_meanings(source.layout().header(), job);
     const std::uint64_t pairs = source.layout().count(source.finished());
     if (changes.empty() || overwrite || pairs == 0) return changes.empty();
-    throw io::InputError(fmt::format("{} was computed with {}. Its {} would be lost: choose another output, or add "
-                                     "--overwrite to discard them",
-                                     source.name(), changes, counted(pairs, "finished pair")));
+    throw io::InputError(
+        fmt::format("{} was computed with {}. Its {} would be lost: choose another output, or add "
+                    "--overwrite to discard them",
+                    source.name(), changes, counted(pairs, "finished pair")));
 }
 
 }  // namespace
 
 OutputPaths::OutputPaths(const fs::path& output)
-    : results(io::behind_links(output)),
+    : given(output),
+      results(io::behind_links(output)),
       journal(fs::path(results) += ".journal"),
       lock(fs::path(results) += ".lock"),
       folder(io::folder_of(results)) {}
@@ -125,6 +127,9 @@ Stored open_for_job(const OutputPaths& paths, const io::ResultsHeader& job, bool
         if (paths.has_results()) stored.file = std::make_unique<FileSource>(paths.results);
         if (stored.file && !has_same_meanings(*stored.file, job, overwrite)) stored.file.reset();
         if (stored.file) stored.file->check();
+    } catch (const io::InputError& refusal) {
+        if (paths.given == paths.results) throw;
+        throw io::InputError(fmt::format("{} is a symbolic link, and {}", paths.given.string(), refusal.what()));
     } catch (const io::WorkError& damage) {
         if (!overwrite) throw io::WorkError(fmt::format("{}. Restore it, or add --overwrite", damage.what()));
         warn(fmt::format("{}; it will be replaced", damage.what()));

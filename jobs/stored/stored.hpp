@@ -14,6 +14,7 @@ namespace lcsk::jobs {
 struct OutputPaths {
     explicit OutputPaths(const std::filesystem::path& output);
 
+    std::filesystem::path given;
     std::filesystem::path results;
     std::filesystem::path journal;
     std::filesystem::path lock;

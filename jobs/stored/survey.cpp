@@ -1,9 +1,9 @@
 #include "jobs/stored/survey.hpp"
 
-#include "jobs/stored/changes.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/pairs/order.hpp"
+#include "jobs/stored/changes.hpp"
 
 namespace lcsk::jobs {
 

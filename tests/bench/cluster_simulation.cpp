@@ -89,7 +89,8 @@ Recording time_recording(const jobs::Layout& layout, const std::filesystem::path
     jobs::Assembly assembly(layout, folder, jobs::Assembly::ample_memory_bytes, never);
     const io::RawFile file = io::RawFile::open_to_update(folder / "simulated.journal");
     io::scan_journal(file, file.size(), [&](const io::Frame& frame) {
-        for (io::ByteReader rows(io::decode_entry(frame.payload).rows); !rows.at_end();) assembly.add(io::read_row(rows));
+        for (io::ByteReader rows(io::decode_entry(frame.payload).rows); !rows.at_end();)
+            assembly.add(io::read_row(rows));
     });
     const std::uint64_t rows = assembly.write(folder / "simulated.h5", {}, assembling);
     seconds.assembled_row = assembling.seconds() / static_cast<double>(rows);
@@ -112,14 +113,16 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
     const jobs::Layout layout = make_layout(measured.length);
     const engine::Comparer comparer({}, measured.length);
     const jobs::Costs costs(comparer, layout);
-    const jobs::Budget budget = jobs::divide_memory(demand_of(layout, layout.scope(), comparer), threads, rank_bytes, 0);
+    const jobs::Budget budget =
+        jobs::divide_memory(demand_of(layout, layout.scope(), comparer), threads, rank_bytes, 0);
     jobs::Scheduler scheduler(layout.scope(), costs, budget.limits, ranks);
     const double catalog_bytes = genomes * measured.file_bytes;
     const double start = setting_up.seconds() + genomes * measured.load_seconds / (ranks * threads) +
                          catalog_bytes / file_system_bytes_per_second;
     const Recording recording = time_recording(layout, folder);
 
-    std::vector<jobs::Cache<bool>> caches(ranks, {budget.cache_bytes, [&](Content x) { return costs.prepared_bytes(x); }});
+    std::vector<jobs::Cache<bool>> caches(ranks,
+                                          {budget.cache_bytes, [&](Content x) { return costs.prepared_bytes(x); }});
     using Idle = std::pair<double, unsigned>;
     std::priority_queue<Idle, std::vector<Idle>, std::greater<>> idle;
     for (unsigned rank = 0; rank < ranks; ++rank) idle.emplace(start, rank);
@@ -132,7 +135,8 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
         end = now;
         const jobs::Stopwatch scheduling;
         const std::optional<jobs::Batch> batch = scheduler.next(rank);
-        const double answered = coordinator.serve(now, scheduling.seconds() + 2 * message_seconds) + answer_delay_seconds;
+        const double answered =
+            coordinator.serve(now, scheduling.seconds() + 2 * message_seconds) + answer_delay_seconds;
         if (!batch) continue;
 
         const std::vector<Content> contents = jobs::contents_of(batch->spans);
@@ -145,7 +149,8 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
         }
         caches[rank].retire(batch->retired);
         const double read =
-            loads == 0 ? answered : file_system.serve(answered, loads * measured.file_bytes / file_system_bytes_per_second);
+            loads == 0 ? answered
+                       : file_system.serve(answered, loads * measured.file_bytes / file_system_bytes_per_second);
 
         double count = 0;
         for (const jobs::Span& span : batch->spans) count += span.size();

@@ -67,7 +67,8 @@ def test_an_outside_project_finds_the_library(prefix, tmp_path):
 
 def test_an_outside_project_fetches_the_engine_alone(tmp_path):
     source = tmp_path / "source"
-    shutil.copytree(ROOT / "engine", source / "engine")
+    for folder in ("engine", "cmake"):
+        shutil.copytree(ROOT / folder, source / folder)
     shutil.copy(ROOT / "CMakeLists.txt", source)
     for words in ("init -b main", "add .", "-c user.name=test -c user.email= -c commit.gpgsign=false commit -m engine"):
         call("git", *words.split(), cwd=source)

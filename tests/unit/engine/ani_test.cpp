@@ -89,7 +89,8 @@ BOOST_AUTO_TEST_CASE(does_not_depend_on_order_strand_or_origin) {
 BOOST_AUTO_TEST_CASE(a_genome_is_identical_to_itself_however_it_is_cut) {
     oracle::Dice dice(1);
     const std::string genome = ancestor_with_repeats(dice, 300'000);
-    for (const std::string& bases : {genome, std::string(5000, 'A'), genome.substr(0, 20) + "NNN" + genome.substr(20)}) {
+    for (const std::string& bases :
+         {genome, std::string(5000, 'A'), genome.substr(0, 20) + "NNN" + genome.substr(20)}) {
         const Result result = identity({bases}, {bases});
         BOOST_CHECK_EQUAL(result.ani, 100);
         BOOST_CHECK_EQUAL(result.aligned_a, 100);
@@ -127,15 +128,18 @@ BOOST_AUTO_TEST_CASE(the_score_is_the_sum_of_the_blocks_exact_lcsk) {
 
         std::int64_t sum = 0;
         for (const Block& block : result.blocks) {
-            const auto rows = engine::Sequence::from_text(Alphabet::dna, a.substr(block.a_start, block.a_end - block.a_start));
-            const auto columns = engine::Sequence::from_text(Alphabet::dna, b.substr(block.b_start, block.b_end - block.b_start));
+            const auto rows =
+                engine::Sequence::from_text(Alphabet::dna, a.substr(block.a_start, block.a_end - block.a_start));
+            const auto columns =
+                engine::Sequence::from_text(Alphabet::dna, b.substr(block.b_start, block.b_end - block.b_start));
             sum += oracle::score(rows, block.strand > 0 ? columns : columns.reverse_complement(), k, Measure::lcsk);
         }
         BOOST_CHECK_EQUAL(result.score, sum);
         std::int64_t chained = 0;
         for (const Run& run : result.chain) {
             const std::string in_b = b.substr(run.b_start, run.length);
-            BOOST_CHECK_EQUAL(a.substr(run.a_start, run.length), run.strand > 0 ? in_b : oracle::reverse_complement(in_b));
+            BOOST_CHECK_EQUAL(a.substr(run.a_start, run.length),
+                              run.strand > 0 ? in_b : oracle::reverse_complement(in_b));
             chained += run.length;
         }
         BOOST_CHECK_EQUAL(chained, sum * k);
@@ -155,7 +159,8 @@ BOOST_AUTO_TEST_CASE(does_not_depend_on_the_route_or_the_instruction_set) {
             BOOST_TEST_INFO_SCOPE(simd << ", typical length " << typical_length << ", memory " << memory);
             const engine::Comparer comparer({.measure = Measure::ani, .chains = true}, typical_length);
             const auto prepare = [&](const Contigs& contigs) {
-                return comparer.prepare(std::make_shared<engine::Sequence>(oracle::sequence_of(Alphabet::dna, contigs)), stop);
+                return comparer.prepare(std::make_shared<engine::Sequence>(oracle::sequence_of(Alphabet::dna, contigs)),
+                                        stop);
             };
             Result result;
             comparer.make_tile({prepare({a}), prepare(b)}, {{0, 1}}, memory, stop)
