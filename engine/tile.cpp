@@ -35,7 +35,8 @@ PairTile::PairTile(const Settings& settings, std::vector<std::shared_ptr<const P
         } else if (settings_.joins(a.size(), b.size()) && a.index && b.index && a.index->has_seeds() &&
                    b.index->has_seeds()) {
             joined_.push_back(index);
-            join_pairs_.push_back({&*a.index, &*b.index, most_hits(settings_, a.size(), b.size(), memory_bytes / 2)});
+            join_pairs_.push_back({&*sequences_[pairs_[index].a]->index, &*sequences_[pairs_[index].b]->index,
+                                   most_hits(settings_, a.size(), b.size(), memory_bytes / 2), swapped(index)});
         } else {
             listed_.push_back({index, 0, nullptr});
         }

@@ -22,7 +22,8 @@ std::uint64_t HitStore::hit_count() const {
 
 bool HitStore::grow(std::size_t pair, std::vector<Hit>& list) {
     PairLoad& load = loads_[pair];
-    if (load.overflowed || (load.hits += list.size() / 2) > plan_.pairs[pair].most_hits / 2) {
+    load.hits += list.size() / 2;
+    if (load.overflowed || load.hits > plan_.pairs[pair].most_hits / 2) {
         give_up(pair);
         return false;
     }

@@ -56,7 +56,8 @@ public:
             } else {
                 visit(row, columns);
             }
-            if ((work += columns.size() + 1) > 100'000) {
+            work += columns.size() + 1;
+            if (work > 100'000) {
                 problem_.stop.check();
                 work = 0;
             }

@@ -28,9 +28,9 @@ SeedScheme::SeedScheme(Alphabet symbols, std::uint64_t k, bool both, std::uint64
     const auto length_bits = static_cast<unsigned>(std::bit_width(typical_length));
     window = alphabet == Alphabet::dna ? choose_window(k, length_bits) : 1;
     length = static_cast<unsigned>(std::min<std::uint64_t>(k - window + 1, longest_seed));
-    // About a thousand seeds of each sequence in a bucket, so that a whole tile's bucket fits the cache.
-    bucket_bits = std::clamp(length_bits, 12U, 26U) - 12;
-
+    // Some 300 seeds of each sequence in a bucket, so that a whole tile's bucket fits the cache. Chromosomes get fuller
+    // buckets, since an index's segments grow with their number and must fit the cache too.
+    bucket_bits = std::max(std::clamp(length_bits, 10U, 22U) - 10, std::clamp(length_bits, 12U, 26U) - 12);
     if (alphabet != Alphabet::dna) {
         window_masks.fill(tag::key | 0xFF00);
         before_masks.fill(0xFF);

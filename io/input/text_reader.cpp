@@ -92,7 +92,7 @@ void TextReader::skip_line() {
 }
 
 std::uint64_t TextReader::line_number() {
-    line_number_ += count_newlines({counted_, ahead_.data()});
+    line_number_ += count_newlines({counted_, static_cast<std::size_t>(ahead_.data() - counted_)});
     counted_ = ahead_.data();
     return line_number_;
 }

@@ -80,7 +80,7 @@ public:
 private:
     std::string_view take(std::uint64_t size) {
         if (size > rest_.size()) malformed();
-        const std::string_view taken(rest_.data(), size);
+        const std::string_view taken = rest_.substr(0, size);
         rest_.remove_prefix(size);
         return taken;
     }

@@ -142,7 +142,8 @@ Batch Scheduler::make_batch(Band& band, const Group& group, Interval columns) {
     Batch batch;
     batch.band = {band.groups.front().rows.front(), band.groups.back().rows.back() + 1};
     const auto use = [&](Content x, std::uint32_t times) {
-        if ((uses_left_[x] -= times) == 0) batch.retired.push_back(x);
+        uses_left_[x] -= times;
+        if (uses_left_[x] == 0) batch.retired.push_back(x);
     };
     for (const Content x : group.rows) {
         const std::span<const Interval> row = to_do_.row(x);

@@ -40,14 +40,14 @@ def reading(bench: Bench) -> Iterator[Row]:
     size = sum(path.write_bytes(gzip.decompress(genome.read_bytes())) for path, genome in zip(plain, genomes))
     ours = time_catalog(bench, "--sequences", *plain)
     ratio = memcpy_seconds(size) / ours.seconds
-    yield Row("Reading them as plain FASTA, one thread", f"{ratio:.2f} × `memcpy` ({size / ours.seconds / 1e9:.1f} GB/s)",
-              "0.1 ×", ratio >= 0.1, ours)
+    yield Row("Reading them as plain FASTA, one thread",
+              f"{ratio:.2f} × `memcpy` ({size / ours.seconds / 1e9:.1f} GB/s)", "0.1 ×", ratio >= 0.1, ours)
 
 
 def growth(work: str, small: Timing, large: Timing) -> Row:
     seconds, memory = large.seconds / small.seconds, large.peak_mb / small.peak_mb
-    return Row(work, f"{seconds:.1f} × the time, {memory:.1f} × the memory", f"about 10 × (at most {10 * PROPORTION:.0f} ×)",
-               max(seconds, memory) <= 10 * PROPORTION, large)
+    return Row(work, f"{seconds:.1f} × the time, {memory:.1f} × the memory",
+               f"about 10 × (at most {10 * PROPORTION:.0f} ×)", max(seconds, memory) <= 10 * PROPORTION, large)
 
 
 def short_records(count: int) -> Iterator[bytes]:

@@ -31,8 +31,9 @@ def budget_and_growth(bench: Bench, genomes: list[Path], extra: Path, full: Timi
     grown = bench.time(command, before=lambda: output.write_bytes(stored))
     ratio = grown.seconds / full.seconds
     only_new = " 100 pairs computed" in grown.stderr
-    yield Row("Adding 1 genome to 100 of 2 Mbp", f"{'100' if only_new else 'more than 100'} pairs, in {ratio:.2f} of the "
-              "full run's time", "100 pairs, at most 0.5", only_new and ratio <= 0.5, grown)
+    yield Row("Adding 1 genome to 100 of 2 Mbp",
+              f"{'100' if only_new else 'more than 100'} pairs, in {ratio:.2f} of the full run's time",
+              "100 pairs, at most 0.5", only_new and ratio <= 0.5, grown)
 
     small = bench.time_job("--sequences", *genomes, "-t", 2, "--memory", "512M", repeats=bench.few_repeats)
     ratio, mebibytes = small.seconds / full.seconds, small.peak_mb / 1.048576
@@ -48,8 +49,9 @@ def budget_and_growth(bench: Bench, genomes: list[Path], extra: Path, full: Timi
 
 def ranks(bench: Bench, genomes: list[Path], full: Timing) -> Row:
     output = bench.folder / "results.h5"
-    launcher = ["mpirun", "--allow-run-as-root", "--bind-to", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
-                "--mca", "btl_vader_single_copy_mechanism", "none", "--mca", "oob_tcp_if_include", "lo", "-n", 2]
+    launcher = ["mpirun", "--allow-run-as-root", "--bind-to", "none", "--mca", "pml", "ob1",
+                "--mca", "btl", "self,vader", "--mca", "btl_vader_single_copy_mechanism", "none",
+                "--mca", "oob_tcp_if_include", "lo", "-n", 2]
     timing = bench.time([*launcher, BUILD / "lcsk-mpi", "--sequences", *genomes, "-t", 1, "-o", output],
                         before=lambda: output.unlink(missing_ok=True))
     ratio = timing.seconds / full.seconds
@@ -71,7 +73,8 @@ def simulation(bench: Bench, genomes: list[Path]) -> Iterator[Row]:
     for kept, target, line in zip(("1% of", "all"), (0.9, None), lines):
         efficiency, wall, terabytes, busy = map(float, line.split())
         yield Row(f"Simulation: 100,000 such genomes on 1,000 ranks, {kept} pairs kept",
-                  f"{efficiency:.1%} efficiency; {wall / 60:.0f} minutes, {terabytes:.1f} TB read, rank 0 {busy:.0%} busy",
+                  f"{efficiency:.1%} efficiency; {wall / 60:.0f} minutes, {terabytes:.1f} TB read, "
+                  f"rank 0 {busy:.0%} busy",
                   "90%" if target else "", efficiency >= target if target else None)
 
 
@@ -116,8 +119,8 @@ def journal(bench: Bench) -> Row:
             file.write(frame)
             os.fdatasync(file.fileno())
     share = (time.perf_counter() - start) / whole.seconds
-    return Row("The journal of the 20 genomes, were every frame synced in line", f"{share:.1%} of the run", "at most 3%",
-               share <= 0.03)
+    return Row("The journal of the 20 genomes, were every frame synced in line", f"{share:.1%} of the run",
+               "at most 3%", share <= 0.03)
 
 
 def kills(bench: Bench) -> Row:

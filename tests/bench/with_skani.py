@@ -18,8 +18,8 @@ def main(paths: list[str]) -> None:
         genomes = dict(zip(paths, pool.map(read_contigs, paths)))
         for path, contigs in genomes.items():
             database.sketch(path, *contigs)
-        for hits in pool.map(lambda path: database.query(path, *genomes[path]), paths):
-            for hit in hits:
+        for query in [pool.submit(database.query, path, *contigs) for path, contigs in genomes.items()]:
+            for hit in query.result():
                 print(hit.query_name, hit.reference_name, 100 * hit.identity)
 
 

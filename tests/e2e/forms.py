@@ -32,7 +32,8 @@ def fastq(records):
 
 def genbank(records):
     return "".join(f"LOCUS       {name}   {len(text)} bp    DNA     linear   BCT 01-JAN-2020\n"
-                   f'FEATURES             Location/Qualifiers\n     CDS             1..9\n{" " * 21}/translation="MKV"\n'
+                   f'FEATURES             Location/Qualifiers\n     CDS             1..9\n'
+                   f'{" " * 21}/translation="MKV"\n'
                    f"ORIGIN      \n{numbered(text.lower())}//\n" for name, text in records.items())
 
 

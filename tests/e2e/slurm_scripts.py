@@ -69,7 +69,8 @@ def slurm():
         (folder / "slurm.conf").write_text(CONFIGURATION.format(
             host=host, user=getpass.getuser(), folder=folder, controller_port=free_port(), node_port=free_port()))
         environment = {name: value for name, value in os.environ.items() if not name.startswith(("SLURM", "SBATCH"))}
-        environment |= {**LOCAL_MPI, "SLURM_CONF": f"{folder}/slurm.conf", "PATH": f"{BUILD}:{os.environ['PATH']}:/usr/sbin"}
+        environment |= {**LOCAL_MPI, "SLURM_CONF": f"{folder}/slurm.conf",
+                        "PATH": f"{BUILD}:{os.environ['PATH']}:/usr/sbin"}
 
         def run(*command, cwd=None):
             return subprocess.run(list(map(str, command)), cwd=cwd, env=environment, check=True, stdout=subprocess.PIPE,
@@ -79,7 +80,8 @@ def slurm():
             daemon = stack.enter_context(subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL))
             stack.callback(daemon.terminate)
 
-        start_daemon("munged", "--foreground", "--force", f"--socket={folder}/munge.socket", f"--key-file={folder}/munge.key",
+        start_daemon("munged", "--foreground", "--force", f"--socket={folder}/munge.socket",
+                     f"--key-file={folder}/munge.key",
                      f"--pid-file={folder}/munge.pid", f"--seed-file={folder}/munge.seed")
         wait_for((folder / "munge.socket").exists, "munged")
         start_daemon("slurmctld", "-D")

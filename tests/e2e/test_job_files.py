@@ -96,7 +96,8 @@ def test_pair_tables_as_people_write_them(write, pairs_of, text):
 def test_names_decide_the_delimiter(write, pairs_of):
     write("otus.fa", ">o1;size=3\nACGT\n>o2;size=1\nACGA\n")
     write("pairs.csv", "o2;size=1,o1;size=3\n")
-    assert pairs_of("--sequences", "otus.fa", "--unit", "record", "--pairs", "pairs.csv") == [("o2;size=1", "o1;size=3")]
+    found = pairs_of("--sequences", "otus.fa", "--unit", "record", "--pairs", "pairs.csv")
+    assert found == [("o2;size=1", "o1;size=3")]
 
 
 def test_a_table_from_excel_in_its_code_page(write, pairs_of):
@@ -106,7 +107,8 @@ def test_a_table_from_excel_in_its_code_page(write, pairs_of):
 
 
 def test_inline_pairs_need_no_sequences(write, pairs_of):
-    write("job.toml", 'pairs = [["g/coli.fa", "g/aureus.fa"], ["g/pylori.fa", "g/coli.fa"], ["g/coli.fa", "g/coli.fa"]]')
+    write("job.toml",
+          'pairs = [["g/coli.fa", "g/aureus.fa"], ["g/pylori.fa", "g/coli.fa"], ["g/coli.fa", "g/coli.fa"]]')
     assert pairs_of("job.toml") == [*PAIRS, ("coli", "coli")]
 
 
@@ -151,7 +153,8 @@ def test_a_folder_gives_its_sequence_files_in_bytewise_order(write, lcsk):
     for _ in range(2):
         messages = lcsk("run", "g/job.toml").stderr
         assert "README was passed over" in messages and "r.h5 was passed over" not in messages
-    assert [row["b"] for row in rows(lcsk("export", "g/r.h5").stdout) if row["a"] == "Zeta"] == ["aureus", "coli", "pylori"]
+    table = rows(lcsk("export", "g/r.h5").stdout)
+    assert [row["b"] for row in table if row["a"] == "Zeta"] == ["aureus", "coli", "pylori"]
 
 
 def test_globs_reach_into_folders(write, pairs_of):
@@ -168,7 +171,8 @@ def test_colliding_names_become_distinct(write, pairs_of):
 
 def test_equal_files_keep_their_rows_and_a_repeated_path_counts_once(write, lcsk, tmp_path):
     write("g/twin.fa.gz", gzip.compress((tmp_path / "g/coli.fa").read_bytes().lower()))
-    messages = lcsk("run", "--sequences", "g/coli.fa", "g/twin.fa.gz", "g/../g/coli.fa", "g/aureus.fa", "-k", 2, "-o", "r.h5").stderr
+    messages = lcsk("run", "--sequences", "g/coli.fa", "g/twin.fa.gz", "g/../g/coli.fa", "g/aureus.fa",
+                    "-k", 2, "-o", "r.h5").stderr
     assert "listed twice" in messages
     twins, coli, twin = rows(lcsk("export", "r.h5").stdout)
     assert (twins["a"], twins["b"], twins["similarity"]) == ("coli", "twin", "1.000000")

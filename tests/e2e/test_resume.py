@@ -105,7 +105,8 @@ def test_failed_writes_keep_the_earlier_results_and_the_new_work(lcsk, tmp_path)
     write_job(tmp_path, count=12)
 
     def run_with_files_up_to(size):
-        process = lcsk("run", "job.toml", code=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
+        process = lcsk("run", "job.toml", code=1,
+                       preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
         assert (tmp_path / "out.h5").read_bytes() == earlier
         return process.stderr
 

@@ -61,7 +61,9 @@ def test_known_scores(lcsk, tmp_path, case):
 
 
 def test_rearranged_genomes_get_one_hint(lcsk):
-    genomes = [GENOMES / f"{name}.fasta.gz" for name in ("SJM180", "SJM180_contigs", "USA300_FPR3757", "usa300_contigs")]
-    hints = [line for line in lcsk("run", "--sequences", *genomes, "-o", "x.h5").stderr.splitlines() if "rearranged" in line]
+    genomes = [GENOMES / f"{name}.fasta.gz"
+               for name in ("SJM180", "SJM180_contigs", "USA300_FPR3757", "usa300_contigs")]
+    messages = lcsk("run", "--sequences", *genomes, "-o", "x.h5").stderr
+    hints = [line for line in messages.splitlines() if "rearranged" in line]
     assert len(hints) == 1 and "--measure ani" in hints[0]
     assert "rearranged" not in lcsk("pair", GENOMES / "COL.fasta.gz", GENOMES / "N315.fasta.gz").stderr

@@ -45,7 +45,8 @@ def test_every_form_reads_as_the_clean_file(lcsk, tmp_path):
     assert [name for name in forms if digests[name] != digests["clean"]] == []
     assert column(results, "records/name") == list(RECORDS) * (len(forms) + 1)
     score = sum(len(text) // 16 for text in RECORDS.values())
-    assert {(row["score"], row["similarity"]) for row in rows(lcsk("export", "r.h5").stdout)} == {(str(score), "1.000000")}
+    table = rows(lcsk("export", "r.h5").stdout)
+    assert {(row["score"], row["similarity"]) for row in table} == {(str(score), "1.000000")}
 
 
 @pytest.mark.parametrize("lines", [str, wrap, lambda text: numbered(text.lower()) + "//\n"])
@@ -187,7 +188,8 @@ def test_keep_going_gives_the_pairs_of_bad_files_a_status(lcsk, tmp_path):
     (tmp_path / "a.fa").write_text(CLEAN)
     (tmp_path / "b.fa").write_text(fasta({"x": random_dna(100, 3)}))
     (tmp_path / "cut.fa").write_bytes(gzip.compress(CLEAN.encode())[:-9])
-    messages = lcsk("run", "--sequences", "a.fa", "cut.fa", "b.fa", "gone.fa", "--keep-going", "-o", "r.h5", code=3).stderr
+    messages = lcsk("run", "--sequences", "a.fa", "cut.fa", "b.fa", "gone.fa", "--keep-going",
+                    "-o", "r.h5", code=3).stderr
     assert "cut.fa: truncated or corrupt" in messages and "gone.fa: no such file" in messages
     results = rows(lcsk("export", "r.h5").stdout)
     assert len(results) == 6
@@ -200,7 +202,8 @@ def test_keep_going_gives_the_pairs_of_bad_files_a_status(lcsk, tmp_path):
     (b">a\n", b"A", ["--memory", "200M"], "too large for `memory`"),
     (b">a ", b"x", [], "hardly any sequence"),
 ], ids=["sequence", "memory", "header"])
-def test_a_small_file_that_expands_without_end_is_refused_in_little_memory(lcsk, tmp_path, start, filler, options, cause):
+def test_a_small_file_that_expands_without_end_is_refused_in_little_memory(
+        lcsk, tmp_path, start, filler, options, cause):
     compress = COMPRESSORS["zstd"]
     (tmp_path / "endless.fa").write_bytes(compress(start) + compress(filler * (32 << 20)) * 1000)
     (tmp_path / "a.fa").write_text(CLEAN)

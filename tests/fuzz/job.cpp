@@ -50,6 +50,7 @@ void check_catalog(const jobs::FlagValues& flags) {
     jobs::SequenceStore store(job, {16 << 20, 1000}, stop);
     jobs::Listing listing = jobs::list_inputs(job, stop);
     std::vector<jobs::Scan> scans;
+    scans.reserve(listing.inputs.size());
     for (std::uint32_t input = 0; input < listing.inputs.size(); ++input) {
         scans.push_back(jobs::deserialise_scan(jobs::serialise(store.scan(listing, input))));
     }

@@ -242,6 +242,7 @@ BOOST_AUTO_TEST_CASE(clustering_is_average_linkage) {
         BOOST_REQUIRE(tree.joins.size() == count - 1);
 
         std::vector<std::vector<std::size_t>> leaves;
+        leaves.reserve(count);
         for (const std::size_t item : tree.order) leaves.push_back({item});
         std::vector<double> heights(count, 0);
         for (const Tree::Join& join : tree.joins) {
