@@ -14,69 +14,88 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// What the cells of one step offer to a gap that goes on to the right, and to one that goes down.
-struct GapOffers {
-    static constexpr std::ptrdiff_t edge = Band::lane_multiple;
-    alignas(32) std::array<Score, Band::most_lanes + 2 * edge> right;
-    alignas(32) std::array<Score, Band::most_lanes + 2 * edge> down;
+constexpr hn::CappedTag<Score, Band::lane_multiple> d;
+constexpr std::ptrdiff_t width = hn::MaxLanes(d);
+using Vector = hn::Vec<decltype(d)>;
 
-    GapOffers() {
-        right.fill(Band::unreached);
-        down.fill(Band::unreached);
+// Of two neighbouring vectors, the lanes that start one after the first, or one before the second.
+template <bool one_after>
+HWY_INLINE Vector straddle(Vector low, Vector high) {
+#if HWY_TARGET == HWY_SCALAR
+    return one_after ? high : low;
+#else
+    // Bytes shift only within blocks of 16.
+    const Vector middle = hn::ConcatLowerUpper(d, high, low);
+    if constexpr (one_after) return hn::CombineShiftRightBytes<2>(d, width > 8 ? middle : high, low);
+    return hn::CombineShiftRightBytes<14>(d, high, width > 8 ? middle : low);
+#endif
+}
+
+// What the cells of the last step offer to a gap that goes on to the right, and to one that goes down. These stay in
+// registers, since a shifted load would have to wait for the store before it.
+template <std::ptrdiff_t count>
+struct Antidiagonal {
+    Vector right[count];
+    Vector down[count];
+    Vector highest;
+
+    // The lanes of an odd step lie half a lane further on.
+    template <bool odd>
+    HWY_INLINE void step(const Score* a, const Score* b, Score* cells) {
+        const Vector unreached = hn::Set(d, Band::unreached);
+        const Vector extension = hn::Set(d, gap_extension);
+        Vector right_before = unreached;
+        for (std::ptrdiff_t i = 0; i < count; ++i) {
+            const Vector left = odd ? right[i] : straddle<false>(right_before, right[i]);
+            const Vector above = odd ? straddle<true>(down[i], i + 1 < count ? down[i + 1] : unreached) : down[i];
+            right_before = right[i];
+            const auto equal = hn::Eq(hn::LoadU(d, a + i * width), hn::LoadU(d, b + i * width));
+            const Vector paired = hn::SaturatedAdd(hn::Load(d, cells + (i - 2 * count) * width),
+                                                   hn::IfThenElse(equal, hn::Set(d, match_gain), hn::Set(d, -mismatch_cost)));
+            const Vector cell = hn::Max(paired, hn::Max(left, above));
+            const Vector opened = hn::SaturatedSub(cell, hn::Set(d, gap_opening));
+            right[i] = hn::SaturatedSub(hn::Max(opened, left), extension);
+            down[i] = hn::SaturatedSub(hn::Max(opened, above), extension);
+            hn::Store(cell, d, cells + i * width);
+            highest = hn::Max(highest, cell);
+        }
     }
 };
 
-BandOutcome fill(Band& band) {
-    const hn::CappedTag<Score, Band::lane_multiple> tag;
-    const auto width = static_cast<std::ptrdiff_t>(hn::Lanes(tag));
-    const std::ptrdiff_t lanes = band.lanes;
+template <std::ptrdiff_t lanes>
+BandOutcome fill_lanes(Band& band) {
     const std::ptrdiff_t last_step = band.rows + band.columns;
     if (std::ssize(band.cells) < (last_step + 2) * lanes) band.cells.resize((last_step + 2) * lanes);
-    Score* cells = band.cells.data() + lanes;
+    Score* const cells = band.cells.data() + lanes;
     std::fill_n(cells - lanes, 2 * lanes, Band::unreached);
     cells[band.origin_lane] = 0;
-    std::array<GapOffers, 2> offers;
-    offers[0].right[GapOffers::edge + band.origin_lane] = -gap_opening - gap_extension;
-    offers[0].down[GapOffers::edge + band.origin_lane] = -gap_opening - gap_extension;
+    Antidiagonal<lanes / width> last;
+    for (std::ptrdiff_t i = 0; i < lanes / width; ++i) {
+        last.right[i] = last.down[i] = hn::Sub(hn::Load(d, cells + i * width), hn::Set(d, gap_opening + gap_extension));
+    }
+
     const Score* const a_at_origin = &band.a_reversed[Band::padding + band.rows - band.origin_lane];
     const Score* const b_at_origin = &band.b[Band::padding - 1 - band.origin_lane];
-
-    const auto gain = hn::Set(tag, match_gain);
-    const auto loss = hn::Set(tag, -mismatch_cost);
-    const auto opening = hn::Set(tag, gap_opening);
-    const auto extension = hn::Set(tag, gap_extension);
     BandOutcome outcome{false, 0, 0};
     for (std::ptrdiff_t window = 0; window <= last_step && !outcome.fell; window += Band::window_steps) {
-        auto highest = hn::Set(tag, Band::unreached);
+        last.highest = hn::Set(d, Band::unreached);
         const std::ptrdiff_t end = std::min(window + Band::window_steps, last_step + 1);
-        for (std::ptrdiff_t step = std::max<std::ptrdiff_t>(window, 1); step < end; ++step) {
-            const std::ptrdiff_t odd = step & 1;
-            const Score* from_left = &offers[1 - odd].right[GapOffers::edge + odd - 1];
-            const Score* from_above = &offers[1 - odd].down[GapOffers::edge + odd];
-            const Score* a = a_at_origin - (step >> 1);
-            const Score* b = b_at_origin + (step >> 1) + odd;
-            Score* now = cells + step * lanes;
-            for (std::ptrdiff_t lane = 0; lane < lanes; lane += width) {
-                const auto equal = hn::Eq(hn::LoadU(tag, a + lane), hn::LoadU(tag, b + lane));
-                const auto paired =
-                    hn::SaturatedAdd(hn::Load(tag, now - 2 * lanes + lane), hn::IfThenElse(equal, gain, loss));
-                const auto left = hn::LoadU(tag, from_left + lane);
-                const auto above = hn::LoadU(tag, from_above + lane);
-                const auto cell = hn::Max(paired, hn::Max(left, above));
-                const auto opened = hn::SaturatedSub(cell, opening);
-                hn::Store(hn::SaturatedSub(hn::Max(opened, left), extension), tag,
-                          &offers[odd].right[GapOffers::edge + lane]);
-                hn::Store(hn::SaturatedSub(hn::Max(opened, above), extension), tag,
-                          &offers[odd].down[GapOffers::edge + lane]);
-                hn::Store(cell, tag, now + lane);
-                highest = hn::Max(highest, cell);
-            }
+        for (std::ptrdiff_t step = window; step < end; step += 2) {
+            const Score* a = a_at_origin - step / 2;
+            const Score* b = b_at_origin + step / 2;
+            if (step > 0) last.template step<false>(a, b, cells + step * lanes);
+            if (step + 1 < end) last.template step<true>(a, b + 1, cells + (step + 1) * lanes);
         }
-        const Score window_best = hn::GetLane(hn::MaxOfLanes(tag, highest));
+        const Score window_best = hn::GetLane(hn::MaxOfLanes(d, last.highest));
         if (window_best > outcome.best) outcome = {false, window_best, window};
         outcome.fell = window_best < outcome.best - deepest_fall;
     }
     return outcome;
+}
+
+BandOutcome fill(Band& band) {
+    constexpr std::array by_lanes{fill_lanes<16>, fill_lanes<32>, fill_lanes<48>, fill_lanes<Band::most_lanes>};
+    return by_lanes[band.lanes / Band::lane_multiple - 1](band);
 }
 
 }  // namespace

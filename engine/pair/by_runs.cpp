@@ -1,6 +1,7 @@
 #include "engine/pair/by_runs.hpp"
 
 #include "engine/ani/ani.hpp"
+#include "engine/core/coded_lists.hpp"
 #include "engine/sweep/run_chain.hpp"
 #include "engine/sweep/runs.hpp"
 
@@ -65,7 +66,10 @@ std::uint64_t most_hits(const Settings& settings, std::uint64_t length_a, std::u
     // A join that overflows is wasted, so it may take about a tenth of the time that filling the table would.
     constexpr std::uint64_t cells_per_hit = 36'000;
     const std::uint64_t total = length_a + length_b;
-    const std::uint64_t worthwhile = std::clamp(length_a * length_b / cells_per_hit, 2 * total, 12 * total) + 1024;
+    // Making a strand's match lists costs about this many hits: more where it takes a suffix array.
+    const bool coded = k_strings_fit_codes(settings.options.alphabet, settings.options.k);
+    const std::uint64_t listing = settings.strand_count() * (coded ? total / 3 * 2 : 2 * total);
+    const std::uint64_t worthwhile = std::clamp(length_a * length_b / cells_per_hit, listing, 12 * total) + 64;
     const std::uint64_t fixed = by_runs_bytes(settings, length_a, length_b, 0);
     const std::uint64_t spare = memory_bytes - std::min(memory_bytes, fixed);
     return std::min(worthwhile, spare / (by_runs_bytes(settings, length_a, length_b, 1) - fixed));

@@ -64,7 +64,8 @@ private:
     void open(const Match& run) {
         if (problem_.hopeless(run, std::min(run.row, run.column), k_)) return;
         std::size_t score = thresholds_.score_at(run.column);
-        if (problem_.hopeless(run, (score + 1) * k_, k_)) return;
+        // The chain may also come from a run that is still open, and so is not in the thresholds.
+        if (problem_.hopeless(run, std::max<std::int64_t>((score + 1) * k_, open_lead_ + run.row), k_)) return;
         const Position to_next = thresholds_[score + 1] - run.column;
         Position entry = 0;
         if (to_next <= k_ && score < thresholds_.top()) {
@@ -78,7 +79,12 @@ private:
         OpenRun& opened = open_.emplace_back();
         opened.run = run;
         enter(opened, score, entry, links_.of_score(score));
-        next_exit_ = std::min(next_exit_, opened.exit_row);
+        note(opened);
+    }
+
+    void note(const OpenRun& open) {
+        next_exit_ = std::min(next_exit_, open.exit_row);
+        open_lead_ = std::max(open_lead_, std::int64_t{open.score} * k_ - open.entry - open.run.row);
     }
 
     // All those of the next row that has any. No k-string of these runs starts in it, so they offer each other nothing.
@@ -94,7 +100,8 @@ private:
             take_exit(closed);
         }
         next_exit_ = UINT32_MAX;
-        for (const OpenRun& open : open_) next_exit_ = std::min(next_exit_, open.exit_row);
+        open_lead_ = INT64_MIN;
+        for (const OpenRun& open : open_) note(open);
     }
 
     void take_exit(const OpenRun& closed) {
@@ -131,6 +138,7 @@ private:
     RunLinks links_;
     std::vector<OpenRun> open_;
     Position next_exit_ = UINT32_MAX;
+    std::int64_t open_lead_ = INT64_MIN;  // a chain in an open run has at most this many symbols more than its row
     std::uint64_t steps_ = 0;
 };
 

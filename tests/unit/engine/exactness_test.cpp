@@ -78,6 +78,9 @@ void check_everywhere(const oracle::Case& given, Strand strand, std::uint64_t ty
     for (const Measure measure : {Measure::lcsk, Measure::lcsk_plus}) {
         Options options{given.k, given.a.alphabet(), measure, strand};
         const Expected expected = plain_answer(given.a, given.b, options);
+        // A threshold that the pair only just reaches shows any bound that is too tight.
+        const double similarity = engine::similarity(expected.score, given.a.self_score(given.k, measure),
+                                                     given.b.self_score(given.k, measure));
         for (int number = 0; number <= static_cast<int>(last); ++number) {
             options.algorithm = static_cast<Algorithm>(number);
             if (!engine::computes(options.algorithm, measure)) continue;
@@ -90,6 +93,9 @@ void check_everywhere(const oracle::Case& given, Strand strand, std::uint64_t ty
                 }
                 if (options.algorithm > Algorithm::dp) break;  // the others have no vector code
             }
+            const Result result = run_tile({options, typical_length, similarity}, sequences, {{0, 1}})[0].result;
+            BOOST_TEST_INFO_SCOPE("with its own similarity as the threshold");
+            require_right(given.a, given.b, options, result, expected);
         }
     }
     engine::select_simd("auto");
@@ -134,6 +140,25 @@ BOOST_AUTO_TEST_CASE(long_cases) {
     for (std::uint64_t seed = 0; seed < seeds(24); ++seed) {
         BOOST_TEST_INFO_SCOPE("seed " << seed);
         check_everywhere(oracle::make_case(seed + 1'000'000, 3000), Strand::both, 3000, Algorithm::bit_parallel);
+    }
+}
+
+// An indel in a short repeat makes two runs that share rows, and the second is entered from the first.
+BOOST_AUTO_TEST_CASE(runs_that_overlap) {
+    for (std::uint64_t seed = 0; seed < seeds(150); ++seed) {
+        BOOST_TEST_INFO_SCOPE("seed " << seed);
+        oracle::Dice dice(seed);
+        std::string a;
+        std::string b;
+        for (std::size_t piece = dice.between(2, 5); piece > 0; --piece) {
+            const std::string shared = dice.text("ACGT", dice.below(120));
+            const std::string unit = dice.text("ACGT", dice.between(1, 3));
+            for (std::string* text : {&a, &b}) {
+                *text += shared;
+                for (std::size_t copies = dice.below(12); copies > 0; --copies) *text += unit;
+            }
+        }
+        check_everywhere({dna(a), dna(b), dice.between(6, 24)}, Strand::both, 400, Algorithm::bit_parallel);
     }
 }
 
