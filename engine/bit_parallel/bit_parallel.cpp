@@ -148,7 +148,7 @@ std::uint64_t bit_parallel_bytes(const Options& options, std::uint64_t length_a,
 
 double bit_parallel_cost(const Options& options, std::size_t rows, std::size_t columns, std::size_t width,
                          std::size_t lanes, std::size_t threads) {
-    const double nanoseconds_to_seconds = (options.chains ? 2.5 : 1) * 1e-9;
+    const double nanoseconds_to_seconds = (options.chains ? 2 : 1) * 1e-9;
     const LaneKernel::Shape shape = LaneKernel::choose_shape(options.k, options.alphabet, lanes, rows, width, threads);
     if (shape.blocks == 0) return rows * (20 + std::min(width + 256, columns) / 18.0) * nanoseconds_to_seconds;
     const double steps = std::min(width + shape.rows(), columns) + lanes;

@@ -43,7 +43,7 @@ Algorithm choose_algorithm(const Problem& problem, const MatchLists& lists, std:
 
     const double sweep = sweep_rows_cost(options, rows, width, share * lists.match_count());
     const double table = options.algorithm == Algorithm::dp
-                             ? std::min(1.0, 2 * share) * paper::solve_cost(options, rows, columns, 0)
+                             ? paper::solve_cost(options, rows, std::min(columns, 2 * width), 0)
                              : bit_parallel_cost(options, rows, columns, width, lane_count(), threads);
     return sweep < table ? Algorithm::sweep : options.algorithm;
 }

@@ -222,7 +222,7 @@ double dp_plus_bytes(const Shape& shape) {
 
 double dp_plus_seconds(const Shape& shape, double /*matches*/) {
     const double per_cell = shape.k <= largest_k_in_bytes ? 1e-10 : 6e-10;
-    return (per_cell * shape.cells() + 2e-8 * (shape.rows + shape.columns)) * (shape.want_chain ? 1.5 : 1);
+    return (per_cell * shape.cells() + 1.2e-7 * (shape.rows + shape.columns)) * (shape.want_chain ? 1.5 : 1);
 }
 
 }  // namespace

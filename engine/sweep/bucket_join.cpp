@@ -22,6 +22,8 @@ constexpr std::size_t widest = 16;
 
 // A slot this full holds a repeat, and may cost its size squared.
 constexpr std::uint32_t crowded_slot = 512;
+// Finding one member's part of such a slot takes as long as comparing this many tags.
+constexpr std::uint32_t search_cost = 128;
 
 class BucketJoin {
 public:
@@ -163,7 +165,7 @@ private:
             end = std::partition_point(owners + begin, owners + slot_end,
                                        [member](SlotTable::Owner owner) { return owner.member == member; }) -
                   owners;
-            if (meetings_[member] == JoinPlan::unwanted || !store_.spend(meetings_[member] / 2, end - begin)) continue;
+            if (meetings_[member] == JoinPlan::unwanted || !store_.spend(meetings_[member] / 2, end - begin + search_cost)) continue;
             for (std::uint32_t entry = begin; entry < end; entry += hn::Lanes(d)) {
                 record({&seed, entry, test_(seed.tag, &table_.tags[entry], end - entry)});
             }

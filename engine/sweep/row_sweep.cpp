@@ -239,7 +239,9 @@ double sweep_rows_cost(const Options& options, std::uint64_t rows, std::uint64_t
     const bool plus = options.measure == Measure::lcsk_plus && options.k > 1;
     // A row full of matches is walked by its thresholds, each of which takes two searches.
     const double visits = plus ? matches : std::min(matches, 4.0 * rows * width / options.k);
-    return (40.0 * rows + visits * (plus ? 30 : 9) * (options.chains ? 2 : 1)) * 1e-9;
+    // The thresholds of a wide band outgrow the first-level cache.
+    const double each = std::min(9 + 0.015 * std::sqrt(width), 40.0) + (plus ? 20 : 0);
+    return (40.0 * rows + visits * each * (options.chains ? 3 : 1)) * 1e-9;
 }
 
 }  // namespace lcsk::engine

@@ -160,11 +160,13 @@ def test_newer_formats_are_refused(tmp_path, rerun, refused):
 
 
 def test_version_1_files_still_open(lcsk, tmp_path, rerun):
-    """out.h5 has the 6 pairs of four sequences. Its journal is of a job of six, and has 4 of the 9 new pairs."""
+    """out.h5 has the 6 pairs of four sequences. Its journal is of a job of six, and has 4 of the 9 new pairs
+    and a torn frame. Users have files like these, so they must never be written again."""
     shutil.copytree(FIXTURES, tmp_path, dirs_exist_ok=True)
     state = json.loads(lcsk("status", "out.h5", "--json").stdout)
     assert (state["state"], state["pairs_total"], state["pairs_done"]) == ("interrupted", 15, 10)
-    assert lcsk("export", "out.h5").stdout == (tmp_path / "partial.tsv").read_text()
+    for name, expected in (("tsv", "partial.tsv"), ("chains", "partial-chains.tsv"), ("paf", "partial.paf")):
+        assert lcsk("export", "out.h5", "--format", name).stdout == (tmp_path / expected).read_text()
     assert rerun() == 5
     lcsk("verify", "out.h5")
 
