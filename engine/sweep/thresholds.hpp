@@ -40,12 +40,15 @@ public:
         return first - columns_.data();
     }
 
-    // The same, where nothing is known. Related sequences ask near the top, so the search widens from there.
-    std::size_t score_at(Position column) const {
-        for (std::size_t reach = 8; reach < top_ / 64; reach *= 8) {
-            if (columns_[top_ - reach] <= column) return score_among(column, top_ - reach, reach + 1);
-        }
-        return score_among(column, 0, top_ + 1);
+    // The same, where nothing is known. Related sequences mostly ask near the top. Elsewhere a search of a long array
+    // would miss the cache at every step, so it starts where the last one in that block of columns ended.
+    std::size_t score_at(Position column) {
+        if (top_ < 512) return score_among(column, 0, top_ + 1);
+        if (columns_[top_ - 8] <= column) return score_among(column, top_ - 8, 9);
+        if (top_ < 16'384) return score_among(column, 0, top_ + 1);
+        const std::size_t block = column >> 10;
+        if (block >= guesses_.size()) guesses_.resize(block + 1, static_cast<Position>(top_));
+        return guesses_[block] = static_cast<Position>(score_near(column, guesses_[block]));
     }
 
     // The same, where it is likely to be near `guess`, which is at most the top.
@@ -59,6 +62,7 @@ public:
 
 private:
     Buffer<Position> columns_;
+    Buffer<Position> guesses_;
     std::size_t top_ = 0;
 };
 

@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import figure
 from harness import LCSK, Bench, Row
 
 
@@ -31,7 +32,13 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of (default 3)")
     parser.add_argument("--peer", action="append", default=[], metavar="NAME=PROGRAM",
                         help="also time this program; docs/performance.md lists the names")
+    parser.add_argument("--figure", type=Path, metavar="FILE.svg",
+                        help="instead, draw which algorithm is fastest for each k and length")
     arguments = parser.parse_args()
+    if arguments.figure:
+        with tempfile.TemporaryDirectory(prefix="lcsk-bench-") as folder:
+            arguments.figure.write_text(figure.draw(Path(folder)))
+        return
     for unknown in set(arguments.cases) - set(cases):
         parser.error(f"no case is called {unknown}")
     peers = {name: Path(program).absolute() for name, _, program in (peer.partition("=") for peer in arguments.peer)}
@@ -43,6 +50,7 @@ def main() -> None:
     start = time.perf_counter()
     for case in arguments.cases or cases:
         with tempfile.TemporaryDirectory(prefix="lcsk-bench-") as folder:
+            print(f"{case}, at {(time.perf_counter() - start) / 60:.1f} minutes", file=sys.stderr)
             bench = Bench(Path(folder), arguments.repeats, arguments.long, peers)
             for row in importlib.import_module(f"case_{case}").run(bench):
                 print(format_row(row), flush=True)
