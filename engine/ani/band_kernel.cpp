@@ -50,8 +50,9 @@ struct Antidiagonal {
             const Vector above = odd ? straddle<true>(down[i], i + 1 < count ? down[i + 1] : unreached) : down[i];
             right_before = right[i];
             const auto equal = hn::Eq(hn::LoadU(d, a + i * width), hn::LoadU(d, b + i * width));
-            const Vector paired = hn::SaturatedAdd(hn::Load(d, cells + (i - 2 * count) * width),
-                                                   hn::IfThenElse(equal, hn::Set(d, match_gain), hn::Set(d, -mismatch_cost)));
+            const Vector paired =
+                hn::SaturatedAdd(hn::Load(d, cells + (i - 2 * count) * width),
+                                 hn::IfThenElse(equal, hn::Set(d, match_gain), hn::Set(d, -mismatch_cost)));
             const Vector cell = hn::Max(paired, hn::Max(left, above));
             const Vector opened = hn::SaturatedSub(cell, hn::Set(d, gap_opening));
             right[i] = hn::SaturatedSub(hn::Max(opened, left), extension);

@@ -165,7 +165,9 @@ private:
             end = std::partition_point(owners + begin, owners + slot_end,
                                        [member](SlotTable::Owner owner) { return owner.member == member; }) -
                   owners;
-            if (meetings_[member] == JoinPlan::unwanted || !store_.spend(meetings_[member] / 2, end - begin + search_cost)) continue;
+            if (meetings_[member] == JoinPlan::unwanted ||
+                !store_.spend(meetings_[member] / 2, end - begin + search_cost))
+                continue;
             for (std::uint32_t entry = begin; entry < end; entry += hn::Lanes(d)) {
                 record({&seed, entry, test_(seed.tag, &table_.tags[entry], end - entry)});
             }

@@ -7,7 +7,7 @@ import numpy as np
 
 from harness import Bench, Row
 from simulate import mutate, random_codes, write_fasta
-from yardstick import time_pair
+from yardstick import one_and_two_threads, time_pair
 
 
 def write_pair(folder: Path, length: int) -> tuple[Path, Path]:
@@ -28,7 +28,7 @@ def write_pair(folder: Path, length: int) -> tuple[Path, Path]:
 def run(bench: Bench) -> Iterator[Row]:
     tenth = time_pair(bench, 24, *write_pair(bench.folder, 10_000_000))
     pair = write_pair(bench.folder, 100_000_000)
-    one, two = (time_pair(bench, 24, *pair, threads=threads) for threads in (1, 2))
+    one, two = one_and_two_threads(bench, 24, *pair)
     ratio = one.seconds / two.seconds
     yield Row("100 Mbp with repeats, k = 24, two threads against one", f"{ratio:.2f} ×", "1.6 ×", ratio >= 1.6, two)
     per_base = max(one.peak_mb, two.peak_mb) / 200

@@ -4,6 +4,7 @@ import math
 import random
 import statistics
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +21,8 @@ def real_genomes(bench: Bench) -> Iterator[Row]:
         time_baseline(bench, "sorted", 16, plain_genome(bench, a), plain_genome(bench, b), repeats=1).seconds
         for a, b in zip(names[::2], names[1::2]))
     strands = 2 * math.comb(len(names), 2)
-    one, two = (bench.time_job("--sequences", GENOMES, "-t", threads) for threads in (1, 2))
+    one, two = bench.in_turns(*(partial(bench.time_job, "--sequences", GENOMES, "-t", threads, repeats=1)
+                                for threads in (1, 2)))
     for threads, timing in ((1, one), (2, two)):
         ratio = plain * strands / (threads * timing.seconds)
         yield Row(f"20 genomes, k = 16, both strands, {threads} thread{'s' * (threads - 1)}",
@@ -59,12 +61,13 @@ def genes_and_proteins(bench: Bench) -> Iterator[Row]:
 
 
 def growth(bench: Bench) -> Iterator[Row]:
-    paths = write_families(bench.folder / "families", 2000 if bench.long else 200, 100_000)
-    for count in (count for count in (20, 200, 2000) if count <= len(paths)):
+    paths = write_families(bench.folder / "families", 2000, 30_000)
+    for count in (20, 200, 2000):
         listing = bench.folder / "list.txt"
         listing.write_text("".join(f"{path}\n" for path in paths[:count]))
-        timing = bench.time_job("--sequences-from", listing, "-t", 2)
-        yield Row(f"{count:,} genomes of 100 kb in families of 10",
+        timing = bench.time_job("--sequences-from", listing, "-t", 2,
+                                repeats=bench.few_repeats if count > 200 else None)
+        yield Row(f"{count:,} genomes of 30 kb in families of 10",
                   f"{2e6 * timing.seconds / math.comb(count, 2):.0f} µs per pair and thread", timing=timing)
 
 

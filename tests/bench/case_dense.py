@@ -2,13 +2,14 @@
 
 import subprocess
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from harness import LCSK, Bench, Row
 from simulate import mutate, random_codes, write_fasta
-from yardstick import time_baseline, time_pair, times_faster
+from yardstick import one_and_two_threads, time_baseline, time_pair, times_faster
 
 
 def runs_here(simd: str) -> bool:
@@ -19,9 +20,9 @@ def kernel(bench: Bench, a: Path, b: Path) -> Iterator[Row]:
     targets = {simd: target for simd, target in (("avx2", 5), ("avx512", 8)) if runs_here(simd)}
     bench.skipped += [f"{simd} (not in this processor)" for simd in ("avx2", "avx512") if simd not in targets]
     for k in (2, 4):
-        plain = time_baseline(bench, "parity", k, a, b)
-        for simd, target in targets.items():
-            timing = time_pair(bench, k, a, b, "--simd", simd)
+        ours = (partial(time_pair, bench, k, a, b, "--simd", simd) for simd in targets)
+        plain, *timings = bench.in_turns(partial(time_baseline, bench, "parity", k, a, b, 1), *ours)
+        for (simd, target), timing in zip(targets.items(), timings):
             ratio = times_faster(timing, plain)
             yield Row(f"Unrelated 200 kb, k = {k}, {simd}", f"{ratio:.1f} × `parity`", f"{target} ×", ratio >= target,
                       timing)
@@ -38,8 +39,7 @@ def run(bench: Bench) -> Iterator[Row]:
                       write_fasta(bench.folder / "short_b.fa", [second[:200_000]]))
 
     a, b = write_fasta(bench.folder / "a.fa", [first]), write_fasta(bench.folder / "b.fa", [second])
-    unrelated = time_pair(bench, 4, a, b)
-    two_threads = time_pair(bench, 4, a, b, threads=2)
+    unrelated, two_threads = one_and_two_threads(bench, 4, a, b)
     similar = time_pair(bench, 4, a, write_fasta(bench.folder / "similar.fa", [mutate(rng, first, 0.01)]))
     ratio = unrelated.seconds / similar.seconds
     yield Row("1 Mbp, 99% identical, k = 4", f"1/{ratio:.1f} of the time of unrelated ones", "1/8", ratio >= 8, similar)

@@ -47,16 +47,18 @@ def budget_and_growth(bench: Bench, genomes: list[Path], extra: Path, full: Timi
               "0.5 to 2 ×", all(0.5 <= ratio <= 2 for ratio in ratios))
 
 
-def ranks(bench: Bench, genomes: list[Path], full: Timing) -> Row:
-    output = bench.folder / "results.h5"
+def ranks(bench: Bench, what: str, genomes: list[Path]) -> tuple[Timing, Row]:
+    """Also returns the local run, whose results it leaves in results.h5."""
+    output = bench.folder / "ranks.h5"
     launcher = ["mpirun", "--allow-run-as-root", "--bind-to", "none", "--mca", "pml", "ob1",
                 "--mca", "btl", "self,vader", "--mca", "btl_vader_single_copy_mechanism", "none",
                 "--mca", "oob_tcp_if_include", "lo", "-n", 2]
-    timing = bench.time([*launcher, BUILD / "lcsk-mpi", "--sequences", *genomes, "-t", 1, "-o", output],
-                        before=lambda: output.unlink(missing_ok=True))
-    ratio = timing.seconds / full.seconds
-    return Row("Those 100 on two ranks of one thread, against two threads", f"{ratio:.2f} × the time", "at most 1.2 ×",
-               ratio <= 1.2, timing)
+    command = [*launcher, BUILD / "lcsk-mpi", "--sequences", *genomes, "-t", 1, "-o", output]
+    local, spread = bench.in_turns(lambda: bench.time_job("--sequences", *genomes, "-t", 2, repeats=1),
+                                   lambda: bench.time(command, 1, before=lambda: output.unlink(missing_ok=True)))
+    ratio = spread.seconds / local.seconds
+    return local, Row(f"{what} on two ranks of one thread, against two threads", f"{ratio:.2f} × the time",
+                      "at most 1.2 ×", ratio <= 1.2, spread)
 
 
 def simulation(bench: Bench, genomes: list[Path]) -> Iterator[Row]:
@@ -152,11 +154,12 @@ def kills(bench: Bench) -> Row:
 
 def run(bench: Bench) -> Iterator[Row]:
     *genomes, extra = write_families(bench.folder / "families", 101, LENGTH)
-    full = bench.time_job("--sequences", *genomes, "-t", 2)
+    full, on_ranks = ranks(bench, "Those 100", genomes)
     yield Row("100 genomes of 2 Mbp in families of 10, two threads", f"{4950 / full.seconds:.0f} pairs a second",
               timing=full)
     yield from budget_and_growth(bench, genomes, extra, full)
-    yield ranks(bench, genomes, full)
+    yield on_ranks
+    yield ranks(bench, "400 genomes of 200 kb", write_families(bench.folder / "many", 400, 200_000))[1]
     yield from simulation(bench, genomes)
     yield shards(bench)
     yield many_records(bench)

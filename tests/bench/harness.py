@@ -23,6 +23,11 @@ class Timing:
     stderr: str
 
 
+def median(timings: Sequence[Timing]) -> Timing:
+    return replace(timings[0], seconds=statistics.median(timing.seconds for timing in timings),
+                   peak_mb=max(timing.peak_mb for timing in timings))
+
+
 @dataclass(frozen=True)
 class Row:
     work: str
@@ -52,8 +57,12 @@ class Bench:
             if before:
                 before()
             timings.append(self._time_once(command))
-        return replace(timings[0], seconds=statistics.median(t.seconds for t in timings),
-                       peak_mb=max(t.peak_mb for t in timings))
+        return median(timings)
+
+    def in_turns(self, *contestants: Callable[[], Timing]) -> list[Timing]:
+        """For a ratio near its target: each runs once a round, so that a slow minute of the machine slows them all."""
+        rounds = [[contestant() for contestant in contestants] for _ in range(self.repeats)]
+        return [median(timings) for timings in zip(*rounds)]
 
     def time_job(self, *arguments: object, repeats: int | None = None) -> Timing:
         """Times `lcsk run` from nothing into results.h5 in the scratch folder."""

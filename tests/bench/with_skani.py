@@ -1,9 +1,9 @@
 """Compares gzip FASTA files all-against-all by skani on two threads, and prints both names and the identity."""
 
 import gzip
-import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pyskani
 
@@ -16,7 +16,7 @@ def read_contigs(path: str) -> list[bytes]:
 def main(paths: list[str]) -> None:
     database = pyskani.Database()
     with ThreadPoolExecutor(2) as pool:
-        genomes = dict(zip(map(os.path.basename, paths), pool.map(read_contigs, paths)))
+        genomes = dict(zip((Path(path).name for path in paths), pool.map(read_contigs, paths)))
         for path, contigs in genomes.items():
             database.sketch(path, *contigs)
         for query in [pool.submit(database.query, path, *contigs) for path, contigs in genomes.items()]:

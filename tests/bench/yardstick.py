@@ -1,6 +1,7 @@
 """The plain solvers of baseline.cpp, against which speeds are given, and the real genomes as plain FASTA."""
 
 import gzip
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,10 @@ def time_pair(bench: Bench, k: int, a: Path, b: Path, *options: object, threads:
               repeats: int | None = None) -> Timing:
     """Times `lcsk pair` on the forward strand."""
     return bench.time([LCSK, "pair", a, b, "-k", k, "--strand", "forward", "-t", threads, *options], repeats)
+
+
+def one_and_two_threads(bench: Bench, k: int, a: Path, b: Path) -> list[Timing]:
+    return bench.in_turns(*(partial(time_pair, bench, k, a, b, threads=threads, repeats=1) for threads in (1, 2)))
 
 
 def pair_score(timing: Timing) -> int:
