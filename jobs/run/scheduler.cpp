@@ -6,7 +6,7 @@ namespace lcsk::jobs {
 namespace {
 
 // Workers end together only if each has a few batches to take.
-constexpr double least_batches_a_worker = 2;
+constexpr double least_batches_a_worker = 3;
 // A turn, some columns down a whole band, is not shared, so a band is tall only where there are many turns to take.
 constexpr double least_turns_a_worker = 30;
 

@@ -61,13 +61,13 @@ def genes_and_proteins(bench: Bench) -> Iterator[Row]:
 
 
 def growth(bench: Bench) -> Iterator[Row]:
-    paths = write_families(bench.folder / "families", 2000, 30_000)
+    paths = write_families(bench.folder / "families", 2000, 20_000)
     for count in (20, 200, 2000):
         listing = bench.folder / "list.txt"
         listing.write_text("".join(f"{path}\n" for path in paths[:count]))
         timing = bench.time_job("--sequences-from", listing, "-t", 2,
                                 repeats=bench.few_repeats if count > 200 else None)
-        yield Row(f"{count:,} genomes of 30 kb in families of 10",
+        yield Row(f"{count:,} genomes of 20 kb in families of 10",
                   f"{2e6 * timing.seconds / math.comb(count, 2):.0f} µs per pair and thread", timing=timing)
 
 

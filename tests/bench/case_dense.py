@@ -32,6 +32,14 @@ def kernel(bench: Bench, a: Path, b: Path) -> Iterator[Row]:
               ratio <= 4 and chains.peak_mb <= 500, chains)
 
 
+def two_processes(bench: Bench) -> float:
+    """What a second core is worth to the kernel just now: a virtual machine's two may share one real core."""
+    pair = [LCSK, "pair", "short_a.fa", "short_b.fa", "-k", 4, "-t", 1]
+    one, two = bench.in_turns(partial(bench.time, pair, 1),
+                              partial(bench.time, ["sh", "-c", '"$@" & "$@"; wait', "sh", *pair], 1))
+    return 2 * one.seconds / two.seconds
+
+
 def run(bench: Bench) -> Iterator[Row]:
     rng = np.random.default_rng(4)
     first, second = random_codes(rng, 1_000_000), random_codes(rng, 1_000_000)
@@ -44,4 +52,6 @@ def run(bench: Bench) -> Iterator[Row]:
     ratio = unrelated.seconds / similar.seconds
     yield Row("1 Mbp, 99% identical, k = 4", f"1/{ratio:.1f} of the time of unrelated ones", "1/8", ratio >= 8, similar)
     ratio = unrelated.seconds / two_threads.seconds
-    yield Row("Unrelated 1 Mbp, k = 4, two threads against one", f"{ratio:.2f} ×", "1.6 ×", ratio >= 1.6, two_threads)
+    yield Row("Unrelated 1 Mbp, k = 4, two threads against one",
+              f"{ratio:.2f} ×, where two separate processes get {two_processes(bench):.2f} ×", "1.6 ×", ratio >= 1.6,
+              two_threads)

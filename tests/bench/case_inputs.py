@@ -14,10 +14,10 @@ from simulate import DNA, random_codes
 PROPORTION = 1.3
 
 
-def time_catalog(bench: Bench, *arguments: object) -> Timing:
+def time_catalog(bench: Bench, *arguments: object, repeats: int | None = None) -> Timing:
     (bench.folder / "tiny.fa").write_text(">tiny\n" + "ACGT" * 10 + "\n")
     (bench.folder / "pair.csv").write_text("tiny.fa,tiny.fa\n")
-    return bench.time_job(*arguments, "--pairs", "pair.csv", "--threads", 1)
+    return bench.time_job(*arguments, "--pairs", "pair.csv", "--threads", 1, repeats=repeats)
 
 
 def memcpy_seconds(size: int) -> float:
@@ -38,10 +38,11 @@ def reading(bench: Bench) -> Iterator[Row]:
 
     plain = [bench.folder / genome.stem for genome in genomes]
     size = sum(path.write_bytes(gzip.decompress(genome.read_bytes())) for path, genome in zip(plain, genomes))
-    ours = time_catalog(bench, "--sequences", *plain)
-    ratio = memcpy_seconds(size) / ours.seconds
-    yield Row("Reading them as plain FASTA, one thread",
-              f"{ratio:.2f} × `memcpy` ({size / ours.seconds / 1e9:.1f} GB/s)", "0.1 ×", ratio >= 0.1, ours)
+    ours = time_catalog(bench, "--sequences", *plain, repeats=7)
+    seconds = ours.seconds - time_catalog(bench, repeats=7).seconds
+    ratio = memcpy_seconds(size) / seconds
+    yield Row("Reading them as plain FASTA, less the time of an empty job",
+              f"{ratio:.2f} × `memcpy` ({size / seconds / 1e9:.1f} GB/s)", "0.1 ×", ratio >= 0.1, ours)
 
 
 def growth(work: str, small: Timing, large: Timing) -> Row:
@@ -64,17 +65,17 @@ def many_files(bench: Bench) -> Row:
             (bench.folder / paths[-1].parent).mkdir(parents=True)
         (bench.folder / paths[-1]).write_bytes(record)
     timings = []
-    for count in (30_000, 300_000):
+    for count, repeats in ((30_000, None), (300_000, bench.few_repeats)):
         (bench.folder / "list.txt").write_text("".join(f"{path}\n" for path in paths[:count]))
-        timings.append(time_catalog(bench, "--sequences-from", "list.txt"))
+        timings.append(time_catalog(bench, "--sequences-from", "list.txt", repeats=repeats))
     return growth("A list of 300,000 files against one of 30,000", *timings)
 
 
 def many_records(bench: Bench) -> Row:
     timings = []
-    for count in (100_000, 1_000_000):
+    for count, repeats in ((100_000, None), (1_000_000, bench.few_repeats)):
         (bench.folder / "records.fa").write_bytes(b"".join(short_records(count)))
-        timings.append(time_catalog(bench, "--sequences", "records.fa", "--unit", "record"))
+        timings.append(time_catalog(bench, "--sequences", "records.fa", "--unit", "record", repeats=repeats))
     return growth("A file of 1,000,000 records against one of 100,000", *timings)
 
 

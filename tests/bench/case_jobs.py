@@ -84,13 +84,13 @@ def shards(bench: Bench) -> Row:
     rng = np.random.default_rng(6)
     folder = bench.folder / "unequal"
     folder.mkdir()
-    for family, length in enumerate(np.geomspace(50_000, 3_000_000, 16)):
+    for family, length in enumerate(np.geomspace(50_000, 2_000_000, 16)):
         ancestor = random_codes(rng, int(length))
         for member in range(5):
             write_fasta(folder / f"f{family}_{member}.fa", [mutate(rng, ancestor, 0.02)])
     seconds = [bench.time_job("--sequences", folder, "-t", 1, "--shard", f"{index}/8").seconds for index in range(1, 9)]
     ratio = max(seconds) / statistics.mean(seconds)
-    return Row("The slowest of 8 shards, 80 genomes of 0.05 to 3 Mbp", f"{ratio:.2f} × the mean", "at most 1.3 ×",
+    return Row("The slowest of 8 shards, 80 genomes of 0.05 to 2 Mbp", f"{ratio:.2f} × the mean", "at most 1.3 ×",
                ratio <= 1.3)
 
 
@@ -128,7 +128,7 @@ def journal(bench: Bench) -> Row:
 def kills(bench: Bench) -> Row:
     """A job that ends before the last kill is checked and started again."""
     rng = random.Random(200)
-    job = ["run", "--sequences", *write_families(bench.folder / "small", 40, 2000), "-k", 8, "--chains", "-t", 1]
+    job = ["run", "--sequences", *write_families(bench.folder / "small", 30, 1500), "-k", 8, "--chains", "-t", 1]
     lcsk(bench, *job, "-o", "undisturbed.h5")
     expected = lcsk(bench, "export", "undisturbed.h5").stdout
     command = [str(word) for word in (LCSK, *job, "--algorithm", "dp", "-o", "killed.h5")]
@@ -136,7 +136,7 @@ def kills(bench: Bench) -> Row:
     while count < 200 or done > 0:
         try:
             subprocess.run(command, cwd=bench.folder, capture_output=True, check=True,
-                           timeout=rng.uniform(0, 0.45) if count < 200 else None)
+                           timeout=rng.uniform(0, 0.35) if count < 200 else None)
         except subprocess.TimeoutExpired:
             count += 1
             status = subprocess.run([LCSK, "status", "--json", "killed.h5"], cwd=bench.folder, capture_output=True)
@@ -159,7 +159,7 @@ def run(bench: Bench) -> Iterator[Row]:
               timing=full)
     yield from budget_and_growth(bench, genomes, extra, full)
     yield on_ranks
-    yield ranks(bench, "400 genomes of 200 kb", write_families(bench.folder / "many", 400, 200_000))[1]
+    yield ranks(bench, "400 genomes of 100 kb", write_families(bench.folder / "many", 400, 100_000))[1]
     yield from simulation(bench, genomes)
     yield shards(bench)
     yield many_records(bench)

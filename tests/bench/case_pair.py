@@ -1,6 +1,7 @@
 """One related pair of bacteria on one thread, for each measure, with chains, and beside the published programs."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from harness import Bench, Row
 from yardstick import pair_score, related_pairs, time_baseline, time_pair, times_faster
@@ -12,9 +13,11 @@ PEERS = {"fast-simple-lcsk": "lcsk", "lcskpp": "lcsk+"}
 def run(bench: Bench) -> Iterator[Row]:
     bench.skipped += [f"{peer} (see --peer)" for peer in PEERS if peer not in bench.peers]
     for name, (a, b) in related_pairs(bench).items():
-        plain = time_baseline(bench, "sorted", 16, a, b)
-        ours = {measure: time_pair(bench, 16, a, b, "--measure", measure) for measure in ("lcsk", "lcsk+")}
-        chains = time_pair(bench, 16, a, b, "--format", "chains")
+        pair = partial(time_pair, bench, 16, a, b)
+        plain, score, plus, chains = bench.in_turns(partial(time_baseline, bench, "sorted", 16, a, b, 1), pair,
+                                                    partial(pair, "--measure", "lcsk+"),
+                                                    partial(pair, "--format", "chains"))
+        ours = {"lcsk": score, "lcsk+": plus}
 
         ratio = times_faster(ours["lcsk"], plain)
         yield Row(f"{name}, k = 16", f"{ratio:.1f} × `sorted`", "20 ×, 250 MB",
@@ -27,6 +30,6 @@ def run(bench: Bench) -> Iterator[Row]:
 
         for peer, measure in PEERS.items():
             if peer in bench.peers:
-                theirs = bench.time([bench.peers[peer], 16, a, b])
+                theirs = bench.time([bench.peers[peer], 16, a, b], bench.few_repeats)
                 agreed = "" if int(theirs.stdout.split()[0]) == pair_score(ours[measure]) else ", whose score differs"
                 yield Row(f"{name}, `{measure}`", f"{theirs.seconds / ours[measure].seconds:.1f} × {peer}{agreed}")

@@ -31,7 +31,7 @@ def run(bench: Bench) -> Iterator[Row]:
     a, b = (write_fasta(bench.folder / name, [random_codes(rng, 30_000)]) for name in ("a.fa", "b.fa"))
     for k in (2, 4):
         timing = time_pair(bench, k, a, b, "--algorithm", "dp-4r")
-        ratio = times_faster(timing, time_baseline(bench, "table", k, a, b))
+        ratio = times_faster(timing, time_baseline(bench, "table", k, a, b, bench.few_repeats))
         yield Row(f"`dp-4r`, unrelated 30 kb, k = {k}", f"{ratio:.1f} × `table`", "2 ×", ratio >= 2, timing)
 
     for algorithm in ("dp", "dp-4r", "dense", "dense-veb", "sparse", "sweep", "bit-parallel"):

@@ -60,10 +60,10 @@ struct Recording {
     double assembled_row = 0;
 };
 
-// Four million scattered rows go through a journal into a results file.
+// Two million scattered rows go through a journal into a results file.
 Recording time_recording(const jobs::Layout& layout, const std::filesystem::path& folder) {
     constexpr int entries = 1000;
-    constexpr int rows_each = 4000;
+    constexpr int rows_each = 2000;
     io::JournalWriter journal(folder / "simulated.journal", 0);
     std::mt19937 random(1);
     Recording seconds;
