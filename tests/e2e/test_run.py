@@ -93,7 +93,7 @@ def test_a_job_larger_than_its_memory_stays_inside_it(lcsk, tmp_path):
     assert lcsk("export", "tight.h5").stdout == lcsk("export", "free.h5").stdout
 
 
-def test_a_pair_that_cannot_fit_is_refused_with_an_amount_that_does(lcsk, tmp_path):
+def test_a_pair_that_cannot_fit_the_memory_is_refused_with_an_amount_that_does(lcsk, tmp_path):
     write_job(tmp_path, count=2, length=700_000)
     job = ["run", "job.toml", "-k", 20, "--algorithm", "sparse", "-t", 1]
     message = lcsk(*job, "--memory", "70M", code=2).stderr
