@@ -94,11 +94,13 @@ def test_a_job_larger_than_its_memory_stays_inside_it(lcsk, tmp_path):
 
 
 def test_a_pair_that_cannot_fit_the_memory_is_refused_with_an_amount_that_does(lcsk, tmp_path):
-    write_job(tmp_path, count=2, length=700_000)
-    job = ["run", "job.toml", "-k", 20, "--algorithm", "sparse", "-t", 1]
+    write_job(tmp_path, count=2, length=20_000)
+    # The table keeps k rows.
+    job = ["run", "job.toml", "-k", 2000, "--algorithm", "dp", "-t", 1]
     message = lcsk(*job, "--memory", "70M", code=2).stderr
     assert "--algorithm auto" in message and not list(tmp_path.glob("out.h5*"))
-    lcsk(*job, "--memory", re.search(r"needs (\S+) of memory", message)[1])
+    needed = int(re.search(r"needs (\d+)M of memory", message)[1])
+    assert peak_bytes(tmp_path, *job, "--memory", f"{needed}M") <= needed << 20
 
 
 def test_slurm_sets_the_default_threads_and_memory(lcsk, tmp_path):
