@@ -3,12 +3,9 @@
 import bz2
 import gzip
 import lzma
-import random
 import subprocess
 
-
-def random_dna(length, seed):
-    return "".join(random.Random(seed).choices("ACGT", k=length))
+from samples import random_dna
 
 
 def wrap(text, width=70):
@@ -59,7 +56,7 @@ TEXT_FORMS = {
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 
-RECORDS = {"one": random_dna(90_000, 1), "two": random_dna(1_003, 2)}
+RECORDS = {"one": random_dna(1, 90_000), "two": random_dna(2, 1_003)}
 CLEAN = fasta(RECORDS)
 
 

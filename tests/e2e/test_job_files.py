@@ -8,7 +8,8 @@ import os
 import h5py
 import pytest
 from conftest import rows
-from forms import TEXT_FORMS, random_dna
+from forms import TEXT_FORMS
+from samples import random_dna
 
 PAIRS = [("coli", "aureus"), ("pylori", "coli")]
 ALL_PAIRS = [("aureus", "coli"), ("aureus", "pylori"), ("coli", "pylori")]
@@ -19,7 +20,7 @@ def write(tmp_path):
     def run(name, content=None):
         path = tmp_path / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        content = f">r\n{random_dna(100, name)}\n" if content is None else content
+        content = f">r\n{random_dna(name, 100)}\n" if content is None else content
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 

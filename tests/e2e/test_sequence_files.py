@@ -11,7 +11,8 @@ import zipfile
 import h5py
 import pytest
 from conftest import PROGRAM, rows
-from forms import CLEAN, COMPRESSORS, RECORDS, fasta, fastq, genbank, numbered, random_dna, sequence_forms, wrap
+from forms import CLEAN, COMPRESSORS, RECORDS, fasta, fastq, genbank, numbered, sequence_forms, wrap
+from samples import random_dna
 
 
 def column(path, name):
@@ -186,7 +187,7 @@ def test_all_bad_files_are_named_together_each_with_its_cause(lcsk, tmp_path):
 
 def test_keep_going_gives_the_pairs_of_bad_files_a_status(lcsk, tmp_path):
     (tmp_path / "a.fa").write_text(CLEAN)
-    (tmp_path / "b.fa").write_text(fasta({"x": random_dna(100, 3)}))
+    (tmp_path / "b.fa").write_text(fasta({"x": random_dna(3, 100)}))
     (tmp_path / "cut.fa").write_bytes(gzip.compress(CLEAN.encode())[:-9])
     messages = lcsk("run", "--sequences", "a.fa", "cut.fa", "b.fa", "gone.fa", "--keep-going",
                     "-o", "r.h5", code=3).stderr
@@ -216,7 +217,7 @@ def test_a_small_file_that_expands_without_end_is_refused_in_little_memory(
 
 def test_few_files_are_open_at_once(lcsk, tmp_path):
     for number in range(200):
-        (tmp_path / f"{number}.fa").write_text(f">r\n{random_dna(40, number)}\n")
+        (tmp_path / f"{number}.fa").write_text(f">r\n{random_dna(number, 40)}\n")
     lcsk("run", "--sequences", "0.fa", "--references", ".", "-t", 2, "-o", "r.h5",
          preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32)))
     assert len(rows(lcsk("export", "r.h5").stdout)) == 200

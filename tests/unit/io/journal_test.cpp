@@ -1,31 +1,20 @@
 #include <boost/test/unit_test.hpp>
-#include <cstdlib>
 #include <map>
 #include <random>
 
 #include "io/journal/entry.hpp"
 #include "io/journal/journal.hpp"
 #include "io/journal/row_sorter.hpp"
+#include "tests/unit/folder.hpp"
 
 namespace lcsk::io {
 namespace {
 
 namespace fs = std::filesystem;
 
-struct ScratchFolder {
-    fs::path path;
-
-    ScratchFolder() {
-        std::string name = fs::temp_directory_path() / "lcsk-journal-XXXXXX";
-        BOOST_REQUIRE(::mkdtemp(name.data()) != nullptr);
-        path = name;
-    }
-    ~ScratchFolder() { fs::remove_all(path); }
-};
-
-struct SmallJournal : ScratchFolder {
+struct SmallJournal : tests::Folder {
     const std::vector<std::string> payloads{"a description", "first", "", std::string(90, 'x'), "last"};
-    const fs::path file = path / "journal";
+    const fs::path file = path() / "journal";
     std::vector<std::uint64_t> ends;  // of the frames
 
     SmallJournal() {
@@ -131,10 +120,10 @@ BOOST_AUTO_TEST_CASE(rows_and_chains_come_back_as_they_were) {
     }
 }
 
-BOOST_FIXTURE_TEST_CASE(the_sorter_equals_a_map_in_any_memory, ScratchFolder) {
+BOOST_FIXTURE_TEST_CASE(the_sorter_equals_a_map_in_any_memory, tests::Folder) {
     std::mt19937_64 random(1);
     for (const std::uint64_t memory_bytes : {100, 5'000, 10'000'000}) {
-        RowSorter sorter(path, memory_bytes);
+        RowSorter sorter(path(), memory_bytes);
         std::map<std::uint64_t, std::string> expected;
         for (int index = 0; index < 4000; ++index) {
             const std::uint64_t key = random() % 3000 << 40;
@@ -147,7 +136,7 @@ BOOST_FIXTURE_TEST_CASE(the_sorter_equals_a_map_in_any_memory, ScratchFolder) {
             sorter.for_each([&](std::uint64_t key, std::string_view row) { found.emplace_back(key, row); });
             BOOST_CHECK(std::equal(found.begin(), found.end(), expected.begin(), expected.end()));
         }
-        BOOST_CHECK(fs::is_empty(path));
+        BOOST_CHECK(fs::is_empty(path()));
     }
 }
 

@@ -14,6 +14,7 @@
 #include "io/report/clustering.hpp"
 #include "io/results/reader.hpp"
 #include "io/results/writer.hpp"
+#include "tests/unit/folder.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -21,10 +22,8 @@ namespace {
 namespace fs = std::filesystem;
 
 struct Scratch {
-    Scratch() { fs::create_directories(folder); }
-    ~Scratch() { fs::remove_all(folder); }
-
-    fs::path folder = fs::temp_directory_path() / fmt::format("lcsk-results-test-{}", ::getpid());
+    tests::Folder owner;
+    fs::path folder = owner.path();
     fs::path path = folder / "results.h5";
 };
 
