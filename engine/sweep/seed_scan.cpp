@@ -42,6 +42,45 @@ Vector long_seed_code(Vector first, Vector last) {
     return hn::Add(hn::Xor(mixed, hn::ShiftRight<15>(mixed)), last);
 }
 
+// Stores the picked lanes of vectors side by side, and may write as far as a whole vector would.
+#if HWY_TARGET <= HWY_AVX3
+class Picker {
+public:
+    explicit Picker(hn::Mask<decltype(d)> picked) : picked_(picked) {}
+    void store(Vector values, std::uint32_t* out) const { hn::StoreU(hn::Compress(values, picked_), d, out); }
+
+private:
+    hn::Mask<decltype(d)> picked_;
+};
+#else
+// Without an instruction for it, the Compress of Highway 1.0 copies a table of 1 KB to the stack at every call.
+class Picker {
+public:
+    explicit Picker(hn::Mask<decltype(d)> picked) {
+        static_assert(hn::MaxLanes(d) <= 8);
+        std::uint64_t bits = 0;
+        hn::StoreMaskBits(d, picked, reinterpret_cast<std::uint8_t*>(&bits));
+        order_ = orders[bits].data();
+    }
+    void store(Vector values, std::uint32_t* out) const {
+        hn::StoreU(hn::TableLookupLanes(values, hn::SetTableIndices(d, order_)), d, out);
+    }
+
+private:
+    // For each byte, the places of its set bits.
+    alignas(32) static constexpr auto orders = [] {
+        std::array<std::array<std::int32_t, 8>, 256> table{};
+        for (unsigned bits = 0; bits < table.size(); ++bits) {
+            std::size_t count = 0;
+            for (unsigned rest = bits; rest != 0; rest &= rest - 1) table[bits][count++] = std::countr_zero(rest);
+        }
+        return table;
+    }();
+
+    const std::int32_t* order_;
+};
+#endif
+
 class Chunk {
 public:
     Chunk(const SeedScheme& scheme, const Packed& forward, const Packed& reverse, std::size_t begin, std::size_t count)
@@ -68,6 +107,13 @@ public:
         std::uint32_t* const tags = seeds.tags.data();
         Position* const positions = seeds.positions.data();
         std::size_t stored = seeds.count;
+        const auto store = [&](hn::Mask<decltype(d)> picked, Vector hash, Vector tag, Vector position) HWY_ATTR {
+            const Picker picker(picked);
+            picker.store(hash, hashes + stored);
+            picker.store(tag, tags + stored);
+            picker.store(position, positions + stored);
+            stored += hn::CountTrue(d, picked);
+        };
         for (std::size_t place = 0; place < count_; place += lanes) {
             const std::size_t i = place + lead;
             const Vector highest = hn::Max(hn::Max(at(minima_, i), at(minima_, i - reach[0])),
@@ -92,16 +138,9 @@ public:
                 chosen = hn::IfThenElse(hn::Lt(reversed_code, code), flipped, chosen);
                 // A seed that is its own reverse complement matches on both strands, so it is stored both ways.
                 const auto palindromes = hn::And(picked, hn::Eq(code, reversed_code));
-                if (HWY_UNLIKELY(!hn::AllFalse(d, palindromes))) {
-                    hn::CompressStore(hash, palindromes, d, hashes + stored);
-                    hn::CompressStore(flipped, palindromes, d, tags + stored);
-                    stored += hn::CompressStore(position, palindromes, d, positions + stored);
-                }
+                if (HWY_UNLIKELY(!hn::AllFalse(d, palindromes))) store(palindromes, hash, flipped, position);
             }
-            hn::StoreU(hn::Compress(hash, picked), d, hashes + stored);
-            hn::StoreU(hn::Compress(chosen, picked), d, tags + stored);
-            hn::StoreU(hn::Compress(position, picked), d, positions + stored);
-            stored += hn::CountTrue(d, picked);
+            store(picked, hash, chosen, position);
         }
         seeds.count = stored;
     }
