@@ -6,30 +6,36 @@
 #include <array>
 #include <bit>
 #include <numeric>
+#include <utility>
+
+#include "engine/core/workers.hpp"
 
 namespace lcsk::engine {
 namespace {
 
 // Highway's sorter makes a system call each time, which would be most of the cost for this few keys.
 constexpr std::size_t few_keys = 1024;
+// An even spread puts from one to two times this many keys into a range, which is still few.
+constexpr std::size_t keys_in_range = 256;
 
 // Deals the keys into about as many ranges as there are keys, and mends the order by insertion. False, with nothing
 // changed, if they bunch so that this would be slow.
 bool sort_by_dealing(std::span<std::uint64_t> keys) {
     constexpr unsigned most_in_range = 32;
-    std::uint64_t used_bits = 0;
-    for (const std::uint64_t key : keys) used_bits |= key;
+    std::uint64_t varying_bits = 0;
+    for (const std::uint64_t key : keys) varying_bits |= key ^ keys[0];
     const int range_bits = std::bit_width(keys.size());
-    const int shift = std::max<int>(std::bit_width(used_bits), range_bits) - range_bits;
+    const int shift = std::max<int>(std::bit_width(varying_bits), range_bits) - range_bits;
+    const auto range_of = [=](std::uint64_t key) { return key >> shift & ((1U << range_bits) - 1); };
 
     std::array<std::uint16_t, 2 * few_keys> starts;
     std::fill_n(starts.begin(), 1 << range_bits, 0);
     for (const std::uint64_t key : keys) {
-        if (++starts[key >> shift] > most_in_range) return false;
+        if (++starts[range_of(key)] > most_in_range) return false;
     }
     std::exclusive_scan(starts.begin(), starts.begin() + (1 << range_bits), starts.begin(), 0);
     std::array<std::uint64_t, few_keys> dealt;
-    for (const std::uint64_t key : keys) dealt[starts[key >> shift]++] = key;
+    for (const std::uint64_t key : keys) dealt[starts[range_of(key)]++] = key;
     for (std::size_t next = 0; next < keys.size(); ++next) {
         std::size_t place = next;
         for (; place > 0 && keys[place - 1] > dealt[next]; --place) keys[place] = keys[place - 1];
@@ -45,6 +51,42 @@ void sort_keys(std::span<std::uint64_t> keys) {
     // A Sorter owns a buffer, so threads cannot share one.
     thread_local const hwy::Sorter sorter;
     sorter(keys.data(), keys.size(), hwy::SortAscending());
+}
+
+// The keys are dealt by their top bits into ranges, and each range is then sorted within the first-level cache.
+Buffer<std::uint64_t> sorted_keys_of(std::span<const std::vector<std::uint64_t>> lists, std::uint64_t limit,
+                                     std::size_t workers, const Stop& stop) {
+    std::size_t count = 0;
+    for (const std::vector<std::uint64_t>& list : lists) count += list.size();
+    Buffer<std::uint64_t> keys(count);
+    if (count < few_keys) {
+        auto next = keys.begin();
+        for (const std::vector<std::uint64_t>& list : lists) next = std::copy(list.begin(), list.end(), next);
+        sort_keys(keys);
+        return keys;
+    }
+
+    const int shift = std::bit_width(limit / (count / keys_in_range));
+    const std::size_t range_count = (limit >> shift) + 1;
+    std::vector<std::vector<std::size_t>> cursors(lists.size(), std::vector<std::size_t>(range_count));
+    share_out(lists.size(), workers, [&](std::size_t list, NoScratch& /*unused*/) {
+        for (const std::uint64_t key : lists[list]) ++cursors[list][key >> shift];
+    });
+    std::size_t place = 0;
+    for (std::size_t range = 0; range < range_count; ++range) {
+        for (std::vector<std::size_t>& of_list : cursors) place += std::exchange(of_list[range], place);
+    }
+    share_out(lists.size(), workers, [&](std::size_t list, NoScratch& /*unused*/) {
+        stop.check();
+        for (const std::uint64_t key : lists[list]) keys[cursors[list][key >> shift]++] = key;
+    });
+
+    const std::vector<std::size_t>& ends = cursors.back();
+    share_out(range_count, workers, [&](std::size_t range, NoScratch& /*unused*/) {
+        stop.check();
+        sort_keys({keys.data() + (range == 0 ? 0 : ends[range - 1]), keys.data() + ends[range]});
+    });
+    return keys;
 }
 
 }  // namespace lcsk::engine
