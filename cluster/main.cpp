@@ -40,7 +40,8 @@ ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& comman
 
     jobs::SequenceStore store(job, jobs::store_limits(allowance), stop);
     jobs::Catalog catalog;
-    machine.run([&] { catalog = build_shared_catalog(world, job, store); });
+    const jobs::StoredPaths stored_paths = ledger ? ledger->stored_paths() : jobs::StoredPaths();
+    machine.run([&] { catalog = build_shared_catalog(world, job, store, stored_paths); });
     const engine::Comparer comparer = jobs::comparer_for(job, catalog);
 
     const jobs::Survey* survey = nullptr;

@@ -31,6 +31,16 @@ std::string fingerprint(const jobs::Listing& listing) {
     return bytes;
 }
 
+jobs::StoredPaths broadcast_paths(World& world, const jobs::StoredPaths& of_root) {
+    std::string bytes;
+    io::ByteWriter writer(bytes);
+    for (const std::string& path : of_root) writer.text(path);
+    world.broadcast(bytes);
+    jobs::StoredPaths paths;
+    for (io::ByteReader reader(bytes); !reader.at_end();) paths.emplace_back(reader.text());
+    return paths;
+}
+
 // Inputs are dealt out like cards, largest first.
 std::vector<std::uint32_t> own_inputs(const jobs::Listing& listing, const World& world) {
     std::vector<std::uint32_t> by_size(listing.inputs.size());
@@ -59,10 +69,12 @@ std::string scan_inputs(const jobs::Listing& listing, const std::vector<std::uin
 
 }  // namespace
 
-jobs::Catalog build_shared_catalog(World& world, const jobs::Job& job, jobs::SequenceStore& store) {
+jobs::Catalog build_shared_catalog(World& world, const jobs::Job& job, jobs::SequenceStore& store,
+                                   const jobs::StoredPaths& stored_paths_of_root) {
+    const jobs::StoredPaths stored_paths = broadcast_paths(world, stored_paths_of_root);
     jobs::Listing listing;
     together(world, [&] {
-        listing = jobs::list_inputs(job, store.stop());
+        listing = jobs::list_inputs(job, store.stop(), stored_paths);
         refuse_pipes(listing);
     });
 

@@ -7,6 +7,7 @@
 namespace lcsk::cluster {
 
 // Every rank calls it, in its arena. Throws Abandoned.
-jobs::Catalog build_shared_catalog(World& world, const jobs::Job& job, jobs::SequenceStore& store);
+jobs::Catalog build_shared_catalog(World& world, const jobs::Job& job, jobs::SequenceStore& store,
+                                   const jobs::StoredPaths& stored_paths_of_root);
 
 }  // namespace lcsk::cluster

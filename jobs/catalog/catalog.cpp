@@ -205,8 +205,8 @@ Catalog assemble_catalog(const Job& job, Listing listing, std::vector<Scan> scan
 }
 
 // Inputs are taken in order, so that what the store keeps is what the first tiles need.
-Catalog build_catalog(const Job& job, SequenceStore& store) {
-    Listing listing = list_inputs(job, store.stop());
+Catalog build_catalog(const Job& job, SequenceStore& store, const StoredPaths& stored_paths) {
+    Listing listing = list_inputs(job, store.stop(), stored_paths);
     std::vector<Scan> scans(listing.inputs.size());
     std::atomic<std::uint32_t> next = 0;
     const auto read_inputs = [&](std::size_t /*reader*/) {

@@ -45,6 +45,6 @@ struct Catalog {
 Catalog assemble_catalog(const Job& job, Listing listing, std::vector<Scan> scans);
 
 // Reads on the threads of the caller's arena. Throws io::InputError as above, and engine::Stopped.
-Catalog build_catalog(const Job& job, SequenceStore& store);
+Catalog build_catalog(const Job& job, SequenceStore& store, const StoredPaths& stored_paths = {});
 
 }  // namespace lcsk::jobs

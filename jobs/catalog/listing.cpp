@@ -225,7 +225,7 @@ std::string with_place(const std::string& message, const std::string& place) {
     return fmt::format("{} (listed {} {})", message, place.starts_with("--") ? "in" : "at", place);
 }
 
-Listing list_inputs(const Job& job, const engine::Stop& stop) {
+Listing list_inputs(const Job& job, const engine::Stop& stop, const StoredPaths& /*stored_paths*/) {
     return job.literal ? list_literals(job) : Lister(job, stop).list();
 }
 

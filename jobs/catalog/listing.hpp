@@ -55,7 +55,10 @@ struct Listing {
     std::vector<std::string> warnings;
 };
 
+// The files that the job's output already holds. They stay in the job even where a folder would pass them over.
+using StoredPaths = std::vector<std::string>;
+
 // Throws io::InputError only where the job's output is one of its inputs.
-Listing list_inputs(const Job& job, const engine::Stop& stop);
+Listing list_inputs(const Job& job, const engine::Stop& stop, const StoredPaths& stored_paths = {});
 
 }  // namespace lcsk::jobs

@@ -27,7 +27,7 @@ ExitCode plan_job(const Job& job, const Allowance& allowance, bool json) {
 
     const engine::Stop never;
     SequenceStore store(job, store_limits(allowance), never);
-    const Catalog catalog = build_catalog(job, store);
+    const Catalog catalog = build_catalog(job, store, stored.sequence_paths());
     make_room_for_bookkeeping(catalog, allowance, store);
     const engine::Comparer comparer = comparer_for(job, catalog);
     const Survey survey = survey_job(job, header, catalog, comparer, stored, allowance.memory_bytes);

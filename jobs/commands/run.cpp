@@ -14,7 +14,7 @@ ExitCode run_job(const Job& job, const std::string& command_line, const Allowanc
     Ledger ledger(job, command_line, stop);
 
     SequenceStore store(job, store_limits(allowance), stop);
-    const Catalog catalog = build_catalog(job, store);
+    const Catalog catalog = build_catalog(job, store, ledger.stored_paths());
     make_room_for_bookkeeping(catalog, allowance, store);
     const engine::Comparer comparer = comparer_for(job, catalog);
 

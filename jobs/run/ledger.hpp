@@ -25,6 +25,8 @@ public:
     // Of an unfinished run, it syncs the journal and says how far that is.
     ~Ledger() override;
 
+    StoredPaths stored_paths() const { return stored_.sequence_paths(); }
+
     // `catalog` must outlive its use.
     const Survey& survey(const Catalog& catalog, const engine::Comparer& comparer, const Allowance& allowance);
 

@@ -103,6 +103,16 @@ std::vector<Source*> Stored::sources() const {
     return sources;
 }
 
+std::vector<std::string> Stored::sequence_paths() const {
+    std::vector<std::string> paths;
+    for (const Source* source : sources()) {
+        for (const io::SequenceRow& row : source->layout().sequences()) {
+            if (is_readable(row) && (paths.empty() || paths.back() != row.path)) paths.push_back(row.path);
+        }
+    }
+    return paths;
+}
+
 ContentPairs Stored::settled(const Layout& job, std::uint64_t row_limit) const {
     ContentPairs all;
     for (Source* source : sources()) {

@@ -34,6 +34,8 @@ struct Stored {
 
     // Oldest first.
     std::vector<Source*> sources() const;
+    // The files that the stored sequences were read from.
+    std::vector<std::string> sequence_paths() const;
 
     // The pairs of the job's scope that need no computing. A change of thresholds or chains is settled row by row,
     // which takes memory: past `row_limit` rows, the rest are left to be computed again.
