@@ -7,6 +7,7 @@
 
 #include "io/error.hpp"
 #include "jobs/cli/help.hpp"
+#include "jobs/cli/slips.hpp"
 #include "jobs/commands/export.hpp"
 #include "jobs/commands/merge.hpp"
 #include "jobs/commands/pair.hpp"
@@ -71,6 +72,7 @@ io::ExportOptions export_options(const Arguments& arguments) {
             if (character != ',' && character != ' ') options.columns.back() += character;
         }
     }
+    warn_of_export_ending(options);
     return options;
 }
 
@@ -91,7 +93,9 @@ Job job_from(const Arguments& arguments, OutputIs output) {
 }
 
 ExitCode run(const Arguments& arguments) {
-    return run_command(job_from(arguments, OutputIs::required), arguments.command_line);
+    const Job job = job_from(arguments, OutputIs::required);
+    warn_of_slips(job);
+    return run_command(job, arguments.command_line);
 }
 
 ExitCode pair(const Arguments& arguments) {
@@ -102,7 +106,9 @@ ExitCode pair(const Arguments& arguments) {
 }
 
 ExitCode plan(const Arguments& arguments) {
-    return plan_command(job_from(arguments, OutputIs::optional), is_on(arguments, "json"));
+    const Job job = job_from(arguments, OutputIs::optional);
+    warn_of_slips(job);
+    return plan_command(job, is_on(arguments, "json"));
 }
 
 ExitCode status(const Arguments& arguments) {
@@ -116,6 +122,7 @@ ExitCode export_text(const Arguments& arguments) {
 ExitCode report(const Arguments& arguments) {
     const fs::path output = text_output(arguments);
     if (output.empty()) throw io::InputError("lcsk report needs a name for the page: add -o report.html");
+    warn_of_page_ending(output);
     return report_command(arguments.operands.front(), output);
 }
 
@@ -130,6 +137,7 @@ ExitCode merge(const Arguments& arguments) {
                                .overwrite = is_on(arguments, "overwrite"),
                                .quiet = is_on(arguments, "quiet")};
     if (options.output.empty()) throw io::InputError("lcsk merge needs a name for the results: add -o results.h5");
+    warn_of_results_ending(options.output);
     return merge_command(options, arguments.command_line);
 }
 

@@ -4,6 +4,7 @@
 
 #include "jobs/cli/actions.hpp"
 #include "jobs/cli/help.hpp"
+#include "jobs/cli/slips.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -36,7 +37,11 @@ std::optional<Job> parse_run_options(int argc, const char* const* argv, bool pri
     Command command = find_command("run");
     command.invocation = "mpirun lcsk-mpi";
     const Arguments arguments = parse_arguments(command, {argv + 1, argv + argc});
-    if (!arguments.help && !arguments.version) return actions::job_from(arguments, OutputIs::required);
+    if (!arguments.help && !arguments.version) {
+        Job job = actions::job_from(arguments, OutputIs::required);
+        if (print) warn_of_slips(job);
+        return job;
+    }
     if (print) print_text(arguments.help ? command_help(command) : version_text());
     return std::nullopt;
 }

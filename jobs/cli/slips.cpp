@@ -1,0 +1,74 @@
+#include "jobs/cli/slips.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "io/input/encoding.hpp"
+#include "jobs/messages.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+// A kind of file that readers know by its ending. Endings such as .txt and .out promise nothing.
+struct FileKind {
+    std::string_view endings;  // separated by blanks, as are the formats
+    std::string_view formats;  // that such a file may hold: those of `export`, "results" or "page"
+    std::string_view advice;
+};
+
+constexpr std::array file_kinds{
+    FileKind{".h5 .hdf5 .hdf .he5", "results", "`lcsk run` writes a results file"},
+    FileKind{".html .htm", "page", "`lcsk report` writes a page"},
+    FileKind{".tsv .tab", "tsv matrix triangle chains paf", "`lcsk export --format tsv` writes a table with tabs"},
+    FileKind{".csv", "csv", "`lcsk export --format csv` writes a table with commas"},
+    FileKind{".txt .text .dist .mat .matrix", "tsv csv matrix triangle chains paf phylip strict-phylip",
+             "`lcsk export` writes text"},
+    FileKind{".phy .phylip", "phylip strict-phylip triangle", "`lcsk export --format phylip` writes distances"},
+    FileKind{".paf", "paf", "`lcsk export --format paf` writes alignments"},
+    FileKind{".nwk .newick .tre .tree", "newick", "tree builders read what `lcsk export --format phylip` writes"},
+    FileKind{".xlsx .xls .ods", "", "spreadsheets open what `lcsk export --format csv` writes"},
+    FileKind{".svg .png .pdf .jpg .jpeg", "", "the page of `lcsk report` saves its figures as SVG and PNG"},
+    FileKind{".gz .bgz .bz2 .xz .zst .zip", "", "to compress a table, pipe `lcsk export` into the compressor"},
+    FileKind{".json .parquet .toml .xml .sam .bam .bed .vcf .fa .fasta .fna .faa", "",
+             "`lcsk export --help` lists the formats"},
+};
+
+bool has_word(std::string_view words, std::string_view word) {
+    return !word.empty() && fmt::format(" {} ", words).find(fmt::format(" {} ", word)) != std::string::npos;
+}
+
+void warn_of_ending(const std::filesystem::path& path, std::string_view format, std::string_view in_words) {
+    const std::string ending = io::lower_case(path.extension().string());
+    for (const FileKind& kind : file_kinds) {
+        if (!has_word(kind.endings, ending) || has_word(kind.formats, format)) continue;
+        warn(
+            fmt::format("{} gets {}, in spite of its ending; {}", io::printable(path.string()), in_words, kind.advice));
+    }
+}
+
+}  // namespace
+
+void warn_of_slips(const Job& job) {
+    if (job.min_ani > 0 && job.min_ani <= 1) {
+        warn(fmt::format("min_ani is a percentage, so {0:g} means {0:g}%; for {1:g}%, give --min-ani {1:g}",
+                         job.min_ani, 100 * job.min_ani));
+    }
+    warn_of_results_ending(job.output);
+}
+
+void warn_of_results_ending(const std::filesystem::path& results) {
+    warn_of_ending(results, "results", "binary HDF5, which `lcsk export` turns into text");
+}
+
+void warn_of_export_ending(const io::ExportOptions& options) {
+    const std::string_view format = io::export_format_names.at(static_cast<std::size_t>(options.format));
+    warn_of_ending(options.output, format, fmt::format("plain text in --format {}", format));
+}
+
+void warn_of_page_ending(const std::filesystem::path& page) {
+    warn_of_ending(page, "page", "an HTML page");
+}
+
+}  // namespace lcsk::jobs

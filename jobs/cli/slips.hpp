@@ -1,0 +1,19 @@
+// Warnings about arguments that are valid, but seldom what was meant. The command still does as it was told.
+#pragma once
+
+#include <filesystem>
+
+#include "io/export/export.hpp"
+#include "jobs/manifest/job.hpp"
+
+namespace lcsk::jobs {
+
+// A fraction given for a percentage, and an output that is not named like a results file.
+void warn_of_slips(const Job& job);
+
+// Each warns where the file's ending promises another format than it will get.
+void warn_of_results_ending(const std::filesystem::path& results);
+void warn_of_export_ending(const io::ExportOptions& options);
+void warn_of_page_ending(const std::filesystem::path& page);
+
+}  // namespace lcsk::jobs
