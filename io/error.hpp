@@ -15,4 +15,10 @@ struct WorkError : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
+// Results that cannot be read for now, since another program has them open or the system fails. They may well be whole,
+// so nothing may replace them.
+struct UnavailableError : WorkError {
+    using WorkError::WorkError;
+};
+
 }  // namespace lcsk::io

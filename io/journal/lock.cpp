@@ -9,6 +9,7 @@
 #include <cerrno>
 #include <csignal>
 #include <cstdlib>
+#include <cstring>
 #include <ctime>
 #include <sstream>
 
@@ -23,6 +24,8 @@ using namespace std::chrono_literals;
 
 constexpr auto beat_period = 500ms;
 constexpr auto silence_of_the_dead = 3s;
+// A holder that still has the system's lock may only be stalled, and is given longer.
+constexpr auto silence_under_system_lock = 10s;
 // A claim this old is not worth watching, however the clocks of two machines differ.
 constexpr std::time_t stale_seconds = 600;
 
@@ -71,10 +74,13 @@ std::optional<timespec> last_beat(const fs::path& path) {
     return status.st_mtim;
 }
 
-bool is_beating(const fs::path& path) {
+bool is_beating(const fs::path& path, SystemLock lock) {
     const std::optional<timespec> first = last_beat(path);
-    if (!first || std::time(nullptr) - first->tv_sec > stale_seconds) return false;
-    const auto end = std::chrono::steady_clock::now() + silence_of_the_dead;
+    if (!first) return false;
+    const bool stale = std::time(nullptr) - first->tv_sec > stale_seconds;
+    if (stale && lock != SystemLock::held) return false;
+    const auto end = std::chrono::steady_clock::now() +
+                     (stale || lock != SystemLock::held ? silence_of_the_dead : silence_under_system_lock);
     while (std::chrono::steady_clock::now() < end) {
         std::this_thread::sleep_for(50ms);
         const std::optional<timespec> now = last_beat(path);
@@ -84,15 +90,16 @@ bool is_beating(const fs::path& path) {
     return false;
 }
 
-std::optional<std::string> live_holder(const RawFile& file, int command) {
-    const SystemLock lock = system_lock(file, command);
+// An NFS version 3 server keeps the lock of a dead host until that host returns, so a held lock alone proves no life.
+std::optional<std::string> live_holder(const RawFile& file, SystemLock lock) {
     const Claim claim(file);
-    if (lock == SystemLock::held) return claim.in_words();
-    if (claim.process <= 0) return std::nullopt;
+    if (claim.process <= 0) return lock == SystemLock::held ? std::optional(claim.in_words()) : std::nullopt;
     if (claim.host == this_host()) {
-        if (lock == SystemLock::free || (::kill(claim.process, 0) != 0 && errno == ESRCH)) return std::nullopt;
+        const bool exists = ::kill(claim.process, 0) == 0 || errno != ESRCH;
+        if (lock == SystemLock::held && exists) return claim.in_words();
+        if (lock == SystemLock::free || (lock == SystemLock::unsupported && !exists)) return std::nullopt;
     }
-    return is_beating(file.name()) ? std::optional(claim.in_words()) : std::nullopt;
+    return is_beating(file.name(), lock) ? std::optional(Claim(file).in_words()) : std::nullopt;
 }
 
 bool still_has_its_name(const RawFile& file) {
@@ -102,15 +109,30 @@ bool still_has_its_name(const RawFile& file) {
            opened.st_ino == named.st_ino;
 }
 
-// A holder removes the file as it leaves, so one that was opened just before may be the wrong one to lock.
+// The lock file of another user's run may be closed to writing, and then it is only asked about.
+std::optional<RawFile> open_if_read_only(const fs::path& lock_path) {
+    if (::access(lock_path.c_str(), W_OK) == 0 || errno != EACCES) return std::nullopt;
+    return RawFile::open_to_read(lock_path);
+}
+
+// A holder removes the file as it leaves, so one that was opened just before may be the wrong one to lock. The file of
+// a dead holder that cannot be locked is removed, and a new one takes its name.
 RawFile acquire(const fs::path& lock_path, const fs::path& output) {
     while (true) {
-        RawFile file = RawFile::open_to_update(lock_path);
-        if (const std::optional<std::string> holder = live_holder(file, F_OFD_SETLK)) {
+        std::optional<RawFile> read_only = open_if_read_only(lock_path);
+        const bool writable = !read_only;
+        RawFile file = read_only ? std::move(*read_only) : RawFile::open_to_update(lock_path);
+        const SystemLock lock = system_lock(file, writable ? F_OFD_SETLK : F_OFD_GETLK);
+        if (const std::optional<std::string> holder = live_holder(file, lock)) {
             throw WorkError(fmt::format("{} is in use by another run ({}); wait for it, or choose another output",
                                         output.string(), *holder));
         }
-        if (still_has_its_name(file)) return file;
+        if (!still_has_its_name(file)) continue;
+        if (writable && lock != SystemLock::held) return file;
+        if (::unlink(lock_path.c_str()) != 0 && errno != ENOENT) {
+            throw WorkError(fmt::format("cannot remove {}, which a run that has ended left behind: {}",
+                                        lock_path.string(), std::strerror(errno)));
+        }
     }
 }
 
@@ -149,7 +171,7 @@ void OutputLock::confirm() const {
 
 std::optional<std::string> OutputLock::holder(const fs::path& lock_path) {
     const std::optional<RawFile> file = RawFile::open_to_read(lock_path);
-    return file ? live_holder(*file, F_OFD_GETLK) : std::nullopt;
+    return file ? live_holder(*file, system_lock(*file, F_OFD_GETLK)) : std::nullopt;
 }
 
 }  // namespace lcsk::io

@@ -1,8 +1,8 @@
 // Keeps two runs from working on one output.
 //
-// The system's lock on a small file does that, and goes with its process. But NFS may have no lock manager, and Lustre
-// may lock within one node alone. So the holder also names itself in the file and touches it twice a second; where the
-// system's lock proves nothing, a newcomer watches for that sign of life.
+// The system's lock on a small file does that, and goes with its process. But NFS may have no lock manager or keep a
+// dead host's lock, and Lustre may lock within one node alone. So the holder also names itself in the file and touches
+// it twice a second; where the system's lock proves nothing, a newcomer watches for that sign of life.
 #pragma once
 
 #include <filesystem>

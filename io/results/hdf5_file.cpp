@@ -4,6 +4,7 @@
 #include <hdf5.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdlib>
 #include <cstring>
 #include <type_traits>
@@ -23,25 +24,31 @@ void enter() {
     [[maybe_unused]] thread_local const herr_t silenced = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
 
-// The innermost entry of the error stack, or the system's words where it quotes an errno.
-std::string cause() {
+// Throws the innermost entry of the error stack, or the system's words where it quotes an errno.
+[[noreturn]] void throw_last_error(std::string_view part) {
     std::string text = "unknown error";
     const auto keep_first = [](unsigned depth, const H5E_error2_t* entry, void* kept) -> herr_t {
         if (depth == 0 && entry->desc != nullptr) *static_cast<std::string*>(kept) = entry->desc;
         return 0;
     };
     H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &text);
+    const std::string prefix = part.empty() ? "" : fmt::format("{}: ", part);
     constexpr std::string_view marker = "errno = ";
     if (const std::size_t place = text.rfind(marker); place != std::string::npos) {
-        return std::strerror(static_cast<int>(std::strtol(text.c_str() + place + marker.size(), nullptr, 10)));
+        const auto number = static_cast<int>(std::strtol(text.c_str() + place + marker.size(), nullptr, 10));
+        // These two come of an address in the file that makes no sense.
+        if (number == EINVAL || number == EOVERFLOW) throw Error(prefix + std::strerror(number));
+        throw SystemError(prefix + std::strerror(number));
     }
-    if (text.find("checksum") != std::string::npos) return "wrong checksum";
-    return text.starts_with("truncated file") ? "the file is cut short" : text;
+    if (text.find("already open for write") != std::string::npos) throw OpenForWriting(prefix + text);
+    if (text.find("allocation failed") != std::string::npos) throw SystemError(prefix + "out of memory");
+    if (text.find("checksum") != std::string::npos) throw Error(prefix + "wrong checksum");
+    throw Error(prefix + (text.starts_with("truncated file") ? "the file is cut short" : text));
 }
 
 template <class Status>
 Status check(Status status, std::string_view part = {}) {
-    if (status < 0) throw Error(part.empty() ? cause() : fmt::format("{}: {}", part, cause()));
+    if (status < 0) throw_last_error(part);
     return status;
 }
 

@@ -20,6 +20,16 @@ struct Error : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
+// The system refused or failed, which says nothing about what the file holds.
+struct SystemError : Error {
+    using Error::Error;
+};
+
+// The file bears the mark that a writer sets as it opens it, and clears as it closes it.
+struct OpenForWriting : Error {
+    using Error::Error;
+};
+
 struct Type {
     enum class Kind : std::uint8_t { integer, fraction, enumeration, text };
 

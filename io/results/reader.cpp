@@ -1,6 +1,8 @@
 #include "io/results/reader.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/file.h>
 
 #include <cerrno>
 #include <charconv>
@@ -8,6 +10,7 @@
 #include <optional>
 
 #include "io/error.hpp"
+#include "io/input/descriptor.hpp"
 #include "io/results/table_reader.hpp"
 
 namespace lcsk::io {
@@ -32,6 +35,7 @@ hdf5::File open_file(const fs::path& path) {
     constexpr std::string_view signature = "\x89HDF\r\n\x1a\n";
     std::array<char, signature.size()> start{};
     const std::size_t size = std::fread(start.data(), 1, start.size(), file.get());
+    if (std::ferror(file.get()) != 0) throw hdf5::SystemError(std::strerror(errno));
     if (size == 0) refuse_foreign(path, "it is empty");
     std::size_t equal = 0;
     for (std::size_t index = 0; index < size; ++index) equal += start[index] == signature[index] ? 1 : 0;
@@ -150,11 +154,30 @@ void check_rows(std::span<const PairRow> rows, std::int64_t first, std::int64_t 
     }
 }
 
+// HDF5 holds an exclusive flock on a file that it has open for writing, which may be inconsistent until it is closed.
+void refuse_if_being_written(const fs::path& path) {
+    const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    if (file.get() < 0 || ::flock(file.get(), LOCK_SH | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
+    throw UnavailableError(fmt::format(
+        "{} is in use: another program has it open for writing. Close it there, or open it read-only, and try again",
+        path.string()));
+}
+
 template <class Action>
 auto naming_damage(const fs::path& path, Action action) {
     try {
         return action();
+    } catch (const hdf5::OpenForWriting&) {
+        refuse_if_being_written(path);
+        throw UnavailableError(
+            fmt::format("{0} is marked as in use: another program opened it for writing. Close it there; if that "
+                        "program has ended, `h5clear -s {0}` removes the mark",
+                        path.string()));
+    } catch (const hdf5::SystemError& error) {
+        refuse_if_being_written(path);
+        throw UnavailableError(fmt::format("cannot read {}: {}", path.string(), error.what()));
     } catch (const hdf5::Error& error) {
+        refuse_if_being_written(path);
         throw WorkError(fmt::format("{} is damaged: {}", path.string(), error.what()));
     }
 }

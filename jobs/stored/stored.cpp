@@ -40,16 +40,19 @@ std::unique_ptr<FileSource> open_checked(const fs::path& path) {
     return file;
 }
 
-// x.h5 for x.shard-I-of-N.h5. It only saves work, so whatever is wrong with it is for `merge` to report.
+// x.h5 for x.shard-I-of-N.h5. It only saves work, so the shard goes on without it if need be.
 std::unique_ptr<FileSource> open_merged(const OutputPaths& paths, const io::ResultsHeader& job) {
     std::string name = paths.results.filename();
     const std::string infix = shard_infix(job.shard_index, job.shard_count);
     const std::size_t place = name.rfind(infix);
     if (place == std::string::npos) return nullptr;
+    const fs::path path = paths.results.parent_path() / name.erase(place, infix.size());
     try {
-        auto merged = open_checked(paths.results.parent_path() / name.erase(place, infix.size()));
+        auto merged = open_checked(path);
         return changed_meanings(merged->layout().header(), job).empty() ? std::move(merged) : nullptr;
-    } catch (const std::runtime_error&) {
+    } catch (const std::runtime_error& error) {
+        std::error_code absent;
+        if (fs::exists(path, absent)) warn(fmt::format("{}; its pairs are not reused", error.what()));
         return nullptr;
     }
 }
@@ -140,6 +143,8 @@ Stored open_for_job(const OutputPaths& paths, const io::ResultsHeader& job, bool
     } catch (const io::InputError& refusal) {
         if (paths.given == paths.results) throw;
         throw io::InputError(fmt::format("{} is a symbolic link, and {}", paths.given.string(), refusal.what()));
+    } catch (const io::UnavailableError&) {
+        throw;
     } catch (const io::WorkError& damage) {
         if (!overwrite) throw io::WorkError(fmt::format("{}. Restore it, or add --overwrite", damage.what()));
         warn(fmt::format("{}; it will be replaced", damage.what()));

@@ -48,7 +48,7 @@ struct Stored {
 };
 
 // For a job that may write to `paths`. What has other meanings or is damaged is refused, or with `overwrite` left out.
-// A file that is not a results file is always refused.
+// A file that is not a results file, or that cannot be read for now, is always refused.
 Stored open_for_job(const OutputPaths& paths, const io::ResultsHeader& job, bool overwrite);
 
 // For looking at a job from outside: what counts towards the job under way, or else the finished file.
