@@ -43,7 +43,7 @@ constexpr std::array column_table{
     Column{"ani", Kind::percent, stored<&PairRow::ani>, true},
     Column{"aligned_a", Kind::percent, stored<&PairRow::aligned_a>, true},
     Column{"aligned_b", Kind::percent, stored<&PairRow::aligned_b>, true},
-    Column{"distance", Kind::fraction, distance},
+    Column{"distance", Kind::distance, distance},
     Column{"algorithm", Kind::algorithm, measured<&PairRow::algorithm>},
     Column{"seconds", Kind::seconds, measured<&PairRow::seconds>},
     Column{"length_a", Kind::count, of_sequence<&PairRow::a, &SequenceRow::length>},
@@ -86,11 +86,18 @@ const Column& choose_value(std::string_view name, Measure measure) {
     return column;
 }
 
+int distance_decimals(double distance) {
+    if (distance >= 1e-4 || !(distance > 0)) return 6;
+    return 2 - static_cast<int>(std::floor(std::log10(distance)));
+}
+
 void put_value(TextOutput& output, Kind kind, double value) {
     if (std::isnan(value)) return output.put("NA");
     switch (kind) {
         case Kind::fraction:
             return output.put_fixed(value, 6);
+        case Kind::distance:
+            return output.put_fixed(value, distance_decimals(value));
         case Kind::percent:
             return output.put_fixed(value, 4);
         case Kind::seconds:

@@ -13,7 +13,7 @@
 namespace lcsk::io {
 
 struct Column {
-    enum class Kind : std::uint8_t { name, count, fraction, percent, seconds, strand, status, algorithm };
+    enum class Kind : std::uint8_t { name, count, fraction, distance, percent, seconds, strand, status, algorithm };
 
     std::string_view name;
     Kind kind;
@@ -29,6 +29,9 @@ const Column& find_column(std::string_view name, Measure measure);
 std::vector<Column> choose_columns(const std::vector<std::string>& names, Measure measure);
 // What a matrix shows: `ani` for that measure and `similarity` otherwise, unless `name` says.
 const Column& choose_value(std::string_view name, Measure measure);
+
+// Six, or as many more as keep three digits of a small distance.
+int distance_decimals(double distance);
 
 // Any kind but a name.
 void put_value(TextOutput& output, Column::Kind kind, double value);

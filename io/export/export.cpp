@@ -23,7 +23,8 @@ void write_format(ResultsSource& source, const ExportOptions& options, TextOutpu
         case ExportFormat::matrix:
             return write_matrix(source, choose_value(options.value, measure), output);
         case ExportFormat::phylip:
-            return write_phylip(source, output, warnings);
+        case ExportFormat::strict_phylip:
+            return write_phylip(source, options.format == ExportFormat::strict_phylip, output, warnings);
         case ExportFormat::triangle:
             return write_triangle(source, choose_value(options.value, measure), output);
         case ExportFormat::chains:

@@ -12,9 +12,9 @@
 
 namespace lcsk::io {
 
-enum class ExportFormat : std::uint8_t { tsv, csv, matrix, phylip, triangle, chains, paf };
-inline constexpr std::array<std::string_view, 7> export_format_names{"tsv",      "csv",    "matrix", "phylip",
-                                                                     "triangle", "chains", "paf"};
+enum class ExportFormat : std::uint8_t { tsv, csv, matrix, phylip, triangle, chains, paf, strict_phylip };
+inline constexpr std::array<std::string_view, 8> export_format_names{"tsv",      "csv",    "matrix", "phylip",
+                                                                     "triangle", "chains", "paf",    "strict-phylip"};
 
 struct ExportOptions {
     ExportFormat format = ExportFormat::tsv;

@@ -21,6 +21,7 @@ void write_paf(ResultsSource& source, TextOutput& output);
 inline constexpr std::uint64_t max_matrix_cells = 400'000'000;
 void write_matrix(ResultsSource& source, const Column& value, TextOutput& output);
 void write_triangle(ResultsSource& source, const Column& value, TextOutput& output);
-void write_phylip(ResultsSource& source, TextOutput& output, std::vector<std::string>& warnings);
+// `strict` shortens the names for PHYLIP's own programs.
+void write_phylip(ResultsSource& source, bool strict, TextOutput& output, std::vector<std::string>& warnings);
 
 }  // namespace lcsk::io

@@ -55,19 +55,37 @@ void warn_about_names(const std::vector<SequenceRow>& sequences, const std::vect
     constexpr std::size_t quicktree_limit = 100;
     std::size_t changed = 0;
     std::size_t too_long = 0;
+    std::size_t over_ten = 0;
     std::string example;
     for (std::size_t row = 0; row < names.size(); ++row) {
         if (names[row] != sequences[row].name && changed++ == 0) example = names[row];
         too_long += names[row].size() > quicktree_limit ? 1 : 0;
+        over_ten += names[row].size() > strict_phylip_bytes ? 1 : 0;
     }
     if (changed > 0) {
         warnings.push_back(fmt::format(
             "blanks and ()[]:;,'\" would break a tree, and became _ in {} of the names, as in {}", changed, example));
     }
+    if (over_ten > 0) {
+        warnings.push_back(
+            fmt::format("PHYLIP's own programs, such as neighbor, reject names of over ten characters, "
+                        "as {} of these are; for them, use --format strict-phylip",
+                        over_ten));
+    }
     if (too_long > 0) {
         warnings.push_back(fmt::format("quicktree misreads names of over {} bytes, as {} of these are; shorten them",
                                        quicktree_limit, too_long));
     }
+}
+
+void list_changed_names(const std::vector<SequenceRow>& sequences, const std::vector<std::string>& names,
+                        std::vector<std::string>& warnings) {
+    std::string lines;
+    for (std::size_t row = 0; row < names.size(); ++row) {
+        if (names[row] != sequences[row].name)
+            lines += fmt::format("\n{}\t{}", names[row], tsv_name(sequences[row].name));
+    }
+    if (!lines.empty()) warnings.push_back("these names were changed to suit PHYLIP, and stand for:" + lines);
 }
 
 }  // namespace
@@ -94,10 +112,12 @@ void write_triangle(ResultsSource& source, const Column& value, TextOutput& outp
     for (std::size_t row = 0; row < names.size(); ++row) put_row(output, names[row], matrix, row, row, value.kind);
 }
 
-void write_phylip(ResultsSource& source, TextOutput& output, std::vector<std::string>& warnings) {
+void write_phylip(ResultsSource& source, bool strict, TextOutput& output, std::vector<std::string>& warnings) {
     const Overview& overview = source.overview();
-    const Matrix matrix = gather_square(source, find_column("distance", overview.header.measure), "phylip");
-    const std::vector<std::string> names = phylip_names(overview.sequences);
+    const Matrix matrix =
+        gather_square(source, find_column("distance", overview.header.measure), strict ? "strict-phylip" : "phylip");
+    std::vector<std::string> names = phylip_names(overview.sequences);
+    if (strict) names = strict_phylip_names(std::move(names));
     std::size_t missing = 0;
     output.put(fmt::format("{}\n", names.size()));
     for (std::size_t row = 0; row < names.size(); ++row) {
@@ -107,7 +127,7 @@ void write_phylip(ResultsSource& source, TextOutput& output, std::vector<std::st
             const double distance = row == column ? 0 : matrix.at(row, column);
             missing += std::isnan(distance) && column < row ? 1 : 0;
             output.put(' ');
-            output.put_fixed(std::isnan(distance) ? 1 : distance, 6);
+            put_value(output, Column::Kind::distance, std::isnan(distance) ? 1 : distance);
         }
         output.put('\n');
     }
@@ -115,7 +135,7 @@ void write_phylip(ResultsSource& source, TextOutput& output, std::vector<std::st
         warnings.push_back(fmt::format("the distance is missing for {} of the {} pairs, and is written as 1 there",
                                        missing, names.size() * (names.size() - 1) / 2));
     }
-    warn_about_names(overview.sequences, names, warnings);
+    (strict ? list_changed_names : warn_about_names)(overview.sequences, names, warnings);
 }
 
 }  // namespace lcsk::io

@@ -51,6 +51,21 @@ std::vector<std::string> phylip_names(const std::vector<SequenceRow>& sequences)
     return names;
 }
 
+std::vector<std::string> strict_phylip_names(std::vector<std::string> names) {
+    std::unordered_set<std::string> taken(names.begin(), names.end());
+    for (std::size_t row = 0; row < names.size(); ++row) {
+        const std::string whole = names[row];
+        for (std::size_t number = row + 1; names[row].size() > strict_phylip_bytes; number += names.size()) {
+            const std::string ending = '_' + std::to_string(number);
+            std::size_t kept = strict_phylip_bytes - ending.size();
+            while (kept > 0 && (whole[kept] & 0xC0) == 0x80) --kept;  // a UTF-8 character is not cut in two
+            const std::string name = whole.substr(0, kept) + ending;
+            if (taken.insert(name).second) names[row] = name;
+        }
+    }
+    return names;
+}
+
 std::vector<std::string> names_of(const std::vector<SequenceRow>& sequences, std::string (*spell)(std::string_view)) {
     std::vector<std::string> names;
     names.reserve(sequences.size());

@@ -15,6 +15,10 @@ std::string tsv_name(std::string_view name);
 std::string csv_name(std::string_view name);
 // Blanks, which end a PHYLIP name, and Newick's punctuation become underscores. The names stay distinct.
 std::vector<std::string> phylip_names(const std::vector<SequenceRow>& sequences);
+// PHYLIP's own programs take the first ten bytes of a row for its name, and the rest for numbers.
+inline constexpr std::size_t strict_phylip_bytes = 10;
+// A longer name keeps its start, and ends in an underscore and its row's number. The names stay distinct.
+std::vector<std::string> strict_phylip_names(std::vector<std::string> names);
 
 std::vector<std::string> names_of(const std::vector<SequenceRow>& sequences, std::string (*spell)(std::string_view));
 

@@ -68,7 +68,7 @@ void TextOutput::put_fixed(double value, int decimals) {
     static constexpr std::array<double, 10> powers{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9};
     char* const start = room(longest_number);
     // Below 2^31 the product is within 2^-22 of exact, so it rounds as the value does unless it is that near a tie.
-    const double scaled = value * powers.at(decimals);
+    const double scaled = decimals < std::ssize(powers) ? value * powers.at(decimals) : HUGE_VAL;
     const bool small = !std::signbit(scaled) && scaled < 2e9;
     std::uint32_t digits = small ? static_cast<std::uint32_t>(scaled) : 0;
     const double rest = scaled - digits;

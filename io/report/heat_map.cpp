@@ -13,6 +13,16 @@ namespace {
 
 constexpr double cell_steps = 1'000'000;  // six decimals of similarity, and four of a percentage
 
+// 0 for no value, or 1 + the likeness in millionths. A distance that needs more decimals is kept as they and its
+// digits.
+std::uint32_t encode_cell(double distance) {
+    constexpr std::uint32_t first_small = 2'000'000;
+    if (std::isnan(distance)) return 0;
+    const int decimals = distance_decimals(distance);
+    if (decimals == 6) return 1 + std::lround((1 - distance) * cell_steps);
+    return first_small + 10'000 * decimals + std::lround(distance * std::pow(10, decimals));
+}
+
 // Where clustering puts a pair without a value: a little beyond the farthest that has one. At 1, as in phylip, the few
 // points of identity that tell strains apart would vanish from the dendrogram.
 double stand_in_distance(const Matrix& distances) {
@@ -78,8 +88,7 @@ std::string heat_map_json(const Matrix& distances) {
     std::string cells;
     for (std::size_t row = 0; row < height; ++row) {
         for (std::size_t column = 0; column < (square ? row + 1 : width); ++column) {
-            const double distance = distances.at(down.order[row], across.order[column]);
-            json::append_digits(cells, std::isnan(distance) ? 0 : 1 + std::lround((1 - distance) * cell_steps), 4);
+            json::append_digits(cells, encode_cell(distances.at(down.order[row], across.order[column])), 4);
         }
     }
     return fmt::format(R"({{"square":{},"standIn":{},"down":{},"across":{},"cells":"{}"}})", square,

@@ -22,7 +22,7 @@ std::string string(std::string_view text) {
 }
 
 std::string number(double value) {
-    return std::isfinite(value) ? fmt::format("{:.10g}", value) : "null";
+    return std::isfinite(value) ? fmt::format("{:.13g}", value) : "null";
 }
 
 }  // namespace lcsk::io::json

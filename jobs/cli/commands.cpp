@@ -45,7 +45,7 @@ Options export_options() {
     std::vector<std::string> columns;
     for (const io::Column& column : io::all_columns()) columns.emplace_back(column.name);
     return {{"format", "--format", 'f', word, "NAME", printing,
-             "tsv (default), csv, matrix, phylip, triangle, chains or paf", formats},
+             "tsv (default), csv, matrix, phylip, triangle, chains, paf or strict-phylip", formats},
             {"columns", "--columns", 0, word, "LIST", printing,
              fmt::format("The columns of tsv or csv, joined by commas, from: {}", fmt::join(columns, ", ")), columns},
             {"value", "--value", 0, word, "COLUMN", printing,

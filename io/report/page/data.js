@@ -31,8 +31,16 @@ function numberAt(text, index, digits) {
 
 const formatCount = (count) => (count < 0 ? 'NA' : count.toLocaleString('en-US'));
 const counted = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-const formatValue = (value, decimals = measure.decimals) =>
-  (value === null || Number.isNaN(value) ? 'NA' : value.toFixed(decimals));
+
+// With `decimals`, or as many more as keep `digits` of the value's distance from `top`: 99.9995 is neither 99.9 nor 100.
+function formatNear(value, top, decimals, digits) {
+  if (value === null || Number.isNaN(value)) return 'NA';
+  const needed = value < top ? digits - 1 - Math.floor(Math.log10(top - value) + 1e-4) : 0;
+  let text = value.toFixed(Math.max(decimals, needed));
+  for (let extra = needed - decimals; extra > 0 && text.endsWith('0'); extra--) text = text.slice(0, -1);
+  return text;
+}
+const formatValue = (value) => formatNear(value, measure.top, measure.decimals, 3);
 
 // Why a pair has no value.
 function reasonMissing(a, b) {

@@ -69,7 +69,7 @@ function pairValues(a, b, value, pair) {
   if (pair && header.measure === 'ani') {
     const percent = (share) => (share === null ? 'NA' : `${share.toFixed(2)}%`);
     values.push([`Aligned of ${nameOf(pair.a)}`, percent(pair.alignedA)], [`Aligned of ${nameOf(pair.b)}`, percent(pair.alignedB)],
-                ['Similarity', formatValue(pair.similarity, 6)]);
+                ['Similarity', formatNear(pair.similarity, 1, 6, 3)]);
   }
   if (pair) values.push(['Score', formatCount(pair.score)]);
   if (pair?.status === 'ok' && header.strand === 'both' && header.measure !== 'ani') {

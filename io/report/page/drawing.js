@@ -48,7 +48,7 @@ function roundStep(span, parts) {
   const power = 10 ** Math.floor(Math.log10(span / parts));
   return power * [1, 2, 5, 10].find((factor) => factor * power * 1.3 >= span / parts);
 }
-const tidy = (value) => Number(value.toPrecision(10));
+const tidy = (value) => Number(value.toPrecision(13));
 
 function ticks(low, high, parts) {
   if (!(high > low)) return [low];

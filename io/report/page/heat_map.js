@@ -2,7 +2,8 @@
 //
 // data.map.down and .across give the sequences in clustered order, and joins as [first, second, height], whose nodes
 // are numbered with the leaves first. `cells` has four digits a cell, row by row: 0 for no value, else 1 + millionths
-// of the measure's top. A square map has one order, and only its lower triangle with the diagonal.
+// of the measure's top; from 2,000,000 on, the rest is a small distance: 10,000 times its decimals, plus its digits.
+// A square map has one order, and only its lower triangle with the diagonal.
 const map = data.map;
 const down = map.down;
 const across = map.across ?? map.down;
@@ -13,6 +14,7 @@ function cellValue(row, column) {
   const [high, low] = row > column ? [row, column] : [column, row];
   const index = map.square ? high * (high + 1) / 2 + low : row * across.sequences.length + column;
   const stored = numberAt(map.cells, index, 4);
+  if (stored >= 2e6) return (1 - stored % 1e4 / 10 ** Math.floor((stored - 2e6) / 1e4)) * measure.top;
   return stored === 0 ? NaN : (stored - 1) / 1e6 * measure.top;
 }
 
@@ -58,18 +60,16 @@ function cellsAsShapes(view, frame, scale) {
       group.append(svg('rect', { x, y, width: frame.cellWidth + extraX, height: frame.cellHeight + extraY,
                                  fill: cssColour(colourOf(value, scale)) }));
       if (!withNumbers || Number.isNaN(value)) continue;
-      group.append(label(x + frame.cellWidth / 2, y + frame.cellHeight / 2, briefValue(value), {
-        anchor: 'middle', size: Math.min(12, frame.cellWidth / 3.1), fill: shadeOf(value, scale) > 135 ? '#fff' : ink }));
+      const text = briefValue(value);
+      const size = Math.min(12, frame.cellWidth / Math.max(3.1, 0.62 * text.length));
+      group.append(label(x + frame.cellWidth / 2, y + frame.cellHeight / 2, text, {
+        anchor: 'middle', size, fill: shadeOf(value, scale) > 135 ? '#fff' : ink }));
     }
   }
   return group;
 }
 
-// Only the top itself is shown as the top: 99.99 is not 100.
-function briefValue(value) {
-  if (value === measure.top) return `${value}`;
-  return Math.min(value, measure.top - 10 ** -measure.brief).toFixed(measure.brief);
-}
+const briefValue = (value) => (value === measure.top ? `${value}` : formatNear(value, measure.top, measure.brief, 1));
 
 function cellsAsImage(view, frame, scale) {
   const canvas = html('canvas', { width: view.columns, height: view.rows });

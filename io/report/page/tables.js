@@ -34,7 +34,8 @@ function neighbourRow([row, nearest], choose) {
   };
   const sequence = sequences.get(row);
   const number = (text) => html('td', { class: 'number' }, text);
-  const later = nearest.slice(1).map((next) => html('span', {}, link(next), ` ${formatValue(next[1], measure.brief + 1)}`));
+  const later = nearest.slice(1).map((next) =>
+    html('span', {}, link(next), ` ${formatNear(next[1], measure.top, measure.brief + 1, 1)}`));
   return html('tr', {}, html('td', {}, sequence.name), number(formatCount(sequence.length)),
               number(formatCount(sequence.records)), html('td', {}, nearest.length > 0 ? link(nearest[0]) : 'none'),
               number(formatValue(nearest[0]?.[1] ?? null)), html('td', { class: 'then' }, ...later));
