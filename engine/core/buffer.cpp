@@ -1,13 +1,13 @@
 #include "engine/core/buffer.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <cstdint>
 
 namespace lcsk::engine {
 namespace {
 
-constexpr std::size_t page_bytes = 4096;
 constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
 constexpr std::size_t vector_bytes = 64;
 
@@ -20,6 +20,12 @@ constexpr std::size_t smallest_mapped_bytes = huge_page_bytes;
 
 std::size_t round_up(std::size_t value, std::size_t step) {
     return (value + step - 1) / step * step;
+}
+
+// munmap takes whole pages, which have 16 or 64 KiB on some ARM and POWER systems.
+std::size_t in_whole_pages(std::size_t bytes) {
+    static const auto page_bytes = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+    return round_up(bytes, page_bytes);
 }
 
 // Aligned by hand, since the heap's own aligned calls bypass its per-thread cache and take several times as long. The
@@ -42,7 +48,7 @@ void release_on_heap(void* block) {
 // which the memory budget relies on.
 void* allocate_block(std::size_t bytes) {
     if (bytes < smallest_mapped_bytes) return allocate_on_heap(bytes);
-    const std::size_t kept = round_up(bytes, page_bytes);
+    const std::size_t kept = in_whole_pages(bytes);
     void* mapping = mmap(nullptr, kept + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED) throw std::bad_alloc();
     const auto address = reinterpret_cast<std::uintptr_t>(mapping);
@@ -60,7 +66,7 @@ void release_block(void* block, std::size_t bytes) noexcept {
     if (bytes < smallest_mapped_bytes) {
         release_on_heap(block);
     } else {
-        munmap(block, round_up(bytes, page_bytes));
+        munmap(block, in_whole_pages(bytes));
     }
 }
 

@@ -6,10 +6,12 @@
 #include <csignal>
 #include <cstdio>
 #include <cstring>
+#include <system_error>
 
 #include "engine/core/stop.hpp"
 #include "io/error.hpp"
 #include "jobs/cli/cli.hpp"
+#include "jobs/run/ulimit.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -27,11 +29,17 @@ std::string quoted_for_shell(std::string_view word) {
     return quoted + '\'';
 }
 
+std::string naming_ulimit(std::string_view failure) {
+    const std::optional<Ulimit> limit = tightest_ulimit(1);
+    return limit ? fmt::format("{}; {} is {}: raise it", failure, limit->name, limit->kilobytes) : std::string(failure);
+}
+
 }  // namespace
 
 void prepare_process() {
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
+    bound_allocator_arenas();
 }
 
 std::string command_line(int argc, const char* const* argv) {
@@ -48,7 +56,10 @@ Failure describe_failure(const std::exception_ptr& thrown) {
     } catch (const engine::Stopped&) {
         return {ExitCode::stopped, "stopped before the work was done"};
     } catch (const std::bad_alloc&) {
-        return {ExitCode::failed, "out of memory"};
+        return {ExitCode::failed, naming_ulimit("out of memory")};
+    } catch (const std::system_error& error) {
+        if (error.code() != std::errc::resource_unavailable_try_again) return {ExitCode::failed, error.what()};
+        return {ExitCode::failed, naming_ulimit("the system refuses another thread")};
     } catch (const std::exception& error) {
         return {ExitCode::failed, error.what()};
     } catch (...) {

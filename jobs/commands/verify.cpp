@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <optional>
 
 #include "io/error.hpp"
 #include "io/results/reader.hpp"
 #include "jobs/messages.hpp"
+#include "jobs/run/machine.hpp"
 #include "jobs/verify/pair_check.hpp"
 #include "jobs/verify/stored_inputs.hpp"
 
@@ -14,7 +16,9 @@ namespace lcsk::jobs {
 namespace {
 
 // Sequences beyond it are read again for each pair.
-constexpr std::uint64_t kept_sequence_bytes = std::uint64_t{2} << 30;
+std::uint64_t kept_sequence_bytes() {
+    return std::min(std::uint64_t{2} << 30, allowance_for(Job()).memory_bytes / 2);
+}
 
 struct Tally {
     std::int64_t pairs = 0;
@@ -85,7 +89,7 @@ ExitCode verify_command(const std::filesystem::path& results, bool file_only) {
     check_row_count(reader, results);
 
     std::optional<StoredInputs> inputs;
-    if (!file_only) inputs.emplace(overview, overview.header.chains ? kept_sequence_bytes : 0);
+    if (!file_only) inputs.emplace(overview, overview.header.chains ? kept_sequence_bytes() : 0);
     const Tally tally = check_pairs(reader, inputs, results);
     if (inputs) judge_inputs(*inputs, overview.header.chains, results);
 

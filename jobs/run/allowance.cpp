@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 #include <sched.h>
-#include <sys/resource.h>
 #include <tbb/info.h>
 
 #include <algorithm>
@@ -92,13 +91,28 @@ unsigned allowed_threads(const fs::path& root, const Neighbours& neighbours) {
     return std::max(static_cast<unsigned>(threads), 1U);
 }
 
+// What other processes hold in a cgroup. Cached files are charged to it too, but give way to whoever needs the room.
+std::uint64_t used_by_others(const fs::path& root, const fs::path& cgroup) {
+    const auto number = [](const fs::path& path, const std::string& label = "") {
+        return parse_limit(read_field(path, label)).value_or(0);
+    };
+    const std::uint64_t used = std::max(number(cgroup / "memory.current"), number(cgroup / "memory.usage_in_bytes"));
+    std::uint64_t available = number(root / "proc/self/status", "RssAnon:") << 10;
+    // Version 1 counts the cgroups below only in the fields that start with "total_".
+    for (const std::string field : {"active_file ", "inactive_file ", "slab_reclaimable "}) {
+        available += std::max(number(cgroup / "memory.stat", field), number(cgroup / "memory.stat", "total_" + field));
+    }
+    return used - std::min(used, available);
+}
+
 std::uint64_t allowed_memory(const fs::path& root) {
     constexpr std::uint64_t kilobytes_if_unknown = std::uint64_t{4} << 20;
     std::uint64_t bytes = parse_limit(read_field(root / "proc/meminfo", "MemAvailable:")).value_or(kilobytes_if_unknown)
                           << 10;
     for (const fs::path& folder : cgroup_folders(root, "memory")) {
         for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"}) {
-            lower(bytes, parse_limit(read_field(folder / name)));
+            const std::optional<std::uint64_t> limit = parse_limit(read_field(folder / name));
+            if (limit) lower(bytes, *limit - std::min(*limit, used_by_others(root, folder)));
         }
     }
     if (const auto for_node = from_environment("SLURM_MEM_PER_NODE")) {
@@ -107,9 +121,6 @@ std::uint64_t allowed_memory(const fs::path& root) {
         const std::uint64_t cpus_of_task = from_environment("SLURM_CPUS_PER_TASK").value_or(1);
         lower(bytes, *for_cpu * from_environment("SLURM_CPUS_ON_NODE").value_or(cpus_of_task) << 20);
     }
-    // Address space also goes to stacks and to reserves that are never touched.
-    rlimit address_space{};
-    if (::getrlimit(RLIMIT_AS, &address_space) == 0) lower(bytes, address_space.rlim_cur / 3 * 2);
     // The limit also has to hold the script around us, and file pages not yet written.
     return bytes / 10 * 9;
 }
@@ -137,6 +148,14 @@ unsigned unbound_cores() {
 
 std::uint64_t resident_bytes() {
     return own_bytes("VmRSS:");
+}
+
+std::uint64_t mapped_bytes() {
+    return own_bytes("VmSize:");
+}
+
+std::uint64_t mapped_data_bytes() {
+    return own_bytes("VmData:");
 }
 
 void forget_peak_resident_bytes() {

@@ -3,12 +3,14 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <string_view>
 
 namespace lcsk::jobs {
 
 struct Allowance {
     unsigned threads = 1;
     std::uint64_t memory_bytes = 0;
+    std::string_view memory_limit = "`memory`";  // what a user must raise to have more
 };
 
 // The processes of one job that share a machine, this one included.
@@ -26,6 +28,9 @@ unsigned bound_cores();
 unsigned unbound_cores();
 
 std::uint64_t resident_bytes();
+// All of its address space, and the private writable part.
+std::uint64_t mapped_bytes();
+std::uint64_t mapped_data_bytes();
 std::uint64_t peak_resident_bytes();
 // The peak starts again from what is resident now.
 void forget_peak_resident_bytes();

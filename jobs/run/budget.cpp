@@ -69,9 +69,9 @@ std::string advise_algorithm(Options options, std::uint64_t length_a, std::uint6
     const CatalogRow& b = catalog.rows[demand.largest_b];
     const std::uint64_t needed = std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes);
     throw io::InputError(fmt::format(
-        "comparing {} ({}) with {} ({}) by algorithm {} needs {} of memory, and `memory` allows {}: raise it{}", a.name,
+        "comparing {} ({}) with {} ({}) by algorithm {} needs {} of memory, and {} allows {}: raise it{}", a.name,
         counted(a.length, "symbol"), b.name, counted(b.length, "symbol"), engine::name_of(comparer.options().algorithm),
-        memory_to_ask(resident + needed, allowance.threads), size_text(allowance.memory_bytes),
+        memory_to_ask(resident + needed, allowance.threads), allowance.memory_limit, size_text(allowance.memory_bytes),
         room < assembly_bytes ? "" : advise_algorithm(comparer.options(), a.length, b.length, room)));
 }
 
@@ -172,10 +172,11 @@ void make_room_for_bookkeeping(const Catalog& catalog, const Allowance& allowanc
     store.keep_at_most(0);
     const std::uint64_t needed = settled_resident_bytes() + bytes;
     if (needed <= allowance.memory_bytes || bytes < mebibyte) return;
-    throw io::InputError(
-        fmt::format("keeping track of {} and {} needs {} of memory, and `memory` allows {}: raise it",
-                    counted(catalog.rows.size(), "sequence"), counted(catalog.records.size(), "record"),
-                    memory_to_ask(needed + assembly_bytes, allowance.threads), size_text(allowance.memory_bytes)));
+    throw io::InputError(fmt::format("keeping track of {} and {} needs {} of memory, and {} allows {}: raise it",
+                                     counted(catalog.rows.size(), "sequence"),
+                                     counted(catalog.records.size(), "record"),
+                                     memory_to_ask(needed + assembly_bytes, allowance.threads), allowance.memory_limit,
+                                     size_text(allowance.memory_bytes)));
 }
 
 std::uint64_t sorting_bytes(const Allowance& allowance) {

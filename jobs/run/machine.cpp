@@ -1,5 +1,6 @@
 #include "jobs/run/machine.hpp"
 
+#include <fmt/core.h>
 #include <malloc.h>
 #include <tbb/global_control.h>
 #include <tbb/task_arena.h>
@@ -7,6 +8,9 @@
 #include <algorithm>
 
 #include "engine/core/simd.hpp"
+#include "io/error.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/run/ulimit.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -24,6 +28,23 @@ void bound_the_heap(const Allowance& allowance) {
 #endif
 }
 
+// A ulimit binds each process by itself, and no `memory` can lift it.
+void keep_within_ulimit(Allowance& allowance, bool threads_are_given) {
+    std::optional<Ulimit> limit = tightest_ulimit(allowance.threads);
+    while (limit && !threads_are_given && allowance.threads > 1 &&
+           limit->memory_bytes < allowance.threads * least_bytes_for_a_thread) {
+        limit = tightest_ulimit(--allowance.threads);
+    }
+    if (!limit || limit->memory_bytes >= allowance.memory_bytes) return;
+    if (limit->memory_bytes < least_bytes_for_a_thread) {
+        throw io::InputError(fmt::format("{} is {}, which leaves no room to work beside the program and {}: raise it{}",
+                                         limit->name, limit->kilobytes, counted(allowance.threads, "thread"),
+                                         allowance.threads > 1 ? ", or lower --threads" : ""));
+    }
+    allowance.memory_bytes = limit->memory_bytes;
+    allowance.memory_limit = limit->name;
+}
+
 }  // namespace
 
 Allowance allowance_for(const Job& job, const Neighbours& neighbours) {
@@ -32,6 +53,7 @@ Allowance allowance_for(const Job& job, const Neighbours& neighbours) {
     const std::uint64_t affordable =
         std::clamp<std::uint64_t>(allowance.memory_bytes / least_bytes_for_a_thread, 1, allowance.threads);
     allowance.threads = job.threads.value_or(affordable);
+    keep_within_ulimit(allowance, job.threads.has_value());
     return allowance;
 }
 

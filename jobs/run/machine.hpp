@@ -13,6 +13,7 @@
 namespace lcsk::jobs {
 
 // What the job asks for, or else what it is allowed. Its `memory` is for a whole node, and its `threads` for a process.
+// Throws io::InputError where a ulimit leaves no room for the threads.
 Allowance allowance_for(const Job& job, const Neighbours& neighbours = {});
 
 class Machine {
