@@ -1,6 +1,7 @@
 // lcsk-mpi: `lcsk run`, spread over ranks. Each step here is taken by all of them.
 #include <fmt/core.h>
 
+#include "cluster/launch.hpp"
 #include "cluster/roles.hpp"
 #include "cluster/shared_catalog.hpp"
 #include "cluster/together.hpp"
@@ -17,21 +18,9 @@ namespace {
 
 using jobs::ExitCode;
 
-// By default mpirun pins each of one or two ranks to a single core, which may show as two with hyper-threading.
-void warn_of_binding(World& world, const jobs::Job& job) {
-    const unsigned bound = jobs::bound_cores();
-    const unsigned could_have = jobs::unbound_cores() / world.neighbours().on_node;
-    const bool starved = bound <= 2 && 2 * bound <= could_have && job.threads.value_or(could_have) > bound;
-    if (world.minimum(starved ? world.rank() : world.size()) != static_cast<std::uint64_t>(world.rank())) return;
-    jobs::warn(
-        fmt::format("rank {} is bound to {} and could have {}: start it with `mpirun --bind-to none`, or with "
-                    "`srun --cpus-per-task`",
-                    world.rank(), jobs::counted(bound, "core"), could_have));
-}
-
 ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& command_line, engine::Stop& stop) {
-    warn_of_binding(world, job);
-    const jobs::Allowance allowance = jobs::allowance_for(job, world.neighbours());
+    jobs::Allowance allowance;
+    together(world, [&] { allowance = jobs::allowance_for(job, world.neighbours()); });
     jobs::Machine machine(job, allowance);
     std::optional<jobs::Ledger> ledger;
     together(world, [&] {
@@ -83,7 +72,7 @@ ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& comman
     return code;
 }
 
-ExitCode run(World& world, int argc, const char* const* argv) {
+ExitCode run(World& world, std::uint64_t launched, int argc, const char* const* argv) {
     std::optional<jobs::Watchdog> watchdog;
     try {
         std::optional<jobs::Job> job;
@@ -91,6 +80,7 @@ ExitCode run(World& world, int argc, const char* const* argv) {
         if (!job) return ExitCode::done;
         using Voice = jobs::Watchdog::Voice;
         watchdog.emplace(job->time_limit_seconds, world.is_root() ? Voice::resumable : Voice::silent);
+        check_launch(world, *job, launched);
         return run_ranks(world, *job, jobs::command_line(argc, argv), watchdog->stop());
     } catch (const Abandoned& abandoned) {
         return abandoned.code == ExitCode::stopped ? watchdog->announce() : abandoned.code;
@@ -103,9 +93,10 @@ ExitCode run(World& world, int argc, const char* const* argv) {
 // A failure outside the steps that ranks take together leaves the others waiting, so it must end them all.
 int main(int argc, char** argv) {
     lcsk::jobs::prepare_process();
+    const std::uint64_t launched = lcsk::cluster::processes_launched();
     lcsk::cluster::World world(argc, argv);
     try {
-        return static_cast<int>(lcsk::cluster::run(world, argc, argv));
+        return static_cast<int>(lcsk::cluster::run(world, launched, argc, argv));
     } catch (...) {
         const lcsk::jobs::Failure failure = lcsk::jobs::describe_failure(std::current_exception());
         lcsk::jobs::print_failure(failure);

@@ -76,6 +76,7 @@ struct World::Sends {
 World::World(int& argc, char**& argv) : sends_(std::make_unique<Sends>()) {
     int provided = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+    allows_threads_ = provided >= MPI_THREAD_FUNNELED;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
     neighbours_ = find_neighbours();

@@ -63,6 +63,8 @@ public:
     int rank() const { return rank_; }
     int size() const { return size_; }
     bool is_root() const { return rank_ == 0; }
+    // Whether other threads may run beside the one that calls MPI.
+    bool allows_threads() const { return allows_threads_; }
     const jobs::Neighbours& neighbours() const { return neighbours_; }
 
     // It does not wait. Messages from one rank to another arrive in order.
@@ -82,6 +84,7 @@ private:
 
     int rank_ = 0;
     int size_ = 1;
+    bool allows_threads_ = false;
     jobs::Neighbours neighbours_;
     std::unique_ptr<Sends> sends_;
 };
