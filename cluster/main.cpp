@@ -31,7 +31,8 @@ ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& comman
     jobs::Catalog catalog;
     const jobs::StoredPaths stored_paths = ledger ? ledger->stored_paths() : jobs::StoredPaths();
     machine.run([&] { catalog = build_shared_catalog(world, job, store, stored_paths); });
-    const engine::Comparer comparer = jobs::comparer_for(job, catalog);
+    const auto owned_comparer = jobs::comparer_for(job, catalog);
+    const engine::Comparer& comparer = *owned_comparer;
 
     const jobs::Survey* survey = nullptr;
     std::string briefing_bytes;

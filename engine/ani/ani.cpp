@@ -8,7 +8,9 @@
 #include "engine/ani/block_scores.hpp"
 #include "engine/ani/blocks.hpp"
 #include "engine/core/coded_lists.hpp"
-#include "engine/paper/solvers.hpp"
+#include "engine/lcsk/by_runs.hpp"
+#include "engine/measure/pairwise.hpp"
+#include "engine/paper/methods.hpp"
 
 namespace lcsk::engine::ani {
 namespace {
@@ -114,14 +116,7 @@ std::uint64_t alignment_bytes(const Options& options, std::uint64_t shorter, std
     return path_bytes_per_anchor * anchor_count + shorter / 2 + band + chain;
 }
 
-}  // namespace
-
-std::optional<Outcome> compare_runs(const Pair& pair, const PairRuns& runs) {
-    Outcome outcome;
-    if (pair.a.digest == pair.b.digest) {
-        outcome.result = compare_equals(pair);
-        return outcome;
-    }
+std::optional<Result> compare_runs(const Pair& pair, const PairRuns& runs) {
     const Genome a{*pair.a.sequence, {&pair.a.index->forward(), nullptr}};
     const Genome b{*pair.b.sequence, {&pair.b.index->forward(), &pair.b.index->reverse()}};
     const Alignment alignment = align(
@@ -130,27 +125,12 @@ std::optional<Outcome> compare_runs(const Pair& pair, const PairRuns& runs) {
                                ? solve_blocks_by_runs(pair, alignment.blocks, runs)
                                : solve_blocks_as_pairs(pair, alignment.blocks);
     if (!solutions) return std::nullopt;
-    outcome.result = make_result(pair, alignment, *solutions);
-    return outcome;
+    return make_result(pair, alignment, *solutions);
 }
 
 Result compare_sequences(const Pair& pair) {
-    if (pair.a.digest == pair.b.digest) return compare_equals(pair);
     const Alignment alignment = align_sequences(pair);
     return make_result(pair, alignment, solve_blocks_as_pairs(pair, alignment.blocks));
-}
-
-void finish(Result& result, bool swapped) {
-    if (std::isnan(result.aligned_a)) result.aligned_a = result.aligned_b = 0;
-    if (!swapped) return;
-    std::swap(result.aligned_a, result.aligned_b);
-    for (Run& run : result.chain) std::swap(run.a_start, run.b_start);
-    for (Block& block : result.blocks) {
-        std::swap(block.a_start, block.b_start);
-        std::swap(block.a_end, block.b_end);
-    }
-    std::ranges::sort(result.chain, {}, &Run::a_start);
-    std::ranges::sort(result.blocks, {}, &Block::a_start);
 }
 
 std::uint64_t runs_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b,
@@ -181,6 +161,103 @@ double cost(const Settings& settings, std::uint64_t length_a, std::uint64_t leng
     const bool by_runs = joined && settings.options.k >= settings.run_length;
     const double solving = by_runs ? 0 : blocks_as_pairs_cost(settings.options, shorter) / 2;
     return 5e-6 + 3e-9 * static_cast<double>(shorter) + listing + solving;
+}
+
+struct PreparedGenome : IndexedSequence {
+    using IndexedSequence::IndexedSequence;
+
+    Digest digest = sequence->digest();
+};
+
+// The join finds matches of the anchors' length, and k counts only for the scores.
+Settings anchor_settings(Options options, std::uint64_t typical_length, double min_similarity) {
+    const std::uint64_t k = std::exchange(options.k, shortest_anchor(options.k));
+    Settings settings(options, typical_length, min_similarity);
+    settings.options.k = k;
+    return settings;
+}
+
+class AniComparer final : public PairwiseComparer {
+public:
+    explicit AniComparer(const Settings& settings) : PairwiseComparer(settings.options), settings_(settings) {}
+
+    std::shared_ptr<const Prepared> prepare(std::shared_ptr<const Sequence> sequence, const Stop& stop) const override {
+        return std::make_shared<PreparedGenome>(settings_, std::move(sequence), stop);
+    }
+
+    Outcome compare(const Prepared& first, const Prepared& second, std::uint64_t memory_bytes,
+                    const Stop& stop) const override {
+        const auto* a = static_cast<const PreparedGenome*>(&first);
+        const auto* b = static_cast<const PreparedGenome*>(&second);
+        const bool swapped = b->digest < a->digest;
+        if (swapped) std::swap(a, b);
+        const Pair pair{settings_, *a, *b, settings_.floor(a->self_score, b->self_score), stop};
+        Result result;
+        result.algorithm = Algorithm::sweep;
+        result.aligned_a = result.aligned_b = 0;
+        if (std::min(a->self_score, b->self_score) >= std::max<std::int64_t>(pair.floor, 1)) {
+            result = a->digest == b->digest ? compare_equals(pair) : compare_unequal(pair, memory_bytes);
+        }
+
+        Outcome outcome;
+        outcome.computed = result.score >= pair.floor;
+        Values& values = outcome.values;
+        values.score = result.score;
+        values.similarity = similarity(result.score, a->self_score, b->self_score);
+        values.algorithm = result.algorithm;
+        values.strand = static_cast<std::int8_t>(result.strand);
+        values.status = std::isnan(result.ani) ? Status::too_little_aligned : Status::ok;
+        values.columns[identity] = result.ani;
+        values.columns[swapped ? aligned_b : aligned_a] = result.aligned_a;
+        values.columns[swapped ? aligned_a : aligned_b] = result.aligned_b;
+        outcome.chain = std::move(result.chain);
+        outcome.blocks = std::move(result.blocks);
+        if (swapped) swap_sides(outcome.chain, outcome.blocks);
+        return outcome;
+    }
+
+    std::uint64_t prepared_bytes(std::uint64_t length) const override {
+        return IndexedSequence::bytes(settings_, length);
+    }
+
+    std::uint64_t pair_bytes(std::uint64_t length_a, std::uint64_t length_b) const override {
+        return std::min(length_a, length_b) < options().k ? 0 : sequences_bytes(options(), length_a, length_b);
+    }
+
+    double prepare_cost(std::uint64_t length) const override { return 5e-6 + 10e-9 * length; }
+
+    double pair_cost(std::uint64_t length_a, std::uint64_t length_b) const override {
+        return cost(settings_, length_a, length_b) + 2e-9 * (length_a + length_b);
+    }
+
+private:
+    Result compare_unequal(const Pair& pair, std::uint64_t memory_bytes) const {
+        const std::uint64_t rows = pair.a.size();
+        const std::uint64_t columns = pair.b.size();
+        if (settings_.joins(rows, columns) && pair.a.has_seeds() && pair.b.has_seeds()) {
+            const std::uint64_t fixed = runs_bytes(options(), rows, columns, 0);
+            const std::uint64_t fitting = (memory_bytes / 2 - std::min(memory_bytes / 2, fixed)) /
+                                          (runs_bytes(options(), rows, columns, 1) - fixed);
+            const JoinPair joined{&*pair.a.index, &*pair.b.index,
+                                  std::min(fitting, most_hits(settings_, rows, columns, UINT64_MAX))};
+            std::vector<PairHits> hits = join_seeds(settings_.scheme, {&joined, 1}, 1, memory_bytes / 3, pair.stop);
+            if (!hits[0].overflowed) {
+                const PairRuns runs =
+                    find_runs(settings_.scheme, *pair.a.index, *pair.b.index, settings_.run_length, hits[0], pair.stop);
+                if (std::optional<Result> result = compare_runs(pair, runs)) return std::move(*result);
+            }
+        }
+        return compare_sequences(pair);
+    }
+
+    Settings settings_;
+};
+
+}  // namespace
+
+std::unique_ptr<Comparer> make_ani_comparer(const Options& options, const RowOptions& rows,
+                                            std::uint64_t typical_length) {
+    return std::make_unique<AniComparer>(anchor_settings(options, typical_length, rows.min_similarity));
 }
 
 }  // namespace lcsk::engine::ani

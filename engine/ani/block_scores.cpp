@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/comparer.hpp"
+#include "engine/lcsk/lcsk_measure.hpp"
 #include "engine/sweep/run_chain.hpp"
 
 namespace lcsk::engine::ani {
@@ -32,8 +32,9 @@ void collect_runs(const AlignedBlock& block, std::int64_t k, std::vector<Match>&
     if (!std::ranges::is_sorted(within, {}, &Match::row)) std::ranges::sort(within, starts_before);
 }
 
-Options block_options(const Options& options) {
-    return {options.k, Alphabet::dna, Measure::lcsk, Strand::forward, options.algorithm, options.chains};
+std::unique_ptr<Comparer> block_comparer(const Options& options, std::uint64_t length) {
+    return lcsk_measure().make_comparer(
+        {options.k, Alphabet::dna, Measure::lcsk, Strand::forward, options.algorithm, options.chains}, {}, length);
 }
 
 std::shared_ptr<const Sequence> cut(const Sequence& sequence, Stretch range, std::size_t strand) {
@@ -46,13 +47,13 @@ std::shared_ptr<const Sequence> cut(const Sequence& sequence, Stretch range, std
 Solution solve_as_pair(const Pair& pair, const AlignedBlock& block) {
     const auto a = cut(*pair.a.sequence, block.rows, 0);
     const auto b = cut(*pair.b.sequence, block.columns, block.strand);
-    const Comparer comparer(block_options(pair.settings.options), a->size());
-    const auto tile = comparer.make_tile({comparer.prepare(a, pair.stop), comparer.prepare(b, pair.stop)}, {{0, 1}},
-                                         comparer.pair_bytes(a->size(), b->size()), pair.stop);
+    const auto comparer = block_comparer(pair.settings.options, a->size());
+    const auto tile = comparer->make_tile({comparer->prepare(a, pair.stop), comparer->prepare(b, pair.stop)}, {{0, 1}},
+                                          comparer->pair_bytes(a->size(), b->size()), pair.stop);
     Solution solution;
     tile->compare([&](std::size_t /*pair_index*/, Outcome&& outcome) {
-        solution.score = outcome.result.score;
-        for (const Run& run : outcome.result.chain) {
+        solution.score = outcome.values.score;
+        for (const Run& run : outcome.chain) {
             solution.chain.push_back({static_cast<Position>(run.a_start), static_cast<Position>(run.b_start),
                                       static_cast<Position>(run.length)});
         }
@@ -92,15 +93,15 @@ std::vector<Solution> solve_blocks_as_pairs(const Pair& pair, std::span<const Al
 }
 
 std::uint64_t blocks_as_pairs_bytes(const Options& options, std::uint64_t length) {
-    const Comparer comparer(block_options(options), length);
-    return 2 * comparer.prepared_bytes(length) + comparer.pair_bytes(length, length);
+    const auto comparer = block_comparer(options, length);
+    return 2 * comparer->prepared_bytes(length) + comparer->pair_bytes(length, length);
 }
 
 // Between genomes of one species, indels and rearrangements end a block every 20,000 bases or so.
 double blocks_as_pairs_cost(const Options& options, std::uint64_t length) {
     const std::uint64_t block = std::clamp<std::uint64_t>(length, 1, 20'000);
-    const Comparer comparer(block_options(options), block);
-    return (2 * comparer.prepare_cost(block) + comparer.pair_cost(block, block)) * length / block;
+    const auto comparer = block_comparer(options, block);
+    return (2 * comparer->prepare_cost(block) + comparer->pair_cost(block, block)) * length / block;
 }
 
 }  // namespace lcsk::engine::ani

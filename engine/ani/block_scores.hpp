@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/ani/genome.hpp"
-#include "engine/pair/strands.hpp"
+#include "engine/lcsk/strands.hpp"
 #include "engine/sweep/runs.hpp"
 
 namespace lcsk::engine::ani {

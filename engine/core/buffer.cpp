@@ -5,6 +5,8 @@
 
 #include <cstdint>
 
+#include "engine/core/round_up.hpp"
+
 namespace lcsk::engine {
 namespace {
 
@@ -17,10 +19,6 @@ constexpr std::size_t smallest_mapped_bytes = SIZE_MAX;
 #else
 constexpr std::size_t smallest_mapped_bytes = huge_page_bytes;
 #endif
-
-std::size_t round_up(std::size_t value, std::size_t step) {
-    return (value + step - 1) / step * step;
-}
 
 // munmap takes whole pages, which have 16 or 64 KiB on some ARM and POWER systems.
 std::size_t in_whole_pages(std::size_t bytes) {

@@ -1,4 +1,4 @@
-// The words that manifests, flags and results use for the engine's options, and which options go together.
+// The words that manifests, flags and results use for the engine's options.
 #pragma once
 
 #include <array>
@@ -16,14 +16,13 @@ inline constexpr std::array<std::string_view, 0> names{};
 template <>
 inline constexpr std::array<std::string_view, 3> names<Alphabet>{"dna", "protein", "bytes"};
 template <>
-inline constexpr std::array<std::string_view, 3> names<Measure>{"lcsk", "lcsk+", "ani"};
-template <>
 inline constexpr std::array<std::string_view, 2> names<Strand>{"both", "forward"};
 template <>
 inline constexpr std::array<std::string_view, 8> names<Algorithm>{"auto",   "sweep", "bit-parallel", "dp",
                                                                   "sparse", "dense", "dense-veb",    "dp-4r"};
 
 template <class Enum>
+    requires(!names<Enum>.empty())
 constexpr std::string_view name_of(Enum value) {
     return names<Enum>.at(static_cast<std::size_t>(value));
 }
@@ -39,11 +38,6 @@ constexpr std::optional<Enum> from_name(std::string_view name) {
 constexpr std::uint64_t default_k(Alphabet alphabet) {
     if (alphabet == Alphabet::dna) return 16;
     return alphabet == Alphabet::protein ? 4 : 8;
-}
-
-constexpr bool computes(Algorithm algorithm, Measure measure) {
-    if (measure == Measure::lcsk || algorithm == Algorithm::automatic || algorithm == Algorithm::sweep) return true;
-    return measure == Measure::lcsk_plus && algorithm == Algorithm::dp;
 }
 
 constexpr double similarity(std::int64_t score, std::int64_t self_score_a, std::int64_t self_score_b) {

@@ -1,34 +1,16 @@
-// What each algorithm's file gives to solvers.cpp.
+// The algorithms of Deorowicz and Grabowski's paper.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-
-#include "engine/core/match_lists.hpp"
-#include "engine/core/problem.hpp"
+#include "engine/core/method.hpp"
 
 namespace lcsk::engine::paper {
 
-// A problem as far as estimates need it. Doubles, since products of these overflow any integer.
-struct Shape {
-    double rows;
-    double columns;
-    double k;  // at most the shorter length
-    bool want_chain;
-
-    double cells() const { return rows * columns; }
-    double shorter() const { return std::min(rows, columns); }
-    double most_thresholds() const { return shorter() / k; }
-};
-
-struct Method {
-    Solution (*solve)(const Problem& problem, const MatchLists& lists);
-    double (*bytes)(const Shape& shape);  // for the worst sequences of that shape
-    double (*seconds)(const Shape& shape, double matches);
-};
+// The linear preprocessing, for any k and alphabet.
+MatchLists match_lists_by_suffix_array(const Sequence& a, const Sequence& b, std::size_t k, const Stop& stop);
+// Its peak, the lists included.
+std::uint64_t suffix_array_bytes(std::uint64_t length_a, std::uint64_t length_b);
 
 extern const Method dp;
-extern const Method dp_plus;
 extern const Method sparse;
 extern const Method dense;
 extern const Method dense_veb;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "engine/paper/checkpoints.hpp"
+#include "engine/core/checkpoints.hpp"
 
 namespace lcsk::engine::paper {
 namespace {

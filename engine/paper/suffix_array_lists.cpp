@@ -19,7 +19,7 @@
 #include <new>
 #include <numeric>
 
-#include "engine/paper/solvers.hpp"
+#include "engine/paper/methods.hpp"
 
 namespace lcsk::engine::paper {
 namespace {

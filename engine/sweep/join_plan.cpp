@@ -61,8 +61,7 @@ JoinPlan::JoinPlan(std::span<const JoinPair> candidates) {
         const std::size_t b = place_of[taken[pair].second];
         members[std::max(a, b)].probes = true;
         members[std::min(a, b)].inserted = true;
-        meetings[std::max(a, b) * members.size() + std::min(a, b)] =
-            static_cast<std::uint32_t>(2 * pair + ((b > a) != pairs[pair].swapped));
+        meetings[std::max(a, b) * members.size() + std::min(a, b)] = static_cast<std::uint32_t>(2 * pair + (b > a));
     }
 }
 

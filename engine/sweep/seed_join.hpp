@@ -31,8 +31,6 @@ struct JoinPair {
     const SeedIndex* a;
     const SeedIndex* b;
     std::uint64_t most_hits;  // beyond which it overflows
-    // Its hits are to have b as their A. Pairs that are given the same way round as their neighbours join better.
-    bool swapped = false;
 };
 
 // Joins as many leading pairs as go well together and fit `memory_bytes`, at least one and at most `most_pairs`, and

@@ -2,7 +2,7 @@
 
 #include <type_traits>
 
-#include "engine/core/names.hpp"
+#include "engine/measures.hpp"
 #include "io/journal/bytes.hpp"
 
 namespace lcsk::io {
@@ -69,6 +69,7 @@ private:
     void get(std::uint64_t& value) { value = word(); }
     void get(std::int64_t& value) { value = integer(); }
     void get(bool& value) { value = count_below(2) != 0; }
+    void get(Measure& value) { value = static_cast<Measure>(count_below(engine::measure_names().size())); }
     void get(Pairing& value) { value = static_cast<Pairing>(count_below(pairing_names.size())); }
     void get(CoverageColumns& columns) {
         for (std::size_t left = items(); left > 0; --left) get(columns[std::string(text())]);

@@ -8,7 +8,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "engine/core/names.hpp"
+#include "engine/measures.hpp"
 #include "io/results/hdf5_file.hpp"
 #include "io/results/model.hpp"
 
@@ -18,13 +18,15 @@ inline constexpr std::string_view format_name = "lcsk-results";
 
 // The stored words of an enumeration.
 template <class Enum>
-constexpr std::span<const std::string_view> words() {
-    if constexpr (std::is_same_v<Enum, Status>) {
-        return status_names;
+auto words() {
+    if constexpr (std::is_same_v<Enum, Measure>) {
+        return engine::measure_names();
+    } else if constexpr (std::is_same_v<Enum, Status>) {
+        return std::span(status_names);
     } else if constexpr (std::is_same_v<Enum, Pairing>) {
-        return pairing_names;
+        return std::span(pairing_names);
     } else {
-        return engine::names<Enum>;
+        return std::span(engine::names<Enum>);
     }
 }
 

@@ -35,7 +35,7 @@ Layout whole_job(Layout layout, const std::string& command_line) {
 
 ExitCode merge(const MergeOptions& options, const std::string& command_line, const Allowance& allowance,
                const engine::Stop& stop) {
-    const Stopwatch run_time;
+    const engine::Stopwatch run_time;
     const std::vector<fs::path> shards = check_shard_set(options.shards, options.output);
     auto first = std::make_unique<FileSource>(shards.front());
     const Layout layout = whole_job(first->layout(), command_line);

@@ -35,7 +35,8 @@ ExitCode compare_and_print(const Job& job, const io::ExportOptions& options, con
                            engine::Stop& stop) {
     SequenceStore store(job, store_limits(allowance), stop);
     const Catalog catalog = build_catalog(job, store);
-    const engine::Comparer comparer = comparer_for(job, catalog);
+    const auto owned_comparer = comparer_for(job, catalog);
+    const engine::Comparer& comparer = *owned_comparer;
     const Survey survey = survey_job(job, header_of(job, ""), catalog, comparer, Stored(), allowance.memory_bytes);
     const Layout& layout = survey.layout;
     const Budget budget = make_budget(demand_of(layout, survey.to_do, comparer), allowance, comparer, catalog, store);

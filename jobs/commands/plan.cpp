@@ -29,7 +29,8 @@ ExitCode plan_job(const Job& job, const Allowance& allowance, bool json) {
     SequenceStore store(job, store_limits(allowance), never);
     const Catalog catalog = build_catalog(job, store, stored.sequence_paths());
     make_room_for_bookkeeping(catalog, allowance, store);
-    const engine::Comparer comparer = comparer_for(job, catalog);
+    const auto owned_comparer = comparer_for(job, catalog);
+    const engine::Comparer& comparer = *owned_comparer;
     const Survey survey = survey_job(job, header, catalog, comparer, stored, allowance.memory_bytes);
     const Layout& layout = survey.layout;
     const Budget budget = make_budget(demand_of(layout, survey.to_do, comparer), allowance, comparer, catalog, store);

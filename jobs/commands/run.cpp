@@ -16,7 +16,8 @@ ExitCode run_job(const Job& job, const std::string& command_line, const Allowanc
     SequenceStore store(job, store_limits(allowance), stop);
     const Catalog catalog = build_catalog(job, store, ledger.stored_paths());
     make_room_for_bookkeeping(catalog, allowance, store);
-    const engine::Comparer comparer = comparer_for(job, catalog);
+    const auto owned_comparer = comparer_for(job, catalog);
+    const engine::Comparer& comparer = *owned_comparer;
 
     const Survey& survey = ledger.survey(catalog, comparer, allowance);
     const Layout& layout = survey.layout;

@@ -4,7 +4,7 @@
 
 #include <cstdio>
 
-#include "engine/core/names.hpp"
+#include "engine/measures.hpp"
 #include "io/journal/lock.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/stored/stored.hpp"

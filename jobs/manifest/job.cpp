@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "engine/core/names.hpp"
+#include "engine/measures.hpp"
 #include "io/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/manifest/keys.hpp"
@@ -176,24 +176,26 @@ void read_output(Checker& checker, Job& job) {
 
 void check_combination(Checker& checker, Job& job) {
     Options& options = job.options;
+    const engine::MeasureDefinition& measure = engine::definition_of(options.measure);
     if (options.alphabet != Alphabet::dna) {
         const std::string_view alphabet = engine::name_of(options.alphabet);
         if (options.strand == Strand::both && checker.find("strand") != nullptr) {
             checker.refuse("strand", fmt::format("must be forward for {}, since only dna has two", alphabet));
         }
-        if (options.measure == Measure::ani) {
-            checker.refuse("measure", fmt::format("must be lcsk or lcsk+ for {}, since ani is for dna only", alphabet));
+        if (!measure.takes_alphabet(options.alphabet)) {
+            checker.refuse("measure", fmt::format("must be lcsk or lcsk+ for {}, since {} is for dna only", alphabet,
+                                                  measure.name()));
         }
         options.strand = Strand::forward;
     }
     if (options.alphabet == Alphabet::bytes && job.unit == Unit::record) {
         checker.refuse("unit", "must be file for bytes, which have no records");
     }
-    if (job.min_ani > 0 && options.measure != Measure::ani) checker.refuse("min_ani", "needs measure = \"ani\"");
-    if (!engine::computes(options.algorithm, options.measure)) {
+    if (job.min_ani > 0 && !measure.find_column("ani")) checker.refuse("min_ani", "needs measure = \"ani\"");
+    if (!measure.takes_algorithm(options.algorithm)) {
         std::vector<std::string> able;
         for (const std::string_view name : engine::names<Algorithm>) {
-            if (engine::computes(*engine::from_name<Algorithm>(name), options.measure)) able.emplace_back(name);
+            if (measure.takes_algorithm(*engine::from_name<Algorithm>(name))) able.emplace_back(name);
         }
         checker.refuse("algorithm",
                        fmt::format("must be {} for measure {}", any_of(able), engine::name_of(options.measure)));

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/core/names.hpp"
 #include "engine/core/simd.hpp"
+#include "engine/measures.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -62,7 +62,10 @@ std::string Key::flag() const {
 }
 
 std::vector<std::string> Key::choices() const {
-    if (name == "measure") return names_of<Measure>();
+    if (name == "measure") {
+        const std::vector<std::string_view> measures = engine::measure_names();
+        return {measures.begin(), measures.end()};
+    }
     if (name == "alphabet") return names_of<Alphabet>();
     if (name == "strand") return names_of<Strand>();
     if (name == "algorithm") return names_of<Algorithm>();

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/comparer.hpp"
+#include "engine/measure/comparer.hpp"
 #include "jobs/pairs/layout.hpp"
 
 namespace lcsk::jobs {

@@ -65,7 +65,7 @@ io::ResultsHeader header_of(const Job& job, const std::string& command_line) {
     return header;
 }
 
-engine::Comparer comparer_for(const Job& job, const Catalog& catalog) {
+std::unique_ptr<engine::Comparer> comparer_for(const Job& job, const Catalog& catalog) {
     double symbols = 0;
     double squares = 0;
     for (const CatalogRow& row : catalog.rows) {
@@ -73,7 +73,8 @@ engine::Comparer comparer_for(const Job& job, const Catalog& catalog) {
         symbols += length;
         squares += length * length;
     }
-    return {job.options, symbols > 0 ? static_cast<std::uint64_t>(squares / symbols) : 0, job.min_similarity};
+    return engine::make_comparer(job.options, symbols > 0 ? static_cast<std::uint64_t>(squares / symbols) : 0,
+                                 {job.min_similarity});
 }
 
 Layout layout_of(io::ResultsHeader header, const Catalog& catalog, const engine::Comparer& comparer) {

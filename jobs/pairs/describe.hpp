@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/comparer.hpp"
+#include "engine/measures.hpp"
 #include "jobs/catalog/catalog.hpp"
 #include "jobs/manifest/job.hpp"
 #include "jobs/pairs/layout.hpp"
@@ -14,7 +14,7 @@ namespace lcsk::jobs {
 // All that is known before any input is read. The run starts now.
 io::ResultsHeader header_of(const Job& job, const std::string& command_line);
 
-engine::Comparer comparer_for(const Job& job, const Catalog& catalog);
+std::unique_ptr<engine::Comparer> comparer_for(const Job& job, const Catalog& catalog);
 
 // Numbered for sharing, with the scope of the shard that `header` names.
 Layout layout_of(io::ResultsHeader header, const Catalog& catalog, const engine::Comparer& comparer);

@@ -2,10 +2,10 @@
 
 #include <tbb/task_arena.h>
 
+#include "engine/core/stopwatch.hpp"
 #include "io/journal/ticker.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/machine.hpp"
-#include "jobs/stopwatch.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -63,7 +63,7 @@ public:
         double preparing = 0;
         double prepared_bytes = 1;
         Rates rates;
-        const Stopwatch loading;
+        const engine::Stopwatch loading;
         for (const Content x : contents) {
             SequencePtr sequence = beginning_of(shop_.store.load(shop_.catalog, shop_.row_of_content[x]), longest);
             lengths.push_back(sequence->size());
@@ -80,7 +80,7 @@ public:
 
         const std::uint64_t resident = settled_resident_bytes();
         forget_peak_resident_bytes();
-        const Stopwatch tile_time;
+        const engine::Stopwatch tile_time;
         const auto tile = shop_.comparer.make_tile(std::move(sequences), pairs, shop_.budget.scratch_bytes, stop_);
         tile->preprocess();
         // Without indexes there is no join, and preprocessing goes by the pair.
@@ -89,10 +89,11 @@ public:
 
         double rows = 0;
         tile->compare([&](std::size_t /*index*/, engine::Outcome&& outcome) {
-            const io::PairRow row = io::make_pair_row(0, 0, outcome.result, shop_.header.measure, 0);
+            const io::PairRow row =
+                io::make_pair_row(0, 0, engine::to_result(outcome, shop_.header.measure), shop_.header.measure, 0);
             if (!outcome.computed || !reaches_thresholds(row, shop_.header)) return;
             ++rows;
-            const std::string chain = io::encode_chain(outcome.result.chain, outcome.result.blocks);
+            const std::string chain = io::encode_chain(outcome.chain, outcome.blocks);
             rates.chain_bytes_for_second += static_cast<double>(chain.size()) / comparing;
         });
         rates.comparing = (tile_time.seconds() - joining_seconds) / comparing;
@@ -127,7 +128,7 @@ Rates measure_sample(const Workshop& workshop, const std::vector<Span>& batch) {
     try {
         tbb::task_arena(1).execute([&] {
             for (std::size_t side = 1;; side *= 2) {
-                const Stopwatch step;
+                const engine::Stopwatch step;
                 rates = sampler.measure(part_of(batch, side));
                 if (step.seconds() >= enough_seconds || side >= whole_side) return;
             }

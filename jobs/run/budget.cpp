@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "engine/core/names.hpp"
+#include "engine/measures.hpp"
 #include "io/error.hpp"
 #include "io/results/writer.hpp"
 #include "jobs/messages.hpp"
@@ -54,8 +54,9 @@ std::string advise_algorithm(Options options, std::uint64_t length_a, std::uint6
     const Algorithm asked = options.algorithm;
     for (const std::string_view name : engine::names<Algorithm>) {
         options.algorithm = *engine::from_name<Algorithm>(name);
-        if (options.algorithm == asked || !engine::computes(options.algorithm, options.measure)) continue;
-        if (bytes_for_pair(engine::Comparer(options, std::max(length_a, length_b)), length_a, length_b) <= room) {
+        if (options.algorithm == asked || !engine::definition_of(options.measure).takes_algorithm(options.algorithm))
+            continue;
+        if (bytes_for_pair(*engine::make_comparer(options, std::max(length_a, length_b)), length_a, length_b) <= room) {
             return fmt::format(", or use --algorithm {}, which fits", name);
         }
         if (asked == Algorithm::automatic) break;  // the slow ones are no advice to whoever asked for none

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "engine/comparer.hpp"
+#include "engine/measure/comparer.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/pairs/layout.hpp"
 #include "jobs/run/allowance.hpp"

@@ -8,7 +8,7 @@
 #include <optional>
 #include <span>
 
-#include "engine/comparer.hpp"
+#include "engine/measure/comparer.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/run/budget.hpp"
 #include "jobs/run/recorder.hpp"

@@ -4,12 +4,12 @@
 #include <optional>
 #include <string>
 
+#include "engine/core/stopwatch.hpp"
 #include "io/journal/lock.hpp"
 #include "jobs/exit_code.hpp"
 #include "jobs/run/allowance.hpp"
 #include "jobs/run/progress.hpp"
 #include "jobs/run/recorder.hpp"
-#include "jobs/stopwatch.hpp"
 #include "jobs/stored/survey.hpp"
 
 namespace lcsk::jobs {
@@ -46,7 +46,7 @@ private:
 
     const Job& job_;
     const engine::Stop& stop_;
-    Stopwatch run_time_;
+    engine::Stopwatch run_time_;
     io::ResultsHeader header_;
     OutputPaths paths_;
     std::optional<io::OutputLock> lock_;

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <optional>
 
+#include "engine/core/stopwatch.hpp"
 #include "io/journal/ticker.hpp"
-#include "jobs/stopwatch.hpp"
 
 namespace lcsk::jobs {
 
@@ -26,7 +26,7 @@ private:
     const std::uint64_t total_;
     const bool on_terminal_;
     std::atomic<std::uint64_t> done_;
-    Stopwatch stopwatch_;
+    engine::Stopwatch stopwatch_;
     double next_line_seconds_ = 10;
     bool bar_shown_ = false;
     std::optional<io::Ticker> ticker_;

@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/comparer.hpp"
+#include "engine/measure/comparer.hpp"
 #include "io/journal/entry.hpp"
 #include "jobs/pairs/content_pairs.hpp"
 

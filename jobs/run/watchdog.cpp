@@ -10,8 +10,8 @@
 #include <cstdlib>
 #include <ctime>
 
+#include "engine/core/stopwatch.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/stopwatch.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -59,12 +59,13 @@ Watchdog::~Watchdog() {
 }
 
 void Watchdog::watch(double time_limit_seconds) {
-    for (const Stopwatch run; first_signal == 0 && !timed_out_; timed_out_ = run.seconds() >= time_limit_seconds) {
+    for (const engine::Stopwatch run; first_signal == 0 && !timed_out_;
+         timed_out_ = run.seconds() >= time_limit_seconds) {
         if (ending_) return;
         sleep_for(time_limit_seconds - run.seconds());
     }
     stop_.request();
-    for (const Stopwatch grace; !ending_; sleep_for(ending_ ? 0 : grace_seconds - grace.seconds())) {
+    for (const engine::Stopwatch grace; !ending_; sleep_for(ending_ ? 0 : grace_seconds - grace.seconds())) {
         if (grace.seconds() >= grace_seconds) std::_Exit(static_cast<int>(announce()));
     }
 }

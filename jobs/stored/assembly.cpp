@@ -103,7 +103,7 @@ std::uint64_t Assembly::scan(const io::BatchSink& sink) {
 }
 
 std::uint64_t Assembly::write(const std::filesystem::path& path, std::span<const io::RecordRow> records,
-                              const Stopwatch& run_time) {
+                              const engine::Stopwatch& run_time) {
     io::ResultsWriter writer(path, layout_.header().measure, layout_.header().chains);
     const std::uint64_t rows = scan([&](const io::PairBatch& batch) { writer.append(batch); });
     io::Overview overview = layout_.overview();

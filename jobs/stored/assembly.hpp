@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "engine/core/stop.hpp"
+#include "engine/core/stopwatch.hpp"
 #include "io/journal/row_sorter.hpp"
 #include "io/results/source.hpp"
-#include "jobs/stopwatch.hpp"
 #include "jobs/stored/source.hpp"
 
 namespace lcsk::jobs {
@@ -36,7 +36,7 @@ public:
 
     // Writes a whole results file, or throws and leaves the path as it was. Returns how many rows it holds.
     std::uint64_t write(const std::filesystem::path& path, std::span<const io::RecordRow> records,
-                        const Stopwatch& run_time);
+                        const engine::Stopwatch& run_time);
 
 private:
     void store(const io::PackedRow& row, std::span<const Place> places);

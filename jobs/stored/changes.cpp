@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "engine/core/names.hpp"
+#include "engine/measures.hpp"
 #include "io/error.hpp"
 #include "jobs/messages.hpp"
 

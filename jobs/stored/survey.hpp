@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "engine/comparer.hpp"
+#include "engine/measure/comparer.hpp"
 #include "jobs/catalog/catalog.hpp"
 #include "jobs/stored/stored.hpp"
 

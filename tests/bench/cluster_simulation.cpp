@@ -10,6 +10,7 @@
 #include <queue>
 #include <random>
 
+#include "engine/measures.hpp"
 #include "io/journal/journal.hpp"
 #include "jobs/run/budget.hpp"
 #include "jobs/run/cache.hpp"
@@ -76,15 +77,15 @@ Recording time_recording(const jobs::Layout& layout, const std::filesystem::path
             const auto score = static_cast<std::int64_t>(10'000 + random() % 100'000);
             io::write_row(writer, {{a, b, score, static_cast<double>(score) / 125'000, 1e-3}, {}});
         }
-        const jobs::Stopwatch empty;
+        const engine::Stopwatch empty;
         journal.append_entry(0, io::encode_entry({{{0, 64, 64, 128}}, {}}));
         seconds.entry += empty.seconds() / entries;
-        const jobs::Stopwatch full;
+        const engine::Stopwatch full;
         journal.append_entry(0, io::encode_entry({{{0, 64, 64, 128}}, rows}));
         seconds.row += full.seconds() / entries / rows_each;
     }
 
-    const jobs::Stopwatch assembling;
+    const engine::Stopwatch assembling;
     const engine::Stop never;
     jobs::Assembly assembly(layout, folder, jobs::Assembly::ample_memory_bytes, never);
     const io::RawFile file = io::RawFile::open_to_update(folder / "simulated.journal");
@@ -109,9 +110,10 @@ struct Server {
 };
 
 void simulate(const std::filesystem::path& folder, const Measured& measured) {
-    const jobs::Stopwatch setting_up;
+    const engine::Stopwatch setting_up;
     const jobs::Layout layout = make_layout(measured.length);
-    const engine::Comparer comparer({}, measured.length);
+    const auto owned_comparer = engine::make_comparer({}, measured.length);
+    const engine::Comparer& comparer = *owned_comparer;
     const jobs::Costs costs(comparer, layout);
     const jobs::Budget budget =
         jobs::divide_memory(demand_of(layout, layout.scope(), comparer), threads, rank_bytes, 0);
@@ -133,7 +135,7 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
     for (; !idle.empty(); idle.pop()) {
         const auto [now, rank] = idle.top();
         end = now;
-        const jobs::Stopwatch scheduling;
+        const engine::Stopwatch scheduling;
         const std::optional<jobs::Batch> batch = scheduler.next(rank);
         const double answered =
             coordinator.serve(now, scheduling.seconds() + 2 * message_seconds) + answer_delay_seconds;

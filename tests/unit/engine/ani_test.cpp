@@ -3,8 +3,8 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "engine/comparer.hpp"
 #include "engine/core/simd.hpp"
+#include "engine/measures.hpp"
 #include "tests/unit/engine/evolve.hpp"
 
 namespace {
@@ -157,14 +157,16 @@ BOOST_AUTO_TEST_CASE(does_not_depend_on_the_route_or_the_instruction_set) {
         engine::select_simd(simd);
         for (const auto& [typical_length, memory] : {std::pair{100, 1 << 30}, {1 << 26, 1 << 30}, {60'000, 1}}) {
             BOOST_TEST_INFO_SCOPE(simd << ", typical length " << typical_length << ", memory " << memory);
-            const engine::Comparer comparer({.measure = Measure::ani, .chains = true}, typical_length);
+            const auto comparer = engine::make_comparer({.measure = Measure::ani, .chains = true}, typical_length);
             const auto prepare = [&](const Contigs& contigs) {
-                return comparer.prepare(std::make_shared<engine::Sequence>(oracle::sequence_of(Alphabet::dna, contigs)),
-                                        stop);
+                return comparer->prepare(
+                    std::make_shared<engine::Sequence>(oracle::sequence_of(Alphabet::dna, contigs)), stop);
             };
             Result result;
-            comparer.make_tile({prepare({a}), prepare(b)}, {{0, 1}}, memory, stop)
-                ->compare([&](std::size_t, engine::Outcome&& outcome) { result = std::move(outcome.result); });
+            comparer->make_tile({prepare({a}), prepare(b)}, {{0, 1}}, memory, stop)
+                ->compare([&](std::size_t, engine::Outcome&& outcome) {
+                    result = engine::to_result(std::move(outcome), Measure::ani);
+                });
             check_same_values(result, usual);
         }
     }

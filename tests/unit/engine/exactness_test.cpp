@@ -6,9 +6,9 @@
 #include <boost/test/unit_test.hpp>
 #include <cstdlib>
 
-#include "engine/comparer.hpp"
 #include "engine/core/names.hpp"
 #include "engine/core/simd.hpp"
+#include "engine/measures.hpp"
 #include "tests/unit/engine/oracle.hpp"
 
 namespace {
@@ -55,6 +55,12 @@ std::vector<engine::Outcome> run_tile(const engine::Comparer& comparer, std::spa
     return outcomes;
 }
 
+Result run_pair(std::span<const Sequence> sequences, const Options& options, std::uint64_t typical_length,
+                double min_similarity = 0) {
+    const auto comparer = engine::make_comparer(options, typical_length, {min_similarity});
+    return engine::to_result(run_tile(*comparer, sequences, {{0, 1}})[0], options.measure);
+}
+
 void require_right(const Sequence& a, const Sequence& b, const Options& options, const Result& result,
                    Expected expected) {
     BOOST_TEST_INFO_SCOPE(engine::name_of(options.algorithm)
@@ -83,17 +89,17 @@ void check_everywhere(const oracle::Case& given, Strand strand, std::uint64_t ty
                                                      given.b.self_score(given.k, measure));
         for (int number = 0; number <= static_cast<int>(last); ++number) {
             options.algorithm = static_cast<Algorithm>(number);
-            if (!engine::computes(options.algorithm, measure)) continue;
+            if (!engine::definition_of(measure).takes_algorithm(options.algorithm)) continue;
             for (const std::string& simd : engine::available_simd()) {
                 BOOST_REQUIRE(engine::select_simd(simd));
                 for (const bool chains : {false, true}) {
                     options.chains = chains;
-                    const Result result = run_tile({options, typical_length}, sequences, {{0, 1}})[0].result;
+                    const Result result = run_pair(sequences, options, typical_length);
                     require_right(given.a, given.b, options, result, expected);
                 }
                 if (options.algorithm > Algorithm::dp) break;  // the others have no vector code
             }
-            const Result result = run_tile({options, typical_length, similarity}, sequences, {{0, 1}})[0].result;
+            const Result result = run_pair(sequences, options, typical_length, similarity);
             BOOST_TEST_INFO_SCOPE("with its own similarity as the threshold");
             require_right(given.a, given.b, options, result, expected);
         }
@@ -204,14 +210,14 @@ BOOST_AUTO_TEST_CASE(bands_anchors_and_wavefronts) {
         b.erase(dice.below(b.size()), dice.below(3000));
         const std::array<Sequence, 2> sequences{dna(a), dna(b)};
         Options options{5 + seed % 5, Alphabet::dna, Measure::lcsk, Strand::forward, Algorithm::sparse};
-        const Expected expected{run_tile({options, a.size()}, sequences, {{0, 1}})[0].result.score, 1};
+        const Expected expected{run_pair(sequences, options, a.size()).score, 1};
         options.chains = true;
         for (const Algorithm algorithm : {Algorithm::sweep, Algorithm::bit_parallel}) {
             options.algorithm = algorithm;
             for (const std::string& simd : engine::available_simd()) {
                 engine::select_simd(simd);
                 Result result;
-                on_threads(3, [&] { result = run_tile({options, a.size()}, sequences, {{0, 1}})[0].result; });
+                on_threads(3, [&] { result = run_pair(sequences, options, a.size()); });
                 require_right(sequences[0], sequences[1], options, result, expected);
             }
         }
@@ -236,10 +242,10 @@ BOOST_AUTO_TEST_CASE(tiles_of_any_shape_memory_and_threshold) {
         const Measure measure = dice.one_in(2) ? Measure::lcsk : Measure::lcsk_plus;
         const Options options{dice.between(3, 20), Alphabet::dna, measure, Strand::both, Algorithm::automatic, true};
         const double least = dice.one_in(2) ? 0 : dice.between(1, 9) / 10.0;
-        const engine::Comparer comparer(options, std::size_t{1} << dice.between(8, 18), least);
+        const auto comparer = engine::make_comparer(options, std::size_t{1} << dice.between(8, 18), {least});
         const std::uint64_t memory = dice.one_in(2) ? ample_memory : dice.between(1, 40'000);
         std::vector<engine::Outcome> outcomes;
-        on_threads(1 + seed % 4, [&] { outcomes = run_tile(comparer, sequences, pairs, memory); });
+        on_threads(1 + seed % 4, [&] { outcomes = run_tile(*comparer, sequences, pairs, memory); });
 
         for (std::size_t index = 0; index < pairs.size(); ++index) {
             const Sequence& a = sequences[pairs[index].a];
@@ -249,8 +255,8 @@ BOOST_AUTO_TEST_CASE(tiles_of_any_shape_memory_and_threshold) {
                 engine::similarity(expected.score, a.self_score(options.k, measure), b.self_score(options.k, measure));
             BOOST_REQUIRE_EQUAL(outcomes[index].computed, similarity >= least);
             if (!outcomes[index].computed) continue;
-            require_right(a, b, options, outcomes[index].result, expected);
-            BOOST_REQUIRE_EQUAL(outcomes[index].result.similarity, similarity);
+            require_right(a, b, options, engine::to_result(outcomes[index], measure), expected);
+            BOOST_REQUIRE_EQUAL(outcomes[index].values.similarity, similarity);
         }
     }
 }
@@ -281,9 +287,9 @@ BOOST_AUTO_TEST_CASE(every_algorithm_stops_when_told) {
     oracle::Dice dice(3);
     const auto sequence = std::make_shared<Sequence>(dna(dice.text("ACGT", 2000)));
     for (std::size_t number = 0; number < engine::names<Algorithm>.size(); ++number) {
-        const engine::Comparer comparer({.k = 8, .algorithm = static_cast<Algorithm>(number)}, 2000);
+        const auto comparer = engine::make_comparer({.k = 8, .algorithm = static_cast<Algorithm>(number)}, 2000);
         engine::Stop stop;
-        const auto tile = comparer.make_tile({comparer.prepare(sequence, stop)}, {{0, 0}}, ample_memory, stop);
+        const auto tile = comparer->make_tile({comparer->prepare(sequence, stop)}, {{0, 0}}, ample_memory, stop);
         tile->preprocess();
         stop.request();
         BOOST_CHECK_THROW(tile->compare([](std::size_t, engine::Outcome&&) {}), engine::Stopped);

@@ -5,8 +5,9 @@
 
 #include "engine/core/chain_links.hpp"
 #include "engine/core/simd.hpp"
+#include "engine/lcsk/solvers.hpp"
+#include "engine/paper/methods.hpp"
 #include "engine/paper/persistent_tree.hpp"
-#include "engine/paper/solvers.hpp"
 #include "engine/paper/veb_sets.hpp"
 #include "tests/unit/engine/oracle.hpp"
 
@@ -46,8 +47,8 @@ void check_version(const PersistentTree::Pool& pool, const PersistentTree& tree,
 
 Solution solve_case(Algorithm algorithm, const oracle::Case& input, Measure measure, bool chain, std::int64_t floor) {
     const Stop stop;
-    return solve(algorithm, {input.a, input.b, input.k, measure, chain, floor, stop},
-                 match_lists_by_suffix_array(input.a, input.b, input.k, stop));
+    return solve_by_method(algorithm, {input.a, input.b, input.k, measure, chain, floor, stop},
+                           match_lists_by_suffix_array(input.a, input.b, input.k, stop));
 }
 
 void check_case(Algorithm algorithm, const oracle::Case& input, Measure measure, std::int64_t expected,
@@ -205,9 +206,11 @@ BOOST_AUTO_TEST_CASE(every_method_stops_when_told_to) {
     const MatchLists lists = match_lists_by_suffix_array(sequence, sequence, 2, stop);
     stop.request();
     for (const Algorithm algorithm : algorithms) {
-        BOOST_CHECK_THROW(solve(algorithm, {sequence, sequence, 2, Measure::lcsk, true, 0, stop}, lists), Stopped);
+        BOOST_CHECK_THROW(solve_by_method(algorithm, {sequence, sequence, 2, Measure::lcsk, true, 0, stop}, lists),
+                          Stopped);
     }
-    BOOST_CHECK_THROW(solve(Algorithm::dp, {sequence, sequence, 2, Measure::lcsk_plus, true, 0, stop}, lists), Stopped);
+    BOOST_CHECK_THROW(solve_by_method(Algorithm::dp, {sequence, sequence, 2, Measure::lcsk_plus, true, 0, stop}, lists),
+                      Stopped);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

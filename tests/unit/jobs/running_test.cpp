@@ -7,6 +7,7 @@
 #include <random>
 #include <set>
 
+#include "engine/measures.hpp"
 #include "jobs/pairs/order.hpp"
 #include "jobs/pairs/share.hpp"
 #include "jobs/run/allowance.hpp"
@@ -77,8 +78,8 @@ Layout random_layout(Random& random, std::uint32_t rows) {
 }
 
 const engine::Comparer& comparer() {
-    static const engine::Comparer instance(Options(), 10'000);
-    return instance;
+    static const auto instance = engine::make_comparer(Options(), 10'000);
+    return *instance;
 }
 
 }  // namespace

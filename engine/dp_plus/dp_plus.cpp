@@ -8,11 +8,11 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/paper/checkpoints.hpp"
-#include "engine/paper/methods.hpp"
-#include "engine/paper/plus_strip.hpp"
+#include "engine/core/checkpoints.hpp"
+#include "engine/dp_plus/dp_plus.hpp"
+#include "engine/dp_plus/plus_strip.hpp"
 
-namespace lcsk::engine::paper {
+namespace lcsk::engine {
 namespace {
 
 constexpr std::size_t largest_k_in_bytes = 128;
@@ -229,4 +229,4 @@ double dp_plus_seconds(const Shape& shape, double /*matches*/) {
 
 const Method dp_plus{solve_dp_plus, dp_plus_bytes, dp_plus_seconds};
 
-}  // namespace lcsk::engine::paper
+}  // namespace lcsk::engine

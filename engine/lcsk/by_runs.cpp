@@ -1,6 +1,5 @@
-#include "engine/pair/by_runs.hpp"
+#include "engine/lcsk/by_runs.hpp"
 
-#include "engine/ani/ani.hpp"
 #include "engine/core/coded_lists.hpp"
 #include "engine/sweep/run_chain.hpp"
 #include "engine/sweep/runs.hpp"
@@ -30,7 +29,6 @@ std::optional<Outcome> compare_by_runs(const Pair& pair, PairHits& hits) {
     const std::size_t k = settings.options.k;
     const PairRuns runs =
         find_runs(settings.scheme, *pair.a.index, *pair.b.index, settings.run_length, hits, pair.stop);
-    if (settings.measures_ani()) return ani::compare_runs(pair, runs);
     const std::array<std::uint64_t, 2> covered{covered_rows(runs[0]), covered_rows(runs[1])};
 
     const auto solve = [&](std::size_t strand, std::int64_t floor) -> std::optional<StrandSolution> {
@@ -45,18 +43,15 @@ std::optional<Outcome> compare_by_runs(const Pair& pair, PairHits& hits) {
         if (!solution) return std::nullopt;
         return StrandSolution{std::move(*solution), Algorithm::sweep};
     };
-    std::optional<Result> result = better_strand(pair, covered[1] > covered[0] ? 1 : 0, solve);
-    if (!result) return std::nullopt;
-    Outcome outcome;
-    outcome.looks_rearranged =
-        result->score >= pair.floor && looks_rearranged(pair, covered[0] + covered[1], result->score);
-    outcome.result = std::move(*result);
+    std::optional<Outcome> outcome = better_strand(pair, covered[1] > covered[0] ? 1 : 0, solve);
+    if (outcome && outcome->values.score >= pair.floor) {
+        outcome->looks_rearranged = looks_rearranged(pair, covered[0] + covered[1], outcome->values.score);
+    }
     return outcome;
 }
 
 std::uint64_t by_runs_bytes(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b,
                             std::uint64_t hit_count) {
-    if (settings.measures_ani()) return ani::runs_bytes(settings.options, length_a, length_b, hit_count);
     const std::uint64_t scores = std::min(length_a, length_b) / settings.unit();
     return (settings.options.chains ? 12 : 4) * scores + bytes_per_hit(settings) * hit_count;
 }

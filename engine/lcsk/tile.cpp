@@ -1,18 +1,14 @@
-#include "engine/tile.hpp"
+#include "engine/lcsk/tile.hpp"
 
 #include <numeric>
 
-#include "engine/ani/ani.hpp"
 #include "engine/core/names.hpp"
+#include "engine/core/stopwatch.hpp"
 #include "engine/core/workers.hpp"
-#include "engine/pair/by_runs.hpp"
+#include "engine/lcsk/by_runs.hpp"
 
 namespace lcsk::engine {
 namespace {
-
-double seconds_since(std::chrono::steady_clock::time_point start) {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 // Of a tile's memory, hits that wait may take a third. A thread's slot table and the pairs in hand have the rest.
 constexpr std::uint64_t waiting_hits_share = 3;
@@ -28,15 +24,13 @@ PairTile::PairTile(const Settings& settings, std::vector<std::shared_ptr<const P
       stop_(stop) {
     for (std::size_t index = 0; index < pairs_.size(); ++index) {
         const Pair pair = pair_at(index);
-        const Prepared& a = pair.a;
-        const Prepared& b = pair.b;
+        const IndexedSequence& a = pair.a;
+        const IndexedSequence& b = pair.b;
         if (std::min(a.self_score, b.self_score) < std::max<std::int64_t>(pair.floor, 1)) {
             settled_.push_back(index);
-        } else if (settings_.joins(a.size(), b.size()) && a.index && b.index && a.index->has_seeds() &&
-                   b.index->has_seeds()) {
+        } else if (settings_.joins(a.size(), b.size()) && a.has_seeds() && b.has_seeds()) {
             joined_.push_back(index);
-            join_pairs_.push_back({&*sequences_[pairs_[index].a]->index, &*sequences_[pairs_[index].b]->index,
-                                   most_hits(settings_, a.size(), b.size(), memory_bytes / 2), swapped(index)});
+            join_pairs_.push_back({&*a.index, &*b.index, most_hits(settings_, a.size(), b.size(), memory_bytes / 2)});
         } else {
             listed_.push_back({index, 0, nullptr});
         }
@@ -50,9 +44,9 @@ void PairTile::preprocess() {
     }
     const std::size_t workers = list_workers();
     run_workers(workers, [this](std::size_t place) {
-        const Clock::time_point start = Clock::now();
+        const Stopwatch stopwatch;
         listed_[place].lists = std::make_unique<PairLists>(make_pair_lists(pair_at(listed_[place].pair)));
-        listed_[place].seconds += seconds_since(start);
+        listed_[place].seconds += stopwatch.seconds();
     });
 }
 
@@ -60,7 +54,8 @@ void PairTile::compare(const OutcomeSink& sink) {
     for (const std::size_t index : settled_) {
         Outcome outcome;
         const Algorithm forced = settings_.options.algorithm;
-        outcome.result.algorithm = forced == Algorithm::automatic ? Algorithm::sweep : forced;
+        outcome.values.score = 0;
+        outcome.values.algorithm = forced == Algorithm::automatic ? Algorithm::sweep : forced;
         deliver(index, std::move(outcome), 0, sink);
     }
     while (compared_ < joined_.size()) {
@@ -70,30 +65,26 @@ void PairTile::compare(const OutcomeSink& sink) {
     compare_listed(sink);
 }
 
-bool PairTile::swapped(std::size_t index) const {
-    return settings_.measures_ani() && sequences_[pairs_[index].b]->digest < sequences_[pairs_[index].a]->digest;
-}
-
 Pair PairTile::pair_at(std::size_t index) const {
-    const Prepared& a = *sequences_[swapped(index) ? pairs_[index].b : pairs_[index].a];
-    const Prepared& b = *sequences_[swapped(index) ? pairs_[index].a : pairs_[index].b];
+    const auto& a = static_cast<const IndexedSequence&>(*sequences_[pairs_[index].a]);
+    const auto& b = static_cast<const IndexedSequence&>(*sequences_[pairs_[index].b]);
     return {settings_, a, b, settings_.floor(a.self_score, b.self_score), stop_};
 }
 
 void PairTile::join_next() {
-    const Clock::time_point start = Clock::now();
+    const Stopwatch stopwatch;
     hits_ = join_seeds(settings_.scheme, std::span(join_pairs_).subspan(compared_), most_joined_at_once_,
                        memory_bytes_ / waiting_hits_share, stop_);
     // The next pairs are likely to be like these, so a join that had to be cut down is not tried whole again.
     most_joined_at_once_ = hits_.size() + hits_.size() / 2 + 1;
-    join_seconds_each_ = seconds_since(start) / hits_.size();
+    join_seconds_each_ = stopwatch.seconds() / hits_.size();
 }
 
 void PairTile::compare_joined(const OutcomeSink& sink) {
     std::vector<std::uint64_t> bytes(hits_.size());
     for (std::size_t place = 0; place < hits_.size(); ++place) {
         const TilePair pair = pairs_[joined_[compared_ + place]];
-        bytes[place] = by_runs_bytes(settings_, sequences_[pair.a]->size(), sequences_[pair.b]->size(),
+        bytes[place] = by_runs_bytes(settings_, sequences_[pair.a]->length, sequences_[pair.b]->length,
                                      hits_[place].count(0) + hits_[place].count(1));
     }
     // The largest go first, so that the threads finish together.
@@ -106,11 +97,11 @@ void PairTile::compare_joined(const OutcomeSink& sink) {
     const std::size_t workers = std::clamp<std::uint64_t>(memory_bytes_ / 2 / largest, 1, thread_count());
 
     share_out(order.size(), workers, [&](std::size_t turn, NoScratch& /*unused*/) {
-        const Clock::time_point start = Clock::now();
+        const Stopwatch stopwatch;
         PairHits& hits = hits_[order[turn]];
         const std::size_t index = joined_[compared_ + order[turn]];
         std::optional<Outcome> outcome = hits.overflowed ? std::nullopt : compare_by_runs(pair_at(index), hits);
-        const double seconds = join_seconds_each_ + seconds_since(start);
+        const double seconds = join_seconds_each_ + stopwatch.seconds();
         if (outcome) return deliver(index, std::move(*outcome), seconds, sink);
         const std::lock_guard lock(listed_mutex_);
         listed_.push_back({index, seconds, nullptr});
@@ -123,7 +114,7 @@ std::size_t PairTile::list_workers() const {
     std::uint64_t largest = 1;
     for (const Listed& listed : listed_) {
         const TilePair pair = pairs_[listed.pair];
-        largest = std::max(largest, by_lists_bytes(settings_, sequences_[pair.a]->size(), sequences_[pair.b]->size()));
+        largest = std::max(largest, by_lists_bytes(settings_, sequences_[pair.a]->length, sequences_[pair.b]->length));
     }
     return std::min(std::clamp<std::size_t>(memory_bytes_ / largest, 1, thread_count()), listed_.size());
 }
@@ -133,23 +124,23 @@ void PairTile::compare_listed(const OutcomeSink& sink) {
     const std::size_t workers = list_workers();
     const std::size_t threads_each = thread_count() / workers;
     share_out(listed_.size(), workers, [&](std::size_t place, NoScratch& /*unused*/) {
-        const Clock::time_point start = Clock::now();
+        const Stopwatch stopwatch;
         Listed listed = std::move(listed_[place]);
         const Pair pair = pair_at(listed.pair);
         if (!listed.lists) listed.lists = std::make_unique<PairLists>(make_pair_lists(pair));
-        Outcome outcome;
-        outcome.result = compare_by_lists(pair, std::move(*listed.lists), threads_each, memory_bytes_ / workers);
-        deliver(listed.pair, std::move(outcome), listed.seconds + seconds_since(start), sink);
+        Outcome outcome = compare_by_lists(pair, std::move(*listed.lists), threads_each, memory_bytes_ / workers);
+        deliver(listed.pair, std::move(outcome), listed.seconds + stopwatch.seconds(), sink);
     });
 }
 
 void PairTile::deliver(std::size_t index, Outcome outcome, double seconds, const OutcomeSink& sink) const {
     const Pair pair = pair_at(index);
-    outcome.result.similarity = similarity(outcome.result.score, pair.a.self_score, pair.b.self_score);
-    if (settings_.measures_ani()) ani::finish(outcome.result, swapped(index));
-    outcome.computed = outcome.result.score >= pair.floor;
-    if (!outcome.computed) outcome.result = {};
-    outcome.seconds = seconds;
+    outcome.values.similarity = similarity(outcome.values.score, pair.a.self_score, pair.b.self_score);
+    if (outcome.values.score < pair.floor) {
+        outcome = {};
+        outcome.computed = false;
+    }
+    outcome.values.seconds = seconds;
     sink(index, std::move(outcome));
 }
 

@@ -5,16 +5,16 @@
 #include <optional>
 
 #include "engine/core/problem.hpp"
-#include "engine/pair/prepared.hpp"
-#include "engine/pair/settings.hpp"
+#include "engine/lcsk/indexed_sequence.hpp"
+#include "engine/lcsk/settings.hpp"
 
 namespace lcsk::engine {
 
 // Two sequences that each hold a k-string.
 struct Pair {
     const Settings& settings;
-    const Prepared& a;
-    const Prepared& b;
+    const IndexedSequence& a;
+    const IndexedSequence& b;
     std::int64_t floor;  // as Problem::floor
     const Stop& stop;
 };
@@ -29,6 +29,6 @@ using StrandSolver = std::function<std::optional<StrandSolution>(std::size_t str
 
 // Solves `likelier` first, so that its score is the other's floor. The result has no similarity yet, and its score is
 // under the pair's floor if both strands' are. Nothing if the solver gave up.
-std::optional<Result> better_strand(const Pair& pair, std::size_t likelier, const StrandSolver& solve);
+std::optional<Outcome> better_strand(const Pair& pair, std::size_t likelier, const StrandSolver& solve);
 
 }  // namespace lcsk::engine

@@ -1,4 +1,4 @@
-#include "engine/pair/strands.hpp"
+#include "engine/lcsk/strands.hpp"
 
 #include <algorithm>
 
@@ -7,7 +7,7 @@ namespace {
 
 // Joins neighbours on a diagonal, except across a record border, and gives B's forward coordinates.
 std::vector<Run> as_runs(const Pair& pair, const std::vector<Match>& chain, int strand) {
-    const auto starts_record = [](const Prepared& prepared, std::int64_t position) {
+    const auto starts_record = [](const IndexedSequence& prepared, std::int64_t position) {
         const std::span<const Position> starts = prepared.sequence->record_starts();
         return std::binary_search(starts.begin(), starts.end(), position);
     };
@@ -29,7 +29,7 @@ std::vector<Run> as_runs(const Pair& pair, const std::vector<Match>& chain, int 
 
 }  // namespace
 
-std::optional<Result> better_strand(const Pair& pair, std::size_t likelier, const StrandSolver& solve) {
+std::optional<Outcome> better_strand(const Pair& pair, std::size_t likelier, const StrandSolver& solve) {
     std::optional<StrandSolution> best = solve(likelier, pair.floor);
     if (!best) return std::nullopt;
     std::size_t winner = likelier;
@@ -44,12 +44,12 @@ std::optional<Result> better_strand(const Pair& pair, std::size_t likelier, cons
             winner = other;
         }
     }
-    Result result;
-    result.score = best->solution.score;
-    result.strand = winner == 0 ? 1 : -1;
-    result.algorithm = best->algorithm;
-    result.chain = as_runs(pair, best->solution.chain, result.strand);
-    return result;
+    Outcome outcome;
+    outcome.values.score = best->solution.score;
+    outcome.values.strand = winner == 0 ? 1 : -1;
+    outcome.values.algorithm = best->algorithm;
+    outcome.chain = as_runs(pair, best->solution.chain, outcome.values.strand);
+    return outcome;
 }
 
 }  // namespace lcsk::engine

@@ -1,28 +1,12 @@
-#include "engine/pair/settings.hpp"
+#include "engine/lcsk/settings.hpp"
 
 #include <cmath>
-#include <stdexcept>
-#include <string>
 
-#include "engine/ani/anchors.hpp"
 #include "engine/core/names.hpp"
 #include "engine/core/sequence.hpp"
 
 namespace lcsk::engine {
 namespace {
-
-Options completed(Options options) {
-    if (options.k == 0) options.k = default_k(options.alphabet);
-    if (options.alphabet != Alphabet::dna) options.strand = Strand::forward;
-    if (options.measure == Measure::ani && options.alphabet != Alphabet::dna) {
-        throw std::invalid_argument("the measure ani is for dna alone");
-    }
-    if (!computes(options.algorithm, options.measure)) {
-        throw std::invalid_argument("the algorithm " + std::string(name_of(options.algorithm)) + " does not compute " +
-                                    std::string(name_of(options.measure)));
-    }
-    return options;
-}
 
 // A run costs about as much as ten matches of the row sweep, whose match lists cost two or three for each symbol.
 constexpr double most_chance_matches_per_symbol = 0.3;
@@ -31,8 +15,8 @@ constexpr double most_chance_matches_per_symbol = 0.3;
 
 // Two amino acids, or two letters of a text, are equal about once in 16 times.
 Settings::Settings(const Options& given, std::uint64_t typical_length, double least_similarity)
-    : options(completed(given)),
-      run_length(measures_ani() ? ani::shortest_anchor(options.k) : options.k),
+    : options(given),
+      run_length(options.k),
       scheme(options.alphabet, run_length, options.strand == Strand::both, typical_length),
       min_similarity(least_similarity),
       chance_(std::pow(options.alphabet == Alphabet::dna ? 0.25 : 0.0625, static_cast<double>(run_length))) {}

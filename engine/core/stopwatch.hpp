@@ -2,9 +2,9 @@
 
 #include <chrono>
 
-namespace lcsk::jobs {
+namespace lcsk::engine {
 
-// Wall time since it was made.
+// It measures the time on the clock since it was made.
 class Stopwatch {
 public:
     double seconds() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count(); }
@@ -13,4 +13,4 @@ private:
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-}  // namespace lcsk::jobs
+}  // namespace lcsk::engine

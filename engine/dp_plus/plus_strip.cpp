@@ -1,21 +1,19 @@
-#include "engine/paper/plus_strip.hpp"
+#include "engine/dp_plus/plus_strip.hpp"
+
+#include "engine/core/round_up.hpp"
 
 #include <bit>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "engine/paper/plus_strip.cpp"
+#define HWY_TARGET_INCLUDE "engine/dp_plus/plus_strip.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace lcsk::engine::paper::HWY_NAMESPACE {
+namespace lcsk::engine::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
-
-std::size_t round_up(std::size_t value, std::size_t step) {
-    return (value + step - 1) / step * step;
-}
 
 // Labels cut into planes of one cell each. Columns are reversed, so that an antidiagonal reads them in ascending order.
 template <class Cell>
@@ -139,11 +137,11 @@ void fill_words(const PlusRows<std::uint32_t>& above, const StripLabels& labels,
 }
 
 }  // namespace
-}  // namespace lcsk::engine::paper::HWY_NAMESPACE
+}  // namespace lcsk::engine::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace lcsk::engine::paper {
+namespace lcsk::engine {
 
 HWY_EXPORT(fill_bytes);
 HWY_EXPORT(fill_words);
@@ -158,5 +156,5 @@ void fill_plus_strip(const PlusRows<std::uint32_t>& above, const StripLabels& la
     HWY_DYNAMIC_DISPATCH(fill_words)(above, labels, below, stop);
 }
 
-}  // namespace lcsk::engine::paper
+}  // namespace lcsk::engine
 #endif

@@ -18,7 +18,7 @@
 #include "engine/core/sequence.hpp"
 #include "engine/core/stop.hpp"
 
-namespace lcsk::engine::paper {
+namespace lcsk::engine {
 
 // The last rows that were computed, over a range of columns, stored by antidiagonals.
 template <class Cell>
@@ -61,4 +61,4 @@ void fill_plus_strip(const PlusRows<std::uint8_t>& above, const StripLabels& lab
 void fill_plus_strip(const PlusRows<std::uint32_t>& above, const StripLabels& labels, PlusRows<std::uint32_t>& below,
                      const Stop& stop);
 
-}  // namespace lcsk::engine::paper
+}  // namespace lcsk::engine

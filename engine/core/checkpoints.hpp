@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-namespace lcsk::engine::paper {
+namespace lcsk::engine {
 
 inline constexpr std::size_t checkpoints_per_level = 8;
 
@@ -47,4 +47,4 @@ inline double checkpoint_count(double rows, double block_rows) {
     return count;
 }
 
-}  // namespace lcsk::engine::paper
+}  // namespace lcsk::engine

@@ -1,24 +1,25 @@
-#include "engine/paper/solvers.hpp"
+#include "engine/lcsk/solvers.hpp"
 
 #include <algorithm>
 #include <stdexcept>
 
 #include "engine/core/names.hpp"
+#include "engine/dp_plus/dp_plus.hpp"
 #include "engine/paper/methods.hpp"
 
-namespace lcsk::engine::paper {
+namespace lcsk::engine {
 namespace {
 
 const Method& method_of(Algorithm algorithm, Measure measure) {
     if (measure == Measure::lcsk_plus && algorithm == Algorithm::dp) return dp_plus;
     if (measure == Measure::lcsk) {
-        if (algorithm == Algorithm::dp) return dp;
-        if (algorithm == Algorithm::sparse) return sparse;
-        if (algorithm == Algorithm::dense) return dense;
-        if (algorithm == Algorithm::dense_veb) return dense_veb;
-        if (algorithm == Algorithm::dp_4r) return dp_4r;
+        if (algorithm == Algorithm::dp) return paper::dp;
+        if (algorithm == Algorithm::sparse) return paper::sparse;
+        if (algorithm == Algorithm::dense) return paper::dense;
+        if (algorithm == Algorithm::dense_veb) return paper::dense_veb;
+        if (algorithm == Algorithm::dp_4r) return paper::dp_4r;
     }
-    throw std::invalid_argument("the paper has no such algorithm for this measure");
+    throw std::invalid_argument("there is no such algorithm for this measure");
 }
 
 Shape shape_of(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {
@@ -28,12 +29,12 @@ Shape shape_of(const Options& options, std::uint64_t length_a, std::uint64_t len
 
 }  // namespace
 
-Solution solve(Algorithm algorithm, const Problem& problem, const MatchLists& lists) {
+Solution solve_by_method(Algorithm algorithm, const Problem& problem, const MatchLists& lists) {
     const Method& method = method_of(algorithm, problem.measure);
     return lists.columns.empty() ? Solution{} : method.solve(problem, lists);
 }
 
-std::uint64_t solve_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {
+std::uint64_t method_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {
     constexpr double small_parts = 1 << 16;
     constexpr double most = 1e18;  // leaves room for the caller's sums
     const Shape shape = shape_of(options, length_a, length_b);
@@ -43,10 +44,10 @@ std::uint64_t solve_bytes(const Options& options, std::uint64_t length_a, std::u
     return static_cast<std::uint64_t>(std::min(small_parts + chain + working, most));
 }
 
-double solve_cost(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches) {
+double method_cost(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches) {
     const Shape shape = shape_of(options, length_a, length_b);
     if (shape.k > shape.shorter()) return 0;
     return method_of(options.algorithm, options.measure).seconds(shape, matches);
 }
 
-}  // namespace lcsk::engine::paper
+}  // namespace lcsk::engine

@@ -10,14 +10,12 @@ namespace lcsk::engine {
 
 struct Settings {
     Options options;
-    std::uint64_t run_length;  // the shortest match that a join finds: k, or for ani that of its anchors
+    std::uint64_t run_length;  // the shortest match that a join finds
     SeedScheme scheme;
     double min_similarity;
 
-    // Throws std::invalid_argument for options that do not go together.
     Settings(const Options& given, std::uint64_t typical_length, double least_similarity);
 
-    bool measures_ani() const { return options.measure == Measure::ani; }
     std::size_t strand_count() const { return options.strand == Strand::both ? 2 : 1; }
     // The symbols that a score of one takes.
     std::int64_t unit() const { return options.measure == Measure::lcsk_plus ? 1 : options.k; }

@@ -1,11 +1,11 @@
-#include "engine/pair/choice.hpp"
+#include "engine/lcsk/choice.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "engine/bit_parallel/bit_parallel.hpp"
 #include "engine/bit_parallel/lane_block.hpp"
-#include "engine/paper/solvers.hpp"
+#include "engine/lcsk/solvers.hpp"
 #include "engine/sweep/row_sweep.hpp"
 
 namespace lcsk::engine {
@@ -43,7 +43,7 @@ Algorithm choose_algorithm(const Problem& problem, const MatchLists& lists, std:
 
     const double sweep = sweep_rows_cost(options, rows, width, share * lists.match_count());
     const double table = options.algorithm == Algorithm::dp
-                             ? paper::solve_cost(options, rows, std::min(columns, 2 * width), 0)
+                             ? method_cost(options, rows, std::min(columns, 2 * width), 0)
                              : bit_parallel_cost(options, rows, columns, width, lane_count(), threads);
     return sweep < table ? Algorithm::sweep : options.algorithm;
 }
@@ -52,7 +52,7 @@ std::uint64_t solver_bytes(const Options& options, std::uint64_t length_a, std::
     if (options.algorithm == Algorithm::bit_parallel) return bit_parallel_bytes(options, length_a, length_b);
     const std::uint64_t sweep = sweep_rows_bytes(options, length_a, length_b);
     if (options.algorithm == Algorithm::sweep) return sweep;
-    if (options.algorithm != Algorithm::automatic) return paper::solve_bytes(options, length_a, length_b);
+    if (options.algorithm != Algorithm::automatic) return method_bytes(options, length_a, length_b);
     if (options.k > most_table_k) return sweep;
     return std::max(sweep, solver_bytes(with_table_method(options), length_a, length_b));
 }
@@ -63,7 +63,7 @@ double solver_cost(const Options& options, std::uint64_t length_a, std::uint64_t
     }
     const double sweep = sweep_rows_cost(options, length_a, length_b, matches);
     if (options.algorithm == Algorithm::sweep) return sweep;
-    if (options.algorithm != Algorithm::automatic) return paper::solve_cost(options, length_a, length_b, matches);
+    if (options.algorithm != Algorithm::automatic) return method_cost(options, length_a, length_b, matches);
     return std::min(sweep, solver_cost(with_table_method(options), length_a, length_b, matches));
 }
 

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "engine/core/match_lists.hpp"
-#include "engine/pair/strands.hpp"
+#include "engine/lcsk/strands.hpp"
 
 namespace lcsk::engine {
 
@@ -19,7 +19,7 @@ struct PairLists {
 PairLists make_pair_lists(const Pair& pair);
 
 // `memory_bytes` is at least by_lists_bytes.
-Result compare_by_lists(const Pair& pair, PairLists lists, std::size_t threads, std::uint64_t memory_bytes);
+Outcome compare_by_lists(const Pair& pair, PairLists lists, std::size_t threads, std::uint64_t memory_bytes);
 
 // The least memory for the two together.
 std::uint64_t by_lists_bytes(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b);

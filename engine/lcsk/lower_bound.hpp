@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/core/match_lists.hpp"
-#include "engine/pair/strands.hpp"
+#include "engine/lcsk/strands.hpp"
 
 namespace lcsk::engine {
 

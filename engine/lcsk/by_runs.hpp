@@ -1,8 +1,8 @@
 // A pair whose matches are sparse, compared from the hits of a join.
 #pragma once
 
-#include "engine/comparer.hpp"
-#include "engine/pair/strands.hpp"
+#include "engine/lcsk/strands.hpp"
+#include "engine/measure/comparer.hpp"
 #include "engine/sweep/seed_join.hpp"
 
 namespace lcsk::engine {

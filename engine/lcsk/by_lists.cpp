@@ -1,11 +1,11 @@
-#include "engine/pair/by_lists.hpp"
+#include "engine/lcsk/by_lists.hpp"
 
-#include "engine/ani/ani.hpp"
 #include "engine/bit_parallel/bit_parallel.hpp"
 #include "engine/core/coded_lists.hpp"
-#include "engine/pair/choice.hpp"
-#include "engine/pair/lower_bound.hpp"
-#include "engine/paper/solvers.hpp"
+#include "engine/lcsk/choice.hpp"
+#include "engine/lcsk/lower_bound.hpp"
+#include "engine/lcsk/solvers.hpp"
+#include "engine/paper/methods.hpp"
 #include "engine/sweep/row_sweep.hpp"
 
 namespace lcsk::engine {
@@ -47,14 +47,12 @@ std::uint64_t finished_lists_bytes(std::uint64_t length_a, std::uint64_t length_
 // The paper's algorithms are left to do what the paper says, with no anchors and no band.
 PairLists make_pair_lists(const Pair& pair) {
     PairLists lists;
-    if (pair.settings.measures_ani()) return lists;  // it makes its own
     if (!pair.settings.follows_paper()) lists.anchors = find_anchors(pair);
     list_strand(pair, total_length(lists.anchors[1]) > total_length(lists.anchors[0]) ? 1 : 0, lists);
     return lists;
 }
 
-Result compare_by_lists(const Pair& pair, PairLists lists, std::size_t threads, std::uint64_t memory_bytes) {
-    if (pair.settings.measures_ani()) return ani::compare_sequences(pair);
+Outcome compare_by_lists(const Pair& pair, PairLists lists, std::size_t threads, std::uint64_t memory_bytes) {
     const Options& options = pair.settings.options;
     const std::uint64_t taken = standing_bytes(pair.settings, pair.a.size(), pair.b.size()) +
                                 finished_lists_bytes(pair.a.size(), pair.b.size());
@@ -69,7 +67,8 @@ Result compare_by_lists(const Pair& pair, PairLists lists, std::size_t threads, 
         Problem problem{*pair.a.sequence, strand_of_b(pair, lists), options.k, measure, options.chains, floor,
                         pair.stop};
         const MatchLists& matches = lists.matches;
-        if (pair.settings.follows_paper()) return StrandSolution{paper::solve(algorithm, problem, matches), algorithm};
+        if (pair.settings.follows_paper())
+            return StrandSolution{solve_by_method(algorithm, problem, matches), algorithm};
 
         problem.floor = std::max(floor, greedy_score(problem, matches, lists.anchors[strand]));
         if (algorithm == Algorithm::automatic) algorithm = choose_algorithm(problem, matches, threads, spare);
@@ -77,14 +76,13 @@ Result compare_by_lists(const Pair& pair, PairLists lists, std::size_t threads, 
         if (algorithm == Algorithm::bit_parallel) {
             return StrandSolution{solve_bit_parallel(problem, matches, threads), algorithm};
         }
-        return StrandSolution{paper::solve(algorithm, problem, matches), algorithm};
+        return StrandSolution{solve_by_method(algorithm, problem, matches), algorithm};
     };
     return better_strand(pair, lists.strand, solve).value();
 }
 
 std::uint64_t by_lists_bytes(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b) {
     Options options = settings.options;
-    if (settings.measures_ani()) return ani::sequences_bytes(options, length_a, length_b);
     const std::uint64_t total = length_a + length_b;
     std::uint64_t building = uses_codes(settings) ? coded_lists_bytes(options, length_a, length_b)
                                                   : paper::suffix_array_bytes(length_a, length_b);

@@ -1,11 +1,10 @@
 // The pairs of one batch, from their prepared sequences to their outcomes.
 #pragma once
 
-#include <chrono>
 #include <mutex>
 
-#include "engine/comparer.hpp"
-#include "engine/pair/by_lists.hpp"
+#include "engine/lcsk/by_lists.hpp"
+#include "engine/measure/comparer.hpp"
 #include "engine/sweep/seed_join.hpp"
 
 namespace lcsk::engine {
@@ -22,16 +21,12 @@ public:
     void compare(const OutcomeSink& sink) override;
 
 private:
-    using Clock = std::chrono::steady_clock;
-
     struct Listed {
         std::size_t pair;
         double seconds = 0;  // spent on it so far
         std::unique_ptr<PairLists> lists;
     };
 
-    // ani compares its genomes in the order of their digests.
-    bool swapped(std::size_t index) const;
     Pair pair_at(std::size_t index) const;
     std::size_t list_workers() const;
 

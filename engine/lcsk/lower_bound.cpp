@@ -1,4 +1,4 @@
-#include "engine/pair/lower_bound.hpp"
+#include "engine/lcsk/lower_bound.hpp"
 
 #include "engine/sweep/run_chain.hpp"
 #include "engine/sweep/runs.hpp"

@@ -1,0 +1,19 @@
+// The algorithms that come as a Method, which are the paper's and the table of `lcsk+`, behind one interface.
+#pragma once
+
+#include <cstdint>
+
+#include "engine/core/match_lists.hpp"
+#include "engine/core/problem.hpp"
+
+namespace lcsk::engine {
+
+// `algorithm` is dp, sparse, dense, dense_veb or dp_4r.
+Solution solve_by_method(Algorithm algorithm, const Problem& problem, const MatchLists& lists);
+
+// The peak of solve_by_method with options.algorithm, beyond the match lists.
+std::uint64_t method_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
+// Rough seconds that it takes for one strand with that many matches.
+double method_cost(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches);
+
+}  // namespace lcsk::engine

@@ -1,0 +1,88 @@
+// A measure at work: sequences are prepared once, and compared a tile of pairs at a time.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "engine/core/sequence.hpp"
+#include "engine/core/stop.hpp"
+#include "engine/measure/values.hpp"
+
+namespace lcsk::engine {
+
+// A sequence in the form that one measure compares. It is read-only, and shared by all the tiles that hold it.
+struct Prepared {
+    explicit Prepared(std::uint64_t symbols) : length(symbols) {}
+    virtual ~Prepared() = default;
+
+    std::uint64_t length;
+};
+
+// Two places in a tile's list of sequences. They may be the same.
+struct TilePair {
+    std::uint32_t a;
+    std::uint32_t b;
+};
+
+struct Outcome {
+    // It is false where a bound showed that the pair stays under the thresholds, and the rest is then empty. A pair
+    // that was computed may be under them too.
+    bool computed = true;
+    Values values;
+    // With `chains`, these two are in A's order.
+    std::vector<Run> chain;
+    std::vector<Block> blocks;
+    // For lcsk and lcsk+: the two share most of their k-strings but chain few, as rearranged genomes do.
+    bool looks_rearranged = false;
+};
+
+// Called once for each pair as soon as it is finished, in any order and from several threads at once.
+using OutcomeSink = std::function<void(std::size_t pair_index, Outcome&& outcome)>;
+
+// Pairs that are joined together. The more sequences they share, the less each costs: up to about 64 x 64 gains.
+// Both steps spread their work over the threads of the caller's arena, and throw Stopped when told to.
+class Tile {
+public:
+    virtual ~Tile() = default;
+
+    // The work that precedes comparing: the join of all the tile's indexes, or the paper's match lists. It does as much
+    // of that as the tile's memory holds, and `compare` does the rest as it goes.
+    virtual void preprocess() = 0;
+    virtual void compare(const OutcomeSink& sink) = 0;
+};
+
+// A job has one, from make_comparer. All its functions may be called from several threads at once.
+class Comparer {
+public:
+    explicit Comparer(const Options& options) : options_(options) {}
+    virtual ~Comparer() = default;
+
+    const Options& options() const { return options_; }
+
+    // The caller keeps no copy of `sequence`, so its symbols are freed unless the result holds them.
+    virtual std::shared_ptr<const Prepared> prepare(std::shared_ptr<const Sequence> sequence,
+                                                    const Stop& stop) const = 0;
+
+    // Beyond its prepared sequences the tile takes at most `memory_bytes`, which must be at least the pair_bytes of
+    // each of its pairs. With more it works on more pairs at once. The comparer and `stop` must outlive it.
+    virtual std::unique_ptr<Tile> make_tile(std::vector<std::shared_ptr<const Prepared>> sequences,
+                                            std::vector<TilePair> pairs, std::uint64_t memory_bytes,
+                                            const Stop& stop) const = 0;
+
+    // A prepared sequence of this length holds this much.
+    virtual std::uint64_t prepared_bytes(std::uint64_t length) const = 0;
+    // A tile needs at least this much to compare a pair of these lengths.
+    virtual std::uint64_t pair_bytes(std::uint64_t length_a, std::uint64_t length_b) const = 0;
+
+    // These give rough seconds on one thread, for ordering and sharing out work. They must follow from the lengths
+    // alone and be the same on every machine, since each shard works out its own share.
+    virtual double prepare_cost(std::uint64_t length) const = 0;
+    virtual double pair_cost(std::uint64_t length_a, std::uint64_t length_b) const = 0;
+
+private:
+    Options options_;
+};
+
+}  // namespace lcsk::engine

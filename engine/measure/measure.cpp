@@ -1,0 +1,80 @@
+#include "engine/measure/measure.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+namespace lcsk::engine {
+namespace {
+
+std::string shortest_text(double value) {
+    std::array<char, 32> text{};
+    return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
+}
+
+// Reversing is all that a chain on the minus strand needs, which saves sorting it.
+template <class Piece>
+void restore_order(std::vector<Piece>& pieces) {
+    if (!pieces.empty() && pieces.front().strand < 0) std::ranges::reverse(pieces);
+    if (!std::ranges::is_sorted(pieces, {}, &Piece::a_start)) std::ranges::sort(pieces, {}, &Piece::a_start);
+}
+
+}  // namespace
+
+Values MeasureDefinition::values_against_itself(std::int64_t self_score) const {
+    return {.score = self_score, .similarity = similarity(self_score, self_score, self_score)};
+}
+
+std::optional<std::string> MeasureDefinition::find_fault(const Values& values,
+                                                         const std::span<const Block>* /*blocks*/) const {
+    if (values.status == Status::ok) return std::nullopt;
+    return "its status does not fit the measure";
+}
+
+bool MeasureDefinition::reaches_thresholds(const Values& values, const RowOptions& rows) const {
+    return rows.min_similarity <= 0 || values.similarity >= rows.min_similarity;
+}
+
+std::vector<std::string> MeasureDefinition::raised_thresholds(const RowOptions& before, const RowOptions& now) const {
+    std::vector<std::string> raised;
+    add_if_raised("min_similarity", before.min_similarity, now.min_similarity, raised);
+    return raised;
+}
+
+void MeasureDefinition::add_if_raised(std::string_view key, double before, double now,
+                                      std::vector<std::string>& raised) {
+    if (now <= before) return;
+    raised.push_back(std::string(key) + " = " + shortest_text(now) + ", which was " + shortest_text(before));
+}
+
+std::optional<std::size_t> MeasureDefinition::find_column(std::string_view column) const {
+    const std::span<const Column> table = columns();
+    const auto found = std::ranges::find(table, column, &Column::name);
+    return found == table.end() ? std::nullopt : std::optional<std::size_t>(found - table.begin());
+}
+
+int MeasureDefinition::format_version() const {
+    int version = 1;
+    for (const Column& column : columns()) version = std::max(version, column.since_version);
+    return version;
+}
+
+void MeasureDefinition::swap_sides(Values& values) const {
+    const std::span<const Column> table = columns();
+    for (std::size_t first = 0; first < table.size(); ++first) {
+        for (std::size_t second = 0; second < first && !table[first].swaps_with.empty(); ++second) {
+            if (table[second].name == table[first].swaps_with) std::swap(values.columns[first], values.columns[second]);
+        }
+    }
+}
+
+void swap_sides(std::vector<Run>& chain, std::vector<Block>& blocks) {
+    for (Run& run : chain) std::swap(run.a_start, run.b_start);
+    for (Block& block : blocks) {
+        std::swap(block.a_start, block.b_start);
+        std::swap(block.a_end, block.b_end);
+    }
+    restore_order(chain);
+    restore_order(blocks);
+}
+
+}  // namespace lcsk::engine
