@@ -16,25 +16,29 @@
 set -u
 
 # Load your site's MPI module here. Where srun is the launcher, use:
-#     launcher=(srun --kill-on-bad-exit=1 --cpus-per-task="$SLURM_CPUS_PER_TASK")
+#     launcher=(srun --mpi=pmix --kill-on-bad-exit=1 --cpus-per-task="$SLURM_CPUS_PER_TASK")
+# `srun --mpi=list` shows what your site offers. Without --mpi, srun may start each task as a job of one rank.
 launcher=(mpirun --bind-to none)
 most_restarts=50
 
 warned=false
+terminated=false
 "${launcher[@]}" lcsk-mpi "$@" &
 job=$!
+# Launchers pass SIGUSR1 on to the ranks, whereas on SIGTERM they end them.
 trap 'warned=true; kill -USR1 "$job"' USR1
+trap 'terminated=true; kill -USR1 "$job" 2>/dev/null' TERM
 
-# The trap ends the first wait early.
+# A trap ends a wait early.
+while kill -0 "$job" 2>/dev/null; do wait "$job"; done
 wait "$job"
 code=$?
-if $warned; then
-    wait "$job"
-    code=$?
-fi
 
-# Only after the warning: scancel stops lcsk with code 75 too, and that job must stay cancelled.
-if $warned && ((code >= 75 && ${SLURM_RESTART_COUNT:-0} < most_restarts)); then
+# Slurm sends SIGTERM to the launcher too, and Open MPI's mpirun then exits with 1 whatever the ranks say. Such a job
+# was cancelled or is being requeued by Slurm, and must not requeue itself.
+if $terminated; then
+    ((code == 0 || code == 3)) || code=75
+elif $warned && ((code >= 75 && ${SLURM_RESTART_COUNT:-0} < most_restarts)); then
     scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$code"

@@ -22,7 +22,8 @@ stop_and_requeue() {
     kill -USR1 "$task"
     wait "$task"
     local status=$?
-    ((status == 75 && ${SLURM_RESTART_COUNT:-0} < 50)) && scontrol requeue "$SLURM_JOB_ID"
+    # Not SLURM_JOB_ID: for one of the tasks, that is the id of the whole array.
+    ((status == 75 && ${SLURM_RESTART_COUNT:-0} < 50)) && scontrol requeue "${SLURM_ARRAY_JOB_ID}_$index"
     exit "$status"
 }
 trap stop_and_requeue USR1

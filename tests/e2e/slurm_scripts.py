@@ -131,6 +131,7 @@ def test_a_cancelled_mpi_job_stays_cancelled_and_keeps_its_work(slurm, tmp_path)
     wait_for_pairs(tmp_path)
     slurm("scancel", job)
     assert final_state(slurm, job) == "CANCELLED" and job_field(slurm, job, "Restarts") == "0"
+    assert job_field(slurm, job, "ExitCode") == "75:0"
     assert status(tmp_path)["state"] == "interrupted" and status(tmp_path)["pairs_done"] > 0
 
 
@@ -143,3 +144,17 @@ def test_the_array_is_merged_after_a_shard_was_requeued(slurm, lcsk, tmp_path):
     assert final_state(slurm, merge) == "COMPLETED" and job_field(slurm, f"{array}_1", "Restarts") == "1"
     assert "already done" in (tmp_path / f"slurm-{array}_1.out").read_text()
     assert lcsk("export", "out.h5").stdout == fresh_export(lcsk, "job.toml", "--algorithm", "auto")
+
+
+def test_the_task_that_has_the_id_of_the_array_requeues_itself_alone(slurm, tmp_path):
+    copy_scripts(tmp_path)
+    write_job(tmp_path, count=300, length=3000, settings='algorithm = "dp"')
+    array = slurm("sbatch", "--parsable", "--array=1-2", "shard.sbatch", 2, "out.h5", "job.toml", cwd=tmp_path)
+    for index in (1, 2):
+        wait_for_pairs(tmp_path, results=f"out.shard-{index}-of-2.h5")
+    assert job_field(slurm, f"{array}_2", "JobId") == array
+    slurm("scancel", "--batch", "--signal=USR1", f"{array}_2")
+    wait_for(lambda: job_field(slurm, f"{array}_2", "Restarts") == "1", "the requeue")
+    assert job_field(slurm, f"{array}_1", "Restarts") == "0"
+    slurm("scancel", array)
+    final_state(slurm, f"{array}_1")
