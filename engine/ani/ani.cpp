@@ -10,23 +10,23 @@
 #include "engine/core/coded_lists.hpp"
 #include "engine/lcsk/by_runs.hpp"
 #include "engine/measure/pairwise.hpp"
-#include "engine/paper/methods.hpp"
+#include "engine/paper/algorithms.hpp"
 
 namespace lcsk::engine::ani {
 namespace {
 
-AnchorRule rule_for(const Pair& pair) {
+AnchorRule rule_for(const IndexedPair& pair) {
     return {pair.settings.options.k, pair.a.size(), pair.b.size()};
 }
 
 // Three times the longest match that chance gives, which is log4(nm): 66 bases for bacteria and 30 for genes.
-std::int64_t least_path_bases(const Pair& pair) {
+std::int64_t least_path_bases(const IndexedPair& pair) {
     return 3 * std::bit_width(std::uint64_t{pair.a.size()} * pair.b.size()) / 2;
 }
 
 // `anchors_of(strand)` is called for one strand after the other, so that only one's anchors are held.
 template <class AnchorsOf>
-Alignment align(const Pair& pair, const Genome& a, const Genome& b, AnchorsOf anchors_of) {
+Alignment align(const IndexedPair& pair, const Genome& a, const Genome& b, AnchorsOf anchors_of) {
     const std::int64_t least_bases = least_path_bases(pair);
     std::vector<Path> paths;
     for (std::size_t strand = 0; strand < pair.settings.strand_count(); ++strand) {
@@ -43,7 +43,7 @@ Buffer<Match> anchors_of_sequences(const Sequence& a, const Sequence& b, const A
                               rule, stop);
 }
 
-Alignment align_sequences(const Pair& pair) {
+Alignment align_sequences(const IndexedPair& pair) {
     const Sequence& a = *pair.a.sequence;
     const Sequence& b = *pair.b.sequence;
     const PackedStrand packed_a(a);
@@ -72,7 +72,7 @@ void append_block(const AlignedBlock& block, const Solution& solution, std::size
     }
 }
 
-Result make_result(const Pair& pair, const Alignment& alignment, const std::vector<Solution>& solutions) {
+Result make_result(const IndexedPair& pair, const Alignment& alignment, const std::vector<Solution>& solutions) {
     Result result;
     result.algorithm = Algorithm::sweep;
     Tally total;
@@ -94,7 +94,7 @@ Result make_result(const Pair& pair, const Alignment& alignment, const std::vect
 }
 
 // Equal sequences align base for base, however short or repetitive they are.
-Result compare_equals(const Pair& pair) {
+Result compare_equals(const IndexedPair& pair) {
     const std::size_t k = pair.settings.options.k;
     Alignment alignment;
     std::vector<Solution> solutions;
@@ -116,7 +116,7 @@ std::uint64_t alignment_bytes(const Options& options, std::uint64_t shorter, std
     return path_bytes_per_anchor * anchor_count + shorter / 2 + band + chain;
 }
 
-std::optional<Result> compare_runs(const Pair& pair, const PairRuns& runs) {
+std::optional<Result> compare_runs(const IndexedPair& pair, const PairRuns& runs) {
     const Genome a{*pair.a.sequence, {&pair.a.index->forward(), nullptr}};
     const Genome b{*pair.b.sequence, {&pair.b.index->forward(), &pair.b.index->reverse()}};
     const Alignment alignment = align(
@@ -128,7 +128,7 @@ std::optional<Result> compare_runs(const Pair& pair, const PairRuns& runs) {
     return make_result(pair, alignment, *solutions);
 }
 
-Result compare_sequences(const Pair& pair) {
+Result compare_sequences(const IndexedPair& pair) {
     const Alignment alignment = align_sequences(pair);
     return make_result(pair, alignment, solve_blocks_as_pairs(pair, alignment.blocks));
 }
@@ -154,7 +154,7 @@ std::uint64_t sequences_bytes(const Options& options, std::uint64_t length_a, st
     return std::max(aligning, alignment_bytes(options, shorter, 0) + blocks_as_pairs_bytes(options, shorter));
 }
 
-double cost(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b) {
+double cost(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b) {
     const std::uint64_t shorter = std::min(length_a, length_b);
     const bool joined = settings.joins(length_a, length_b);
     const double listing = joined ? 0 : 200e-9 * static_cast<double>((length_a + length_b) * settings.strand_count());
@@ -170,16 +170,16 @@ struct PreparedGenome : IndexedSequence {
 };
 
 // The join finds matches of the anchors' length, and k counts only for the scores.
-Settings anchor_settings(Options options, std::uint64_t typical_length, double min_similarity) {
+LcskSettings anchor_settings(Options options, std::uint64_t typical_length, double min_similarity) {
     const std::uint64_t k = std::exchange(options.k, shortest_anchor(options.k));
-    Settings settings(options, typical_length, min_similarity);
+    LcskSettings settings(options, typical_length, min_similarity);
     settings.options.k = k;
     return settings;
 }
 
 class AniComparer final : public PairwiseComparer {
 public:
-    explicit AniComparer(const Settings& settings) : PairwiseComparer(settings.options), settings_(settings) {}
+    explicit AniComparer(const LcskSettings& settings) : PairwiseComparer(settings.options), settings_(settings) {}
 
     std::shared_ptr<const Prepared> prepare(std::shared_ptr<const Sequence> sequence, const Stop& stop) const override {
         return std::make_shared<PreparedGenome>(settings_, std::move(sequence), stop);
@@ -191,16 +191,16 @@ public:
         const auto* b = static_cast<const PreparedGenome*>(&second);
         const bool swapped = b->digest < a->digest;
         if (swapped) std::swap(a, b);
-        const Pair pair{settings_, *a, *b, settings_.floor(a->self_score, b->self_score), stop};
+        const IndexedPair pair{settings_, *a, *b, settings_.min_score(a->self_score, b->self_score), stop};
         Result result;
         result.algorithm = Algorithm::sweep;
         result.aligned_a = result.aligned_b = 0;
-        if (std::min(a->self_score, b->self_score) >= std::max<std::int64_t>(pair.floor, 1)) {
+        if (std::min(a->self_score, b->self_score) >= std::max<std::int64_t>(pair.min_score, 1)) {
             result = a->digest == b->digest ? compare_equals(pair) : compare_unequal(pair, memory_bytes);
         }
 
         Outcome outcome;
-        outcome.computed = result.score >= pair.floor;
+        outcome.computed = result.score >= pair.min_score;
         Values& values = outcome.values;
         values.score = result.score;
         values.similarity = similarity(result.score, a->self_score, b->self_score);
@@ -231,7 +231,7 @@ public:
     }
 
 private:
-    Result compare_unequal(const Pair& pair, std::uint64_t memory_bytes) const {
+    Result compare_unequal(const IndexedPair& pair, std::uint64_t memory_bytes) const {
         const std::uint64_t rows = pair.a.size();
         const std::uint64_t columns = pair.b.size();
         if (settings_.joins(rows, columns) && pair.a.has_seeds() && pair.b.has_seeds()) {
@@ -250,7 +250,7 @@ private:
         return compare_sequences(pair);
     }
 
-    Settings settings_;
+    LcskSettings settings_;
 };
 
 }  // namespace

@@ -44,7 +44,7 @@ std::shared_ptr<const Sequence> cut(const Sequence& sequence, Stretch range, std
     return std::make_shared<const Sequence>(strand == 1 ? part.reverse_complement() : std::move(part));
 }
 
-Solution solve_as_pair(const Pair& pair, const AlignedBlock& block) {
+Solution solve_as_pair(const IndexedPair& pair, const AlignedBlock& block) {
     const auto a = cut(*pair.a.sequence, block.rows, 0);
     const auto b = cut(*pair.b.sequence, block.columns, block.strand);
     const auto comparer = block_comparer(pair.settings.options, a->size());
@@ -63,7 +63,7 @@ Solution solve_as_pair(const Pair& pair, const AlignedBlock& block) {
 
 }  // namespace
 
-std::optional<std::vector<Solution>> solve_blocks_by_runs(const Pair& pair, std::span<const AlignedBlock> blocks,
+std::optional<std::vector<Solution>> solve_blocks_by_runs(const IndexedPair& pair, std::span<const AlignedBlock> blocks,
                                                           const PairRuns& runs) {
     const Options& options = pair.settings.options;
     std::array<std::span<const Match>, 2> ahead{runs[0], runs[1]};
@@ -85,7 +85,7 @@ std::optional<std::vector<Solution>> solve_blocks_by_runs(const Pair& pair, std:
     return solutions;
 }
 
-std::vector<Solution> solve_blocks_as_pairs(const Pair& pair, std::span<const AlignedBlock> blocks) {
+std::vector<Solution> solve_blocks_as_pairs(const IndexedPair& pair, std::span<const AlignedBlock> blocks) {
     std::vector<Solution> solutions;
     solutions.reserve(blocks.size());
     for (const AlignedBlock& block : blocks) solutions.push_back(solve_as_pair(pair, block));

@@ -1,9 +1,10 @@
-// The table is filled downwards in blocks. Before each, the frontier is cut to the columns from which the floor can
-// still be reached, so similar sequences fill a narrow band and a hopeless strand ends early. No optimal chain is cut.
+// The table is filled downwards in blocks. Before each, the last k rows are cut to the columns from which the minimum
+// score can still be reached, so similar sequences fill a narrow band and a losing strand ends early. No optimal chain
+// is cut.
 //
-// For the chain, frontiers are kept at a few rows on the way down. Each span between two of them is then filled again,
-// last first, towards the cell at which the chain leaves it. Its score there is known, so few columns are live; the
-// span is split likewise until it is small enough to be held whole and walked back.
+// For the chain, the last k rows are saved a few times on the way down. Each span between two of these is then filled
+// again, last first, towards the cell at which the chain leaves it. Its score there is known, so few columns matter;
+// the span is split likewise until it is small enough to be held whole and walked back.
 
 #include "engine/bit_parallel/bit_parallel.hpp"
 
@@ -18,7 +19,7 @@ namespace {
 
 constexpr std::size_t whole_table_words = std::size_t{1} << 18;
 
-// How many spans one is split into. Their frontiers take about 32 bytes a column, unless k is large.
+// Returns how many spans one is split into. Their saved rows take about 32 bytes a column, unless k is large.
 std::size_t most_spans(std::size_t k) {
     return std::clamp<std::size_t>(256 / k, 2, 32);
 }
@@ -29,75 +30,75 @@ public:
         : problem_(problem), k_(problem.k), threads_(threads), words_(problem, lists) {}
 
     Solution solve() {
-        Cell target{problem_.a.size(), problem_.b.size(), problem_.floor};
-        Frontier frontier(k_);
-        std::vector<Frontier> kept;
-        if (!descend(frontier, target, problem_.want_chain ? &kept : nullptr)) return {};
-        target.score = frontier.score_at(target.column);
+        ScoredCell target{problem_.a.size(), problem_.b.size(), problem_.min_score};
+        LastRows last_rows(k_);
+        std::vector<LastRows> kept;
+        if (!fill_down_to(last_rows, target, problem_.want_chain ? &kept : nullptr)) return {};
+        target.score = last_rows.score_at(target.column);
         Solution solution{target.score, {}};
-        if (target.score < problem_.floor) return solution;
+        if (target.score < problem_.min_score) return solution;
         trace_spans(kept, target, solution.chain);
         std::reverse(solution.chain.begin(), solution.chain.end());
         return solution;
     }
 
 private:
-    // Brings the frontier to the target's row, keeping copies on the way if asked. False if the score is out of reach.
-    bool descend(Frontier& frontier, const Cell& target, std::vector<Frontier>* kept) {
-        const std::size_t span = kept == nullptr ? target.row : span_rows(target.row - frontier.row());
-        while (frontier.row() < target.row) {
-            if (kept != nullptr) kept->push_back(frontier);
-            const std::size_t end_row = std::min(target.row, frontier.row() + span);
-            while (frontier.row() < end_row) {
-                if (!fill_block(frontier, target, end_row - frontier.row())) return false;
+    // Fills down to the target's row, keeping copies on the way if asked. Returns false if the score is out of reach.
+    bool fill_down_to(LastRows& last_rows, const ScoredCell& target, std::vector<LastRows>* kept) {
+        const std::size_t span = kept == nullptr ? target.row : span_rows(target.row - last_rows.row());
+        while (last_rows.row() < target.row) {
+            if (kept != nullptr) kept->push_back(last_rows);
+            const std::size_t end_row = std::min(target.row, last_rows.row() + span);
+            while (last_rows.row() < end_row) {
+                if (!fill_block(last_rows, target, end_row - last_rows.row())) return false;
             }
         }
         return true;
     }
 
-    // Whole blocks for the lane kernel where the rows are many.
+    // Where the rows are many, a span consists of whole blocks of the lane kernel.
     std::size_t span_rows(std::size_t rows) const {
         std::size_t least = std::max<std::size_t>(rows / 8, 1);
         for (const std::size_t size : {1024, 16384}) least = rows > 2 * size ? size : least;
         return (rows / most_spans(k_) / least + 1) * least;
     }
 
-    bool fill_block(Frontier& frontier, const Cell& target, std::size_t most_rows) {
+    bool fill_block(LastRows& last_rows, const ScoredCell& target, std::size_t most_rows) {
         std::size_t rows = std::min(most_rows, std::max<std::size_t>(256, 4 * k_));
-        std::optional<Frontier> fit = frontier.fitted(target, rows);
-        if (!fit) return false;
-        const LaneKernel::Shape shape =
-            LaneKernel::choose_shape(k_, problem_.a.alphabet(), lane_count(), most_rows, 64 * fit->words(), threads_);
-        if (shape.blocks == 0) {
-            frontier = std::move(*fit);
-            words_.advance(frontier, rows);
+        std::optional<LastRows> narrow = last_rows.narrowed(target, rows);
+        if (!narrow) return false;
+        const LaneKernel::BlockSizes sizes = LaneKernel::choose_sizes(k_, problem_.a.alphabet(), lane_count(),
+                                                                      most_rows, 64 * narrow->words(), threads_);
+        if (sizes.blocks == 0) {
+            last_rows = std::move(*narrow);
+            words_.advance(last_rows, rows);
             return true;
         }
         if (!lanes_) lanes_.emplace(problem_);
-        frontier = frontier.fitted(target, shape.rows()).value();
-        lanes_->advance(frontier, shape);
+        last_rows = last_rows.narrowed(target, sizes.rows()).value();
+        lanes_->advance(last_rows, sizes);
         return true;
     }
 
-    // Adds the k-strings of a chain to `target`, last first, and moves the target back to the first frontier.
-    void trace_spans(std::vector<Frontier>& kept, Cell& target, std::vector<Match>& chain) {
+    // Adds the k-strings of a chain to `target`, last first, and moves the target back to the first of the saved rows.
+    void trace_spans(std::vector<LastRows>& kept, ScoredCell& target, std::vector<Match>& chain) {
         for (; !kept.empty() && target.score > 0; kept.pop_back()) {
-            Frontier& start = kept.back();
+            LastRows& start = kept.back();
             if (target.row <= start.row()) continue;
             const std::size_t rows = target.row - start.row();
-            const Frontier fit = start.fitted(target, rows).value();
-            if (rows <= k_ || rows * fit.words() <= whole_table_words) {
-                walk_back(fit, target, chain);
+            const LastRows narrow = start.narrowed(target, rows).value();
+            if (rows <= k_ || rows * narrow.words() <= whole_table_words) {
+                walk_back(narrow, target, chain);
                 continue;
             }
-            std::vector<Frontier> inner;
-            if (!descend(start, target, &inner)) throw std::logic_error("bit-parallel lost its chain");
+            std::vector<LastRows> inner;
+            if (!fill_down_to(start, target, &inner)) throw std::logic_error("bit-parallel lost its chain");
             trace_spans(inner, target, chain);
         }
     }
 
     // A cell whose neighbours above and to the left both differ from it is the end of a match.
-    void walk_back(const Frontier& top, Cell& cell, std::vector<Match>& chain) {
+    void walk_back(const LastRows& top, ScoredCell& cell, std::vector<Match>& chain) {
         const Buffer<Word> table = words_.table(top, cell.row - top.row());
         const auto parity = [&](std::size_t row, std::size_t column) -> Word {
             if (column == top.first_column()) return 0;
@@ -149,11 +150,12 @@ std::uint64_t bit_parallel_bytes(const Options& options, std::uint64_t length_a,
 double bit_parallel_cost(const Options& options, std::size_t rows, std::size_t columns, std::size_t width,
                          std::size_t lanes, std::size_t threads) {
     const double nanoseconds_to_seconds = (options.chains ? 2 : 1) * 1e-9;
-    const LaneKernel::Shape shape = LaneKernel::choose_shape(options.k, options.alphabet, lanes, rows, width, threads);
-    if (shape.blocks == 0) return rows * (20 + std::min(width + 256, columns) / 18.0) * nanoseconds_to_seconds;
-    const double steps = std::min(width + shape.rows(), columns) + lanes;
-    const double step = (shape.strip_rows + 6) * (0.6 + 0.25 * (options.k + symbol_bits(options.alphabet)));
-    return steps * step * rows / shape.rows() * nanoseconds_to_seconds;
+    const LaneKernel::BlockSizes sizes =
+        LaneKernel::choose_sizes(options.k, options.alphabet, lanes, rows, width, threads);
+    if (sizes.blocks == 0) return rows * (20 + std::min(width + 256, columns) / 18.0) * nanoseconds_to_seconds;
+    const double steps = std::min(width + sizes.rows(), columns) + lanes;
+    const double step = (sizes.strip_rows + 6) * (0.6 + 0.25 * (options.k + symbol_bits(options.alphabet)));
+    return steps * step * rows / sizes.rows() * nanoseconds_to_seconds;
 }
 
 }  // namespace lcsk::engine

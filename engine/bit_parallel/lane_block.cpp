@@ -87,12 +87,12 @@ HWY_INLINE void store(Vector vector, Word* vectors, std::ptrdiff_t index) {
 
 // Goes down the strips in one step. The state keeps the last k + 1 columns from k rows above the strips, with two
 // vectors a row: its parities, and whether its symbols are equal.
-template <std::ptrdiff_t k, std::ptrdiff_t planes, bool any_barred>
+template <std::ptrdiff_t k, std::ptrdiff_t planes, bool any_excluded>
 struct StripWalk {
-    // All at the current row. Element i is the column of i steps ago.
+    // All these point to the current row. Element i is the column of i steps ago.
     std::array<Word*, k + 1> columns;
     const Word* row_symbols;
-    const Word* barred_rows;
+    const Word* excluded_rows;
 
     // The columns' symbols are inverted, so that equal ones differ in every plane.
     HWY_INLINE Vector compare_symbols(std::ptrdiff_t row, const Vector* symbols) const {
@@ -105,18 +105,18 @@ struct StripWalk {
     }
 
     template <std::ptrdiff_t count>
-    HWY_INLINE Vector fill(Vector above, const Vector* symbols, Vector open_columns) {
+    HWY_INLINE Vector fill(Vector above, const Vector* symbols, Vector allowed_columns) {
         for (std::ptrdiff_t row = 0; row < count; ++row) {
             Vector match = compare_symbols(row, symbols);
             for (std::ptrdiff_t ago = 1; ago < k; ++ago)
                 match = hn::And(match, load(columns[ago], 2 * (row - ago) + 1));
-            if constexpr (any_barred) match = hn::AndNot(load(barred_rows, row), hn::And(match, open_columns));
+            if constexpr (any_excluded) match = hn::AndNot(load(excluded_rows, row), hn::And(match, allowed_columns));
             above = cell(match, load(columns[k], 2 * (row - k)), load(columns[1], 2 * row), above);
             store(above, columns[0], 2 * row);
         }
         for (Word*& column : columns) move_on(column, 2 * count);
         move_on(row_symbols, planes * count);
-        if constexpr (any_barred) move_on(barred_rows, count);
+        if constexpr (any_excluded) move_on(excluded_rows, count);
         return above;
     }
 
@@ -129,7 +129,7 @@ struct StripWalk {
     }
 };
 
-template <std::ptrdiff_t k, std::ptrdiff_t planes, bool any_barred>
+template <std::ptrdiff_t k, std::ptrdiff_t planes, bool any_excluded>
 HWY_NOINLINE void take_steps(LaneBlock& block, std::size_t group, LaneInput& input) {
     const std::size_t words = hn::Lanes(d);
     const auto rows = static_cast<std::ptrdiff_t>(block.strip_rows);
@@ -145,11 +145,12 @@ HWY_NOINLINE void take_steps(LaneBlock& block, std::size_t group, LaneInput& inp
         symbol_streams[plane] = Shifter::stream_of(~input.symbols[plane]);
         symbols[plane] = load(last_inputs, plane);
     }
-    // Kept as the open columns, so that a state of zeros bars the lanes that have yet to reach the first column.
-    Vector open_stream = Shifter::stream_of(~input.barred_columns);
-    Vector open_columns = load(last_inputs, planes);
+    // The allowed columns are kept, so that a state of zeros excludes the lanes that have yet to reach the first
+    // column.
+    Vector allowed_stream = Shifter::stream_of(~input.excluded_columns);
+    Vector allowed_columns = load(last_inputs, planes);
 
-    StripWalk<k, planes, any_barred> top{{}, &block.symbols[(k - 1) * planes * words], block.barred_rows.data()};
+    StripWalk<k, planes, any_excluded> top{{}, &block.symbols[(k - 1) * planes * words], block.excluded_rows.data()};
     for (std::size_t ago = 0; ago <= k; ++ago) {
         top.columns[ago] = &block.state[(64 * group + k - ago) % (k + 1) * column_size + 2 * k * words];
     }
@@ -158,7 +159,7 @@ HWY_NOINLINE void take_steps(LaneBlock& block, std::size_t group, LaneInput& inp
         for (std::ptrdiff_t plane = 0; plane < planes; ++plane) {
             symbols[plane] = shift(symbols[plane], symbol_streams[plane]);
         }
-        if constexpr (any_barred) open_columns = shift(open_columns, open_stream);
+        if constexpr (any_excluded) allowed_columns = shift(allowed_columns, allowed_stream);
 
         Vector above = hn::Zero(d);
         for (std::ptrdiff_t row = -k; row < 0; ++row) {
@@ -168,9 +169,9 @@ HWY_NOINLINE void take_steps(LaneBlock& block, std::size_t group, LaneInput& inp
         }
         auto walk = top;
         for (std::ptrdiff_t left = rows; left >= 8; left -= 8)
-            above = walk.template fill<8>(above, symbols, open_columns);
+            above = walk.template fill<8>(above, symbols, allowed_columns);
         for (std::ptrdiff_t left = rows % 8; left > 0; --left)
-            above = walk.template fill<1>(above, symbols, open_columns);
+            above = walk.template fill<1>(above, symbols, allowed_columns);
 
         Word* const oldest = top.columns[k];
         for (std::size_t ago = k; ago > 0; --ago) top.columns[ago] = top.columns[ago - 1];
@@ -179,14 +180,14 @@ HWY_NOINLINE void take_steps(LaneBlock& block, std::size_t group, LaneInput& inp
 
     for (std::ptrdiff_t row = 0; row < k; ++row) input.parities[row] = hn::GetLane(parity_streams[row]);
     for (std::ptrdiff_t plane = 0; plane < planes; ++plane) store(symbols[plane], last_inputs, plane);
-    store(open_columns, last_inputs, planes);
+    store(allowed_columns, last_inputs, planes);
 }
 
 using Steps = void (*)(LaneBlock&, std::size_t, LaneInput&);
 
-template <std::size_t planes, bool any_barred, std::size_t... below_k>
+template <std::size_t planes, bool any_excluded, std::size_t... below_k>
 constexpr std::array<Steps, sizeof...(below_k)> steps_by_k(std::index_sequence<below_k...> /*unused*/) {
-    return {take_steps<below_k + 1, planes, any_barred>...};
+    return {take_steps<below_k + 1, planes, any_excluded>...};
 }
 
 }  // namespace
@@ -195,12 +196,12 @@ std::size_t vector_bits() {
     return 64 * hn::Lanes(d);
 }
 
-void step_group(LaneBlock& block, std::size_t group, bool any_barred, LaneInput& input) {
+void step_group(LaneBlock& block, std::size_t group, bool any_excluded, LaneInput& input) {
     static constexpr auto dna = steps_by_k<2, false>(std::make_index_sequence<LaneInput::most_k>());
-    static constexpr auto barred_dna = steps_by_k<2, true>(std::make_index_sequence<LaneInput::most_k>());
+    static constexpr auto dna_with_exclusions = steps_by_k<2, true>(std::make_index_sequence<LaneInput::most_k>());
     static constexpr auto protein = steps_by_k<5, true>(std::make_index_sequence<2>());
     static constexpr auto bytes = steps_by_k<8, true>(std::make_index_sequence<2>());
-    const Steps* steps = any_barred ? barred_dna.data() : dna.data();
+    const Steps* steps = any_excluded ? dna_with_exclusions.data() : dna.data();
     if (block.planes != 2) steps = block.planes == 5 ? protein.data() : bytes.data();
     steps[block.k - 1](block, group, input);
 }
@@ -223,8 +224,8 @@ bool lanes_can_do(std::size_t k, std::size_t planes) {
     return k <= (planes == 2 ? LaneInput::most_k : 2);
 }
 
-void step_lanes(LaneBlock& block, std::size_t group, bool any_barred, LaneInput& input) {
-    HWY_DYNAMIC_DISPATCH(step_group)(block, group, any_barred, input);
+void step_lanes(LaneBlock& block, std::size_t group, bool any_excluded, LaneInput& input) {
+    HWY_DYNAMIC_DISPATCH(step_group)(block, group, any_excluded, input);
 }
 
 }  // namespace lcsk::engine

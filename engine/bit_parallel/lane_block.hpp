@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "engine/bit_parallel/frontier.hpp"
+#include "engine/bit_parallel/last_rows.hpp"
 
 namespace lcsk::engine {
 
@@ -14,35 +14,36 @@ struct LaneBlock {
     std::size_t planes;  // bits in a symbol
     std::size_t strip_rows;
 
-    // A vector for each plane of each row of the strips, from k - 1 rows above them.
+    // There is a vector for each plane of each row of the strips, from k - 1 rows above them.
     Buffer<Word> symbols;
-    // A vector for each row of the strips: the lanes in which no k-string ends there.
-    Buffer<Word> barred_rows;
-    bool has_barred_rows = false;
+    // There is a vector for each row of the strips. It marks the lanes in which no k-string ends there.
+    Buffer<Word> excluded_rows;
+    bool has_excluded_rows = false;
 
-    // What the steps hand on to each other: of state_vectors() vectors, and at first all zero.
+    // Each step leaves these state_vectors() vectors to the next. At first they are all zero.
     Buffer<Word> state;
 
     std::size_t state_vectors() const { return 2 * (k + 1) * (k + strip_rows) + planes + 1; }
 };
 
-// What 64 steps take in: bit j belongs to the first lane's column in step j.
+// This is the input of 64 steps. Bit j belongs to the first lane's column in step j.
 struct LaneInput {
     static constexpr std::size_t most_k = 8;
     static constexpr std::size_t most_planes = 8;
 
-    // The k rows above the block. They are replaced by the block's last k rows, one vector's width further left.
+    // These are the k rows above the block. They are replaced by the block's last k rows, one vector's width further
+    // left.
     Word parities[most_k];
     Word symbols[most_planes];
-    Word barred_columns;  // no k-string ends there
+    Word excluded_columns;  // no k-string ends there
 };
 
-// The bits in a vector of the instruction set in use.
+// Returns the bits in a vector of the instruction set in use.
 std::size_t lane_count();
 
 bool lanes_can_do(std::size_t k, std::size_t planes);
 
-// Takes steps [64 * group, 64 * group + 64). Without `any_barred`, barred rows and columns are not looked at.
-void step_lanes(LaneBlock& block, std::size_t group, bool any_barred, LaneInput& input);
+// Takes steps [64 * group, 64 * group + 64). Without `any_excluded`, excluded rows and columns are not looked at.
+void step_lanes(LaneBlock& block, std::size_t group, bool any_excluded, LaneInput& input);
 
 }  // namespace lcsk::engine

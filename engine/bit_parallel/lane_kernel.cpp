@@ -11,9 +11,9 @@ namespace {
 
 // A step costs as much as this many rows of a strip, before it has done any.
 constexpr double step_overhead_rows = 6;
-// What a block's state and symbols may take of a 32 KiB first-level cache.
+// A block's state and symbols may take this much of a 32 KiB first-level cache.
 constexpr std::size_t cache_bytes = 26 << 10;
-// The groups of 64 steps that a block of a wavefront takes before it hands on.
+// A block of a wavefront takes this many groups of 64 steps before the next block may follow.
 constexpr std::size_t groups_per_turn = 32;
 
 Buffer<Word> k_string_ends(const Sequence& sequence, std::size_t k) {
@@ -28,7 +28,7 @@ Buffer<Word> k_string_ends(const Sequence& sequence, std::size_t k) {
     return ends;
 }
 
-// Bit `plane` of each of eight bytes, the first lowest.
+// Returns bit `plane` of each of eight bytes, the first lowest.
 Word gather_plane(Word bytes, std::size_t plane) {
     return (bytes >> plane & 0x0101010101010101) * 0x0102040810204080 >> 56;
 }
@@ -51,25 +51,25 @@ LaneKernel::LaneKernel(const Problem& problem)
     }
 }
 
-LaneKernel::Shape LaneKernel::choose_shape(std::size_t k, Alphabet alphabet, std::size_t lanes, std::size_t rows,
-                                           std::size_t width, std::size_t threads) {
+LaneKernel::BlockSizes LaneKernel::choose_sizes(std::size_t k, Alphabet alphabet, std::size_t lanes, std::size_t rows,
+                                                std::size_t width, std::size_t threads) {
     const std::size_t planes = symbol_bits(alphabet);
     // Narrow vectors do not make up for comparing symbols where the word kernel looks up masks.
     if (!lanes_can_do(k, planes) || lanes < 128 || rows < 2 * lanes || width < lanes) return {};
 
-    Shape shape;
-    shape.lanes = lanes;
-    shape.blocks =
+    BlockSizes sizes;
+    sizes.lanes = lanes;
+    sizes.blocks =
         std::clamp<std::size_t>(std::min(width / (4 * 64 * groups_per_turn), rows / (8 * lanes)), 1, threads);
     // Tall strips share a step's overhead, but the columns of all the blocks together widen with their height.
-    const double balanced = std::sqrt(step_overhead_rows * width / (lanes * shape.blocks));
+    const double balanced = std::sqrt(step_overhead_rows * width / (lanes * sizes.blocks));
     const std::size_t fitting = cache_bytes / (lanes / 8) / (2 * k + 2 + planes) - k;
-    const std::size_t available = rows / lanes / shape.blocks;
+    const std::size_t available = rows / lanes / sizes.blocks;
     const std::size_t wanted = std::clamp<std::size_t>(std::lround(balanced), 4, fitting);
     // The kernel takes rows eight at a time.
-    shape.strip_rows = std::min(available, wanted < 8 ? wanted : wanted / 8 * 8);
-    if (available < shape.strip_rows + 4) shape.strip_rows = available;
-    return shape;
+    sizes.strip_rows = std::min(available, wanted < 8 ? wanted : wanted / 8 * 8);
+    if (available < sizes.strip_rows + 4) sizes.strip_rows = available;
+    return sizes;
 }
 
 LaneBlock LaneKernel::make_block(std::size_t first_row, std::size_t strip_rows) const {
@@ -78,7 +78,7 @@ LaneBlock LaneKernel::make_block(std::size_t first_row, std::size_t strip_rows) 
     LaneBlock block{k, planes_, strip_rows, {}, {}, false, {}};
     block.state.assign(block.state_vectors() * words, 0);
     block.symbols.resize((strip_rows + k - 1) * planes_ * words);
-    block.barred_rows.assign(strip_rows * words, 0);
+    block.excluded_rows.assign(strip_rows * words, 0);
 
     const Symbol* symbols = problem_.a.symbols().data() + first_row + 1 - k;
     for (std::size_t index = 0; index < strip_rows + k - 1; ++index) {
@@ -101,56 +101,56 @@ LaneBlock LaneKernel::make_block(std::size_t first_row, std::size_t strip_rows) 
         if (ends == ~Word{0}) row |= 63;
         if ((ends >> row % 64 & 1) != 0) continue;
         const std::size_t lane = (row - first_row) / strip_rows;
-        block.barred_rows[(row - first_row) % strip_rows * words + lane % words] |= Word{1} << lane / words;
-        block.has_barred_rows = true;
+        block.excluded_rows[(row - first_row) % strip_rows * words + lane % words] |= Word{1} << lane / words;
+        block.has_excluded_rows = true;
     }
     return block;
 }
 
-Word LaneKernel::barred_columns(const Frontier& frontier, std::size_t word) const {
-    if (word >= frontier.words()) return ~Word{0};
+Word LaneKernel::excluded_columns(const LastRows& last_rows, std::size_t word) const {
+    if (word >= last_rows.words()) return ~Word{0};
     const Word starts_outside = word == 0 ? (Word{1} << (problem_.k - 1)) - 1 : 0;
-    return ~column_ends_[frontier.first_column() / 64 + word] | starts_outside;
+    return ~column_ends_[last_rows.first_column() / 64 + word] | starts_outside;
 }
 
-// Group g takes in word g of the frontier, and gives out the word that the last lane has then finished.
-void LaneKernel::take_group(LaneBlock& block, Frontier& frontier, std::size_t group) const {
+// Group g reads word g of the last rows, and writes the word that the last lane has then finished.
+void LaneKernel::take_group(LaneBlock& block, LastRows& last_rows, std::size_t group) const {
     const std::size_t lag = lane_count() / 64;
     LaneInput input{};
-    input.barred_columns = barred_columns(frontier, group);
-    if (group < frontier.words()) {
-        for (std::size_t row = 0; row < block.k; ++row) input.parities[row] = frontier.bits(row)[group];
+    input.excluded_columns = excluded_columns(last_rows, group);
+    if (group < last_rows.words()) {
+        for (std::size_t row = 0; row < block.k; ++row) input.parities[row] = last_rows.bits(row)[group];
         for (std::size_t plane = 0; plane < planes_; ++plane) {
-            input.symbols[plane] = column_planes_[plane][frontier.first_column() / 64 + group];
+            input.symbols[plane] = column_planes_[plane][last_rows.first_column() / 64 + group];
         }
     }
-    bool any_barred = block.has_barred_rows || group <= lag;
-    for (std::size_t back = 0; back <= lag && !any_barred; ++back)
-        any_barred = barred_columns(frontier, group - back) != 0;
-    step_lanes(block, group, any_barred, input);
+    bool any_excluded = block.has_excluded_rows || group <= lag;
+    for (std::size_t back = 0; back <= lag && !any_excluded; ++back)
+        any_excluded = excluded_columns(last_rows, group - back) != 0;
+    step_lanes(block, group, any_excluded, input);
     if (group < lag) return;
-    for (std::size_t row = 0; row < block.k; ++row) frontier.bits(row)[group - lag] = input.parities[row];
+    for (std::size_t row = 0; row < block.k; ++row) last_rows.bits(row)[group - lag] = input.parities[row];
 }
 
-void LaneKernel::advance(Frontier& frontier, Shape shape) const {
+void LaneKernel::advance(LastRows& last_rows, BlockSizes sizes) const {
     const std::size_t lag = lane_count() / 64;
-    const std::size_t groups = frontier.words() + lag;
-    std::vector<LaneBlock> blocks(shape.blocks);
-    const std::size_t turns = (groups + lag * shape.blocks) / groups_per_turn + 1;
-    run_wavefront(shape.blocks, turns, [&](std::size_t block, std::size_t turn) {
+    const std::size_t groups = last_rows.words() + lag;
+    std::vector<LaneBlock> blocks(sizes.blocks);
+    const std::size_t turns = (groups + lag * sizes.blocks) / groups_per_turn + 1;
+    run_wavefront(sizes.blocks, turns, [&](std::size_t block, std::size_t turn) {
         problem_.stop.check();
         if (turn == 0) {
-            blocks[block] = make_block(frontier.row() + block * shape.strip_rows * lane_count(), shape.strip_rows);
+            blocks[block] = make_block(last_rows.row() + block * sizes.strip_rows * lane_count(), sizes.strip_rows);
         }
         // Each block runs as far behind the one above as that one's output lags behind its input.
         const auto group_at = [&](std::size_t of_turn) {
             return std::min(groups, std::max(of_turn * groups_per_turn, block * lag) - block * lag);
         };
         for (std::size_t group = group_at(turn); group < group_at(turn + 1); ++group) {
-            take_group(blocks[block], frontier, group);
+            take_group(blocks[block], last_rows, group);
         }
     });
-    frontier.advance(shape.rows());
+    last_rows.advance(sizes.rows());
 }
 
 }  // namespace lcsk::engine

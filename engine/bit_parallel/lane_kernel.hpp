@@ -12,8 +12,8 @@ class LaneKernel {
 public:
     explicit LaneKernel(const Problem& problem);
 
-    // Blocks that follow each other down the table, and run as a wavefront.
-    struct Shape {
+    // The blocks follow each other down the table, and run as a wavefront.
+    struct BlockSizes {
         std::size_t blocks = 0;
         std::size_t strip_rows = 0;
         std::size_t lanes = 0;
@@ -21,21 +21,21 @@ public:
         std::size_t rows() const { return blocks * strip_rows * lanes; }
     };
 
-    // The best way to go on through at most `rows` rows, where a row's live columns are about `width`. It has no blocks
-    // where the word kernel is quicker.
-    static Shape choose_shape(std::size_t k, Alphabet alphabet, std::size_t lanes, std::size_t rows, std::size_t width,
-                              std::size_t threads);
+    // Chooses how to fill at most `rows` further rows, of about `width` columns each. The answer has no blocks where
+    // the word kernel is quicker.
+    static BlockSizes choose_sizes(std::size_t k, Alphabet alphabet, std::size_t lanes, std::size_t rows,
+                                   std::size_t width, std::size_t threads);
 
-    void advance(Frontier& frontier, Shape shape) const;
+    void advance(LastRows& last_rows, BlockSizes sizes) const;
 
 private:
     LaneBlock make_block(std::size_t first_row, std::size_t strip_rows) const;
-    void take_group(LaneBlock& block, Frontier& frontier, std::size_t group) const;
-    Word barred_columns(const Frontier& frontier, std::size_t word) const;
+    void take_group(LaneBlock& block, LastRows& last_rows, std::size_t group) const;
+    Word excluded_columns(const LastRows& last_rows, std::size_t word) const;
 
     const Problem& problem_;
     std::size_t planes_;
-    // One bit a symbol. The ends mark where a k-string ends.
+    // These have one bit a symbol. The ends mark where a k-string ends.
     std::vector<Buffer<Word>> column_planes_;
     Buffer<Word> column_ends_;
     Buffer<Word> row_ends_;

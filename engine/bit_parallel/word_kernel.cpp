@@ -44,23 +44,23 @@ const Word* WordKernel::mask_of(Position group) {
     return masks_[mask_number_[group] - 1].data();
 }
 
-void WordKernel::fill_row(const Frontier& frontier, std::size_t start_row, const Word* k_above, const Word* above,
+void WordKernel::fill_row(const LastRows& last_rows, std::size_t start_row, const Word* k_above, const Word* above,
                           Word* row) {
     const std::size_t k = problem_.k;
-    const std::size_t words = frontier.words();
+    const std::size_t words = last_rows.words();
     std::span<const Position> columns = lists_.of_row(start_row);
     const Word* matches = rare_mask_.data();
     if (columns.size() * most_masks > problem_.b.size()) {
         matches = mask_of(lists_.group_of_row[start_row]);
         columns = {};
     } else if (columns.size() > 8) {
-        columns = {std::lower_bound(columns.begin(), columns.end(), frontier.first_column()),
-                   std::lower_bound(columns.begin(), columns.end(), frontier.end_column())};
+        columns = {std::lower_bound(columns.begin(), columns.end(), last_rows.first_column()),
+                   std::lower_bound(columns.begin(), columns.end(), last_rows.end_column())};
     }
     for (const std::size_t column : columns) rare_mask_[(column + k - 1) / 64] |= Word{1} << (column + k - 1) % 64;
-    matches += frontier.first_column() / 64;
+    matches += last_rows.first_column() / 64;
 
-    // In the first k - 1 columns only k-strings that start left of the frontier could end.
+    // In the first k - 1 columns only k-strings that start left of the kept range could end.
     const std::size_t whole = (k - 1) / 64;
     const unsigned shift = (k - 1) % 64 + 1;
     Word carry = 0;
@@ -72,7 +72,7 @@ void WordKernel::fill_row(const Frontier& frontier, std::size_t start_row, const
     for (std::size_t word = whole + 1; word < words; ++word) {
         const Word high = k_above[word - whole];
         const Word low = k_above[word - whole - 1];
-        // Written so that it compiles to one double-word shift.
+        // This is written so that it compiles to one double-word shift.
         const Word diagonal =
             shift == 64 ? low : static_cast<Word>((__uint128_t{high} << 64 | low) << shift % 64 >> 64);
         row[word] = next_word(matches[word], diagonal, above[word], carry);
@@ -80,36 +80,36 @@ void WordKernel::fill_row(const Frontier& frontier, std::size_t start_row, const
     for (const std::size_t column : columns) rare_mask_[(column + k - 1) / 64] = 0;
 }
 
-void WordKernel::advance(Frontier& frontier, std::size_t rows) {
+void WordKernel::advance(LastRows& last_rows, std::size_t rows) {
     const std::size_t k = problem_.k;
-    const std::size_t words = frontier.words();
-    // A ring of the last k rows, and room for the next.
+    const std::size_t words = last_rows.words();
+    // The ring holds the last k rows, and has room for the next.
     Buffer<Word> ring((k + 1) * words);
-    std::copy_n(frontier.bits(0), k * words, ring.begin());
+    std::copy_n(last_rows.bits(0), k * words, ring.begin());
     const auto after = [&](Word* row) { return row + words == ring.data() + ring.size() ? ring.data() : row + words; };
     Word* oldest = ring.data();
     Word* newest = &ring[(k - 1) * words];
     for (std::size_t done = 0; done < rows; ++done) {
         if (done % 32 == 0) problem_.stop.check();
-        fill_row(frontier, frontier.row() + done + 1 - k, oldest, newest, after(newest));
+        fill_row(last_rows, last_rows.row() + done + 1 - k, oldest, newest, after(newest));
         newest = after(newest);
         oldest = after(oldest);
     }
     for (std::size_t index = 0; index < k; ++index, oldest = after(oldest)) {
-        std::copy_n(oldest, words, frontier.bits(index));
+        std::copy_n(oldest, words, last_rows.bits(index));
     }
-    frontier.advance(rows);
+    last_rows.advance(rows);
 }
 
-Buffer<Word> WordKernel::table(const Frontier& frontier, std::size_t rows) {
+Buffer<Word> WordKernel::table(const LastRows& last_rows, std::size_t rows) {
     const std::size_t k = problem_.k;
-    const std::size_t words = frontier.words();
+    const std::size_t words = last_rows.words();
     problem_.stop.check();
     Buffer<Word> table((k + rows) * words);
-    std::copy_n(frontier.bits(0), k * words, table.begin());
+    std::copy_n(last_rows.bits(0), k * words, table.begin());
     for (std::size_t done = 0; done < rows; ++done) {
         Word* row = &table[(k + done) * words];
-        fill_row(frontier, frontier.row() + done + 1 - k, row - k * words, row - words, row);
+        fill_row(last_rows, last_rows.row() + done + 1 - k, row - k * words, row - words, row);
     }
     return table;
 }

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "engine/bit_parallel/frontier.hpp"
+#include "engine/bit_parallel/last_rows.hpp"
 #include "engine/core/match_lists.hpp"
 #include "engine/core/problem.hpp"
 
@@ -13,14 +13,14 @@ class WordKernel {
 public:
     WordKernel(const Problem& problem, const MatchLists& lists);
 
-    void advance(Frontier& frontier, std::size_t rows);
+    void advance(LastRows& last_rows, std::size_t rows);
 
-    // The frontier's k rows and the `rows` after them, one after the other.
-    Buffer<Word> table(const Frontier& frontier, std::size_t rows);
+    // Returns the last k rows and the `rows` after them, one after the other.
+    Buffer<Word> table(const LastRows& last_rows, std::size_t rows);
 
 private:
     // Fills the row that follows `above`, in which the k-strings that start in `start_row` end.
-    void fill_row(const Frontier& frontier, std::size_t start_row, const Word* k_above, const Word* above, Word* row);
+    void fill_row(const LastRows& last_rows, std::size_t start_row, const Word* k_above, const Word* above, Word* row);
     const Word* mask_of(Position group);
 
     const Problem& problem_;

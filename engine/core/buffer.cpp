@@ -5,7 +5,7 @@
 
 #include <cstdint>
 
-#include "engine/core/round_up.hpp"
+#include "engine/core/arithmetic.hpp"
 
 namespace lcsk::engine {
 namespace {
@@ -26,8 +26,8 @@ std::size_t in_whole_pages(std::size_t bytes) {
     return round_up(bytes, page_bytes);
 }
 
-// Aligned by hand, since the heap's own aligned calls bypass its per-thread cache and take several times as long. The
-// byte before the block says how far it lies from the start.
+// The block is aligned by hand, since the heap's own aligned calls bypass its per-thread cache and take several times
+// as long. The byte before the block says how far it lies from the start.
 void* allocate_on_heap(std::size_t bytes) {
     auto* start = static_cast<std::uint8_t*>(::operator new(bytes + vector_bytes));
     const std::size_t skipped = vector_bytes - reinterpret_cast<std::uintptr_t>(start) % vector_bytes;

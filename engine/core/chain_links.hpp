@@ -17,7 +17,7 @@ namespace lcsk::engine {
 class ChainLinks {
 public:
     using Id = std::uint32_t;
-    // The empty chain. It may be retained, released and traced like any other.
+    // This stands for the empty chain. It may be retained, released and traced like any other.
     static constexpr Id none = 0;
     static constexpr std::size_t bytes_per_link = 20;
 
@@ -51,12 +51,12 @@ public:
     // Makes `holder` own the reference that the caller had to `id`, in place of the one it held.
     void replace(Id& holder, Id id) { release(std::exchange(holder, id)); }
 
-    // Valid until the next `add`.
+    // The reference is valid until the next `add`.
     Match& match(Id id) { return links_[id].match; }
     const Match& match(Id id) const { return links_[id].match; }
     Id parent(Id id) const { return links_[id].parent; }
 
-    // The matches from the first up to `last`, as they were added: neighbours on a diagonal are not joined.
+    // Returns the matches from the first up to `last`, as they were added: neighbours on a diagonal are not joined.
     std::vector<Match> trace(Id last) const {
         std::vector<Match> chain;
         for (Id id = last; id != none; id = links_[id].parent) chain.push_back(links_[id].match);
@@ -64,7 +64,7 @@ public:
         return chain;
     }
 
-    // The most links that were alive at once.
+    // Returns the most links that were alive at once.
     std::size_t peak_count() const { return links_.size() - 1; }
 
 private:

@@ -24,8 +24,8 @@ void for_each_k_string(const Sequence& sequence, std::size_t k, const Visit& vis
     }
 }
 
-// A table with a place for every code pays while it is not much longer than the sequences.
-bool table_pays(Alphabet alphabet, std::size_t k, std::uint64_t total_length) {
+// A table with an entry for every code is quicker than sorting while it is not much longer than the sequences.
+bool table_is_small(Alphabet alphabet, std::size_t k, std::uint64_t total_length) {
     const std::size_t bits = symbol_bits(alphabet) * k;
     return bits < 32 && std::uint64_t{1} << bits <= 2 * total_length + 256;
 }
@@ -85,12 +85,12 @@ MatchLists by_sorting(const Sequence& a, const Sequence& b, std::size_t k) {
 }  // namespace
 
 MatchLists match_lists_by_codes(const Sequence& a, const Sequence& b, std::size_t k) {
-    return table_pays(a.alphabet(), k, a.size() + b.size()) ? by_counting(a, b, k) : by_sorting(a, b, k);
+    return table_is_small(a.alphabet(), k, a.size() + b.size()) ? by_counting(a, b, k) : by_sorting(a, b, k);
 }
 
 std::uint64_t coded_lists_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {
     const std::uint64_t total = length_a + length_b;
-    if (!table_pays(options.alphabet, options.k, total)) return 12 * total + 4 * std::min(length_a, length_b);
+    if (!table_is_small(options.alphabet, options.k, total)) return 12 * total + 4 * std::min(length_a, length_b);
     return 4 * total + (std::uint64_t{4} << symbol_bits(options.alphabet) * options.k);
 }
 

@@ -11,7 +11,7 @@ inline bool k_strings_fit_codes(Alphabet alphabet, std::uint64_t k) {
 
 MatchLists match_lists_by_codes(const Sequence& a, const Sequence& b, std::size_t k);
 
-// Its peak, the lists included.
+// Returns the peak memory of making the lists, which includes them.
 std::uint64_t coded_lists_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 
 }  // namespace lcsk::engine

@@ -10,7 +10,7 @@
 
 namespace lcsk::engine {
 
-// In the order of each enumeration's values.
+// Each list is in the order of its enumeration's values.
 template <class Enum>
 inline constexpr std::array<std::string_view, 0> names{};
 template <>

@@ -31,14 +31,14 @@ struct Problem {
     Measure measure;    // lcsk or lcsk_plus
     bool want_chain;
     // Only scores of at least this matter. An algorithm may skip what cannot reach it, and where the true score is
-    // lower it may return any score lower than the floor, without a chain.
-    std::int64_t floor;
+    // lower it may return any score under this one, without a chain.
+    std::int64_t min_score;
     const Stop& stop;
 };
 
 struct Solution {
     std::int64_t score = 0;
-    // In order and not overlapping. Lengths are multiples of k for lcsk, and at least k for lcsk_plus.
+    // The matches are in order and do not overlap. Lengths are multiples of k for lcsk, and at least k for lcsk_plus.
     std::vector<Match> chain;
 };
 

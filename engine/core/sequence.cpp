@@ -92,8 +92,8 @@ std::int64_t Sequence::self_score(std::uint64_t k, Measure measure) const {
     return static_cast<std::int64_t>(score);
 }
 
-// XXH3-128 of the codes, seeded with the XXH3-64 of the distinct inner record borders as little-endian 32-bit values.
-// An empty record adds no border, and so does not change the digest.
+// The digest is the XXH3-128 of the codes, seeded with the XXH3-64 of the distinct inner record borders as
+// little-endian 32-bit values. An empty record adds no border, and so does not change the digest.
 Digest Sequence::digest() const {
     std::vector<std::uint8_t> borders;
     Position previous = 0;

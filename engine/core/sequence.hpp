@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/core/arithmetic.hpp"
 #include "engine/core/buffer.hpp"
 #include "lcsk/lcsk.hpp"
 
@@ -16,23 +17,24 @@ namespace lcsk::engine {
 using Position = std::uint32_t;
 inline constexpr std::uint64_t max_sequence_length = 4'000'000'000;
 
-// dna: A, C, G, T are 0 to 3, so the complement of x is 3 - x. protein: A to Z are 0 to 25. bytes: the byte itself.
+// In dna, A, C, G and T are 0 to 3, so the complement of x is 3 - x. In protein, A to Z are 0 to 25. In bytes, a symbol
+// is the byte itself.
 using Symbol = std::uint8_t;
-// In dna and protein, the code of whatever matches nothing. In bytes it is an ordinary symbol.
+// In dna and protein this is the code of whatever matches nothing. In bytes it is an ordinary symbol.
 inline constexpr Symbol unmatchable = 0xFF;
 
-// The code of every character.
+// Returns the code of every character.
 const std::array<Symbol, 256>& symbol_codes(Alphabet alphabet);
-// The bits that tell matchable symbols apart: 2, 5 or 8.
+// Returns how many bits tell matchable symbols apart: 2, 5 or 8.
 unsigned symbol_bits(Alphabet alphabet);
 
-// A longest range of matchable symbols within one record.
+// A stretch is a longest range of matchable symbols within one record.
 struct Stretch {
     Position begin;
     Position end;
 };
 
-// Identifies a sequence by what it is compared on: its codes and its record borders.
+// A digest identifies a sequence by what it is compared on: its codes and its record borders.
 struct Digest {
     std::uint64_t high = 0;
     std::uint64_t low = 0;
@@ -55,11 +57,11 @@ public:
     std::span<const Stretch> stretches() const { return stretches_; }
 
     std::uint64_t unmatchable_count() const;
-    // The score against itself; for `ani`, that of `lcsk`.
+    // Returns the score against itself. For `ani` it is that of `lcsk`.
     std::int64_t self_score(std::uint64_t k, Measure measure) const;
     // Takes a pass over the symbols. Results files store it, so its definition is fixed.
     Digest digest() const;
-    // dna only. Position p becomes size() - 1 - p.
+    // This is for dna only. Position p becomes size() - 1 - p.
     Sequence reverse_complement() const;
 
 private:

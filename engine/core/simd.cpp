@@ -16,7 +16,7 @@ std::string name_of_target(std::int64_t target) {
     return name;
 }
 
-// Read once, before any is forced: afterwards Highway reports only the forced one.
+// The list is read once, before any target is forced: afterwards Highway reports only the forced one.
 const std::vector<std::int64_t>& targets() {
     static const std::vector<std::int64_t> found = hwy::SupportedAndGeneratedTargets();
     return found;

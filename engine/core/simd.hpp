@@ -7,10 +7,10 @@
 
 namespace lcsk::engine {
 
-// Those that this build holds and this processor runs, best first; "scalar" is always among them.
+// Lists the sets that this build holds and this processor runs, best first. "scalar" is always among them.
 std::vector<std::string> available_simd();
 
-// Takes "auto" or one of available_simd(), and returns false for anything else. Not while a comparison runs.
+// Takes "auto" or one of available_simd(), and returns false for anything else. No comparison may be running.
 bool select_simd(std::string_view name);
 
 std::string simd_in_use();

@@ -18,9 +18,9 @@ constexpr std::size_t few_keys = 1024;
 // An even spread puts from one to two times this many keys into a range, which is still few.
 constexpr std::size_t keys_in_range = 256;
 
-// Deals the keys into about as many ranges as there are keys, and mends the order by insertion. False, with nothing
-// changed, if they bunch so that this would be slow.
-bool sort_by_dealing(std::span<std::uint64_t> keys) {
+// Distributes the keys over about as many ranges as there are keys, and finishes with an insertion sort. Returns false,
+// with nothing changed, if so many share a range that this would be slow.
+bool sort_by_distribution(std::span<std::uint64_t> keys) {
     constexpr unsigned most_in_range = 32;
     std::uint64_t varying_bits = 0;
     for (const std::uint64_t key : keys) varying_bits |= key ^ keys[0];
@@ -34,12 +34,12 @@ bool sort_by_dealing(std::span<std::uint64_t> keys) {
         if (++starts[range_of(key)] > most_in_range) return false;
     }
     std::exclusive_scan(starts.begin(), starts.begin() + (1 << range_bits), starts.begin(), 0);
-    std::array<std::uint64_t, few_keys> dealt;
-    for (const std::uint64_t key : keys) dealt[starts[range_of(key)]++] = key;
+    std::array<std::uint64_t, few_keys> distributed;
+    for (const std::uint64_t key : keys) distributed[starts[range_of(key)]++] = key;
     for (std::size_t next = 0; next < keys.size(); ++next) {
         std::size_t place = next;
-        for (; place > 0 && keys[place - 1] > dealt[next]; --place) keys[place] = keys[place - 1];
-        keys[place] = dealt[next];
+        for (; place > 0 && keys[place - 1] > distributed[next]; --place) keys[place] = keys[place - 1];
+        keys[place] = distributed[next];
     }
     return true;
 }
@@ -47,13 +47,13 @@ bool sort_by_dealing(std::span<std::uint64_t> keys) {
 }  // namespace
 
 void sort_keys(std::span<std::uint64_t> keys) {
-    if (keys.size() < few_keys && sort_by_dealing(keys)) return;
+    if (keys.size() < few_keys && sort_by_distribution(keys)) return;
     // A Sorter owns a buffer, so threads cannot share one.
     thread_local const hwy::Sorter sorter;
     sorter(keys.data(), keys.size(), hwy::SortAscending());
 }
 
-// The keys are dealt by their top bits into ranges, and each range is then sorted within the first-level cache.
+// The keys are distributed by their top bits into ranges, and each range is then sorted within the first-level cache.
 Buffer<std::uint64_t> sorted_keys_of(std::span<const std::vector<std::uint64_t>> lists, std::uint64_t limit,
                                      std::size_t workers, const Stop& stop) {
     std::size_t count = 0;

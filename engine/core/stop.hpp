@@ -12,7 +12,7 @@ struct Stopped : std::exception {
 
 class Stop {
 public:
-    // Safe in a signal handler.
+    // This is safe in a signal handler.
     void request() noexcept { requested_.store(true, std::memory_order_relaxed); }
     bool requested() const noexcept { return requested_.load(std::memory_order_relaxed); }
 

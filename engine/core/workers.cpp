@@ -16,8 +16,8 @@ std::size_t thread_count() {
     return std::min<std::size_t>(allowed, tbb::this_task_arena::max_concurrency());
 }
 
-// Isolated: a thread that waits here must not take up other work, which could bury this one's memory under
-// another pair's for as long as that takes.
+// The loop is isolated. A thread that waits here must not start another pair, since this pair's memory would stay in
+// use until that one ended.
 void run_workers(std::size_t count, const std::function<void(std::size_t)>& work) {
     if (count <= 1) {
         if (count == 1) work(0);

@@ -33,14 +33,11 @@ struct Labels {
 
     Labels(const MatchLists& lists, std::size_t columns)
         : of_row(lists.group_of_row), unmatched(static_cast<Position>(lists.group_count())) {
-        of_column.assign(columns, unmatched);
-        for (Position group = 1; group < unmatched; ++group) {
-            for (const Position column : lists.of_group(group)) of_column[column] = group;
-        }
+        of_column = lists.group_of_each_column(columns, unmatched);
     }
 };
 
-// A walk along the last row that restores whole values.
+// Cells are kept modulo their size, so whole values are restored by a walk along the last row.
 template <class Cell>
 struct LastRowWalk {
     const PlusRows<Cell>& rows;
@@ -61,7 +58,7 @@ std::int64_t value_at(const PlusRows<Cell>& rows, std::size_t column) {
     return walk.value;
 }
 
-// The same k rows over columns that start no further left.
+// Returns the same k rows over columns that start no further left.
 template <class Cell>
 PlusRows<Cell> reframe(const PlusRows<Cell>& rows, std::size_t first_column, std::size_t last_column) {
     const std::size_t k = rows.row_count;
@@ -83,15 +80,15 @@ class PlusTable {
 public:
     using Rows = PlusRows<Cell>;
 
-    // Keeps to the diagonals on which `band_floor` can be reached, and gives up on chains that stay under `floor`.
-    PlusTable(const Problem& problem, const Labels& labels, std::int64_t band_floor, std::int64_t floor)
+    // Keeps to the diagonals on which `band_score` can be reached, and drops chains that stay under `min_score`.
+    PlusTable(const Problem& problem, const Labels& labels, std::int64_t band_score, std::int64_t min_score)
         : problem_(problem),
           labels_(labels),
           k_(problem.k),
-          band_floor_(band_floor),
+          band_score_(band_score),
           row_(problem.a.size()),
           column_(problem.b.size()),
-          value_(floor) {}
+          value_(min_score) {}
 
     std::int64_t score() const { return value_at(advance(zero_rows(), k_ - 1, row_), column_); }
 
@@ -119,16 +116,16 @@ public:
         };
         column_ = std::min(column_, rows.last_column());
         while (row_ > first && !finished()) {
-            if (stretch_ == 0 && (column_ < rows.first_column + k_ || holds(row_ - 1, column_, value_))) {
+            if (piece_length_ == 0 && (column_ < rows.first_column + k_ || holds(row_ - 1, column_, value_))) {
                 --row_;
-            } else if (stretch_ == 0 && holds(row_, column_ - 1, value_)) {
+            } else if (piece_length_ == 0 && holds(row_, column_ - 1, value_)) {
                 --column_;
             } else if (holds(row_ - k_, column_ - k_, value_ - k_)) {
-                follow_stretch(k_);
+                follow_piece(k_);
                 solution_.chain.push_back(
-                    {static_cast<Position>(row_), static_cast<Position>(column_), std::exchange(stretch_, 0)});
+                    {static_cast<Position>(row_), static_cast<Position>(column_), std::exchange(piece_length_, 0)});
             } else {
-                follow_stretch(1);
+                follow_piece(1);
             }
         }
     }
@@ -142,20 +139,20 @@ private:
         return rows;
     }
 
-    void follow_stretch(std::size_t length) {
+    void follow_piece(std::size_t length) {
         row_ -= length;
         column_ -= length;
         value_ -= static_cast<std::int64_t>(length);
-        stretch_ += static_cast<Position>(length);
+        piece_length_ += static_cast<Position>(length);
     }
 
-    // The rows after `first` up to `last`, of which the last `kept_rows` are returned.
+    // Computes the rows after `first` up to `last`, and returns the last `kept_rows` of them.
     Rows compute_strip(const Rows& state, std::size_t first, std::size_t last, std::size_t kept_rows) const {
         const auto whole = [](std::size_t value) { return static_cast<std::int64_t>(value); };
         LastRowWalk<Cell> within_reach{state};
         within_reach.go(column_, value_ - (whole(row_) - whole(first)) - whole(k_));
-        const std::int64_t band_left = whole(first + 1) + band_floor_ - whole(problem_.a.size());
-        const std::int64_t band_right = whole(last + problem_.b.size()) - band_floor_;
+        const std::int64_t band_left = whole(first + 1) + band_score_ - whole(problem_.a.size());
+        const std::int64_t band_right = whole(last + problem_.b.size()) - band_score_;
         const std::size_t left = std::max({whole(state.first_column + k_), whole(within_reach.column), band_left});
         const std::size_t right = std::max(whole(left), std::min(whole(column_), band_right));
 
@@ -170,34 +167,35 @@ private:
     const Problem& problem_;
     const Labels& labels_;
     std::size_t k_;
-    std::int64_t band_floor_;
+    std::int64_t band_score_;
 
-    // The cell that is sought: at first the last one, with the floor for its value, and then the traceback's.
+    // These give the cell that is sought: at first the last one, with the minimum score for its value, and then the
+    // traceback's.
     std::size_t row_;
     std::size_t column_;
     std::int64_t value_;
-    Position stretch_ = 0;  // how far the traceback has followed a stretch whose start it has not reached
+    Position piece_length_ = 0;  // how far the traceback has followed a piece whose start it has not reached
     bool started_ = false;
     Solution solution_;
 };
 
-// Narrow bands come first, while they cost little beside the band that the floor calls for. Each gives a real chain's
-// score, which on similar sequences raises the floor to nearly the answer.
+// Narrow bands come first, while they cost little beside the band that the minimum score calls for. Each gives a real
+// chain's score, which on similar sequences raises the minimum to nearly the answer.
 template <class Cell>
 Solution solve_in(const Problem& problem, const Labels& labels) {
     const std::int64_t shorter = std::min(std::ssize(problem.a), std::ssize(problem.b));
-    const auto band_width = [&](std::int64_t floor) {
+    const auto band_width = [&](std::int64_t min_score) {
         return std::min<std::int64_t>(problem.b.size(),
-                                      problem.a.size() + problem.b.size() - 2 * floor + strip_rows(problem.k));
+                                      problem.a.size() + problem.b.size() - 2 * min_score + strip_rows(problem.k));
     };
-    std::int64_t floor = std::max<std::int64_t>(problem.floor, 0);
-    if (floor > shorter) return {};
-    for (std::int64_t loss = 256; 8 * band_width(shorter - loss) < band_width(floor) && loss < shorter; loss *= 8) {
+    std::int64_t min_score = std::max<std::int64_t>(problem.min_score, 0);
+    if (min_score > shorter) return {};
+    for (std::int64_t loss = 256; 8 * band_width(shorter - loss) < band_width(min_score) && loss < shorter; loss *= 8) {
         const std::int64_t score = PlusTable<Cell>(problem, labels, shorter - loss, 0).score();
         if (score >= shorter - loss && !problem.want_chain) return {score, {}};
-        floor = std::max(floor, score);
+        min_score = std::max(min_score, score);
     }
-    PlusTable<Cell> table(problem, labels, floor, floor);
+    PlusTable<Cell> table(problem, labels, min_score, min_score);
     return problem.want_chain ? table.score_and_chain() : Solution{table.score(), {}};
 }
 
@@ -207,26 +205,26 @@ Solution solve_dp_plus(const Problem& problem, const MatchLists& lists) {
                                            : solve_in<std::uint32_t>(problem, labels);
 }
 
-double dp_plus_bytes(const Shape& shape) {
-    const auto k = static_cast<std::size_t>(shape.k);
+double dp_plus_bytes(const ProblemSize& size) {
+    const auto k = static_cast<std::size_t>(size.k);
     const double cell_bytes = k <= largest_k_in_bytes ? 1 : 4;
-    const auto cells_of = [&](double rows) { return (rows + 1) * (shape.columns + rows); };
-    const double height = std::min<double>(strip_rows(k), shape.rows) + 64;
-    double cells = 4 * cells_of(shape.k) + (2 * shape.k + 16) * (height + shape.k + 64);
-    if (shape.want_chain) {
+    const auto cells_of = [&](double rows) { return (rows + 1) * (size.columns + rows); };
+    const double height = std::min<double>(strip_rows(k), size.rows) + 64;
+    double cells = 4 * cells_of(size.k) + (2 * size.k + 16) * (height + size.k + 64);
+    if (size.want_chain) {
         const auto block = static_cast<double>(strip_block_rows(k));
-        cells += checkpoint_count(shape.rows, block) * cells_of(shape.k) + cells_of(block + shape.k);
+        cells += checkpoint_count(size.rows, block) * cells_of(size.k) + cells_of(block + size.k);
     }
-    return cell_bytes * cells + 2 * sizeof(Position) * shape.columns;
+    return cell_bytes * cells + 2 * sizeof(Position) * size.columns;
 }
 
-double dp_plus_seconds(const Shape& shape, double /*matches*/) {
-    const double per_cell = shape.k <= largest_k_in_bytes ? 1e-10 : 6e-10;
-    return (per_cell * shape.cells() + 1.2e-7 * (shape.rows + shape.columns)) * (shape.want_chain ? 1.5 : 1);
+double dp_plus_seconds(const ProblemSize& size, double /*matches*/) {
+    const double per_cell = size.k <= largest_k_in_bytes ? 1e-10 : 6e-10;
+    return (per_cell * size.cells() + 1.2e-7 * (size.rows + size.columns)) * (size.want_chain ? 1.5 : 1);
 }
 
 }  // namespace
 
-const Method dp_plus{solve_dp_plus, dp_plus_bytes, dp_plus_seconds};
+const Solver dp_plus{solve_dp_plus, dp_plus_bytes, dp_plus_seconds};
 
 }  // namespace lcsk::engine

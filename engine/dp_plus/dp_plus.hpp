@@ -1,10 +1,10 @@
 // The algorithm `dp` for the measure `lcsk+`.
 #pragma once
 
-#include "engine/core/method.hpp"
+#include "engine/core/solver.hpp"
 
 namespace lcsk::engine {
 
-extern const Method dp_plus;
+extern const Solver dp_plus;
 
 }  // namespace lcsk::engine

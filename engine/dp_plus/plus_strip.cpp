@@ -1,6 +1,6 @@
 #include "engine/dp_plus/plus_strip.hpp"
 
-#include "engine/core/round_up.hpp"
+#include "engine/core/arithmetic.hpp"
 
 #include <bit>
 
@@ -15,13 +15,14 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Labels cut into planes of one cell each. Columns are reversed, so that an antidiagonal reads them in ascending order.
+// The labels are cut into planes of one cell each. Columns are reversed, so that an antidiagonal reads them in
+// ascending order.
 template <class Cell>
 struct LabelPlanes {
     static constexpr unsigned cell_bits = 8 * sizeof(Cell);
 
     LabelPlanes(const StripLabels& labels, std::size_t padded_height, std::size_t k)
-        : count((std::bit_width(labels.unmatched) + cell_bits - 1) / cell_bits),
+        : count(divide_up(std::bit_width(labels.unmatched), cell_bits)),
           height(padded_height),
           width(labels.columns.size() + k + 2 * height),
           rows(count * height, 0),
@@ -45,7 +46,8 @@ struct LabelPlanes {
     Buffer<Cell> columns;
 };
 
-// The latest antidiagonals. Each pointer is to the strip's first row, and the rows above the strip lie before it.
+// This ring holds the latest antidiagonals. Each pointer is to the strip's first row, and the rows above the strip lie
+// before it.
 template <class Cell>
 class DiagonalRing {
 public:
@@ -82,7 +84,7 @@ void fill_strip(const PlusRows<Cell>& above, const StripLabels& labels, PlusRows
         for (std::size_t row = 0; row < k; ++row) (best.ago(steps) - k)[row] = above.at(row, above.first_column);
     }
 
-    const auto new_stretch = hn::Set(tag, static_cast<Cell>(k));
+    const auto new_piece = hn::Set(tag, static_cast<Cell>(k));
     const auto one = hn::Set(tag, 1);
     const std::size_t dropped_rows = k + height - below.row_count;
     for (std::size_t step = 0; step < dropped_rows + below.diagonal_count(); ++step, best.step(), longer.step()) {
@@ -110,12 +112,11 @@ void fill_strip(const PlusRows<Cell>& above, const StripLabels& labels, PlusRows
                                                   hn::LoadU(tag, column_labels + plane * planes.width + row)));
                 }
                 const auto base = hn::LoadU(tag, diagonal + row);
-                const auto stretch = hn::Max(new_stretch, hn::Sub(hn::LoadU(tag, longer_before + row), base));
+                const auto piece = hn::Max(new_piece, hn::Sub(hn::LoadU(tag, longer_before + row), base));
                 const auto skip =
                     hn::Max(hn::Sub(hn::LoadU(tag, left + row - 1), base), hn::Sub(hn::Load(tag, left + row), base));
-                hn::Store(hn::Add(base, hn::Max(skip, hn::IfThenElseZero(match, stretch))), tag, now + row);
-                hn::Store(hn::Add(base, hn::IfThenElse(match, hn::Add(stretch, one), new_stretch)), tag,
-                          longer_now + row);
+                hn::Store(hn::Add(base, hn::Max(skip, hn::IfThenElseZero(match, piece))), tag, now + row);
+                hn::Store(hn::Add(base, hn::IfThenElse(match, hn::Add(piece, one), new_piece)), tag, longer_now + row);
             }
         }
         if (step >= dropped_rows) {

@@ -1,7 +1,7 @@
 // One strip of rows of the lcsk+ table, a vector of cells at a time.
 //
 // M(i, j) is the lcsk+ of the first i symbols of A and the first j of B. Where the k-strings that end at i and j are
-// equal, E(i, j) is the best score whose last stretch ends there:
+// equal, E(i, j) is the best score whose last piece ends there:
 //
 //     E(i, j) = max(M(i - k, j - k) + k, E(i - 1, j - 1) + 1)
 //     M(i, j) = max(M(i - 1, j), M(i, j - 1), E(i, j))
@@ -20,7 +20,7 @@
 
 namespace lcsk::engine {
 
-// The last rows that were computed, over a range of columns, stored by antidiagonals.
+// This holds the last rows that were computed, over a range of columns, by antidiagonals.
 template <class Cell>
 struct PlusRows {
     std::size_t row_count;
@@ -28,7 +28,7 @@ struct PlusRows {
     std::size_t column_count;
     std::int64_t corner;  // the whole value of the last row's first cell
     // Each antidiagonal has a cell of M for each row, and then E + 1 for the last row. Where that row has no match, it
-    // holds a value that starting a new stretch does at least as well as.
+    // holds a value that starting a new piece does at least as well as.
     Buffer<Cell> cells;
 
     PlusRows(std::size_t rows, std::size_t first, std::size_t columns, std::int64_t corner_value)

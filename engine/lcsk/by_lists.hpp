@@ -16,15 +16,15 @@ struct PairLists {
     MatchLists matches;
 };
 
-PairLists make_pair_lists(const Pair& pair);
+PairLists make_pair_lists(const IndexedPair& pair);
 
 // `memory_bytes` is at least by_lists_bytes.
-Outcome compare_by_lists(const Pair& pair, PairLists lists, std::size_t threads, std::uint64_t memory_bytes);
+Outcome compare_by_lists(const IndexedPair& pair, PairLists lists, std::size_t threads, std::uint64_t memory_bytes);
 
 // The least memory for the two together.
-std::uint64_t by_lists_bytes(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b);
+std::uint64_t by_lists_bytes(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b);
 
 // Their rough seconds on one thread, for unrelated sequences.
-double by_lists_cost(const Settings& settings, std::uint64_t length_a, std::uint64_t length_b);
+double by_lists_cost(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b);
 
 }  // namespace lcsk::engine

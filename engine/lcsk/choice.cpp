@@ -19,7 +19,7 @@ constexpr std::uint64_t most_table_k = 32;
 constexpr std::size_t usual_lanes = 256;
 
 // The method that fills the table, whose cost does not depend on the matches.
-Options with_table_method(Options options) {
+Options with_table_algorithm(Options options) {
     if (options.k == 1) options.measure = Measure::lcsk;
     options.algorithm = options.measure == Measure::lcsk_plus ? Algorithm::dp : Algorithm::bit_parallel;
     return options;
@@ -30,20 +30,20 @@ Options with_table_method(Options options) {
 Algorithm choose_algorithm(const Problem& problem, const MatchLists& lists, std::size_t threads,
                            std::uint64_t memory_bytes) {
     if (problem.k > most_table_k) return Algorithm::sweep;
-    const Options options = with_table_method(
+    const Options options = with_table_algorithm(
         {problem.k, problem.a.alphabet(), problem.measure, Strand::forward, Algorithm::automatic, problem.want_chain});
     const std::size_t rows = problem.a.size();
     const std::size_t columns = problem.b.size();
     if (solver_bytes(options, rows, columns) > memory_bytes) return Algorithm::sweep;
     // The floor leaves each sequence this many symbols to spare, and on average half of them are still unspent.
-    const std::size_t used = problem.floor * (problem.measure == Measure::lcsk_plus ? 1 : problem.k);
+    const std::size_t used = problem.min_score * (problem.measure == Measure::lcsk_plus ? 1 : problem.k);
     const std::size_t spare = rows - std::min(rows, used) + columns - std::min(columns, used);
     const std::size_t width = std::min(columns, spare / 2 + problem.k);
     const double share = static_cast<double>(width) / columns;
 
     const double sweep = sweep_rows_cost(options, rows, width, share * lists.match_count());
     const double table = options.algorithm == Algorithm::dp
-                             ? method_cost(options, rows, std::min(columns, 2 * width), 0)
+                             ? listed_solver_cost(options, rows, std::min(columns, 2 * width), 0)
                              : bit_parallel_cost(options, rows, columns, width, lane_count(), threads);
     return sweep < table ? Algorithm::sweep : options.algorithm;
 }
@@ -52,9 +52,9 @@ std::uint64_t solver_bytes(const Options& options, std::uint64_t length_a, std::
     if (options.algorithm == Algorithm::bit_parallel) return bit_parallel_bytes(options, length_a, length_b);
     const std::uint64_t sweep = sweep_rows_bytes(options, length_a, length_b);
     if (options.algorithm == Algorithm::sweep) return sweep;
-    if (options.algorithm != Algorithm::automatic) return method_bytes(options, length_a, length_b);
+    if (options.algorithm != Algorithm::automatic) return listed_solver_bytes(options, length_a, length_b);
     if (options.k > most_table_k) return sweep;
-    return std::max(sweep, solver_bytes(with_table_method(options), length_a, length_b));
+    return std::max(sweep, solver_bytes(with_table_algorithm(options), length_a, length_b));
 }
 
 double solver_cost(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches) {
@@ -63,8 +63,8 @@ double solver_cost(const Options& options, std::uint64_t length_a, std::uint64_t
     }
     const double sweep = sweep_rows_cost(options, length_a, length_b, matches);
     if (options.algorithm == Algorithm::sweep) return sweep;
-    if (options.algorithm != Algorithm::automatic) return method_cost(options, length_a, length_b, matches);
-    return std::min(sweep, solver_cost(with_table_method(options), length_a, length_b, matches));
+    if (options.algorithm != Algorithm::automatic) return listed_solver_cost(options, length_a, length_b, matches);
+    return std::min(sweep, solver_cost(with_table_algorithm(options), length_a, length_b, matches));
 }
 
 }  // namespace lcsk::engine

@@ -11,14 +11,14 @@
 namespace lcsk::engine {
 
 struct IndexedSequence : Prepared {
-    IndexedSequence(const Settings& settings, std::shared_ptr<const Sequence> symbols, const Stop& stop)
+    IndexedSequence(const LcskSettings& settings, std::shared_ptr<const Sequence> symbols, const Stop& stop)
         : Prepared(symbols->size()),
           sequence(std::move(symbols)),
           self_score(sequence->self_score(settings.options.k, settings.options.measure)) {
         if (settings.uses_index() && self_score > 0) index.emplace(settings.scheme, *sequence, stop);
     }
 
-    static std::uint64_t bytes(const Settings& settings, std::uint64_t symbols) {
+    static std::uint64_t bytes(const LcskSettings& settings, std::uint64_t symbols) {
         return sizeof(IndexedSequence) + symbols +
                (settings.uses_index() ? SeedIndex::bytes(settings.scheme, symbols) : 0);
     }

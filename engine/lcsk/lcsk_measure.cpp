@@ -7,7 +7,7 @@ namespace {
 
 class LcskComparer final : public Comparer {
 public:
-    explicit LcskComparer(const Settings& settings) : Comparer(settings.options), settings_(settings) {}
+    explicit LcskComparer(const LcskSettings& settings) : Comparer(settings.options), settings_(settings) {}
 
     std::shared_ptr<const Prepared> prepare(std::shared_ptr<const Sequence> sequence, const Stop& stop) const override {
         return std::make_shared<IndexedSequence>(settings_, std::move(sequence), stop);
@@ -40,7 +40,7 @@ public:
     }
 
 private:
-    Settings settings_;
+    LcskSettings settings_;
 };
 
 class LcskMeasure : public MeasureDefinition {
@@ -50,7 +50,7 @@ public:
 
     std::unique_ptr<Comparer> make_comparer(const Options& options, const RowOptions& rows,
                                             std::uint64_t typical_length) const override {
-        return std::make_unique<LcskComparer>(Settings(options, typical_length, rows.min_similarity));
+        return std::make_unique<LcskComparer>(LcskSettings(options, typical_length, rows.min_similarity));
     }
 };
 

@@ -15,12 +15,8 @@ public:
         : k_(problem.k),
           plus_(problem.measure == Measure::lcsk_plus),
           group_of_row_(lists.group_of_row),
-          group_of_column_(problem.b.size(), 0),
-          seen_(lists.group_count(), {0, 0}) {
-        for (Position group = 1; group < lists.group_count(); ++group) {
-            for (const Position column : lists.of_group(group)) group_of_column_[column] = group;
-        }
-    }
+          group_of_column_(lists.group_of_each_column(problem.b.size(), 0)),
+          seen_(lists.group_count(), {0, 0}) {}
 
     std::int64_t score() const { return score_; }
 
@@ -96,7 +92,7 @@ private:
 
 }  // namespace
 
-std::array<std::vector<Match>, 2> find_anchors(const Pair& pair) {
+std::array<std::vector<Match>, 2> find_anchors(const IndexedPair& pair) {
     std::array<std::vector<Match>, 2> anchors;
     const std::size_t rows = pair.a.size();
     const std::size_t columns = pair.b.size();

@@ -10,7 +10,7 @@
 namespace lcsk::engine {
 
 // For each strand, a chain of matches too long to be chance. It is empty for short or very repetitive sequences.
-std::array<std::vector<Match>, 2> find_anchors(const Pair& pair);
+std::array<std::vector<Match>, 2> find_anchors(const IndexedPair& pair);
 
 // The score of a chain that follows the anchors, and between them always takes the nearest match.
 std::int64_t greedy_score(const Problem& problem, const MatchLists& lists, std::span<const Match> anchors);

@@ -14,27 +14,27 @@ constexpr double most_chance_matches_per_symbol = 0.3;
 }  // namespace
 
 // Two amino acids, or two letters of a text, are equal about once in 16 times.
-Settings::Settings(const Options& given, std::uint64_t typical_length, double least_similarity)
+LcskSettings::LcskSettings(const Options& given, std::uint64_t typical_length, double least_similarity)
     : options(given),
       run_length(options.k),
       scheme(options.alphabet, run_length, options.strand == Strand::both, typical_length),
       min_similarity(least_similarity),
       chance_(std::pow(options.alphabet == Alphabet::dna ? 0.25 : 0.0625, static_cast<double>(run_length))) {}
 
-bool Settings::follows_paper() const {
+bool LcskSettings::follows_paper() const {
     const Algorithm algorithm = options.algorithm;
     return algorithm != Algorithm::automatic && algorithm != Algorithm::sweep && algorithm != Algorithm::bit_parallel;
 }
 
-double Settings::chance_matches(std::uint64_t length_a, std::uint64_t length_b) const {
+double LcskSettings::chance_matches(std::uint64_t length_a, std::uint64_t length_b) const {
     return chance_ * static_cast<double>(length_a) * static_cast<double>(length_b);
 }
 
-bool Settings::uses_index() const {
+bool LcskSettings::uses_index() const {
     return joins(64, 64);
 }
 
-bool Settings::joins(std::uint64_t length_a, std::uint64_t length_b) const {
+bool LcskSettings::joins(std::uint64_t length_a, std::uint64_t length_b) const {
     if (options.algorithm != Algorithm::automatic && options.algorithm != Algorithm::sweep) return false;
     length_a = std::max<std::uint64_t>(length_a, 64);
     length_b = std::max<std::uint64_t>(length_b, 64);
@@ -42,7 +42,7 @@ bool Settings::joins(std::uint64_t length_a, std::uint64_t length_b) const {
 }
 
 // Rounding could put the formula's answer one off, so it is only where the search starts.
-std::int64_t Settings::floor(std::int64_t self_score_a, std::int64_t self_score_b) const {
+std::int64_t LcskSettings::min_score(std::int64_t self_score_a, std::int64_t self_score_b) const {
     if (min_similarity <= 0) return 0;
     if (self_score_a + self_score_b == 0) return 1;
     auto score = std::max<std::int64_t>(std::llround(min_similarity * (self_score_a + self_score_b) / 2) - 2, 0);

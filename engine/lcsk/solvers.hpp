@@ -9,11 +9,11 @@
 namespace lcsk::engine {
 
 // `algorithm` is dp, sparse, dense, dense_veb or dp_4r.
-Solution solve_by_method(Algorithm algorithm, const Problem& problem, const MatchLists& lists);
+Solution solve_with(Algorithm algorithm, const Problem& problem, const MatchLists& lists);
 
 // The peak of solve_by_method with options.algorithm, beyond the match lists.
-std::uint64_t method_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
+std::uint64_t listed_solver_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 // Rough seconds that it takes for one strand with that many matches.
-double method_cost(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches);
+double listed_solver_cost(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches);
 
 }  // namespace lcsk::engine

@@ -6,7 +6,7 @@ namespace lcsk::engine {
 namespace {
 
 // Joins neighbours on a diagonal, except across a record border, and gives B's forward coordinates.
-std::vector<Run> as_runs(const Pair& pair, const std::vector<Match>& chain, int strand) {
+std::vector<Run> as_runs(const IndexedPair& pair, const std::vector<Match>& chain, int strand) {
     const auto starts_record = [](const IndexedSequence& prepared, std::int64_t position) {
         const std::span<const Position> starts = prepared.sequence->record_starts();
         return std::binary_search(starts.begin(), starts.end(), position);
@@ -29,14 +29,14 @@ std::vector<Run> as_runs(const Pair& pair, const std::vector<Match>& chain, int 
 
 }  // namespace
 
-std::optional<Outcome> better_strand(const Pair& pair, std::size_t likelier, const StrandSolver& solve) {
-    std::optional<StrandSolution> best = solve(likelier, pair.floor);
+std::optional<Outcome> better_strand(const IndexedPair& pair, std::size_t likelier, const StrandSolver& solve) {
+    std::optional<StrandSolution> best = solve(likelier, pair.min_score);
     if (!best) return std::nullopt;
     std::size_t winner = likelier;
     if (pair.settings.strand_count() == 2) {
         const std::size_t other = 1 - likelier;
         // Plus wins a tie.
-        const std::int64_t to_win = std::max(pair.floor, best->solution.score + static_cast<std::int64_t>(other));
+        const std::int64_t to_win = std::max(pair.min_score, best->solution.score + static_cast<std::int64_t>(other));
         std::optional<StrandSolution> rival = solve(other, to_win);
         if (!rival) return std::nullopt;
         if (rival->solution.score >= to_win) {

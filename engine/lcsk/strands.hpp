@@ -11,11 +11,11 @@
 namespace lcsk::engine {
 
 // Two sequences that each hold a k-string.
-struct Pair {
-    const Settings& settings;
+struct IndexedPair {
+    const LcskSettings& settings;
     const IndexedSequence& a;
     const IndexedSequence& b;
-    std::int64_t floor;  // as Problem::floor
+    std::int64_t min_score;  // as Problem::min_score
     const Stop& stop;
 };
 
@@ -25,10 +25,10 @@ struct StrandSolution {
 };
 
 // Solves strand 0 (plus) or 1 (minus) above a floor, or gives up.
-using StrandSolver = std::function<std::optional<StrandSolution>(std::size_t strand, std::int64_t floor)>;
+using StrandSolver = std::function<std::optional<StrandSolution>(std::size_t strand, std::int64_t min_score)>;
 
 // Solves `likelier` first, so that its score is the other's floor. The result has no similarity yet, and its score is
 // under the pair's floor if both strands' are. Nothing if the solver gave up.
-std::optional<Outcome> better_strand(const Pair& pair, std::size_t likelier, const StrandSolver& solve);
+std::optional<Outcome> better_strand(const IndexedPair& pair, std::size_t likelier, const StrandSolver& solve);
 
 }  // namespace lcsk::engine

@@ -15,7 +15,7 @@ constexpr std::uint64_t waiting_hits_share = 3;
 
 }  // namespace
 
-PairTile::PairTile(const Settings& settings, std::vector<std::shared_ptr<const Prepared>> sequences,
+PairTile::PairTile(const LcskSettings& settings, std::vector<std::shared_ptr<const Prepared>> sequences,
                    std::vector<TilePair> pairs, std::uint64_t memory_bytes, const Stop& stop)
     : settings_(settings),
       sequences_(std::move(sequences)),
@@ -23,10 +23,10 @@ PairTile::PairTile(const Settings& settings, std::vector<std::shared_ptr<const P
       memory_bytes_(memory_bytes),
       stop_(stop) {
     for (std::size_t index = 0; index < pairs_.size(); ++index) {
-        const Pair pair = pair_at(index);
+        const IndexedPair pair = pair_at(index);
         const IndexedSequence& a = pair.a;
         const IndexedSequence& b = pair.b;
-        if (std::min(a.self_score, b.self_score) < std::max<std::int64_t>(pair.floor, 1)) {
+        if (std::min(a.self_score, b.self_score) < std::max<std::int64_t>(pair.min_score, 1)) {
             settled_.push_back(index);
         } else if (settings_.joins(a.size(), b.size()) && a.has_seeds() && b.has_seeds()) {
             joined_.push_back(index);
@@ -65,10 +65,10 @@ void PairTile::compare(const OutcomeSink& sink) {
     compare_listed(sink);
 }
 
-Pair PairTile::pair_at(std::size_t index) const {
+IndexedPair PairTile::pair_at(std::size_t index) const {
     const auto& a = static_cast<const IndexedSequence&>(*sequences_[pairs_[index].a]);
     const auto& b = static_cast<const IndexedSequence&>(*sequences_[pairs_[index].b]);
-    return {settings_, a, b, settings_.floor(a.self_score, b.self_score), stop_};
+    return {settings_, a, b, settings_.min_score(a.self_score, b.self_score), stop_};
 }
 
 void PairTile::join_next() {
@@ -126,7 +126,7 @@ void PairTile::compare_listed(const OutcomeSink& sink) {
     share_out(listed_.size(), workers, [&](std::size_t place, NoScratch& /*unused*/) {
         const Stopwatch stopwatch;
         Listed listed = std::move(listed_[place]);
-        const Pair pair = pair_at(listed.pair);
+        const IndexedPair pair = pair_at(listed.pair);
         if (!listed.lists) listed.lists = std::make_unique<PairLists>(make_pair_lists(pair));
         Outcome outcome = compare_by_lists(pair, std::move(*listed.lists), threads_each, memory_bytes_ / workers);
         deliver(listed.pair, std::move(outcome), listed.seconds + stopwatch.seconds(), sink);
@@ -134,9 +134,9 @@ void PairTile::compare_listed(const OutcomeSink& sink) {
 }
 
 void PairTile::deliver(std::size_t index, Outcome outcome, double seconds, const OutcomeSink& sink) const {
-    const Pair pair = pair_at(index);
+    const IndexedPair pair = pair_at(index);
     outcome.values.similarity = similarity(outcome.values.score, pair.a.self_score, pair.b.self_score);
-    if (outcome.values.score < pair.floor) {
+    if (outcome.values.score < pair.min_score) {
         outcome = {};
         outcome.computed = false;
     }

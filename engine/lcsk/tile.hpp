@@ -14,7 +14,7 @@ namespace lcsk::engine {
 // are compared from match lists of their own.
 class PairTile final : public Tile {
 public:
-    PairTile(const Settings& settings, std::vector<std::shared_ptr<const Prepared>> sequences,
+    PairTile(const LcskSettings& settings, std::vector<std::shared_ptr<const Prepared>> sequences,
              std::vector<TilePair> pairs, std::uint64_t memory_bytes, const Stop& stop);
 
     void preprocess() override;
@@ -27,7 +27,7 @@ private:
         std::unique_ptr<PairLists> lists;
     };
 
-    Pair pair_at(std::size_t index) const;
+    IndexedPair pair_at(std::size_t index) const;
     std::size_t list_workers() const;
 
     void join_next();
@@ -35,7 +35,7 @@ private:
     void compare_listed(const OutcomeSink& sink);
     void deliver(std::size_t index, Outcome outcome, double seconds, const OutcomeSink& sink) const;
 
-    Settings settings_;
+    LcskSettings settings_;
     std::vector<std::shared_ptr<const Prepared>> sequences_;
     std::vector<TilePair> pairs_;
     std::uint64_t memory_bytes_;

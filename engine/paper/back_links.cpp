@@ -8,18 +8,18 @@ namespace {
 constexpr std::size_t stripe_count = 8;
 constexpr std::size_t links_per_threshold = 3;
 
-void append_chain(const Window& window, std::size_t k, const ThresholdPass& pass, std::vector<Match>& chain) {
+void append_chain(const Region& region, std::size_t k, const ThresholdPass& pass, std::vector<Match>& chain) {
     std::vector<Match> linked;
-    std::vector<Window> gaps;  // after those linked matches that the next one does not follow at once
+    std::vector<Region> gaps;  // after those linked matches that the next one does not follow at once
     {
-        BackLinks links(window, k);
-        const std::size_t score = pass(window, &links);
+        BackLinks links(region, k);
+        const std::size_t score = pass(region, &links);
         linked = links.finish(score);
         for (std::size_t index = 0; index < linked.size(); ++index) {
             const Match& match = linked[index];
             const Match* next = index + 1 < linked.size() ? &linked[index + 1] : nullptr;
             if (match.length == (next != nullptr ? next->length - 1 : score)) continue;
-            Window gap{match.row + k, links.end_of_stripe(match.row), match.column + k, window.end_column};
+            Region gap{match.row + k, links.end_of_stripe(match.row), match.column + k, region.end_column};
             if (next != nullptr) {
                 gap.end_row = std::min(gap.end_row, next->row - k + 1);
                 gap.end_column = next->column - k + 1;
@@ -36,36 +36,36 @@ void append_chain(const Window& window, std::size_t k, const ThresholdPass& pass
 
 }  // namespace
 
-std::span<const Position> Window::clip(std::span<const Position> columns) const {
+std::span<const Position> Region::clip(std::span<const Position> columns) const {
     if (columns.empty() || (columns.front() >= first_column && columns.back() < end_column)) return columns;
     return {std::ranges::lower_bound(columns, first_column), std::ranges::lower_bound(columns, end_column)};
 }
 
-std::size_t Window::most_thresholds(std::size_t k) const {
-    return (std::min(end_row - first_row, end_column - first_column) + k - 1) / k;
+std::size_t Region::most_thresholds(std::size_t k) const {
+    return divide_up(std::min(end_row - first_row, end_column - first_column), k);
 }
 
-BackLinks::BackLinks(const Window& window, std::size_t k)
-    : window_(window),
+BackLinks::BackLinks(const Region& region, std::size_t k)
+    : region_(region),
       k_(k),
-      stripe_rows_((window.end_row - window.first_row + stripe_count - 1) / stripe_count),
-      link_budget_(links_per_threshold * window.most_thresholds(k)),
-      settled_(window.most_thresholds(k) + 1, ChainLinks::none) {}
+      stripe_rows_(divide_up(region.end_row - region.first_row, stripe_count)),
+      link_budget_(links_per_threshold * region.most_thresholds(k)),
+      link_of_rank_(region.most_thresholds(k) + 1, ChainLinks::none) {}
 
 std::size_t BackLinks::end_of_stripe(std::size_t row) const {
-    return std::min(window_.end_row, row + stripe_rows_ - (row - window_.first_row) % stripe_rows_);
+    return std::min(region_.end_row, row + stripe_rows_ - (row - region_.first_row) % stripe_rows_);
 }
 
-void BackLinks::settle_up_to(std::size_t row) {
+void BackLinks::apply_changes_up_to(std::size_t row) {
     for (; !recent_.empty() && recent_.front().row + k_ <= row; recent_.pop_front()) {
-        links_.replace(settled_[recent_.front().rank], recent_.front().link);
+        links_.replace(link_of_rank_[recent_.front().rank], recent_.front().link);
     }
 }
 
 void BackLinks::lowered(std::size_t rank, std::size_t row, Position column) {
-    settle_up_to(row);
+    apply_changes_up_to(row);
     const Match match{static_cast<Position>(row), column, static_cast<Position>(rank)};
-    ChainLinks::Id link = settled_[rank - 1];
+    ChainLinks::Id link = link_of_rank_[rank - 1];
     if (links_.peak_count() > link_budget_ && rank > 1 && row < end_of_stripe(links_.match(link).row)) {
         links_.retain(link);
     } else {
@@ -75,12 +75,12 @@ void BackLinks::lowered(std::size_t rank, std::size_t row, Position column) {
 }
 
 std::vector<Match> BackLinks::finish(std::size_t score) {
-    settle_up_to(window_.end_row + k_);
-    return links_.trace(settled_[score]);
+    apply_changes_up_to(region_.end_row + k_);
+    return links_.trace(link_of_rank_[score]);
 }
 
 Solution solve_by_thresholds(const Problem& problem, const ThresholdPass& pass) {
-    const Window whole{0, problem.a.size() - problem.k + 1, 0, problem.b.size() - problem.k + 1};
+    const Region whole{0, problem.a.size() - problem.k + 1, 0, problem.b.size() - problem.k + 1};
     if (!problem.want_chain) return {static_cast<std::int64_t>(pass(whole, nullptr)), {}};
     Solution solution;
     append_chain(whole, problem.k, pass, solution.chain);
@@ -89,12 +89,12 @@ Solution solve_by_thresholds(const Problem& problem, const ThresholdPass& pass) 
 }
 
 // In k rows each threshold changes at most k times. The pool of links is held twice while it grows.
-double back_link_bytes(const Shape& shape) {
-    if (!shape.want_chain) return 0;
-    const double recent = shape.shorter();
-    const double links = (links_per_threshold + stripe_count) * shape.most_thresholds() + recent;
+double back_link_bytes(const ProblemSize& size) {
+    if (!size.want_chain) return 0;
+    const double recent = size.shorter();
+    const double links = (links_per_threshold + stripe_count) * size.most_thresholds() + recent;
     return 2 * ChainLinks::bytes_per_link * links + 3 * sizeof(Position) * recent +
-           (sizeof(ChainLinks::Id) + 2 * sizeof(Match)) * shape.most_thresholds();
+           (sizeof(ChainLinks::Id) + 2 * sizeof(Match)) * size.most_thresholds();
 }
 
 }  // namespace lcsk::engine::paper

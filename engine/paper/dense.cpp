@@ -102,8 +102,8 @@ Solution solve_dense(const Problem& problem, const MatchLists& lists) {
     std::unordered_map<Position, BlockTable> dense_tables;
     std::unordered_map<Position, ColumnTable> superdense_tables;
 
-    return solve_by_thresholds(problem, [&](const Window& window, BackLinks* links) {
-        ThresholdRows rows(window, problem.k, links);
+    return solve_by_thresholds(problem, [&](const Region& region, BackLinks* links) {
+        ThresholdRows rows(region, problem.k, links);
         return rows.run(problem.stop, [&](std::size_t row) {
             const Position group = lists.group_of_row[row];
             const std::span<const Position> matches = lists.of_group(group);
@@ -120,24 +120,24 @@ Solution solve_dense(const Problem& problem, const MatchLists& lists) {
 }
 
 // Distinct rows share out the m columns, so the worst case gives them all to the class that costs most for each match.
-double dense_bytes(const Shape& shape) {
+double dense_bytes(const ProblemSize& size) {
     constexpr double bytes_per_table = 160;
-    const RowClasses classes(shape.columns, shape.k);
+    const RowClasses classes(size.columns, size.k);
     const double block_size = std::exp2(classes.block_bits);
     const double if_dense = BlockTable::bytes_per_block * classes.t1 / block_size + sizeof(Position) * block_size;
     const double if_superdense = sizeof(Position) * classes.t2;
-    return (shape.columns + 1) * std::max(if_dense, if_superdense) + bytes_per_table * classes.t1 +
-           ThresholdRows::bytes(shape);
+    return (size.columns + 1) * std::max(if_dense, if_superdense) + bytes_per_table * classes.t1 +
+           ThresholdRows::bytes(size);
 }
 
-double dense_seconds(const Shape& shape, double matches) {
-    const double thresholds = shape.rows * std::min(shape.most_thresholds(), matches) / 2;
-    const double walked = std::min(2e-9 * thresholds, 3e-9 * matches * std::log2(2 + shape.most_thresholds()));
-    return (1e-8 * shape.rows + 1e-10 * thresholds + walked) * (shape.want_chain ? 2 : 1);
+double dense_seconds(const ProblemSize& size, double matches) {
+    const double thresholds = size.rows * std::min(size.most_thresholds(), matches) / 2;
+    const double walked = std::min(2e-9 * thresholds, 3e-9 * matches * std::log2(2 + size.most_thresholds()));
+    return (1e-8 * size.rows + 1e-10 * thresholds + walked) * (size.want_chain ? 2 : 1);
 }
 
 }  // namespace
 
-const Method dense{solve_dense, dense_bytes, dense_seconds};
+const Solver dense{solve_dense, dense_bytes, dense_seconds};
 
 }  // namespace lcsk::engine::paper

@@ -19,8 +19,8 @@ Solution solve_dense_veb(const Problem& problem, const MatchLists& lists) {
     VebSets sets(std::bit_width(problem.b.size()));
     Buffer<VebSets::Set> set_of_group(lists.group_count(), VebSets::empty_set);
 
-    return solve_by_thresholds(problem, [&](const Window& window, BackLinks* links) {
-        ThresholdRows rows(window, problem.k, links);
+    return solve_by_thresholds(problem, [&](const Region& region, BackLinks* links) {
+        ThresholdRows rows(region, problem.k, links);
         return rows.run(problem.stop, [&](std::size_t row) {
             VebSets::Set& set = set_of_group[lists.group_of_row[row]];
             if (set == VebSets::empty_set) {
@@ -35,20 +35,20 @@ Solution solve_dense_veb(const Problem& problem, const MatchLists& lists) {
     });
 }
 
-double dense_veb_bytes(const Shape& shape) {
-    const unsigned key_bits = std::bit_width(static_cast<std::uint64_t>(shape.columns));
-    return VebSets::most_bytes(shape.columns, key_bits) + sizeof(VebSets::Set) * shape.shorter() +
-           ThresholdRows::bytes(shape);
+double dense_veb_bytes(const ProblemSize& size) {
+    const unsigned key_bits = std::bit_width(static_cast<std::uint64_t>(size.columns));
+    return VebSets::most_bytes(size.columns, key_bits) + sizeof(VebSets::Set) * size.shorter() +
+           ThresholdRows::bytes(size);
 }
 
-double dense_veb_seconds(const Shape& shape, double matches) {
-    const double thresholds = shape.rows * std::min(shape.most_thresholds(), matches) / 2;
+double dense_veb_seconds(const ProblemSize& size, double matches) {
+    const double thresholds = size.rows * std::min(size.most_thresholds(), matches) / 2;
     const double queries = std::min(thresholds, matches);
-    return (5e-8 * shape.columns + 1.5e-9 * thresholds + 3e-8 * queries) * (shape.want_chain ? 1.5 : 1);
+    return (5e-8 * size.columns + 1.5e-9 * thresholds + 3e-8 * queries) * (size.want_chain ? 1.5 : 1);
 }
 
 }  // namespace
 
-const Method dense_veb{solve_dense_veb, dense_veb_bytes, dense_veb_seconds};
+const Solver dense_veb{solve_dense_veb, dense_veb_bytes, dense_veb_seconds};
 
 }  // namespace lcsk::engine::paper

@@ -17,17 +17,18 @@
 namespace lcsk::engine::paper {
 namespace {
 
-// Signed, as every processor can take the larger of signed integers a vector at a time. Cells hold M less 2^31.
-using Cell = std::int32_t;
-constexpr Cell zero = std::numeric_limits<Cell>::min();
+// Scores are signed, as every processor can take the larger of signed integers a vector at a time. Cells hold M less
+// 2^31.
+using Score = std::int32_t;
+constexpr Score zero = std::numeric_limits<Score>::min();
 
-void fill_row(std::span<Cell> row, const Cell* above, const Cell* k_above, std::span<const Position> matches,
+void fill_row(std::span<Score> row, const Score* above, const Score* k_above, std::span<const Position> matches,
               std::size_t k) {
     std::size_t column = 0;
-    const auto fill_up_to = [&](std::size_t end, Cell left) {
+    const auto fill_up_to = [&](std::size_t end, Score left) {
         for (; column < end; ++column) row[column] = std::max(above[column], left);
     };
-    Cell at_last_match = zero;
+    Score at_last_match = zero;
     for (const Position start : matches) {
         if (start + k >= row.size()) break;
         fill_up_to(start + k, at_last_match);
@@ -36,16 +37,16 @@ void fill_row(std::span<Cell> row, const Cell* above, const Cell* k_above, std::
     fill_up_to(row.size(), at_last_match);
 }
 
-void unpack(std::span<const StepRows::Word> steps, std::span<Cell> row) {
+void unpack(std::span<const StepRows::Word> steps, std::span<Score> row) {
     row[0] = zero;
     for (std::size_t column = 1; column < row.size(); ++column) {
         row[column] = row[column - 1] + (has_bit(steps, column - 1) ? 1 : 0);
     }
 }
 
-void pack(std::span<const Cell> row, std::span<StepRows::Word> steps) {
+void pack(std::span<const Score> row, std::span<StepRows::Word> steps) {
     for (std::size_t word = 0; word < steps.size(); ++word) {
-        const Cell* cells = &row[word * StepRows::word_bits];
+        const Score* cells = &row[word * StepRows::word_bits];
         StepRows::Word bits = 0;
         if (cells[0] != cells[StepRows::word_bits]) {
             for (std::size_t bit = StepRows::word_bits; bit-- > 0;) bits = 2 * bits + (cells[bit + 1] - cells[bit]);
@@ -56,7 +57,7 @@ void pack(std::span<const Cell> row, std::span<StepRows::Word> steps) {
 
 Solution solve_dp(const Problem& problem, const MatchLists& lists) {
     const std::size_t k = problem.k;
-    Buffer<Cell> cells;
+    Buffer<Score> cells;
     return solve_by_steps(problem, [&](StepRows& steps, std::size_t first, std::size_t last) {
         const std::size_t width = steps.words() * StepRows::word_bits + 1;
         cells.resize((k + 1) * width);
@@ -73,16 +74,16 @@ Solution solve_dp(const Problem& problem, const MatchLists& lists) {
     });
 }
 
-double dp_bytes(const Shape& shape) {
-    return sizeof(Cell) * (shape.k + 1) * (shape.columns + StepRows::word_bits) + step_row_bytes(shape);
+double dp_bytes(const ProblemSize& size) {
+    return sizeof(Score) * (size.k + 1) * (size.columns + StepRows::word_bits) + step_row_bytes(size);
 }
 
-double dp_seconds(const Shape& shape, double matches) {
-    return (4e-10 * shape.cells() + 6e-9 * matches) * step_row_passes(shape);
+double dp_seconds(const ProblemSize& size, double matches) {
+    return (4e-10 * size.cells() + 6e-9 * matches) * step_row_passes(size);
 }
 
 }  // namespace
 
-const Method dp{solve_dp, dp_bytes, dp_seconds};
+const Solver dp{solve_dp, dp_bytes, dp_seconds};
 
 }  // namespace lcsk::engine::paper

@@ -29,10 +29,10 @@ constexpr unsigned outcome_bits = 16;
 constexpr unsigned differences_mask = 3 * outcome_bits;
 static_assert(outcome_bits == 1U << snippet_bits);
 
-// Indexed by three snippets: from the low end, above, diagonal and matches.
+// An index consists of three snippets: from the low end, above, diagonal and matches.
 using LookupTable = std::array<Word, 1U << 3 * snippet_bits>;
 
-// Recurrence (1) on one snippet. Inputs that no table can hold give outcomes that are never read.
+// Applies recurrence (1) to one snippet. Inputs that no table can hold give outcomes that are never read.
 unsigned compute_outcome(unsigned index, unsigned differences) {
     int over_above = static_cast<int>(differences & 1);
     int over_diagonal = static_cast<int>(differences >> 1);
@@ -65,12 +65,12 @@ const LookupTable& lookup_table() {
     return table;
 }
 
-// The paper's MATCHLIST_bin. At most 64 distinct rows have a match for every word, and their vectors are kept. Any
-// other is quicker to build than its row is to compute.
+// This is the paper's MATCHLIST_bin. At most 64 distinct rows have a match for every word, and their vectors are kept.
+// Any other is quicker to build than its row is to compute.
 class MatchBits {
 public:
     MatchBits(const MatchLists& lists, std::size_t columns, std::size_t k)
-        : lists_(lists), k_(k), words_((columns + StepRows::word_bits - 1) / StepRows::word_bits) {}
+        : lists_(lists), k_(k), words_(divide_up(columns, StepRows::word_bits)) {}
 
     std::span<const Word> of_row(std::size_t row) {
         const std::span<const Position> matches = lists_.of_row(row);
@@ -91,7 +91,7 @@ private:
     std::vector<Word> scratch_;
 };
 
-// Sixteen snippets. `differences` passes from each to the next.
+// Computes sixteen snippets. `differences` passes from each to the next.
 Word compute_word(const LookupTable& table, Word above, Word diagonal, Word matches, unsigned& differences) {
     // Field f of indexes[s] is the index of snippet 4f + s.
     constexpr Word every_fourth = 0x000F000F000F000F;
@@ -135,16 +135,16 @@ Solution solve_dp_4r(const Problem& problem, const MatchLists& lists) {
     });
 }
 
-double dp_4r_bytes(const Shape& shape) {
-    return (StepRows::word_bits + 1) * (shape.columns + StepRows::word_bits) / 8 + step_row_bytes(shape);
+double dp_4r_bytes(const ProblemSize& size) {
+    return (StepRows::word_bits + 1) * (size.columns + StepRows::word_bits) / 8 + step_row_bytes(size);
 }
 
-double dp_4r_seconds(const Shape& shape, double /*matches*/) {
-    return 3.5e-10 * shape.cells() * step_row_passes(shape);
+double dp_4r_seconds(const ProblemSize& size, double /*matches*/) {
+    return 3.5e-10 * size.cells() * step_row_passes(size);
 }
 
 }  // namespace
 
-const Method dp_4r{solve_dp_4r, dp_4r_bytes, dp_4r_seconds};
+const Solver dp_4r{solve_dp_4r, dp_4r_bytes, dp_4r_seconds};
 
 }  // namespace lcsk::engine::paper

@@ -27,7 +27,7 @@ void PersistentTree::Pool::release(NodeId id) {
     --live_count_;
 }
 
-// Trades one reference to a node for an equal node that nothing else refers to.
+// Exchanges one reference to a node for an equal node that nothing else refers to.
 PersistentTree::NodeId PersistentTree::Pool::unshare(NodeId id) {
     if (nodes_[id].references == 1) return id;
     const NodeId copy = add(nodes_[id]);
@@ -51,8 +51,8 @@ PersistentTree::NodeId PersistentTree::Pool::rotate_up(NodeId parent, bool side)
     return child;
 }
 
-// Okasaki's insertion: two reds in a row are mended at the black node above them. All three lie on the path just
-// taken, and so are unshared.
+// This is Okasaki's insertion: two reds in a row are mended at the black node above them. All three lie on the path
+// just taken, and so are unshared.
 PersistentTree::NodeId PersistentTree::Pool::insert(NodeId id, Key key) {
     if (id == nil) return add({key, {nil, nil}, 0, 1, true});
     id = unshare(id);

@@ -16,7 +16,7 @@
 
 namespace lcsk::engine::paper {
 
-// One version. A copy is a version of its own, which later changes to either leave alone.
+// An object is one version of the tree. A copy is a version of its own, which later changes to either leave alone.
 class PersistentTree {
 public:
     using Key = std::uint32_t;
@@ -59,7 +59,7 @@ public:
     std::size_t size() const { return size_; }
     NodeId root() const { return root_; }
 
-    // How many keys are at most `key`: the rank of its predecessor, counted from 1.
+    // Counts the keys that are at most `key`. That is the rank of its predecessor, counted from 1.
     std::size_t rank(Key key) const {
         std::size_t count = 0;
         for (NodeId id = root_; id != nil;) {
@@ -74,7 +74,7 @@ public:
         return count;
     }
 
-    // The key of a rank from 1 to size().
+    // Returns the key of a rank from 1 to size().
     Key select(std::size_t rank) const {
         const Node* node = &(*pool_)[root_];
         while (rank != node->left_size + 1) node = &(*pool_)[node->children[descend(*node, rank)]];
@@ -87,7 +87,7 @@ public:
     void decrease(std::size_t rank, Key key);
 
 private:
-    // The side of `node` on which a rank other than its own lies. The rank becomes that within the side.
+    // Returns the side of `node` on which a rank other than its own lies. The rank becomes that within the side.
     static bool descend(const Node& node, std::size_t& rank) {
         if (rank <= node.left_size) return false;
         rank -= node.left_size + 1;

@@ -23,21 +23,21 @@ struct Version {
     PersistentTree thresholds;
 };
 
-std::size_t run_window(const Problem& problem, const MatchLists& lists, const Window& window, BackLinks* links) {
+std::size_t solve_region(const Problem& problem, const MatchLists& lists, const Region& region, BackLinks* links) {
     const std::size_t k = problem.k;
     PersistentTree::Pool pool;
     PersistentTree current(pool);  // THRESH[i]
     PersistentTree k_above(pool);  // THRESH[i - k]
     std::deque<Version> between;
 
-    for (std::size_t row = window.first_row; row < window.end_row; ++row) {
+    for (std::size_t row = region.first_row; row < region.end_row; ++row) {
         problem.stop.check();
         if (!between.empty() && between.front().visible_from_row == row) {
             k_above = between.front().thresholds;
             between.pop_front();
         }
         bool changed = false;
-        for (const Position column : window.clip(lists.of_row(row))) {  // line 8
+        for (const Position column : region.clip(lists.of_row(row))) {  // line 8
             const std::size_t rank = k_above.rank(column) + 1;          // lines 9 and 10
             const auto end = static_cast<Position>(column + k);
             if (rank > current.size()) {
@@ -57,22 +57,22 @@ std::size_t run_window(const Problem& problem, const MatchLists& lists, const Wi
 
 Solution solve_sparse(const Problem& problem, const MatchLists& lists) {
     return solve_by_thresholds(
-        problem, [&](const Window& window, BackLinks* links) { return run_window(problem, lists, window, links); });
+        problem, [&](const Region& region, BackLinks* links) { return solve_region(problem, lists, region, links); });
 }
 
 // The pool is held twice while it grows.
-double sparse_bytes(const Shape& shape) {
-    const double nodes = (shape.k + 1) * shape.most_thresholds();
-    return 2 * sizeof(PersistentTree::Node) * nodes + sizeof(Version) * shape.k + back_link_bytes(shape);
+double sparse_bytes(const ProblemSize& size) {
+    const double nodes = (size.k + 1) * size.most_thresholds();
+    return 2 * sizeof(PersistentTree::Node) * nodes + sizeof(Version) * size.k + back_link_bytes(size);
 }
 
-double sparse_seconds(const Shape& shape, double matches) {
-    const double levels = std::log2(2 + std::min(shape.most_thresholds(), matches));
-    return 3e-9 * shape.rows + (shape.want_chain ? 9e-9 : 7e-9) * matches * levels;
+double sparse_seconds(const ProblemSize& size, double matches) {
+    const double levels = std::log2(2 + std::min(size.most_thresholds(), matches));
+    return 3e-9 * size.rows + (size.want_chain ? 9e-9 : 7e-9) * matches * levels;
 }
 
 }  // namespace
 
-const Method sparse{solve_sparse, sparse_bytes, sparse_seconds};
+const Solver sparse{solve_sparse, sparse_bytes, sparse_seconds};
 
 }  // namespace lcsk::engine::paper

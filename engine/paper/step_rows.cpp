@@ -14,7 +14,7 @@ std::size_t block_rows(std::size_t k) {
     return std::max<std::size_t>(256, 4 * k);
 }
 
-// The column of the last step among the first `columns`, counted from 1, or 0 if there is none.
+// Returns the column of the last step among the first `columns`, counted from 1, or 0 if there is none.
 std::size_t last_step(std::span<const StepRows::Word> bits, std::size_t columns) {
     while (columns > 0) {
         const std::size_t unused = (word_bits - columns % word_bits) % word_bits;
@@ -88,20 +88,20 @@ Solution solve_by_steps(const Problem& problem, const FillRows& fill) {
     return solution;
 }
 
-double step_row_bytes(const Shape& shape) {
-    double rows = shape.k + 1;
-    if (shape.want_chain) {
-        const auto block = static_cast<double>(block_rows(static_cast<std::size_t>(shape.k)));
-        rows += (shape.k + 1) * checkpoint_count(shape.rows, block) + std::min(block, shape.rows) + shape.k;
+double step_row_bytes(const ProblemSize& size) {
+    double rows = size.k + 1;
+    if (size.want_chain) {
+        const auto block = static_cast<double>(block_rows(static_cast<std::size_t>(size.k)));
+        rows += (size.k + 1) * checkpoint_count(size.rows, block) + std::min(block, size.rows) + size.k;
     }
-    return rows * (shape.columns + word_bits) / 8;
+    return rows * (size.columns + word_bits) / 8;
 }
 
 // Each level of checkpoints recomputes what lies left of the chain, about half of the table.
-double step_row_passes(const Shape& shape) {
-    if (!shape.want_chain) return 1;
-    const auto block = static_cast<double>(block_rows(static_cast<std::size_t>(shape.k)));
-    return 1 + checkpoint_count(shape.rows, block) / (checkpoints_per_level - 1) / 2;
+double step_row_passes(const ProblemSize& size) {
+    if (!size.want_chain) return 1;
+    const auto block = static_cast<double>(block_rows(static_cast<std::size_t>(size.k)));
+    return 1 + checkpoint_count(size.rows, block) / (checkpoints_per_level - 1) / 2;
 }
 
 }  // namespace lcsk::engine::paper

@@ -10,18 +10,18 @@
 #include <functional>
 #include <span>
 
-#include "engine/paper/methods.hpp"
+#include "engine/paper/algorithms.hpp"
 
 namespace lcsk::engine::paper {
 
-// The latest rows, in a ring. All start as zeros, as rows 0 to k - 1 are.
+// This ring holds the latest rows. All start as zeros, as rows 0 to k - 1 are.
 class StepRows {
 public:
     using Word = std::uint64_t;
     static constexpr std::size_t word_bits = 64;
 
     StepRows(std::size_t row_count, std::size_t columns)
-        : row_count_(row_count), words_((columns + word_bits - 1) / word_bits), bits_(row_count * words_, 0) {}
+        : row_count_(row_count), words_(divide_up(columns, word_bits)), bits_(row_count * words_, 0) {}
 
     std::size_t row_count() const { return row_count_; }
     std::size_t words() const { return words_; }
@@ -49,8 +49,8 @@ inline void set_bit(std::span<StepRows::Word> bits, std::size_t index) {
 using FillRows = std::function<void(StepRows& rows, std::size_t first, std::size_t last)>;
 
 Solution solve_by_steps(const Problem& problem, const FillRows& fill);
-double step_row_bytes(const Shape& shape);
-// How many times over the table is computed.
-double step_row_passes(const Shape& shape);
+double step_row_bytes(const ProblemSize& size);
+// Returns how many times over the table is computed.
+double step_row_passes(const ProblemSize& size);
 
 }  // namespace lcsk::engine::paper

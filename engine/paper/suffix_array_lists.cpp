@@ -19,7 +19,7 @@
 #include <new>
 #include <numeric>
 
-#include "engine/paper/methods.hpp"
+#include "engine/paper/algorithms.hpp"
 
 namespace lcsk::engine::paper {
 namespace {
@@ -46,7 +46,7 @@ Buffer<Index> sort_suffixes(std::span<const Symbol> text) {
     return suffixes;
 }
 
-// For each place in the text, the symbols (up to k) that its suffix shares with the one sorted before it. In text
+// Counts for each place in the text the symbols (up to k) that its suffix shares with the one sorted before it. In text
 // order a value falls by at most one from each place to the next, so the comparisons add up to O(n + m).
 template <class Index>
 Buffer<Index> lcp_in_text_order(std::span<const Symbol> text, const Buffer<Index>& suffixes, std::size_t k,
@@ -71,7 +71,7 @@ Buffer<Index> lcp_in_text_order(std::span<const Symbol> text, const Buffer<Index
     return lcp;
 }
 
-// For each place in B + A, a number below their total length that it shares with the places of equal k-strings.
+// Gives each place in B + A a number below their total length, which it shares with the places of equal k-strings.
 template <class Index>
 Buffer<Index> label_places(const Sequence& a, const Sequence& b, std::size_t k, const Stop& stop) {
     Buffer<Symbol> text(b.size() + a.size());

@@ -20,12 +20,12 @@ public:
 
     Packed() = default;
     explicit Packed(const Sequence& sequence);
-    // dna only.
+    // This is for dna only.
     Packed reverse_complement() const;
 
     std::size_t size() const { return size_; }
 
-    // The symbols from `position` on, the first in the lowest bits.
+    // Returns the symbols from `position` on, the first in the lowest bits.
     std::uint64_t word(std::ptrdiff_t position) const {
         const auto bit = static_cast<std::size_t>(position + margin) << log_bits_;
         std::uint64_t low = 0;
@@ -36,7 +36,7 @@ public:
 
     void prefetch(std::size_t position) const { __builtin_prefetch(&bytes_[((position + margin) << log_bits_) / 8]); }
 
-    // How many symbols are equal in a from `row` on and b from `column` on, up to `limit`.
+    // Counts the symbols that are equal in a from `row` on and b from `column` on, up to `limit`.
     friend std::size_t equal_after(const Packed& a, std::size_t row, const Packed& b, std::size_t column,
                                    std::size_t limit) {
         for (std::size_t length = 0; length < limit; length += step_bits >> a.log_bits_) {
@@ -47,7 +47,7 @@ public:
         return limit;
     }
 
-    // The same for the symbols before `row` and `column`.
+    // Does the same for the symbols before `row` and `column`.
     friend std::size_t equal_before(const Packed& a, std::size_t row, const Packed& b, std::size_t column,
                                     std::size_t limit) {
         const std::size_t symbols = step_bits >> a.log_bits_;
@@ -60,7 +60,7 @@ public:
     }
 
 private:
-    // What one load is sure to hold, wherever in a byte it starts.
+    // One load is sure to hold this many bits, wherever in a byte it starts.
     static constexpr unsigned step_bits = 56;
 
     std::uint64_t step(std::size_t position) const {
@@ -78,7 +78,7 @@ private:
     Buffer<std::uint8_t> bytes_;
 };
 
-// One strand of a sequence, ready for finding maximal matches.
+// This is one strand of a sequence, ready for finding maximal matches.
 struct PackedStrand {
     Packed packed;
     std::vector<Stretch> stretches;
@@ -87,7 +87,7 @@ struct PackedStrand {
     explicit PackedStrand(const Sequence& sequence);
     PackedStrand reverse_complement() const;
 
-    // The stretch that holds a matchable position.
+    // Returns the stretch that holds a matchable position.
     Stretch stretch_at(Position position) const {
         const Stretch* stretch = &stretches[first_of_block_[std::uint64_t{position} >> block_bits_]];
         while (stretch->end <= position) ++stretch;
@@ -97,7 +97,7 @@ struct PackedStrand {
 private:
     void make_directory();
 
-    // For each block of positions, the first stretch that ends past its start. Few blocks hold a border.
+    // Each block of positions has here the first stretch that ends past its start. Few blocks hold a border.
     std::vector<std::uint32_t> first_of_block_;
     unsigned block_bits_ = 0;
 };

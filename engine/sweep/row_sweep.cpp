@@ -2,8 +2,8 @@
 // waits k rows in a queue, and one flat array of thresholds does for the paper's persistent tree (Pavetić, Katanić,
 // Matula, Žužić and Šikić, arXiv 1705.07279). For lcsk+ a match may also lengthen the one before it on its diagonal.
 //
-// The floor confines each row to the columns from which it can still be reached. A table of where the last search in
-// each block of columns ended makes a search O(1) in practice. Cost: O(n + r log l) at worst.
+// The minimum score confines each row to the columns from which it can still be reached. A table of where the last
+// search in each block of columns ended makes a search O(1) in practice. Cost: O(n + r log l) at worst.
 
 #include "engine/sweep/row_sweep.hpp"
 
@@ -16,7 +16,7 @@
 namespace lcsk::engine {
 namespace {
 
-// The first of `columns` that is at least `column`, where that is likely to be one of the first few.
+// Returns the first of the columns that is at least `column`, where that is likely to be one of the first few.
 const Position* skip_to(const Position* first, const Position* end, Position column) {
     std::size_t reach = 2;
     for (; reach < static_cast<std::size_t>(end - first) && first[reach] < column; reach *= 2) first += reach;
@@ -30,8 +30,8 @@ public:
         : problem_(problem),
           lists_(lists),
           k_(static_cast<Position>(problem.k)),
-          unit_(plus ? 1 : k_),
-          thresholds_(std::min(problem.a.size(), problem.b.size()) / unit_) {
+          symbols_per_point_(plus ? 1 : k_),
+          thresholds_(std::min(problem.a.size(), problem.b.size()) / symbols_per_point_) {
         // Chance alone gives about 2 * sqrt(r) k-strings, so blocks of this size hold two thresholds or so.
         const double block = problem.b.size() / std::sqrt(lists.match_count() + 1.0);
         block_bits_ = std::clamp<unsigned>(std::bit_width(static_cast<std::uint64_t>(block)), 5, 11) - 1;
@@ -44,11 +44,11 @@ public:
         std::size_t work = 0;
         for (std::size_t row = 0; row < rows; ++row) {
             apply_updates(row);
-            // The score that a chain must have here if it is to reach the floor.
-            const std::int64_t needed = problem_.floor - static_cast<std::int64_t>(rows - row) / unit_;
+            // A chain must have this score here if it is to reach the minimum.
+            const std::int64_t needed = problem_.min_score - static_cast<std::int64_t>(rows - row) / symbols_per_point_;
             if (needed > top() + (plus ? 2 * k_ : 1)) return {};  // even with the updates that wait
             if (row + 8 < rows) __builtin_prefetch(lists_.of_row(row + 8).data());
-            const std::span<const Position> columns = live_columns(row, needed);
+            const std::span<const Position> columns = useful_columns(row, needed);
             if constexpr (plus) {
                 visit_plus(row, columns);
             } else if (columns.size() > 4 * (thresholds_.top() + 4)) {
@@ -75,8 +75,8 @@ private:
         ChainLinks::Id link;
     };
 
-    // For lcsk+: the best chain whose last stretch ends with a match of the previous row.
-    struct Tail {
+    // For lcsk+, this is the best chain whose last piece ends with a match of the previous row.
+    struct OpenPiece {
         Position column;
         Position score;
         Position length;
@@ -85,17 +85,17 @@ private:
 
     std::int64_t top() const { return static_cast<std::int64_t>(thresholds_.top()); }
 
-    // For lcsk+ the stretch that a match lengthens is not yet in the thresholds, and may be up to 2k ahead of them.
-    std::span<const Position> live_columns(std::size_t row, std::int64_t needed) const {
+    // For lcsk+ the piece that a match lengthens is not yet in the thresholds, and may be up to 2k ahead of them.
+    std::span<const Position> useful_columns(std::size_t row, std::int64_t needed) const {
         std::span<const Position> columns = lists_.of_row(row);
-        if (columns.empty() || problem_.floor == 0) return columns;
+        if (columns.empty() || problem_.min_score == 0) return columns;
         const std::int64_t unseen = plus ? 2 * k_ : 0;
         if (needed - unseen > top()) return {};
         if (needed - unseen > 0) {
             const Position first = thresholds_[needed - unseen];
             columns = {std::lower_bound(columns.begin(), columns.end(), first), columns.end()};
         }
-        const std::int64_t last = problem_.b.size() - (problem_.floor - top() - unseen) * unit_;
+        const std::int64_t last = problem_.b.size() - (problem_.min_score - top() - unseen) * symbols_per_point_;
         return {columns.begin(), std::upper_bound(columns.begin(), columns.end(), last)};
     }
 
@@ -143,25 +143,26 @@ private:
 
     void visit_plus(Position row, std::span<const Position> columns) {
         Update* next = queue_room(columns.size());
-        tails_.swap(earlier_tails_);
-        tails_.clear();
-        auto earlier = earlier_tails_.begin();
+        pieces_.swap(earlier_pieces_);
+        pieces_.clear();
+        auto earlier = earlier_pieces_.begin();
         for (const Position column : columns) {
             const std::size_t before = score_at(column);
-            Tail tail{column, static_cast<Position>(before + k_), k_, link_of(before)};
-            while (earlier != earlier_tails_.end() && earlier->column + 1 < column) ++earlier;
-            if (earlier != earlier_tails_.end() && earlier->column + 1 == column && earlier->score + 1 >= tail.score) {
-                tail = {column, earlier->score + 1, earlier->length + 1, earlier->parent};
+            OpenPiece piece{column, static_cast<Position>(before + k_), k_, link_of(before)};
+            while (earlier != earlier_pieces_.end() && earlier->column + 1 < column) ++earlier;
+            if (earlier != earlier_pieces_.end() && earlier->column + 1 == column &&
+                earlier->score + 1 >= piece.score) {
+                piece = {column, earlier->score + 1, earlier->length + 1, earlier->parent};
             }
-            tails_.push_back(tail);
-            if constexpr (with_chain) links_.retain(tail.parent);
-            if (tail.score <= thresholds_.top() && thresholds_[tail.score] <= column + k_) continue;
-            const Match stretch{row + k_ - tail.length, column + k_ - tail.length, tail.length};
-            *next++ = {row + k_, tail.score, column + k_, with_chain ? links_.add(stretch, tail.parent) : 0};
+            pieces_.push_back(piece);
+            if constexpr (with_chain) links_.retain(piece.parent);
+            if (piece.score <= thresholds_.top() && thresholds_[piece.score] <= column + k_) continue;
+            const Match match{row + k_ - piece.length, column + k_ - piece.length, piece.length};
+            *next++ = {row + k_, piece.score, column + k_, with_chain ? links_.add(match, piece.parent) : 0};
         }
         queue_end_ = next - queue_.data();
         if constexpr (with_chain) {
-            for (const Tail& tail : earlier_tails_) links_.release(tail.parent);
+            for (const OpenPiece& piece : earlier_pieces_) links_.release(piece.parent);
         }
     }
 
@@ -201,15 +202,15 @@ private:
     const Problem& problem_;
     const MatchLists& lists_;
     Position k_;
-    std::int64_t unit_;  // the symbols that a score of one takes
+    std::int64_t symbols_per_point_;  // the symbols that a score of one takes
     Thresholds thresholds_;
     unsigned block_bits_;
     Buffer<Position> guesses_;
     Buffer<Update> queue_;
     std::size_t queue_begin_ = 0;
     std::size_t queue_end_ = 0;
-    Buffer<Tail> tails_;
-    Buffer<Tail> earlier_tails_;
+    Buffer<OpenPiece> pieces_;
+    Buffer<OpenPiece> earlier_pieces_;
     ChainLinks links_;
     Buffer<ChainLinks::Id> link_of_score_;
 };

@@ -8,10 +8,10 @@ namespace lcsk::engine {
 
 Solution sweep_rows(const Problem& problem, const MatchLists& lists);
 
-// Its peak beyond the match lists.
+// Returns the peak memory beyond the match lists.
 std::uint64_t sweep_rows_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 
-// Rough seconds, where the floor leaves `width` columns of a row and that many matches in all.
+// Returns rough seconds, where the minimum score leaves `width` columns of a row and that many matches in all.
 double sweep_rows_cost(const Options& options, std::uint64_t rows, std::uint64_t width, double matches);
 
 }  // namespace lcsk::engine

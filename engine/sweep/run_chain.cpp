@@ -62,14 +62,15 @@ private:
     }
 
     void open(const Match& run) {
-        if (problem_.hopeless(run, std::min(run.row, run.column), k_)) return;
+        if (problem_.cannot_reach_min_score(run, std::min(run.row, run.column), k_)) return;
         std::size_t score = thresholds_.score_at(run.column);
         // The chain may also come from a run that is still open, and so is not in the thresholds.
-        if (problem_.hopeless(run, std::max<std::int64_t>((score + 1) * k_, open_lead_ + run.row), k_)) return;
+        if (problem_.cannot_reach_min_score(run, std::max<std::int64_t>((score + 1) * k_, open_surplus_ + run.row), k_))
+            return;
         const Position to_next = thresholds_[score + 1] - run.column;
         Position entry = 0;
         if (to_next <= k_ && score < thresholds_.top()) {
-            // One k-string that cannot move along its run, and would end past the threshold for its score.
+            // A single k-string cannot move along its run, and would end past the threshold for its score.
             if (run.length == k_) return;
             if (to_next <= run.length - k_) {
                 ++score;
@@ -84,10 +85,11 @@ private:
 
     void note(const OpenRun& open) {
         next_exit_ = std::min(next_exit_, open.exit_row);
-        open_lead_ = std::max(open_lead_, std::int64_t{open.score} * k_ - open.entry - open.run.row);
+        open_surplus_ = std::max(open_surplus_, std::int64_t{open.score} * k_ - open.entry - open.run.row);
     }
 
-    // All those of the next row that has any. No k-string of these runs starts in it, so they offer each other nothing.
+    // Takes all the exits of the next row that has any. No k-string of these runs starts in it, so they offer each
+    // other nothing.
     void take_exits() {
         const Position row = next_exit_;
         steps_ += open_.size();
@@ -100,7 +102,7 @@ private:
             take_exit(closed);
         }
         next_exit_ = UINT32_MAX;
-        open_lead_ = INT64_MIN;
+        open_surplus_ = INT64_MIN;
         for (const OpenRun& open : open_) note(open);
     }
 
@@ -138,7 +140,7 @@ private:
     RunLinks links_;
     std::vector<OpenRun> open_;
     Position next_exit_ = UINT32_MAX;
-    std::int64_t open_lead_ = INT64_MIN;  // a chain in an open run has at most this many symbols more than its row
+    std::int64_t open_surplus_ = INT64_MIN;  // a chain in an open run has at most this many symbols more than its row
     std::uint64_t steps_ = 0;
 };
 

@@ -14,25 +14,25 @@ struct RunProblem {
     std::size_t k;
     bool want_chain;
     const Stop& stop;
-    // As Problem::floor. Every run must then end within `rows` and `columns`.
-    std::int64_t floor = 0;
+    // This is as in Problem. Where it is positive, every run must end within `rows` and `columns`.
+    std::int64_t min_score = 0;
     std::size_t rows = 0;
     std::size_t columns = 0;
     // Runs that share rows cost the square of their number. Past this many steps the method gives up.
     std::uint64_t most_steps = UINT64_MAX;
 
-    // No chain through this run can reach the floor, where a score of one takes `unit` symbols and the chain holds at
-    // most `before` symbols ahead of the run.
-    bool hopeless(const Match& run, std::int64_t before, std::int64_t unit) const {
+    // Tells whether every chain through this run stays under the minimum score, given that it holds at most `before`
+    // symbols ahead of the run.
+    bool cannot_reach_min_score(const Match& run, std::int64_t before, std::int64_t symbols_per_point) const {
         const std::int64_t after = std::min(rows - run.row, columns - run.column);
-        return floor > 0 && before + after < floor * unit;
+        return min_score > 0 && before + after < min_score * symbols_per_point;
     }
 };
 
-// The LCSk over the k-strings of these runs alone, or nothing past `most_steps`.
+// Returns the LCSk over the k-strings of these runs alone, or nothing past `most_steps`.
 std::optional<Solution> chain_runs(const RunProblem& problem);
 
-// The same for lcsk+.
+// Does the same for lcsk+.
 std::optional<Solution> chain_runs_plus(const RunProblem& problem);
 
 }  // namespace lcsk::engine

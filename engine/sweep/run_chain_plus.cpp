@@ -1,6 +1,6 @@
 // lcsk+ with a whole run as one event.
 //
-// Some optimal chain leaves each run within its last k - 1 symbols: with k or more to go, the stretch can be lengthened
+// Some optimal chain leaves each run within its last k - 1 symbols: with k or more to go, the piece can be lengthened
 // at the cost of the next one until that is k long, and then replace it. So a run has at most k exits, in consecutive
 // rows. At offset t it scores t + the greatest (score - entry) among the ways to enter it at least k symbols earlier.
 //
@@ -42,7 +42,7 @@ public:
 
 private:
     struct Entry {
-        std::int64_t lead;  // the score at the entry, less its offset
+        std::int64_t surplus;  // the score at the entry, less its offset
         Position offset;
         RunLinks::Id parent;
     };
@@ -56,7 +56,7 @@ private:
     };
 
     void open(const Match& run) {
-        if (problem_.hopeless(run, std::min(run.row, run.column), 1)) return;
+        if (problem_.cannot_reach_min_score(run, std::min(run.row, run.column), 1)) return;
         const std::size_t score = thresholds_.score_at(run.column);
         const Entry at_start{static_cast<std::int64_t>(score), 0, links_.of_score(score)};
         OpenRun opened{run, std::max(k_, run.length - k_ + 1), at_start, RunLinks::none, {}};
@@ -75,7 +75,7 @@ private:
     void offer(OpenRun& open, std::int64_t score, std::int64_t offset, RunLinks::Id parent) {
         const Entry entry{score - offset, static_cast<Position>(offset), parent};
         const bool fits = offset <= open.run.length - k_;
-        if (!(fits & (entry.lead > open.best.lead))) return;
+        if (!(fits & (entry.surplus > open.best.surplus))) return;
         if (offset + k_ <= open.exit) {
             open.best = entry;
             open.link = RunLinks::none;
@@ -83,12 +83,12 @@ private:
         }
         steps_ += open.waiting.size();
         for (const Entry& other : open.waiting) {
-            if (other.offset <= entry.offset && other.lead >= entry.lead) return;
+            if (other.offset <= entry.offset && other.surplus >= entry.surplus) return;
         }
         open.waiting.push_back(entry);
     }
 
-    // Those of the next row that has any. No run opens before `next_row`.
+    // Takes the exits of the next row that has any. No run opens before `next_row`.
     void take_exits(Position next_row) {
         const Position row = std::exchange(next_exit_, UINT32_MAX);
         const bool alone = open_.size() == 1;
@@ -111,13 +111,13 @@ private:
         const Match& run = open.run;
         const Position exit = open.exit++;
         for (const Entry& entry : open.waiting) {
-            if (entry.offset + k_ > exit || entry.lead <= open.best.lead) continue;
+            if (entry.offset + k_ > exit || entry.surplus <= open.best.surplus) continue;
             open.best = entry;
             open.link = RunLinks::none;
         }
         steps_ += open.waiting.size();
 
-        const auto score = static_cast<std::size_t>(open.best.lead + exit);
+        const auto score = static_cast<std::size_t>(open.best.surplus + exit);
         const Position column = run.column + exit;
         if (score <= thresholds_.top() && thresholds_[score] <= column) return;
         thresholds_.raise_top(score);
@@ -137,12 +137,12 @@ private:
     void take_further_exits(OpenRun& open, Position last_exit) {
         const Position end = std::min(open.run.length, last_exit) + 1;
         if (open.exit >= end) return;
-        const std::int64_t lead = open.best.lead;
-        thresholds_.raise_top(lead + end - 1);
+        const std::int64_t surplus = open.best.surplus;
+        thresholds_.raise_top(surplus + end - 1);
         for (Position exit = std::exchange(open.exit, end); exit < end; ++exit) {
-            if (thresholds_[lead + exit] <= open.run.column + exit) continue;
-            thresholds_[lead + exit] = open.run.column + exit;
-            links_.set(lead + exit, lead + exit, link_of(open));
+            if (thresholds_[surplus + exit] <= open.run.column + exit) continue;
+            thresholds_[surplus + exit] = open.run.column + exit;
+            links_.set(surplus + exit, surplus + exit, link_of(open));
         }
     }
 

@@ -44,7 +44,7 @@ public:
     // `starts` ascends.
     Buffer<Match> measure(std::span<const std::uint64_t> starts, std::size_t workers) const {
         Buffer<Match> runs(starts.size());
-        const std::size_t pieces = (starts.size() + starts_in_piece - 1) / starts_in_piece;
+        const std::size_t pieces = divide_up(starts.size(), starts_in_piece);
         share_out(pieces, workers, [&](std::size_t piece, NoScratch& /*unused*/) {
             stop_.check();
             const std::size_t first = piece * starts_in_piece;

@@ -45,7 +45,7 @@ SeedIndex::SeedIndex(const SeedScheme& scheme, const Sequence& sequence, const S
     : forward_(sequence),
       reverse_(scheme.both_strands ? forward_.reverse_complement() : PackedStrand()),
       seeds_(most_seeds(scheme, sequence.size())),
-      segments_((sequence.size() + segment_length(scheme) - 1) / segment_length(scheme)) {
+      segments_(divide_up(sequence.size(), segment_length(scheme))) {
     const std::vector<Stretch>& stretches = forward_.stretches;
     std::atomic<std::size_t> used = 0;
     share_out<ScannedSeeds>(segments_.size(), thread_count(), [&](std::size_t index, ScannedSeeds& scanned) {

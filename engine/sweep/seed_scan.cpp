@@ -16,7 +16,7 @@ using Vector = hn::Vec<decltype(d)>;
 
 constexpr std::size_t chunk_places = 512;
 // The arrays of a chunk start this far before its first place, for the left flank and the windows that reach back.
-constexpr std::size_t lead = tag::flank_bases;
+constexpr std::size_t left_margin = tag::flank_bases;
 constexpr std::size_t array_size = chunk_places + SeedScheme::longest_seed + 64;
 using Array = std::array<std::uint32_t, array_size>;
 
@@ -44,9 +44,9 @@ Vector long_seed_code(Vector first, Vector last) {
 
 // Stores the picked lanes of vectors side by side, and may write as far as a whole vector would.
 #if HWY_TARGET <= HWY_AVX3
-class Picker {
+class LaneCompressor {
 public:
-    explicit Picker(hn::Mask<decltype(d)> picked) : picked_(picked) {}
+    explicit LaneCompressor(hn::Mask<decltype(d)> picked) : picked_(picked) {}
     void store(Vector values, std::uint32_t* out) const { hn::StoreU(hn::Compress(values, picked_), d, out); }
 
 private:
@@ -54,9 +54,9 @@ private:
 };
 #else
 // Without an instruction for it, the Compress of Highway 1.0 copies a table of 1 KB to the stack at every call.
-class Picker {
+class LaneCompressor {
 public:
-    explicit Picker(hn::Mask<decltype(d)> picked) {
+    explicit LaneCompressor(hn::Mask<decltype(d)> picked) {
         static_assert(hn::MaxLanes(d) <= 8);
         std::uint64_t bits = 0;
         hn::StoreMaskBits(d, picked, reinterpret_cast<std::uint8_t*>(&bits));
@@ -86,8 +86,8 @@ public:
     Chunk(const SeedScheme& scheme, const Packed& forward, const Packed& reverse, std::size_t begin, std::size_t count)
         : scheme_(scheme), begin_(begin), count_(count) {
         const std::size_t spread = count + scheme.length + 48;
-        spread_strings(forward, false, begin - lead, spread, strings_);
-        if (scheme.both_strands) spread_strings(reverse, true, begin - lead, spread, reversed_strings_);
+        spread_strings(forward, false, begin - left_margin, spread, strings_);
+        if (scheme.both_strands) spread_strings(reverse, true, begin - left_margin, spread, reversed_strings_);
         find_codes();
         find_window_minima();
     }
@@ -108,14 +108,14 @@ public:
         Position* const positions = seeds.positions.data();
         std::size_t stored = seeds.count;
         const auto store = [&](hn::Mask<decltype(d)> picked, Vector hash, Vector tag, Vector position) HWY_ATTR {
-            const Picker picker(picked);
-            picker.store(hash, hashes + stored);
-            picker.store(tag, tags + stored);
-            picker.store(position, positions + stored);
+            const LaneCompressor compressor(picked);
+            compressor.store(hash, hashes + stored);
+            compressor.store(tag, tags + stored);
+            compressor.store(position, positions + stored);
             stored += hn::CountTrue(d, picked);
         };
         for (std::size_t place = 0; place < count_; place += lanes) {
-            const std::size_t i = place + lead;
+            const std::size_t i = place + left_margin;
             const Vector highest = hn::Max(hn::Max(at(minima_, i), at(minima_, i - reach[0])),
                                            hn::Max(at(minima_, i - reach[1]), at(minima_, i - reach[2])));
             const auto picked =
@@ -180,7 +180,7 @@ private:
     // Windows that pass the stretch's end only pick seeds that are not needed.
     void find_window_minima() {
         const std::array<std::size_t, 3> reach = window_offsets();
-        for (std::size_t i = 0; i < count_ + lead + 16; i += hn::Lanes(d)) {
+        for (std::size_t i = 0; i < count_ + left_margin + 16; i += hn::Lanes(d)) {
             const Vector least = hn::Min(hn::Min(at(orders_, i), at(orders_, i + reach[0])),
                                          hn::Min(at(orders_, i + reach[1]), at(orders_, i + reach[2])));
             hn::StoreU(least, d, &minima_[i]);

@@ -12,16 +12,16 @@ class Thresholds {
 public:
     static constexpr Position unreached = UINT32_MAX;
     // Scores up to this far above the top may be read, and are `unreached`.
-    static constexpr std::size_t overhang = 16;
+    static constexpr std::size_t padding = 16;
 
     // Room for `expected_top` is set aside, and touched only as it is used.
     explicit Thresholds(std::size_t expected_top) {
-        columns_.reserve(expected_top + 2 * overhang);
-        columns_.assign(overhang + 1, unreached);
+        columns_.reserve(expected_top + 2 * padding);
+        columns_.assign(padding + 1, unreached);
         columns_[0] = 0;
     }
 
-    // The highest score reached.
+    // Returns the highest score reached.
     std::size_t top() const { return top_; }
     Position operator[](std::size_t score) const { return columns_[score]; }
     Position& operator[](std::size_t score) { return columns_[score]; }
@@ -29,19 +29,19 @@ public:
     // The caller then sets every new score's column.
     void raise_top(std::size_t score) {
         if (score <= top_) return;
-        columns_.resize(score + overhang + 1, unreached);
+        columns_.resize(score + padding + 1, unreached);
         top_ = score;
     }
 
-    // The highest score reached by `column`, known to lie in [low, low + count).
+    // Returns the highest score reached by `column`, which is known to lie in [low, low + count).
     std::size_t score_among(Position column, std::size_t low, std::size_t count) const {
         const Position* first = &columns_[low];
         for (; count > 1; count -= count / 2) first += first[count / 2] <= column ? count / 2 : 0;
         return first - columns_.data();
     }
 
-    // The same, where nothing is known. Related sequences mostly ask near the top. Elsewhere a search of a long array
-    // would miss the cache at every step, so it starts where the last one in that block of columns ended.
+    // Does the same where nothing is known. Related sequences mostly ask near the top. Elsewhere a search of a long
+    // array would miss the cache at every step, so it starts where the last one in that block of columns ended.
     std::size_t score_at(Position column) {
         if (top_ < 512) return score_among(column, 0, top_ + 1);
         if (columns_[top_ - 8] <= column) return score_among(column, top_ - 8, 9);
@@ -51,7 +51,7 @@ public:
         return guesses_[block] = static_cast<Position>(score_near(column, guesses_[block]));
     }
 
-    // The same, where it is likely to be near `guess`, which is at most the top.
+    // Does the same where the answer is likely to be near `guess`, which is at most the top.
     std::size_t score_near(Position column, std::size_t guess) const {
         std::size_t low = guess;
         std::size_t reach = 8;

@@ -6,7 +6,7 @@
 #include "engine/core/chain_links.hpp"
 #include "engine/core/simd.hpp"
 #include "engine/lcsk/solvers.hpp"
-#include "engine/paper/methods.hpp"
+#include "engine/paper/algorithms.hpp"
 #include "engine/paper/persistent_tree.hpp"
 #include "engine/paper/veb_sets.hpp"
 #include "tests/unit/engine/oracle.hpp"
@@ -45,16 +45,17 @@ void check_version(const PersistentTree::Pool& pool, const PersistentTree& tree,
     BOOST_REQUIRE(ranks_agree);
 }
 
-Solution solve_case(Algorithm algorithm, const oracle::Case& input, Measure measure, bool chain, std::int64_t floor) {
+Solution solve_case(Algorithm algorithm, const oracle::Case& input, Measure measure, bool chain,
+                    std::int64_t min_score) {
     const Stop stop;
-    return solve_by_method(algorithm, {input.a, input.b, input.k, measure, chain, floor, stop},
-                           match_lists_by_suffix_array(input.a, input.b, input.k, stop));
+    return solve_with(algorithm, {input.a, input.b, input.k, measure, chain, min_score, stop},
+                      match_lists_by_suffix_array(input.a, input.b, input.k, stop));
 }
 
 void check_case(Algorithm algorithm, const oracle::Case& input, Measure measure, std::int64_t expected,
-                std::int64_t floor = 0) {
-    BOOST_REQUIRE_EQUAL(solve_case(algorithm, input, measure, false, floor).score, expected);
-    const Solution solution = solve_case(algorithm, input, measure, true, floor);
+                std::int64_t min_score = 0) {
+    BOOST_REQUIRE_EQUAL(solve_case(algorithm, input, measure, false, min_score).score, expected);
+    const Solution solution = solve_case(algorithm, input, measure, true, min_score);
     BOOST_REQUIRE_EQUAL(solution.score, expected);
     BOOST_REQUIRE_EQUAL(oracle::chain_fault(input.a, input.b, input.k, measure, solution.chain, expected), "");
 }
@@ -177,11 +178,12 @@ BOOST_AUTO_TEST_CASE(the_plus_table_is_exact_at_or_above_any_floor) {
         oracle::Case input = oracle::make_case(seed, seed % 20 == 0 ? 3500 : 600);
         if (seed % 7 == 0) input.k = 126 + seed % 5;  // on both sides of the largest k for cells of one byte
         const std::int64_t expected = oracle::score(input.a, input.b, input.k, Measure::lcsk_plus);
-        for (const std::int64_t floor : {std::int64_t{0}, expected * 3 / 4, expected}) {
-            check_case(Algorithm::dp, input, Measure::lcsk_plus, expected, floor);
+        for (const std::int64_t min_score : {std::int64_t{0}, expected * 3 / 4, expected}) {
+            check_case(Algorithm::dp, input, Measure::lcsk_plus, expected, min_score);
         }
-        for (const std::int64_t floor : {expected + 1, expected + 200}) {
-            BOOST_REQUIRE_LT(solve_case(Algorithm::dp, input, Measure::lcsk_plus, seed % 2 == 0, floor).score, floor);
+        for (const std::int64_t min_score : {expected + 1, expected + 200}) {
+            BOOST_REQUIRE_LT(solve_case(Algorithm::dp, input, Measure::lcsk_plus, seed % 2 == 0, min_score).score,
+                             min_score);
         }
     }
     select_simd("auto");
@@ -206,10 +208,9 @@ BOOST_AUTO_TEST_CASE(every_method_stops_when_told_to) {
     const MatchLists lists = match_lists_by_suffix_array(sequence, sequence, 2, stop);
     stop.request();
     for (const Algorithm algorithm : algorithms) {
-        BOOST_CHECK_THROW(solve_by_method(algorithm, {sequence, sequence, 2, Measure::lcsk, true, 0, stop}, lists),
-                          Stopped);
+        BOOST_CHECK_THROW(solve_with(algorithm, {sequence, sequence, 2, Measure::lcsk, true, 0, stop}, lists), Stopped);
     }
-    BOOST_CHECK_THROW(solve_by_method(Algorithm::dp, {sequence, sequence, 2, Measure::lcsk_plus, true, 0, stop}, lists),
+    BOOST_CHECK_THROW(solve_with(Algorithm::dp, {sequence, sequence, 2, Measure::lcsk_plus, true, 0, stop}, lists),
                       Stopped);
 }
 

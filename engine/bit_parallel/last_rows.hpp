@@ -10,8 +10,8 @@ namespace lcsk::engine {
 
 using Word = std::uint64_t;
 
-// A cell of the table, after `row` symbols of A and `column` of B, and a score there.
-struct Cell {
+// This is the cell after `row` symbols of A and `column` of B, with a score there.
+struct ScoredCell {
     std::size_t row;
     std::size_t column;
     std::int64_t score;
@@ -21,31 +21,31 @@ struct Cell {
 // the base score. Every cell left of the range is taken to hold the base score, and every cell right of it the score
 // of its row's last. That is the table of a subset of the matches, for which the recurrence holds just as well; so the
 // kernels must leave out the matches that start left of the range.
-class Frontier {
+class LastRows {
 public:
-    // The rows above the first match.
-    explicit Frontier(std::size_t k) : k_(k), row_(k - 1) {}
+    // Makes the rows above the first match.
+    explicit LastRows(std::size_t k) : k_(k), row_(k - 1) {}
 
     std::size_t k() const { return k_; }
-    // That of the newest row.
+    // Returns the number of the newest row.
     std::size_t row() const { return row_; }
     std::size_t first_column() const { return 64 * first_word_; }
     std::size_t end_column() const { return 64 * (first_word_ + words_); }
     std::size_t words() const { return words_; }
     std::int64_t base_score() const { return base_score_; }
 
-    // From the oldest, 0, to the newest, k - 1.
+    // The oldest row has index 0, and the newest k - 1.
     Word* bits(std::size_t index) { return bits_.data() + index * words_; }
     const Word* bits(std::size_t index) const { return bits_.data() + index * words_; }
-    // For a kernel that has replaced the rows.
+    // A kernel calls this when it has replaced the rows.
     void advance(std::size_t rows) { row_ += rows; }
 
-    // In the newest row.
+    // Returns a score of the newest row.
     std::int64_t score_at(std::size_t column) const { return score_in(k_ - 1, column); }
 
-    // The same rows over just the columns that a chain can use in the next `rows` rows and still reach the target's
-    // score by the target. Nothing if no chain can.
-    std::optional<Frontier> fitted(const Cell& target, std::size_t rows) const;
+    // Returns the same rows over just the columns that a chain can use in the next `rows` rows and still reach the
+    // target's score by the target. Returns nothing if no chain can.
+    std::optional<LastRows> narrowed(const ScoredCell& target, std::size_t rows) const;
 
 private:
     std::int64_t score_in(std::size_t index, std::size_t column) const;

@@ -1,4 +1,4 @@
-// The form in which an algorithm that works from match lists is handed to lcsk/solvers.cpp.
+// The common form of the algorithms that work from match lists alone.
 #pragma once
 
 #include <algorithm>
@@ -9,8 +9,8 @@
 
 namespace lcsk::engine {
 
-// A problem as far as estimates need it. Doubles, since products of these overflow any integer.
-struct Shape {
+// Estimates need only these figures of a problem. They are doubles, since their products overflow any integer.
+struct ProblemSize {
     double rows;
     double columns;
     double k;  // at most the shorter length
@@ -21,10 +21,10 @@ struct Shape {
     double most_thresholds() const { return shorter() / k; }
 };
 
-struct Method {
+struct Solver {
     Solution (*solve)(const Problem& problem, const MatchLists& lists);
-    double (*bytes)(const Shape& shape);  // for the worst sequences of that shape
-    double (*seconds)(const Shape& shape, double matches);
+    double (*bytes)(const ProblemSize& size);  // for the worst sequences of that shape
+    double (*seconds)(const ProblemSize& size, double matches);
 };
 
 }  // namespace lcsk::engine

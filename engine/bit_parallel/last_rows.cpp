@@ -1,4 +1,4 @@
-#include "engine/bit_parallel/frontier.hpp"
+#include "engine/bit_parallel/last_rows.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -6,14 +6,14 @@
 namespace lcsk::engine {
 namespace {
 
-// A bit for each column of this word at which the score steps up.
+// Returns a bit for each column of this word at which the score steps up.
 Word steps(const Word* row, std::size_t word) {
     return row[word] ^ (row[word] << 1 | (word > 0 ? row[word - 1] >> 63 : 0));
 }
 
 }  // namespace
 
-std::int64_t Frontier::score_in(std::size_t index, std::size_t column) const {
+std::int64_t LastRows::score_in(std::size_t index, std::size_t column) const {
     const std::size_t cells = std::clamp(column, first_column(), end_column()) - first_column();
     std::int64_t score = base_score_;
     for (std::size_t word = 0; word < cells / 64; ++word) score += std::popcount(steps(bits(index), word));
@@ -21,7 +21,7 @@ std::int64_t Frontier::score_in(std::size_t index, std::size_t column) const {
     return score;
 }
 
-std::optional<std::size_t> Frontier::first_word_reaching(std::int64_t score) const {
+std::optional<std::size_t> LastRows::first_word_reaching(std::int64_t score) const {
     std::int64_t reached = base_score_;
     if (reached >= score) return 0;
     for (std::size_t word = 0; word < words_; ++word) {
@@ -31,7 +31,7 @@ std::optional<std::size_t> Frontier::first_word_reaching(std::int64_t score) con
     return std::nullopt;
 }
 
-std::optional<Frontier> Frontier::fitted(const Cell& target, std::size_t rows) const {
+std::optional<LastRows> LastRows::narrowed(const ScoredCell& target, std::size_t rows) const {
     const auto k = static_cast<std::int64_t>(k_);
     // A k-string that ends below the newest row starts at most k - 1 rows above it.
     const auto k_strings_in = [k](std::size_t row_count) { return (static_cast<std::int64_t>(row_count) + k - 1) / k; };
@@ -42,23 +42,23 @@ std::optional<Frontier> Frontier::fitted(const Cell& target, std::size_t rows) c
     const std::int64_t last_useful = target.column - k * std::max<std::int64_t>(still_to_come, 0);
     const std::size_t end = std::min<std::size_t>(std::max<std::int64_t>(last_useful, end_column()), target.column);
 
-    Frontier fit(k_);
-    fit.row_ = row_;
-    fit.first_word_ = first_word_ + *dropped;
-    fit.words_ = std::max((end + 63) / 64, fit.first_word_ + 1) - fit.first_word_;
-    // The least of the k rows, so that no chain is credited with a k-string that it would overlap.
-    fit.base_score_ = score_in(0, fit.first_column());
-    fit.bits_.resize(k_ * fit.words_);
-    const Word flip = (fit.base_score_ - base_score_) % 2 == 0 ? 0 : ~Word{0};
-    const std::size_t copied = std::min(fit.words_, words_ - *dropped);
+    LastRows narrow(k_);
+    narrow.row_ = row_;
+    narrow.first_word_ = first_word_ + *dropped;
+    narrow.words_ = std::max((end + 63) / 64, narrow.first_word_ + 1) - narrow.first_word_;
+    // The base is the least of the k rows, so that no chain is credited with a k-string that it would overlap.
+    narrow.base_score_ = score_in(0, narrow.first_column());
+    narrow.bits_.resize(k_ * narrow.words_);
+    const Word flip = (narrow.base_score_ - base_score_) % 2 == 0 ? 0 : ~Word{0};
+    const std::size_t copied = std::min(narrow.words_, words_ - *dropped);
     for (std::size_t index = 0; index < k_; ++index) {
         const Word* old_row = bits(index);
-        Word* row = fit.bits(index);
+        Word* row = narrow.bits(index);
         for (std::size_t word = 0; word < copied; ++word) row[word] = old_row[*dropped + word] ^ flip;
         const Word beyond = words_ > 0 && old_row[words_ - 1] >> 63 != 0 ? ~Word{0} : 0;
-        std::fill(row + copied, row + fit.words_, beyond ^ flip);
+        std::fill(row + copied, row + narrow.words_, beyond ^ flip);
     }
-    return fit;
+    return narrow;
 }
 
 }  // namespace lcsk::engine
