@@ -24,6 +24,12 @@ const MeasureDefinition& definition_of(Measure measure) {
     return *definitions().at(static_cast<std::size_t>(measure));
 }
 
+std::vector<Measure> all_measures() {
+    std::vector<Measure> all(definitions().size());
+    for (std::size_t number = 0; number < all.size(); ++number) all[number] = static_cast<Measure>(number);
+    return all;
+}
+
 std::vector<std::string_view> measure_names() {
     std::vector<std::string_view> all;
     all.reserve(definitions().size());

@@ -9,6 +9,7 @@
 namespace lcsk::engine {
 
 const MeasureDefinition& definition_of(Measure measure);
+std::vector<Measure> all_measures();
 std::vector<std::string_view> measure_names();
 
 inline std::string_view name_of(Measure measure) {

@@ -18,6 +18,11 @@ foreach(layer engine io jobs)
   endif()
 endforeach()
 
+if(TARGET lcsk_jobs)
+  add_executable(lcsk-toy toy/main.cpp toy/toy_measure.cpp)
+  target_link_libraries(lcsk-toy PRIVATE lcsk_jobs)
+endif()
+
 # What the benchmark needs besides the programs.
 add_executable(baseline bench/baseline.cpp)
 if(TARGET lcsk_jobs)

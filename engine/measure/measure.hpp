@@ -68,7 +68,7 @@ public:
     // Whether is_outdated can hold for any row. Where it cannot, a run need not read the stored rows.
     virtual bool may_be_outdated(const RowOptions& /*stored*/, const RowOptions& /*wanted*/) const { return false; }
 
-    bool keeps_every_pair(const RowOptions& rows) const { return raised_thresholds({}, rows).empty(); }
+    bool keeps_every_pair(const RowOptions& rows) const { return has_every_row(rows, {}); }
     std::optional<std::size_t> find_column(std::string_view column) const;
     // The earliest version of the stored formats that has all its columns.
     int format_version() const;

@@ -1,7 +1,8 @@
 #include "io/export/columns.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "engine/core/names.hpp"
@@ -20,29 +21,36 @@ double stored(const PairRow& row, const Overview& /*overview*/) {
 // A pair that was never compared has placeholders in the file, which must not pass for values.
 template <auto member>
 double measured(const PairRow& row, const Overview& /*overview*/) {
-    return row.score == missing_count ? missing_fraction : static_cast<double>(row.*member);
+    return row.status == Status::unreadable_input ? missing_value : static_cast<double>(row.*member);
+}
+
+double score(const PairRow& row, const Overview& /*overview*/) {
+    return row.score == missing_count ? missing_value : static_cast<double>(row.score);
 }
 
 template <auto side, auto member>
 double of_sequence(const PairRow& row, const Overview& overview) {
     const std::int64_t count = overview.sequences[row.*side].*member;
-    return count == missing_count ? missing_fraction : static_cast<double>(count);
+    return count == missing_count ? missing_value : static_cast<double>(count);
 }
 
 double distance(const PairRow& row, const Overview& overview) {
-    return 1 - (overview.header.measure == Measure::ani ? row.ani / 100 : row.similarity);
+    const engine::MeasureDefinition& measure = overview.header.definition();
+    const std::optional<std::size_t> column = measure.main_column();
+    const bool in_percent = column && measure.columns()[*column].type == engine::ColumnType::percent;
+    return 1 - main_value(row, measure) / (in_percent ? 100 : 1);
 }
 
-constexpr std::array column_table{
+// The measure's own columns come between these two lists. The first is shown by default.
+constexpr std::array leading_columns{
     Column{"a", Kind::name, stored<&PairRow::a>},
     Column{"b", Kind::name, stored<&PairRow::b>},
-    Column{"score", Kind::count, measured<&PairRow::score>},
+    Column{"score", Kind::count, score},
     Column{"strand", Kind::strand, measured<&PairRow::strand>},
     Column{"similarity", Kind::fraction, stored<&PairRow::similarity>},
     Column{"status", Kind::status, stored<&PairRow::status>},
-    Column{"ani", Kind::percent, stored<&PairRow::ani>, true},
-    Column{"aligned_a", Kind::percent, stored<&PairRow::aligned_a>, true},
-    Column{"aligned_b", Kind::percent, stored<&PairRow::aligned_b>, true},
+};
+constexpr std::array further_columns{
     Column{"distance", Kind::distance, distance},
     Column{"algorithm", Kind::algorithm, measured<&PairRow::algorithm>},
     Column{"seconds", Kind::seconds, measured<&PairRow::seconds>},
@@ -52,35 +60,65 @@ constexpr std::array column_table{
     Column{"self_score_b", Kind::count, of_sequence<&PairRow::b, &SequenceRow::self_score>},
 };
 
-}  // namespace
-
-std::span<const Column> all_columns() {
-    return column_table;
+Kind kind_of(engine::ColumnType type) {
+    if (type == engine::ColumnType::count) return Kind::count;
+    return type == engine::ColumnType::percent ? Kind::percent : Kind::fraction;
 }
 
-const Column& find_column(std::string_view name, Measure measure) {
-    std::string known;
-    for (const Column& column : column_table) {
-        const bool available = !column.ani_only || measure == Measure::ani;
-        if (column.name == name && available) return column;
-        if (column.name == name) throw InputError(fmt::format("the column '{}' needs results of --measure ani", name));
-        if (available) known += fmt::format("{}{}", known.empty() ? "" : ", ", column.name);
+void add_own_columns(const engine::MeasureDefinition& measure, bool defaults_only, std::vector<Column>& columns) {
+    for (std::size_t index = 0; index < measure.columns().size(); ++index) {
+        const engine::Column& own = measure.columns()[index];
+        if (own.shown_by_default || !defaults_only) columns.push_back({own.name, kind_of(own.type), nullptr, index});
     }
-    throw InputError(fmt::format("there is no column '{}'; the columns are {}", name, known));
+}
+
+std::vector<Column> columns_of(std::span<const Measure> measures) {
+    std::vector<Column> columns(leading_columns.begin(), leading_columns.end());
+    for (const Measure measure : measures) add_own_columns(engine::definition_of(measure), false, columns);
+    columns.insert(columns.end(), further_columns.begin(), further_columns.end());
+    return columns;
+}
+
+std::vector<std::string> distinct_names(const std::vector<Column>& columns) {
+    std::vector<std::string> names;
+    for (const Column& column : columns) {
+        if (std::ranges::count(names, column.name) == 0) names.emplace_back(column.name);
+    }
+    return names;
+}
+
+}  // namespace
+
+std::vector<std::string> all_column_names() {
+    return distinct_names(columns_of(engine::all_measures()));
+}
+
+Column find_column(std::string_view name, Measure measure) {
+    const std::vector<Column> columns = columns_of({&measure, 1});
+    if (const auto found = std::ranges::find(columns, name, &Column::name); found != columns.end()) return *found;
+    for (const Measure other : engine::all_measures()) {
+        if (!engine::definition_of(other).find_column(name)) continue;
+        throw InputError(fmt::format("the column '{}' needs results of --measure {}", name, engine::name_of(other)));
+    }
+    throw InputError(
+        fmt::format("there is no column '{}'; the columns are {}", name, fmt::join(distinct_names(columns), ", ")));
 }
 
 std::vector<Column> choose_columns(const std::vector<std::string>& names, Measure measure) {
-    if (names.empty())
-        return {column_table.data(), &find_column(measure == Measure::ani ? "aligned_b" : "status", measure) + 1};
     std::vector<Column> chosen;
-    chosen.reserve(names.size());
+    if (names.empty()) {
+        chosen.assign(leading_columns.begin(), leading_columns.end());
+        add_own_columns(engine::definition_of(measure), true, chosen);
+    }
     for (const std::string& name : names) chosen.push_back(find_column(name, measure));
     return chosen;
 }
 
-const Column& choose_value(std::string_view name, Measure measure) {
-    if (name.empty()) name = measure == Measure::ani ? "ani" : "similarity";
-    const Column& column = find_column(name, measure);
+Column choose_value(std::string_view name, Measure measure) {
+    const engine::MeasureDefinition& definition = engine::definition_of(measure);
+    const std::optional<std::size_t> main = definition.main_column();
+    if (name.empty()) name = main ? definition.columns()[*main].name : "similarity";
+    const Column column = find_column(name, measure);
     if (column.kind == Kind::name)
         throw InputError(fmt::format("--value {} is a name, and a matrix holds values", name));
     return column;
@@ -105,7 +143,7 @@ void put_value(TextOutput& output, Kind kind, double value) {
         case Kind::strand:
             return output.put(value > 0 ? '+' : '-');
         case Kind::status:
-            return output.put(status_names.at(static_cast<std::size_t>(value)));
+            return output.put(engine::names<Status>.at(static_cast<std::size_t>(value)));
         case Kind::algorithm:
             return output.put(engine::names<Algorithm>.at(static_cast<std::size_t>(value)));
         default:
@@ -115,18 +153,15 @@ void put_value(TextOutput& output, Kind kind, double value) {
 
 PairRow self_pair(std::int64_t sequence, const Overview& overview) {
     const std::int64_t score = overview.sequences[sequence].self_score;
-    if (score == missing_count) return {.a = sequence, .b = sequence, .status = Status::unreadable_input};
-    Result result;
-    result.score = score;
-    result.similarity = engine::similarity(score, score, score);
-    result.aligned_a = result.aligned_b = score > 0 ? 100 : 0;
-    if (score > 0) result.ani = 100;
-    return make_pair_row(sequence, sequence, result, overview.header.measure, missing_fraction);
+    PairRow row{{.status = Status::unreadable_input}, sequence, sequence};
+    if (score != missing_count) row = {overview.header.definition().values_against_itself(score), sequence, sequence};
+    row.seconds = missing_value;
+    return row;
 }
 
-PairRow mirrored(PairRow row) {
+PairRow mirrored(PairRow row, const Overview& overview) {
     std::swap(row.a, row.b);
-    std::swap(row.aligned_a, row.aligned_b);
+    overview.header.definition().swap_sides(row);
     return row;
 }
 

@@ -17,18 +17,23 @@ struct Column {
 
     std::string_view name;
     Kind kind;
-    // NaN where it is missing. A name is given as its sequence's row, and a word as its enumeration's value.
-    double (*value)(const PairRow&, const Overview&);
-    bool ani_only = false;
+    double (*read)(const PairRow&, const Overview&) = nullptr;  // It is null for one of the measure's own columns.
+    std::size_t measure_column = 0;
+
+    // It is NaN where missing. A name is given as its sequence's row, and a word as its enumeration's value.
+    double value(const PairRow& row, const Overview& overview) const {
+        return read != nullptr ? read(row, overview) : row.columns[measure_column];
+    }
 };
 
-std::span<const Column> all_columns();
+// Lists the columns of all measures together, each once.
+std::vector<std::string> all_column_names();
 // Throws InputError, which lists the columns that the measure has.
-const Column& find_column(std::string_view name, Measure measure);
+Column find_column(std::string_view name, Measure measure);
 // The measure's usual ones where `names` is empty.
 std::vector<Column> choose_columns(const std::vector<std::string>& names, Measure measure);
-// What a matrix shows: `ani` for that measure and `similarity` otherwise, unless `name` says.
-const Column& choose_value(std::string_view name, Measure measure);
+// A matrix shows the measure's main column where `name` is empty.
+Column choose_value(std::string_view name, Measure measure);
 
 // Six, or as many more as keep three digits of a small distance.
 int distance_decimals(double distance);
@@ -39,6 +44,6 @@ void put_value(TextOutput& output, Column::Kind kind, double value);
 // The row that a sequence would have against itself, for the diagonal of a matrix.
 PairRow self_pair(std::int64_t sequence, const Overview& overview);
 // The row with its two sequences exchanged.
-PairRow mirrored(PairRow row);
+PairRow mirrored(PairRow row, const Overview& overview);
 
 }  // namespace lcsk::io

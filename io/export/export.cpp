@@ -44,7 +44,7 @@ void check_export_options(const ExportOptions& options, Measure measure) {
     if (!options.value.empty() && options.format != matrix && options.format != triangle) {
         throw InputError(fmt::format("--value goes with --format matrix or triangle, not {}", name_of(options.format)));
     }
-    if (options.format == paf && measure != Measure::ani) {
+    if (options.format == paf && !engine::definition_of(measure).has_blocks()) {
         throw InputError(
             "--format paf lists the blocks that --measure ani finds; for this measure use --format chains");
     }

@@ -28,12 +28,12 @@ Matrix::Matrix(const Overview& overview, const Column& value, std::vector<std::i
       columns_(std::move(columns)),
       row_of_(places_in(rows_, overview.sequences.size())),
       column_of_(places_in(columns_, overview.sequences.size())),
-      cells_(rows_.size() * columns_.size(), missing_fraction) {
+      cells_(rows_.size() * columns_.size(), missing_value) {
     for (const std::int64_t sequence : rows_) set(self_pair(sequence, overview));
 }
 
 void Matrix::add(const PairRow& row) {
-    set(mirrored(row));
+    set(mirrored(row, overview_));
     set(row);
 }
 

@@ -4,9 +4,13 @@
 
 #include "engine/measures.hpp"
 #include "io/journal/bytes.hpp"
+#include "io/results/layout.hpp"
 
 namespace lcsk::io {
 namespace {
+
+// A description of version 2 opens with this in place of k, and then with its added settings by name.
+constexpr std::int64_t added_settings_mark = -1;
 
 template <class Value, class Plain>
 concept Is = std::is_same_v<std::remove_const_t<Value>, Plain>;
@@ -89,12 +93,35 @@ private:
     }
 };
 
+void encode_added_settings(const ResultsHeader& header, Encoder& encode) {
+    std::map<std::string, std::string> settings;
+    layout::for_each_added_attribute(header, [&](const char* name, const auto& value) {
+        Encoder encode_value(settings[name]);
+        encode_value(value);
+    });
+    encode(added_settings_mark, settings);
+}
+
+void decode_added_settings(ResultsHeader& header, Decoder& decode) {
+    if (Decoder(decode).integer() != added_settings_mark) return;
+    decode.integer();
+    header.format_version = 2;
+    for (std::size_t left = decode.items(); left > 0; --left) {
+        const std::string_view stored_name = decode.text();
+        Decoder decode_value(decode.text());
+        layout::for_each_added_attribute(header, [&](const char* name, auto& value) {
+            if (name == stored_name) decode_value(value);
+        });
+    }
+}
+
 }  // namespace
 
 std::string encode_description(const Overview& overview, const CoverageColumns& coverage,
                                std::span<const RecordRow> records) {
     std::string bytes;
     Encoder encode(bytes);
+    if (overview.header.definition().format_version() > 1) encode_added_settings(overview.header, encode);
     encode(overview.header, overview.sequences, overview.warnings, coverage, records);
     return bytes;
 }
@@ -103,6 +130,7 @@ Description decode_description(std::string_view bytes, std::vector<RecordRow>* r
     Description description;
     Overview& overview = description.overview;
     Decoder decode(bytes);
+    decode_added_settings(overview.header, decode);
     decode(overview.header, overview.sequences, overview.warnings, description.coverage);
     if (records != nullptr) decode(*records);
     return description;

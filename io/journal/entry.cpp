@@ -9,10 +9,14 @@ namespace {
 
 constexpr std::uint64_t number_limit = std::uint64_t{1} << 32;
 
-// A row's flags.
+// These are a row's flags.
 constexpr unsigned reverse_strand = 1;
-constexpr unsigned has_identity = 2;
+constexpr unsigned has_first_columns = 2;
 constexpr unsigned has_chain = 4;
+constexpr unsigned has_further_columns = 8;
+
+// Version 1 has room for this many of a measure's own columns.
+constexpr std::size_t first_columns = 3;
 
 void write_stranded(ByteWriter& writer, std::int64_t value, int strand) {
     writer.integer(2 * value + (strand < 0 ? 1 : 0));
@@ -55,20 +59,20 @@ Entry decode_entry(std::string_view bytes) {
 
 void write_row(ByteWriter& writer, const PackedRow& row) {
     const PairRow& values = row.values;
-    const bool identity = !std::isnan(values.ani) || !std::isnan(values.aligned_a) || !std::isnan(values.aligned_b);
+    std::size_t columns = values.columns.size();
+    while (columns > 0 && std::isnan(values.columns[columns - 1])) --columns;
     writer.count(values.a);
     writer.count(values.b);
-    writer.count((values.strand < 0 ? reverse_strand : 0) | (identity ? has_identity : 0) |
-                 (row.chain.empty() ? 0 : has_chain));
+    writer.count((values.strand < 0 ? reverse_strand : 0) | (columns > 0 ? has_first_columns : 0) |
+                 (columns > first_columns ? has_further_columns : 0) | (row.chain.empty() ? 0 : has_chain));
     writer.count(static_cast<unsigned>(values.status));
     writer.count(static_cast<unsigned>(values.algorithm));
     writer.integer(values.score);
     writer.real(values.similarity);
     writer.real(values.seconds);
-    if (identity) {
-        writer.real(values.ani);
-        writer.real(values.aligned_a);
-        writer.real(values.aligned_b);
+    if (columns > first_columns) writer.count(columns);
+    for (std::size_t column = 0; columns > 0 && column < std::max(columns, first_columns); ++column) {
+        writer.real(values.columns[column]);
     }
     if (!row.chain.empty()) writer.text(row.chain);
 }
@@ -80,16 +84,14 @@ PackedRow read_row(ByteReader& reader) {
     values.b = static_cast<std::int64_t>(reader.count_below(number_limit));
     const std::uint64_t flags = reader.count();
     values.strand = (flags & reverse_strand) != 0 ? -1 : 1;
-    values.status = static_cast<Status>(reader.count_below(status_names.size()));
+    values.status = static_cast<Status>(reader.count_below(engine::names<Status>.size()));
     values.algorithm = static_cast<Algorithm>(reader.count_below(engine::names<Algorithm>.size()));
     values.score = reader.integer();
     values.similarity = reader.real();
     values.seconds = reader.real();
-    if ((flags & has_identity) != 0) {
-        values.ani = reader.real();
-        values.aligned_a = reader.real();
-        values.aligned_b = reader.real();
-    }
+    std::size_t columns = (flags & has_first_columns) != 0 ? first_columns : 0;
+    if ((flags & has_further_columns) != 0) columns = reader.count_below(values.columns.size() + 1);
+    for (std::size_t column = 0; column < columns; ++column) values.columns[column] = reader.real();
     if ((flags & has_chain) != 0) row.chain = reader.text();
     return row;
 }

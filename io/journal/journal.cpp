@@ -9,6 +9,7 @@
 
 #include "io/error.hpp"
 #include "io/journal/bytes.hpp"
+#include "io/results/model.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -21,8 +22,8 @@ constexpr std::string_view frame_mark =
 constexpr std::size_t head_bytes = 40;
 constexpr std::chrono::milliseconds sync_period{1000};
 
-std::string first_line() {
-    return fmt::format("{}{}\n", signature, journal_format_version);
+std::string first_line(std::int64_t version) {
+    return fmt::format("{}{}\n", signature, version);
 }
 
 std::uint64_t checksum(std::string_view bytes) {
@@ -57,22 +58,19 @@ private:
     }
 
     void pass_first_line() {
-        const std::string expected = first_line();
-        const std::string_view start = read(0, expected.size() + 8);
-        if (start.starts_with(expected)) {
-            offset_ = expected.size();
-            return;
+        const std::string_view start = read(0, first_line(1).size() + 8);
+        for (std::int64_t known = 1; known <= newest_format_version(); ++known) {
+            const std::string expected = first_line(known);
+            if (start.starts_with(expected)) offset_ = expected.size();
+            condition_.cut_short = offset_ == 0 && expected.starts_with(start);
+            if (offset_ > 0 || condition_.cut_short) return;
         }
-        if (expected.starts_with(start)) {
-            condition_.cut_short = true;
-            return;
-        }
-        std::uint64_t version = 0;
+        std::int64_t version = 0;
         if (start.starts_with(signature)) std::from_chars(start.begin() + signature.size(), start.end(), version);
-        if (version > journal_format_version) {
+        if (version > newest_format_version()) {
             throw InputError(
                 fmt::format("{} has format version {}, and this lcsk reads up to version {}: use a newer lcsk",
-                            file_.name(), version, journal_format_version));
+                            file_.name(), version, newest_format_version()));
         }
         pass_damage();
     }
@@ -120,14 +118,12 @@ JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std:
     return Scanner(file, end).scan(visit);
 }
 
-JournalWriter::JournalWriter(const std::filesystem::path& path, std::uint64_t good_end)
+JournalWriter::JournalWriter(const std::filesystem::path& path, std::uint64_t good_end, std::int64_t version)
     : file_(RawFile::open_to_update(path)), end_(good_end), syncer_(sync_period, [this] { try_sync(); }) {
     if (file_.size() != end_) file_.truncate(end_);
-    if (end_ == 0) {
-        const std::string line = first_line();
-        file_.write(0, line);
-        end_ = line.size();
-    }
+    const std::string line = first_line(version);
+    file_.write(0, line);
+    end_ = std::max<std::uint64_t>(end_, line.size());
 }
 
 std::uint64_t JournalWriter::append_description(std::string_view payload) {

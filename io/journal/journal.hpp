@@ -18,8 +18,6 @@
 
 namespace lcsk::io {
 
-inline constexpr std::uint64_t journal_format_version = 1;
-
 enum class FrameKind : std::uint8_t { description = 1, entry = 2 };
 
 struct Frame {
@@ -44,8 +42,8 @@ JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std:
 // throws that failure, so that nothing follows a torn frame. It may be called from several threads at once.
 class JournalWriter {
 public:
-    // Drops whatever follows `good_end`; with 0 the journal starts anew.
-    JournalWriter(const std::filesystem::path& path, std::uint64_t good_end);
+    // Drops whatever follows `good_end`; with 0 the journal starts anew. A journal that it continues gets `version`.
+    JournalWriter(const std::filesystem::path& path, std::uint64_t good_end, std::int64_t version = 1);
 
     // Returns the new section.
     std::uint64_t append_description(std::string_view payload);

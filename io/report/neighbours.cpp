@@ -16,7 +16,7 @@ Neighbours::Neighbours(const Overview& overview)
 }
 
 void Neighbours::add(const PairRow& row) {
-    const double value = overview_.header.measure == Measure::ani ? row.ani : row.similarity;
+    const double value = main_value(row, overview_.header.definition());
     if (row.a == row.b || !(value > 0)) return;
     offer(row.a, {row.b, value});
     if (overview_.header.pairing != Pairing::against_references) offer(row.b, {row.a, value});

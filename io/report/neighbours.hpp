@@ -16,7 +16,7 @@ public:
 
     struct Neighbour {
         std::int64_t sequence;
-        double value;  // ani for that measure, and otherwise similarity
+        double value;  // It is that of the measure's main column.
     };
 
     // For the queries of a job with references, and otherwise for all sequences; the first max_sequences of them.

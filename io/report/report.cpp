@@ -63,8 +63,8 @@ std::vector<std::string> what_is_left_out(const Overview& overview, const Survey
 }
 
 std::string header_json(const ResultsHeader& header) {
-    std::string text = fmt::format(R"({{"format_version":{})", results_format_version);
-    layout::for_each_attribute(header, [&]<class Value>(const char* name, const Value& value) {
+    std::string text = fmt::format(R"({{"format_version":{})", header.format_version);
+    const auto add = [&]<class Value>(const char* name, const Value& value) {
         text += fmt::format(R"(,"{}":)", name);
         if constexpr (std::is_enum_v<Value>) {
             text += json::string(layout::words<Value>()[static_cast<std::size_t>(value)]);
@@ -73,7 +73,9 @@ std::string header_json(const ResultsHeader& header) {
         } else {
             text += fmt::format("{}", value);
         }
-    });
+    };
+    layout::for_each_attribute(header, add);
+    if (header.format_version > 1) layout::for_each_added_attribute(header, add);
     return text += '}';
 }
 
@@ -83,6 +85,10 @@ std::string pairs_json(ResultsSource& source, const Survey& survey, std::set<std
     const std::size_t neighbour_pairs = survey.neighbours.sequences().size() * Neighbours::each;
     const bool all = survey.rows <= max_detailed_pairs;
     const std::size_t limit = all ? survey.rows : std::min(neighbour_pairs, max_detailed_pairs);
+    const auto cell = [&](const PairRow& row, std::string_view name) {
+        const std::optional<std::size_t> column = overview.header.definition().find_column(name);
+        return json::number(column ? row.columns[*column] : missing_value);
+    };
     std::vector<std::string> pairs;
     source.scan({.runs = true}, [&](const PairBatch& batch) {
         batch.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> /*blocks*/) {
@@ -91,10 +97,9 @@ std::string pairs_json(ResultsSource& source, const Survey& survey, std::set<std
             const DotPlot plot = make_dot_plot(runs, overview.sequences[row.a].length, overview.sequences[row.b].length,
                                                max_plot_lines / limit);
             pairs.push_back(fmt::format(R"([{},{},{},{},{},{},{},{},"{}","{}",{},{}])", row.a, row.b, row.score,
-                                        int{row.strand}, json::number(row.similarity), json::number(row.ani),
-                                        json::number(row.aligned_a), json::number(row.aligned_b),
-                                        status_names.at(static_cast<std::size_t>(row.status)), plot.lines,
-                                        plot.forward_lines, plot.left_out));
+                                        int{row.strand}, json::number(row.similarity), cell(row, "ani"),
+                                        cell(row, "aligned_a"), cell(row, "aligned_b"), engine::name_of(row.status),
+                                        plot.lines, plot.forward_lines, plot.left_out));
         });
     });
     return json::array(pairs, std::identity());

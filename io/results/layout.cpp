@@ -1,6 +1,37 @@
 #include "io/results/layout.hpp"
 
+#include <bit>
+#include <cmath>
+
 namespace lcsk::io::layout {
+namespace {
+
+// In a row every column is a double, with NaN where it is missing. A count is stored as an integer, with -1 for that.
+Field<PairRow> measure_field(const engine::Column& column, std::size_t index) {
+    const bool is_count = column.type == engine::ColumnType::count;
+    const auto store = [=](std::span<const PairRow> rows, std::uint8_t* values) {
+        for (const PairRow& row : rows) {
+            const double value = row.columns[index];
+            auto bits = std::bit_cast<std::int64_t>(value);
+            if (is_count) bits = std::isnan(value) ? missing_count : static_cast<std::int64_t>(value);
+            std::memcpy(values, &bits, sizeof bits);
+            values += sizeof bits;
+        }
+    };
+    const auto load = [=](const std::uint8_t* values, std::span<PairRow> rows) {
+        for (PairRow& row : rows) {
+            std::int64_t bits = 0;
+            std::memcpy(&bits, values, sizeof bits);
+            values += sizeof bits;
+            const double count = bits == missing_count ? missing_value : static_cast<double>(bits);
+            row.columns[index] = is_count ? count : std::bit_cast<double>(bits);
+        }
+    };
+    const hdf5::Type type{is_count ? hdf5::Type::Kind::integer : hdf5::Type::Kind::fraction};
+    return {std::string(pairs_group).append("/").append(column.name), type, store, load};
+}
+
+}  // namespace
 
 Fields<SequenceRow> sequence_fields() {
     return {field<SequenceRow, &SequenceRow::length>("/sequences/length"),
@@ -17,7 +48,8 @@ Fields<RecordRow> record_fields() {
             field<RecordRow, &RecordRow::length>("/records/length")};
 }
 
-Fields<PairRow> pair_fields(Measure measure) {
+Fields<PairRow> pair_fields(const engine::MeasureDefinition& measure,
+                            const std::function<bool(std::string_view)>& has_column) {
     Fields<PairRow> fields{field<PairRow, &PairRow::a>("/pairs/a"),
                            field<PairRow, &PairRow::b>("/pairs/b"),
                            field<PairRow, &PairRow::score>("/pairs/score"),
@@ -26,10 +58,11 @@ Fields<PairRow> pair_fields(Measure measure) {
                            field<PairRow, &PairRow::status>("/pairs/status"),
                            field<PairRow, &PairRow::algorithm>("/pairs/algorithm"),
                            field<PairRow, &PairRow::seconds>("/pairs/seconds")};
-    if (measure == Measure::ani) {
-        fields.push_back(field<PairRow, &PairRow::ani>("/pairs/ani"));
-        fields.push_back(field<PairRow, &PairRow::aligned_a>("/pairs/aligned_a"));
-        fields.push_back(field<PairRow, &PairRow::aligned_b>("/pairs/aligned_b"));
+    for (std::size_t index = 0; index < measure.columns().size(); ++index) {
+        const engine::Column& column = measure.columns()[index];
+        if (column.since_version == 1 || !has_column || has_column(column.name)) {
+            fields.push_back(measure_field(column, index));
+        }
     }
     return fields;
 }

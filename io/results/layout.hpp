@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <cstring>
+#include <functional>
 #include <span>
 #include <string>
 #include <type_traits>
@@ -21,8 +22,6 @@ template <class Enum>
 auto words() {
     if constexpr (std::is_same_v<Enum, Measure>) {
         return engine::measure_names();
-    } else if constexpr (std::is_same_v<Enum, Status>) {
-        return std::span(status_names);
     } else if constexpr (std::is_same_v<Enum, Pairing>) {
         return std::span(pairing_names);
     } else {
@@ -30,7 +29,17 @@ auto words() {
     }
 }
 
-// Calls visit(name, member) for every root attribute but the format's name and version.
+// Calls visit(name, member) for the settings that version 2 adds. They are stored by name, in journals too, and one
+// that a file lacks keeps its default. So a further setting takes just one more line here.
+template <class Header, class Visit>
+void for_each_added_attribute(Header& header, Visit visit) {
+    visit("min_aligned", header.min_aligned);
+    visit("aligned_of", header.aligned_of);
+    visit("scores", header.scores);
+    visit("refresh", header.refresh);
+}
+
+// Calls visit(name, member) for every root attribute of version 1 but the format's name and version.
 template <class Header, class Visit>
 void for_each_attribute(Header& header, Visit visit) {
     visit("k", header.k);
@@ -59,8 +68,8 @@ template <class Row>
 struct Field {
     std::string name;
     hdf5::Type type;
-    void (*store)(std::span<const Row> rows, std::uint8_t* values);
-    void (*load)(const std::uint8_t* values, std::span<Row> rows);
+    std::function<void(std::span<const Row> rows, std::uint8_t* values)> store;
+    std::function<void(const std::uint8_t* values, std::span<Row> rows)> load;
 };
 
 template <class Row>
@@ -94,7 +103,9 @@ Field<Row> field(std::string name) {
 
 Fields<SequenceRow> sequence_fields();
 Fields<RecordRow> record_fields();
-Fields<PairRow> pair_fields(Measure measure);
+// Lists the datasets of /pairs. `has_column` is asked about the measure's columns that a file may lack.
+Fields<PairRow> pair_fields(const engine::MeasureDefinition& measure,
+                            const std::function<bool(std::string_view)>& has_column = nullptr);
 Fields<Run> run_fields();
 Fields<Block> block_fields();
 // A dataset of plain integers.
@@ -107,6 +118,7 @@ inline constexpr const char* record_names = "/records/name";
 inline constexpr const char* run_offsets = "/chains/offset";
 inline constexpr const char* block_offsets = "/blocks/offset";
 inline constexpr const char* warning_texts = "/warnings/text";
+inline constexpr const char* pairs_group = "/pairs";
 inline constexpr const char* coverage_group = "/coverage";
 
 }  // namespace lcsk::io::layout

@@ -2,10 +2,18 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
+#include <algorithm>
 #include <ctime>
 
 namespace lcsk::io {
+
+std::int64_t newest_format_version() {
+    int newest = 1;
+    for (const Measure measure : engine::all_measures()) {
+        newest = std::max(newest, engine::definition_of(measure).format_version());
+    }
+    return newest;
+}
 
 std::vector<std::string> partial_results_warnings(const ResultsHeader& header) {
     std::vector<std::string> warnings;
@@ -28,18 +36,9 @@ std::string utc_now() {
     return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", &fields)};
 }
 
-PairRow make_pair_row(std::int64_t a, std::int64_t b, const Result& result, Measure measure, double seconds) {
-    return {.a = a,
-            .b = b,
-            .score = result.score,
-            .similarity = result.similarity,
-            .seconds = seconds,
-            .ani = result.ani,
-            .aligned_a = result.aligned_a,
-            .aligned_b = result.aligned_b,
-            .algorithm = result.algorithm,
-            .strand = static_cast<std::int8_t>(result.strand),
-            .status = measure == Measure::ani && std::isnan(result.ani) ? Status::too_little_aligned : Status::ok};
+double main_value(const PairRow& row, const engine::MeasureDefinition& measure) {
+    const std::optional<std::size_t> column = measure.main_column();
+    return column ? row.columns[*column] : row.similarity;
 }
 
 }  // namespace lcsk::io

@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstdint>
-#include <limits>
 #include <map>
 #include <span>
 #include <string>
@@ -11,36 +10,31 @@
 #include <vector>
 
 #include "engine/core/sequence.hpp"
-#include "lcsk/lcsk.hpp"
+#include "engine/measures.hpp"
 
 namespace lcsk::io {
 
-inline constexpr std::int64_t results_format_version = 1;
-inline constexpr std::int64_t missing_count = -1;
-inline constexpr double missing_fraction = std::numeric_limits<double>::quiet_NaN();
+using engine::missing_count;
+using engine::missing_value;
+using engine::Status;
 
-// The values and the words are stored, so new ones go at the end.
-enum class Status : std::uint8_t {
-    ok,
-    unreadable_input,    // under keep_going, one of the two could not be read: every value is missing
-    too_little_aligned,  // `ani` alone is missing
-};
-inline constexpr std::array<std::string_view, 3> status_names{"ok", "unreadable_input", "too_little_aligned"};
+// Results files and journals share their version. Each is written in the earliest that has its measure's columns.
+// This program reads up to the version that it can write.
+std::int64_t newest_format_version();
 
 // Which pairs a job has.
 enum class Pairing : std::uint8_t { all_against_all, against_references, listed };
 inline constexpr std::array<std::string_view, 3> pairing_names{"all-against-all", "references", "list"};
 
-// The root attributes.
-struct ResultsHeader {
+// These are the root attributes.
+struct ResultsHeader : engine::RowOptions {
+    std::int64_t format_version = 1;  // It is that of the file that the header was read from.
     std::int64_t k = 0;
     Measure measure = Measure::lcsk;
     Alphabet alphabet = Alphabet::dna;
     std::string unit = "file";
     Strand strand = Strand::both;
     bool chains = false;
-    double min_similarity = 0;
-    double min_ani = 0;
 
     Pairing pairing = Pairing::all_against_all;
     std::int64_t pairs_total = 0;  // of the job, or of this shard of it, with or without a row
@@ -54,6 +48,8 @@ struct ResultsHeader {
     std::string started;    // as utc_now() gives them
     std::string finished;
     double seconds = 0;  // on the clock, of the run that wrote the file
+
+    const engine::MeasureDefinition& definition() const { return engine::definition_of(measure); }
 };
 
 // Says so where the results are only part of their job: unfinished, or a shard.
@@ -95,24 +91,15 @@ struct Overview {
 // The columns of /coverage by name. They may differ in length; their meaning is the business of whoever runs jobs.
 using CoverageColumns = std::map<std::string, std::vector<std::int64_t>>;
 
-struct PairRow {
-    std::int64_t a = 0;  // rows of the sequences
+struct PairRow : engine::Values {
+    std::int64_t a = 0;  // These two are rows of the sequences.
     std::int64_t b = 0;
-    std::int64_t score = missing_count;
-    double similarity = missing_fraction;
-    double seconds = 0;
-    double ani = missing_fraction;
-    double aligned_a = missing_fraction;
-    double aligned_b = missing_fraction;
-    std::uint32_t run_count = 0;  // how many of its batch's runs and blocks are this pair's
+    std::uint32_t run_count = 0;  // So many of its batch's runs and blocks are this pair's.
     std::uint32_t block_count = 0;
-    Algorithm algorithm = Algorithm::automatic;
-    std::int8_t strand = 1;
-    Status status = Status::ok;
 };
 
-// The row of a computed pair, with the status that its values imply.
-PairRow make_pair_row(std::int64_t a, std::int64_t b, const Result& result, Measure measure, double seconds);
+// Gives the value that says how alike the two are, in the unit of the measure's main column.
+double main_value(const PairRow& row, const engine::MeasureDefinition& measure);
 
 // Consecutive pairs. Their runs lie end to end in the order of the rows, and so do their blocks.
 struct PairBatch {

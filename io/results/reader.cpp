@@ -49,13 +49,14 @@ ResultsHeader read_header(const hdf5::File& file, const fs::path& path) {
     if (format != layout::format_name) refuse_foreign(path, "it is an HDF5 file of another kind");
     std::int64_t version = 0;
     file.read_attribute("format_version", version);
-    if (version > results_format_version) {
+    if (version > newest_format_version()) {
         throw InputError(fmt::format("{} has format version {}, and this lcsk reads up to version {}: use a newer lcsk",
-                                     path.string(), version, results_format_version));
+                                     path.string(), version, newest_format_version()));
     }
 
     ResultsHeader header;
-    layout::for_each_attribute(header, [&]<class Value>(const char* name, Value& value) {
+    header.format_version = version;
+    const auto read = [&]<class Value>(const char* name, Value& value) {
         if constexpr (std::is_enum_v<Value>) {
             std::string word;
             file.read_attribute(name, word);
@@ -70,6 +71,10 @@ ResultsHeader read_header(const hdf5::File& file, const fs::path& path) {
         } else {
             file.read_attribute(name, value);
         }
+    };
+    layout::for_each_attribute(header, read);
+    layout::for_each_added_attribute(header, [&](const char* name, auto& value) {
+        if (file.has_attribute(name)) read(name, value);
     });
     if (version < 1 || header.k < 1) throw hdf5::Error("format_version and k must be 1 or more");
     return header;
@@ -189,10 +194,12 @@ struct ResultsReader::State {
         : path(source),
           file(open_file(path)),
           overview(read_overview(file, path)),
-          pairs(file, layout::pair_fields(overview.header.measure)) {
+          pairs(file, layout::pair_fields(overview.header.definition(), [this](std::string_view column) {
+                    return std::ranges::count(file.members(layout::pairs_group), column) > 0;
+                })) {
         if (!overview.header.chains) return;
         runs.emplace(file, layout::run_fields(), layout::run_offsets, pairs.size());
-        if (overview.header.measure != Measure::ani) return;
+        if (!overview.header.definition().has_blocks()) return;
         blocks.emplace(file, layout::block_fields(), layout::block_offsets, pairs.size());
     }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <functional>
-#include <utility>
 #include <vector>
 
 #include "io/results/model.hpp"
@@ -27,21 +26,6 @@ public:
     // Gives every row in the job's order, in batches of bounded size, from one thread. It may be called again, and it
     // lets the sink's exceptions through.
     virtual void scan(Detail detail, const BatchSink& sink) = 0;
-};
-
-class MemoryResults final : public ResultsSource {
-public:
-    MemoryResults(Overview overview, std::vector<RecordRow> records, PairBatch pairs)
-        : overview_(std::move(overview)), records_(std::move(records)), pairs_(std::move(pairs)) {}
-
-    const Overview& overview() const override { return overview_; }
-    std::vector<RecordRow> records() override { return records_; }
-    void scan(Detail /*detail*/, const BatchSink& sink) override { sink(pairs_); }
-
-private:
-    Overview overview_;
-    std::vector<RecordRow> records_;
-    PairBatch pairs_;
 };
 
 }  // namespace lcsk::io

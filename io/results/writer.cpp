@@ -52,8 +52,9 @@ std::string shortened(const std::string& text) {
 
 void write_header(hdf5::File& file, const ResultsHeader& header) {
     file.write_attribute("format", layout::format_name);
-    file.write_attribute("format_version", results_format_version);
-    layout::for_each_attribute(header, [&]<class Value>(const char* name, const Value& value) {
+    const std::int64_t version = header.definition().format_version();
+    file.write_attribute("format_version", version);
+    const auto write = [&]<class Value>(const char* name, const Value& value) {
         if constexpr (std::is_enum_v<Value>) {
             file.write_attribute(name, layout::words<Value>()[static_cast<std::size_t>(value)]);
         } else if constexpr (std::is_same_v<Value, std::string>) {
@@ -63,7 +64,9 @@ void write_header(hdf5::File& file, const ResultsHeader& header) {
         } else {
             file.write_attribute(name, value);
         }
-    });
+    };
+    layout::for_each_attribute(header, write);
+    if (version > 1) layout::for_each_added_attribute(header, write);
 }
 
 void write_sequences(hdf5::File& file, const std::vector<SequenceRow>& sequences) {
@@ -90,14 +93,14 @@ void naming_failures(const std::filesystem::path& path, Action action) {
 
 // In the reverse of the order in which they must close.
 struct ResultsWriter::State {
-    State(const std::filesystem::path& destination, Measure measure, bool chains)
+    State(const std::filesystem::path& destination, const engine::MeasureDefinition& measure, bool chains)
         : path(destination),
           staged(destination, ".tmp"),
           file(hdf5::File::create(staged.temporary())),
           pairs(file, layout::pair_fields(measure)),
           records(file, layout::record_fields()) {
         if (chains) runs.emplace(file, layout::run_fields(), layout::run_offsets);
-        if (chains && measure == Measure::ani) blocks.emplace(file, layout::block_fields(), layout::block_offsets);
+        if (chains && measure.has_blocks()) blocks.emplace(file, layout::block_fields(), layout::block_offsets);
     }
 
     std::filesystem::path path;
@@ -113,7 +116,7 @@ struct ResultsWriter::State {
 };
 
 ResultsWriter::ResultsWriter(const std::filesystem::path& path, Measure measure, bool chains) {
-    naming_failures(path, [&] { state_ = std::make_unique<State>(path, measure, chains); });
+    naming_failures(path, [&] { state_ = std::make_unique<State>(path, engine::definition_of(measure), chains); });
 }
 
 ResultsWriter::~ResultsWriter() = default;

@@ -42,8 +42,7 @@ Options job_options(bool for_pair) {
 
 Options export_options() {
     const std::vector<std::string> formats(io::export_format_names.begin(), io::export_format_names.end());
-    std::vector<std::string> columns;
-    for (const io::Column& column : io::all_columns()) columns.emplace_back(column.name);
+    const std::vector<std::string> columns = io::all_column_names();
     return {{"format", "--format", 'f', word, "NAME", printing,
              "tsv (default), csv, matrix, phylip, triangle, chains, paf or strict-phylip", formats},
             {"columns", "--columns", 0, word, "LIST", printing,

@@ -48,7 +48,7 @@ void judge_inputs(const StoredInputs& inputs, bool chains, const std::string& re
 
 void check_row_count(const io::ResultsReader& reader, const std::string& results) {
     const io::ResultsHeader& header = reader.overview().header;
-    const bool keeps_all = header.min_similarity == 0 && header.min_ani == 0;
+    const bool keeps_all = header.definition().keeps_every_pair(header);
     if (keeps_all ? reader.row_count() == header.pairs_done : reader.row_count() <= header.pairs_done) return;
     throw io::WorkError(fmt::format("{} is damaged: it has {} rows for {} finished pairs", results, reader.row_count(),
                                     header.pairs_done));
@@ -64,7 +64,7 @@ Tally check_pairs(io::ResultsReader& reader, std::optional<StoredInputs>& inputs
         const SequencePtr a = inputs ? inputs->get(row.a) : nullptr;
         const SequencePtr b = inputs ? inputs->get(row.b) : nullptr;
         ++(a && b ? tally.chains_matched : tally.chains_unmatched);
-        return a && b ? fault_in_matches(runs, *a, *b, overview.header) : Fault();
+        return a && b ? fault_in_matches(row, runs, *a, *b, overview.header) : Fault();
     };
     reader.scan({.runs = true, .blocks = true}, [&](const io::PairBatch& batch) {
         batch.for_each([&](const io::PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {

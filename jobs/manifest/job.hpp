@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lcsk/lcsk.hpp"
+#include "engine/measure/measure.hpp"
 
 namespace lcsk::jobs {
 
@@ -39,7 +39,7 @@ struct Shard {
     std::uint32_t count = 1;
 };
 
-struct Job {
+struct Job : engine::RowOptions {
     std::filesystem::path manifest;  // empty where flags alone describe the job
 
     std::vector<Mention> sequences;
@@ -54,8 +54,6 @@ struct Job {
 
     Options options;  // k is filled in, and the strand is `forward` unless the alphabet is dna
     Unit unit = Unit::file;
-    double min_similarity = 0;
-    double min_ani = 0;
 
     std::optional<unsigned> threads;
     std::optional<std::uint64_t> memory_bytes;

@@ -53,8 +53,8 @@ io::ResultsHeader header_of(const Job& job, const std::string& command_line) {
     header.unit = name_of(job.unit);
     header.strand = job.options.strand;
     header.chains = job.options.chains;
-    header.min_similarity = job.min_similarity;
-    header.min_ani = job.min_ani;
+    static_cast<engine::RowOptions&>(header) = job;
+    header.format_version = header.definition().format_version();
     header.shard_index = job.shard ? job.shard->index : 0;
     header.shard_count = job.shard ? job.shard->count : 0;
     header.program_version = io::program_version();
@@ -73,8 +73,7 @@ std::unique_ptr<engine::Comparer> comparer_for(const Job& job, const Catalog& ca
         symbols += length;
         squares += length * length;
     }
-    return engine::make_comparer(job.options, symbols > 0 ? static_cast<std::uint64_t>(squares / symbols) : 0,
-                                 {job.min_similarity});
+    return engine::make_comparer(job.options, symbols > 0 ? static_cast<std::uint64_t>(squares / symbols) : 0, job);
 }
 
 Layout layout_of(io::ResultsHeader header, const Catalog& catalog, const engine::Comparer& comparer) {

@@ -21,9 +21,4 @@ Layout layout_of(io::ResultsHeader header, const Catalog& catalog, const engine:
 
 std::vector<io::RecordRow> records_of(const Catalog& catalog);
 
-// Whether a pair with these values gets a row.
-inline bool reaches_thresholds(const io::PairRow& row, const io::ResultsHeader& header) {
-    return row.similarity >= header.min_similarity && (header.min_ani <= 0 || row.ani >= header.min_ani);
-}
-
 }  // namespace lcsk::jobs

@@ -89,9 +89,8 @@ public:
 
         double rows = 0;
         tile->compare([&](std::size_t /*index*/, engine::Outcome&& outcome) {
-            const io::PairRow row =
-                io::make_pair_row(0, 0, engine::to_result(outcome, shop_.header.measure), shop_.header.measure, 0);
-            if (!outcome.computed || !reaches_thresholds(row, shop_.header)) return;
+            if (!outcome.computed || !shop_.header.definition().reaches_thresholds(outcome.values, shop_.header))
+                return;
             ++rows;
             const std::string chain = io::encode_chain(outcome.chain, outcome.blocks);
             rates.chain_bytes_for_second += static_cast<double>(chain.size()) / comparing;

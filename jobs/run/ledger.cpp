@@ -53,7 +53,8 @@ const Survey& Ledger::survey(const Catalog& catalog, const engine::Comparer& com
 void Ledger::begin(const std::string& workers) {
     if (survey_->to_do.empty()) return;
     const Layout& layout = survey_->layout;
-    journal_.emplace(paths_.journal, stored_.under_way() != nullptr ? stored_.journal->condition().good_end : 0);
+    journal_.emplace(paths_.journal, stored_.under_way() != nullptr ? stored_.journal->condition().good_end : 0,
+                     header_.format_version);
     const JournalSection* last = stored_.under_way();
     if (last != nullptr && last->layout().order() == layout.order() && same_results(last->layout(), layout)) {
         section_ = last->id();
@@ -87,7 +88,10 @@ void Ledger::note_rearranged(Content x, Content y) {
 }
 
 bool Ledger::file_is_up_to_date(const std::vector<io::RecordRow>& records) const {
-    return survey_->to_do.empty() && stored_.file && same_results(stored_.file->layout(), survey_->layout) &&
+    // The journal may hold rows that replace those of the file.
+    if (!stored_.file) return false;
+    if (stored_.journal && header_.definition().may_be_outdated(stored_.file->layout().header(), header_)) return false;
+    return survey_->to_do.empty() && same_results(stored_.file->layout(), survey_->layout) &&
            stored_.file->records() == records;
 }
 

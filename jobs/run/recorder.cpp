@@ -1,7 +1,5 @@
 #include "jobs/run/recorder.hpp"
 
-#include "jobs/pairs/describe.hpp"
-
 namespace lcsk::jobs {
 namespace {
 
@@ -41,11 +39,10 @@ std::shared_ptr<Recorder::Sheet> Recorder::open(std::vector<Span> spans) {
 
 void Recorder::put(Sheet& sheet, std::size_t index, const engine::Outcome& outcome) {
     Slot& slot = sheet.slots[index];
+    slot.row = {outcome.values};
     // Digits of time beyond a float's mean nothing, and would not compress.
-    slot.row = io::make_pair_row(
-        0, 0, engine::to_result({.values = outcome.values, .chain = {}, .blocks = {}}, header_.measure),
-        header_.measure, static_cast<float>(outcome.values.seconds));
-    slot.has_row = outcome.computed && reaches_thresholds(slot.row, header_);
+    slot.row.seconds = static_cast<float>(slot.row.seconds);
+    slot.has_row = outcome.computed && header_.definition().reaches_thresholds(slot.row, header_);
     slot.looks_rearranged = outcome.looks_rearranged;
     if (slot.has_row && header_.chains) slot.chain = io::encode_chain(outcome.chain, outcome.blocks);
     const bool crowded = !slot.chain.empty() && (waiting_chain_bytes_ += slot.chain.size()) > most_waiting_chain_bytes;

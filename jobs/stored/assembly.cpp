@@ -7,33 +7,12 @@
 #include "io/error.hpp"
 #include "io/results/writer.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/pairs/describe.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
 constexpr std::size_t batch_rows = 4096;
 constexpr std::size_t batch_runs = 65'536;
-
-template <class Piece>
-void restore_order(std::vector<Piece>& pieces) {
-    const auto by_start = [](const Piece& left, const Piece& right) { return left.a_start < right.a_start; };
-    if (!pieces.empty() && pieces.front().strand < 0) std::reverse(pieces.begin(), pieces.end());
-    if (!std::is_sorted(pieces.begin(), pieces.end(), by_start))
-        std::stable_sort(pieces.begin(), pieces.end(), by_start);
-}
-
-// The same result, as it reads with B first.
-void exchange_sides(io::PairRow& row, std::vector<Run>& runs, std::vector<Block>& blocks) {
-    std::swap(row.aligned_a, row.aligned_b);
-    for (Run& run : runs) std::swap(run.a_start, run.b_start);
-    for (Block& block : blocks) {
-        std::swap(block.a_start, block.b_start);
-        std::swap(block.a_end, block.b_end);
-    }
-    restore_order(runs);
-    restore_order(blocks);
-}
 
 std::filesystem::path temporary_folder() {
     const char* folder = std::getenv("TMPDIR");
@@ -53,11 +32,13 @@ Assembly::Assembly(const Layout& layout, const std::filesystem::path& scratch_fo
 }
 
 void Assembly::add(Source& source) {
-    const bool chains = layout_.header().chains;
+    const io::ResultsHeader& wanted = layout_.header();
+    const bool chains = wanted.chains;
     if (chains && !source.layout().header().chains) return;
     const std::vector<Content> numbers = source.layout().numbers_in(layout_);
     source.for_each_row(chains, [&](io::PackedRow row) {
         stop_.check();
+        if (wanted.definition().is_outdated(row.values, source.layout().header(), wanted)) return;
         row.values.a = numbers[row.values.a];
         row.values.b = numbers[row.values.b];
         if (!chains) row.chain = {};
@@ -66,7 +47,7 @@ void Assembly::add(Source& source) {
 }
 
 void Assembly::add(const io::PackedRow& row) {
-    if (!reaches_thresholds(row.values, layout_.header())) return;
+    if (!layout_.header().definition().reaches_thresholds(row.values, layout_.header())) return;
     layout_.find_places(row.values.a, row.values.b, places_);
     store(row, places_);
 }
@@ -79,6 +60,7 @@ void Assembly::store(const io::PackedRow& row, std::span<const Place> places) {
 }
 
 std::uint64_t Assembly::scan(const io::BatchSink& sink) {
+    const engine::MeasureDefinition& measure = layout_.header().definition();
     io::PairBatch batch;
     std::vector<Run> runs;
     std::vector<Block> blocks;
@@ -88,7 +70,10 @@ std::uint64_t Assembly::scan(const io::BatchSink& sink) {
         auto [row, chain] = io::read_row(reader);
         io::decode_chain(chain, runs, blocks);
         const RowPair pair = layout_.pair_at(place);
-        if (layout_.content_of(pair.a) != row.a) exchange_sides(row, runs, blocks);
+        if (layout_.content_of(pair.a) != row.a) {
+            measure.swap_sides(row);
+            engine::swap_sides(runs, blocks);
+        }
         row.a = pair.a;
         row.b = pair.b;
         batch.add(row, runs, blocks);
@@ -108,7 +93,7 @@ std::uint64_t Assembly::write(const std::filesystem::path& path, std::span<const
     const std::uint64_t rows = scan([&](const io::PairBatch& batch) { writer.append(batch); });
     io::Overview overview = layout_.overview();
     io::ResultsHeader& header = overview.header;
-    if (header.min_similarity <= 0 && header.min_ani <= 0 && std::cmp_not_equal(rows, header.pairs_total)) {
+    if (header.definition().keeps_every_pair(header) && std::cmp_not_equal(rows, header.pairs_total)) {
         throw io::WorkError(fmt::format("{} was not written: the stored work has {} for {}", path.string(),
                                         counted(rows, "row"), counted(header.pairs_total, "pair")));
     }

@@ -118,12 +118,9 @@ std::vector<std::string> find_losses(const Source& source, bool is_file, const L
     const io::ResultsHeader& before = source.layout().header();
     const io::ResultsHeader& now = job.header();
     if (before.chains && !now.chains) losses.emplace_back("its chains, since the job has `chains` off");
-    const auto compare_threshold = [&](std::string_view key, double stored, double raised) {
-        if (raised <= stored) return;
-        losses.push_back(fmt::format("any rows under {} = {}, which was {}", key, raised, stored));
-    };
-    compare_threshold("min_similarity", before.min_similarity, now.min_similarity);
-    compare_threshold("min_ani", before.min_ani, now.min_ani);
+    for (const std::string& threshold : now.definition().raised_thresholds(before, now)) {
+        losses.push_back("any rows under " + threshold);
+    }
     return losses;
 }
 
@@ -145,13 +142,18 @@ std::string changed_meanings(const io::ResultsHeader& stored, const io::ResultsH
     return before.empty() ? "" : fmt::format("{}, and this job has {}", first_few(before), first_few(now));
 }
 
+engine::RowOptions lasting_row_options(engine::RowOptions options) {
+    options.refresh = false;
+    return options;
+}
+
 bool same_pairs(const PairSet& a, const PairSet& b) {
     return a.shape == b.shape && a.queries == b.queries && a.references == b.references && a.listed == b.listed;
 }
 
 bool same_results(const Layout& a, const Layout& b) {
     const auto settings = [](const io::ResultsHeader& header) {
-        return std::tie(header.chains, header.min_similarity, header.min_ani, header.shard_index, header.shard_count);
+        return std::tuple(header.chains, lasting_row_options(header), header.shard_index, header.shard_count);
     };
     return changed_meanings(a.header(), b.header()).empty() && settings(a.header()) == settings(b.header()) &&
            a.sequences() == b.sequences() && same_pairs(a.pairs(), b.pairs()) &&

@@ -118,8 +118,8 @@ std::string job_difference(const Layout& shard, const Layout& job) {
     const io::ResultsHeader& theirs = job.header();
     if (const std::string meanings = changed_meanings(ours, theirs); !meanings.empty()) return "it has " + meanings;
     if (ours.chains != theirs.chains) return "they differ in `chains`";
-    if (ours.min_similarity != theirs.min_similarity || ours.min_ani != theirs.min_ani)
-        return "their thresholds differ";
+    if (ours.scores != theirs.scores) return "they differ in `scores`";
+    if (lasting_row_options(ours) != lasting_row_options(theirs)) return "their thresholds differ";
     if (shard.sequences().size() != job.sequences().size()) {
         return fmt::format("it has {}, not {}", counted(shard.sequences().size(), "sequence"), job.sequences().size());
     }

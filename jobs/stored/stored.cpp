@@ -5,7 +5,6 @@
 #include "io/error.hpp"
 #include "io/results/staged_file.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/pairs/describe.hpp"
 #include "jobs/stored/changes.hpp"
 
 namespace lcsk::jobs {
@@ -16,22 +15,23 @@ namespace fs = std::filesystem;
 // In the source's numbers.
 ContentPairs settled_by(Source& source, const io::ResultsHeader& job, std::uint64_t row_limit) {
     const io::ResultsHeader& stored = source.layout().header();
-    const bool has_every_row = stored.min_similarity <= job.min_similarity && stored.min_ani <= job.min_ani;
-    const bool rows_suffice = stored.chains || !job.chains;
-    if (has_every_row && rows_suffice) return source.finished();
-    if (!rows_suffice && (!has_every_row || (job.min_similarity <= 0 && job.min_ani <= 0))) return {};
+    const engine::MeasureDefinition& measure = job.definition();
+    const bool has_every_row = measure.has_every_row(stored, job);
+    const bool lacks_chains = job.chains && !stored.chains;
+    if (has_every_row && !lacks_chains && !measure.may_be_outdated(stored, job)) return source.finished();
+    if (lacks_chains && (!has_every_row || measure.keeps_every_pair(job))) return {};
 
-    // Either a threshold went down, and only the pairs with rows are settled; or chains are now wanted, and only
-    // the pairs that get no row are.
-    ContentPairs with_rows;
+    // Where every row is there, the exceptions are the pairs to compute again. Otherwise a threshold went down, and
+    // the exceptions are the pairs that are settled, by a row that still holds.
+    ContentPairs exceptions;
     std::uint64_t rows = 0;
     source.for_each_row(false, [&](const io::PackedRow& row) {
-        if ((rows_suffice || reaches_thresholds(row.values, job)) && ++rows <= row_limit) {
-            with_rows.add_pair(row.values.a, row.values.b);
-        }
+        const bool compute_again = measure.is_outdated(row.values, stored, job) ||
+                                   (lacks_chains && measure.reaches_thresholds(row.values, job));
+        if (compute_again == has_every_row && ++rows <= row_limit) exceptions.add_pair(row.values.a, row.values.b);
     });
-    if (rows_suffice) return with_rows;
-    return rows <= row_limit ? source.finished().without(with_rows) : ContentPairs();
+    if (!has_every_row) return exceptions;
+    return rows <= row_limit ? source.finished().without(exceptions) : ContentPairs();
 }
 
 std::unique_ptr<FileSource> open_checked(const fs::path& path) {

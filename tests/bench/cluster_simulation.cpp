@@ -75,7 +75,7 @@ Recording time_recording(const jobs::Layout& layout, const std::filesystem::path
             const auto a = static_cast<std::int64_t>(random() % (genomes - 1));
             const auto b = static_cast<std::int64_t>(a + 1 + random() % (genomes - 1 - a));
             const auto score = static_cast<std::int64_t>(10'000 + random() % 100'000);
-            io::write_row(writer, {{a, b, score, static_cast<double>(score) / 125'000, 1e-3}, {}});
+            io::write_row(writer, {{{score, static_cast<double>(score) / 125'000, 1e-3}, a, b}, {}});
         }
         const engine::Stopwatch empty;
         journal.append_entry(0, io::encode_entry({{{0, 64, 64, 128}}, {}}));

@@ -82,19 +82,9 @@ BOOST_AUTO_TEST_CASE(rows_and_chains_come_back_as_they_were) {
     const std::vector<Run> runs{{0, 3'999'999'000, 16, -1}, {40, 7, 1'000'000, 1}};
     const std::vector<Block> blocks{{1, 2, 3, 4, -1, 5, 6}};
     const std::string chain = encode_chain(runs, blocks);
-    const PairRow row{4'000'000'000,
-                      2,
-                      7,
-                      0.25,
-                      1e-7,
-                      missing_fraction,
-                      1.5,
-                      2.5,
-                      0,
-                      0,
-                      Algorithm::dp_4r,
-                      -1,
-                      Status::too_little_aligned};
+    PairRow row{{7, 0.25, 1e-7, {}, Algorithm::dp_4r, -1, Status::too_little_aligned}, 4'000'000'000, 2};
+    row.columns[1] = 1.5;
+    row.columns[4] = 2.5;
     std::string rows;
     ByteWriter writer(rows);
     write_row(writer, {row, chain});
@@ -105,10 +95,10 @@ BOOST_AUTO_TEST_CASE(rows_and_chains_come_back_as_they_were) {
     ByteReader reader(entry.rows);
     const PackedRow back = read_row(reader);
     const auto fields = [](const PairRow& r) {
-        return std::tie(r.a, r.b, r.score, r.similarity, r.seconds, r.aligned_a, r.aligned_b, r.algorithm, r.strand,
+        return std::tie(r.a, r.b, r.score, r.similarity, r.seconds, r.columns[1], r.columns[4], r.algorithm, r.strand,
                         r.status);
     };
-    BOOST_CHECK(reader.at_end() && fields(back.values) == fields(row) && std::isnan(back.values.ani));
+    BOOST_CHECK(reader.at_end() && fields(back.values) == fields(row) && std::isnan(back.values.columns[0]));
     std::vector<Run> runs_back;
     std::vector<Block> blocks_back;
     decode_chain(back.chain, runs_back, blocks_back);

@@ -63,18 +63,18 @@ Contents random_contents(std::size_t rows) {
         std::vector<Run> runs(row == 5 && rows > 1000 ? 70'000 : below(3));
         for (Run& run : runs) run = {below(1L << 33), below(1L << 33), below(99), below(2) == 0 ? 1 : -1};
         const std::vector<Block> blocks(below(2), {below(9), below(99), below(9), below(99), -1, below(9), below(99)});
-        made.pairs.add({.a = below(7),
-                        .b = below(7),
-                        .score = below(1L << 33) - 1,
-                        .similarity = static_cast<double>(below(1000)) / 999,
-                        .seconds = 1e-6 * static_cast<double>(row),
-                        .ani = row % 3 == 0 ? missing_fraction : 99.5,
-                        .aligned_a = static_cast<double>(below(100)),
-                        .aligned_b = static_cast<double>(below(100)),
-                        .algorithm = static_cast<Algorithm>(below(8)),
-                        .strand = static_cast<std::int8_t>(below(2) * 2 - 1),
-                        .status = static_cast<Status>(below(3))},
-                       runs, blocks);
+        PairRow pair{{.score = below(1L << 33) - 1,
+                      .similarity = static_cast<double>(below(1000)) / 999,
+                      .seconds = 1e-6 * static_cast<double>(row),
+                      .algorithm = static_cast<Algorithm>(below(8)),
+                      .strand = static_cast<std::int8_t>(below(2) * 2 - 1),
+                      .status = static_cast<Status>(below(3))},
+                     below(7),
+                     below(7)};
+        for (std::size_t column = 0; column < header.definition().columns().size(); ++column) {
+            if (below(3) > 0) pair.columns[column] = static_cast<double>(below(100));
+        }
+        made.pairs.add(pair, runs, blocks);
     }
     return made;
 }
@@ -104,9 +104,9 @@ Contents read(const fs::path& path) {
 
 bool same(const Contents& x, const Contents& y) {
     const auto values = [](const PairRow& row) {
-        return std::tuple(row.a, row.b, row.score, row.similarity, row.seconds, std::bit_cast<std::uint64_t>(row.ani),
-                          row.aligned_a, row.aligned_b, row.run_count, row.block_count, row.algorithm, row.strand,
-                          row.status);
+        return std::tuple(row.a, row.b, row.score, row.similarity, row.seconds,
+                          std::bit_cast<std::array<std::uint64_t, engine::max_columns>>(row.columns), row.run_count,
+                          row.block_count, row.algorithm, row.strand, row.status);
     };
     const auto settings = [](const ResultsHeader& header) {
         return std::tie(header.k, header.measure, header.chains, header.min_ani, header.pairing, header.command_line,
