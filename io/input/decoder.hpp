@@ -1,4 +1,4 @@
-// What the four decompressors share: the walk over a file's members, and the checks that their libraries leave out.
+// The four decompressors share the walk over a file's members, and the checks that their libraries leave out.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +10,7 @@
 
 namespace lcsk::io {
 
-class Decoder : public Source {
+class Decoder : public ByteSource {
 public:
     Decoder(Stream input, Compression compression) : input_(std::move(input)), compression_(compression) {}
     Decoder(const Decoder&) = delete;

@@ -14,7 +14,7 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t magic_bytes = 10;
 // A web server may compress a compressed file once more. Some files decompress to themselves, so there is a limit.
-constexpr int most_layers = 3;
+constexpr int max_layers = 3;
 
 constexpr std::array compression_names{"plain"sv, "gzip"sv, "xz"sv, "bzip2"sv, "zstd"sv};
 
@@ -41,16 +41,16 @@ Stream decompressed(Stream stream, std::uint64_t memory_bytes) {
     for (int layer = 0;; ++layer) {
         const Compression compression = compression_of(stream.peek(magic_bytes));
         if (compression == Compression::none) return stream;
-        if (layer == most_layers) file.refuse(fmt::format("compressed more than {} times over", most_layers));
+        if (layer == max_layers) file.refuse(fmt::format("compressed more than {} times over", max_layers));
         stream = Stream(file, make_decoder(compression, std::move(stream), memory_bytes));
     }
 }
 
 std::uint64_t likely_decompressed_bytes(InputFile& file) {
-    constexpr std::uint64_t usual_ratio = 5;  // DNA shrinks to a quarter at best, unless it repeats
+    constexpr std::uint64_t usual_ratio = 5;  // DNA shrinks to a quarter at best, unless it repeats.
     const std::uint64_t size = file.size().value_or(0);
     std::array<char, magic_bytes> bytes{};
-    if (size <= Stream::longest_look_ahead) return size;
+    if (size <= Stream::max_look_ahead) return size;
     const Compression compression = compression_of({bytes.data(), file.read_at(0, bytes)});
     if (compression == Compression::none) return size;
 
@@ -77,15 +77,22 @@ std::size_t Decoder::read(std::span<char> into) {
 }
 
 bool Decoder::find_member() {
-    // Tapes and xz pad with zeros.
+    std::uint64_t zeros = 0;
     for (std::string_view ahead = input_.peek(); ahead.starts_with('\0'); ahead = input_.peek()) {
-        input_.consume(std::min(ahead.find_first_not_of('\0'), ahead.size()));
+        const std::size_t count = std::min(ahead.find_first_not_of('\0'), ahead.size());
+        input_.consume(count);
+        zeros += count;
     }
     const std::string_view head = input_.peek(magic_bytes);
+    // Tapes pad the end of a file with zeros.
     if (head.empty()) {
         end_file();
         return false;
     }
+    // xz allows zeros between its members, in fours. Fewer than the smallest member has cannot stand for a lost one.
+    constexpr std::uint64_t smallest_xz_member_bytes = 32;
+    const bool is_padding = compression_ == Compression::xz && zeros % 4 == 0 && zeros < smallest_xz_member_bytes;
+    if (zeros > 0 && !is_padding) damaged(fmt::format("{} zero bytes stand between two of its members", zeros));
     if (compression_of(head) != compression_) damaged("other data follows it");
     begin_member();
     in_member_ = true;

@@ -1,4 +1,4 @@
-// Compression, known by content. Every member is read and every checksum verified; damage throws InputError.
+// Compression is known by content. Every member is read and every checksum verified; damage throws InputError.
 #pragma once
 
 #include <cstdint>
@@ -11,13 +11,13 @@ namespace lcsk::io {
 
 enum class Compression { none, gzip, xz, bzip2, zstd };
 
-// The first ten bytes tell.
+// The first ten bytes are enough.
 Compression compression_of(std::string_view head);
 
 // Takes off every layer of compression, if there is any. No decoder's window may need more than `memory_bytes`.
 Stream decompressed(Stream stream, std::uint64_t memory_bytes);
 
-// A guess at the size after decompression, for reserving memory; 0 where there is none.
+// Guesses the size after decompression, for reserving memory. Returns 0 for a pipe.
 std::uint64_t likely_decompressed_bytes(InputFile& file);
 
 }  // namespace lcsk::io

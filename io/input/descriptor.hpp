@@ -6,7 +6,7 @@
 
 namespace lcsk::io {
 
-// An open file descriptor, or a negative number for none.
+// Owns an open file descriptor. A negative number stands for none.
 class Descriptor {
 public:
     explicit Descriptor(int number = -1) : number_(number) {}

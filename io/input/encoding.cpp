@@ -13,7 +13,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// The no-break space, the zero-width space, and the mark that `cat` leaves in the middle of a file.
+// These are the no-break space, the zero-width space, and the mark that `cat` leaves in the middle of a file.
 constexpr std::array wide_blanks{"\xC2\xA0"sv, "\xE2\x80\x8B"sv, byte_order_mark};
 
 // Ctrl-Z ends a DOS file.
@@ -47,7 +47,7 @@ private:
     iconv_t handle_;
 };
 
-class WideText final : public Source {
+class WideText final : public ByteSource {
 public:
     WideText(Stream input, const char* encoding)
         : input_(std::move(input)), encoding_(encoding), converter_(encoding) {}
@@ -83,7 +83,7 @@ const char* wide_encoding(std::string_view head) {
     return zeros == "000x000x" ? "UTF-32BE" : nullptr;
 }
 
-// The bytes of the well-formed character that `text` starts with, or 0 (Unicode, table 3-7).
+// Returns the size of the well-formed character that `text` starts with, or 0 (Unicode, table 3-7).
 std::size_t character_bytes(std::string_view text) {
     const auto byte = [&](std::size_t index) { return static_cast<unsigned char>(text[index]); };
     const unsigned lead = byte(0);
@@ -124,7 +124,7 @@ std::string valid_utf8(std::string_view text) {
     std::string converted(3 * text.size(), '\0');
     std::span<char> room = converted;
     for (converter.convert(text, room); !text.empty(); converter.convert(text, room)) {
-        // One of the five bytes that have no meaning there.
+        // Five bytes have no meaning in Windows-1252, and this is one.
         text.remove_prefix(1);
         room[0] = '?';
         room = room.subspan(1);
@@ -157,6 +157,43 @@ std::string lower_case(std::string_view text) {
     std::string lower(text);
     for (char& letter : lower) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter + 32) : letter;
     return lower;
+}
+
+bool is_digits(std::string_view text) {
+    return !text.empty() && text.find_first_not_of("0123456789") == text.npos;
+}
+
+bool is_one_of(std::string_view word, std::string_view words) {
+    for (std::size_t start = 0, end = 0; start < words.size(); start = end + 1) {
+        end = std::min(words.find(' ', start), words.size());
+        if (words.substr(start, end - start) == word) return true;
+    }
+    return false;
+}
+
+std::string replaced(std::string text, std::string_view from, std::string_view to) {
+    if (text.find(from) == text.npos) return text;
+    std::string result;
+    std::size_t start = 0;
+    for (std::size_t at = 0; (at = text.find(from, start)) != text.npos; start = at + from.size()) {
+        result.append(text, start, at - start).append(to);
+    }
+    return result.append(text, start);
+}
+
+std::vector<std::string_view> words_of(std::string_view line) {
+    std::vector<std::string_view> words;
+    while (!(line = trimmed(line)).empty()) {
+        words.push_back(line.substr(0, line.find_first_of(" \t")));
+        line.remove_prefix(words.back().size());
+    }
+    return words;
+}
+
+std::string_view take_line(std::string_view& text) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    return line;
 }
 
 std::string printable(std::string_view text) {

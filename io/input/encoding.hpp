@@ -1,8 +1,9 @@
-// Character encodings: all text becomes UTF-8.
+// Turns all text into UTF-8, and has the small functions on text that the readers share.
 #pragma once
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "io/input/stream.hpp"
 
@@ -13,18 +14,32 @@ inline constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 // Converts UTF-16 and UTF-32, with or without a byte-order mark, and drops the mark. Anything else passes as it is.
 Stream as_utf8(Stream stream);
 
-// The text itself where it is UTF-8, and otherwise read as Windows-1252, which Latin-1 is part of.
+// Returns UTF-8 as it is, and reads anything else as Windows-1252, which Latin-1 is part of.
 std::string valid_utf8(std::string_view text);
 
-// The bytes of the blank that `text` starts with, or 0: ASCII's, and those that word processors and web pages leave.
+// Returns the size of the blank that `text` starts with, or 0. The blanks of word processors and web pages count too.
 std::size_t leading_blank_bytes(std::string_view text);
 
-// Without blanks at either end.
+// Removes the blanks at both ends.
 std::string_view trimmed(std::string_view text);
 
 std::string lower_case(std::string_view text);
 
-// For quoting in a message: valid UTF-8 of bounded length, with control characters spelled out.
+// Returns whether the text is one or more digits and nothing else.
+bool is_digits(std::string_view text);
+
+// Returns whether `word` is among `words`, which are separated by single spaces.
+bool is_one_of(std::string_view word, std::string_view words);
+
+std::string replaced(std::string text, std::string_view from, std::string_view to);
+
+// Splits a line at spaces and tabs.
+std::vector<std::string_view> words_of(std::string_view line);
+
+// Removes the first line from `text`, and returns it without its newline.
+std::string_view take_line(std::string_view& text);
+
+// Makes text fit to quote in a message: valid UTF-8 of bounded length, with control characters spelled out.
 std::string printable(std::string_view text);
 
 }  // namespace lcsk::io

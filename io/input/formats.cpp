@@ -7,6 +7,7 @@
 #include <span>
 
 #include "io/input/encoding.hpp"
+#include "io/input/file_names.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -46,14 +47,12 @@ constexpr std::array binary_signatures{
     Signature{"{\\rtf", "an RTF document", save_as_text},
 };
 
-// In lower case.
+// These are in lower case.
 constexpr std::array text_signatures{
     Signature{"<?xml", "XML, such as a server's error message", download_again},
     Signature{"<", "an HTML page", download_again},
     Signature{"{", "JSON, such as a server's error message", download_again},
     Signature{"version https://git-lfs", "a Git LFS pointer", "fetch the file with `git lfs pull`"},
-    Signature{"id   ", "an EMBL or UniProt flat file", "convert it to FASTA or GenBank"},
-    Signature{"##gff", "a GFF file", "give the FASTA file that it annotates"},
     Signature{"##fileformat=vcf", "a VCF file", "apply it to its reference with `bcftools consensus`"},
     Signature{"@hd\tvn:", "a SAM file", use_samtools},
     Signature{"@sq\tsn:", "a SAM file", use_samtools},
@@ -63,17 +62,7 @@ constexpr std::array text_signatures{
     Signature{"#nexus", "a NEXUS file", convert},
     Signature{"#mega\n", "a MEGA file", convert},
     Signature{"##maf", "a MAF alignment", convert},
-    Signature{">p1;", "a PIR file", convert},
-    Signature{">dl;", "a PIR file", convert},
 };
-
-constexpr std::array compression_endings{".gz"sv, ".bgz"sv, ".bgzf"sv, ".gzip"sv,
-                                         ".xz"sv, ".bz2"sv, ".zst"sv,  ".zstd"sv};
-constexpr std::array sequence_endings{".fa"sv,      ".fasta"sv, ".fna"sv,   ".fas"sv, ".fsa"sv, ".ffn"sv,
-                                      ".frn"sv,     ".faa"sv,   ".mfa"sv,   ".afa"sv, ".pep"sv, ".fsa_nt"sv,
-                                      ".seq"sv,     ".fq"sv,    ".fastq"sv, ".gb"sv,  ".gbk"sv, ".gbff"sv,
-                                      ".genbank"sv, ".gbf"sv,   ".gp"sv,    ".gpff"sv};
-constexpr std::array text_endings{".txt"sv};
 
 std::optional<std::string> match(std::span<const Signature> signatures, std::string_view head) {
     for (const Signature& signature : signatures) {
@@ -82,21 +71,6 @@ std::optional<std::string> match(std::span<const Signature> signatures, std::str
         }
     }
     return std::nullopt;
-}
-
-// A name that is nothing but an ending keeps it.
-bool remove_ending(std::string_view& name, std::span<const std::string_view> endings) {
-    const std::size_t dot = name.rfind('.');
-    if (dot == std::string_view::npos || dot == 0) return false;
-    if (std::find(endings.begin(), endings.end(), lower_case(name.substr(dot))) == endings.end()) return false;
-    name = name.substr(0, dot);
-    return true;
-}
-
-std::string_view without_compression_endings(std::string_view name) {
-    while (remove_ending(name, compression_endings)) {
-    }
-    return name;
 }
 
 std::size_t count_of(std::string_view text, std::string_view characters) {
@@ -123,9 +97,39 @@ bool is_like_prose(std::string_view line) {
     return false;
 }
 
+// A PIR record is ">P1;name", a line of description, and a sequence that ends with '*'. A FASTA header may start the
+// same way, so the lines below it decide.
+bool is_pir(std::string_view head) {
+    const std::string_view header = take_line(head);
+    if (!is_one_of(header.substr(0, 4), ">P1; >F1; >DL; >DC; >RL; >RC; >N1; >N3; >XX;")) return false;
+    const std::string_view second = trimmed(take_line(head));
+    const std::string_view rest = trimmed(head.substr(0, head.find('>')));
+    if (rest.empty() || second.starts_with('>') || second.starts_with(';')) return false;
+    const bool is_description = is_like_prose(second) || second.find_first_of(",:()_") != second.npos;
+    // No line of wrapped FASTA is shorter than the next.
+    const bool is_short = !second.empty() && second.size() < trimmed(rest.substr(0, rest.find('\n'))).size();
+    if (rest.ends_with('*')) return is_description || is_short;
+    return is_description && count_of(second, "EFIJLOPQZefijlopqz") > 0 && count_of(second, "aeiou") > 0;
+}
+
+// NCBI's feature tables have ">Feature" lines, and under them a start, an end and a kind of feature.
+bool is_feature_table(std::string_view head) {
+    if (!head.starts_with(">Feature")) return false;
+    while (head.starts_with(">Feature") || head.starts_with('\n')) take_line(head);
+    const std::vector<std::string_view> words = words_of(take_line(head));
+    const auto is_position = [](std::string_view word) { return count_of(word, "<>0123456789") == word.size(); };
+    return words.size() == 3 && is_position(words[0]) && is_position(words[1]);
+}
+
+bool is_gff_feature(std::string_view line) {
+    const std::vector<std::string_view> words = words_of(line);
+    return count_of(line, "\t") >= 7 && words.size() >= 8 && is_digits(words[3]) && is_digits(words[4]) &&
+           is_one_of(words[6], "+ - . ?");
+}
+
 }  // namespace
 
-std::optional<std::string> complaint_about_binary(std::string_view head) {
+std::optional<std::string> why_not_text(std::string_view head) {
     if (auto known = match(binary_signatures, head)) return known;
     // NCBI joins the titles of a header with Ctrl-A, and DOS ends a file with Ctrl-Z.
     const auto is_binary = [](unsigned char byte) {
@@ -133,14 +137,24 @@ std::optional<std::string> complaint_about_binary(std::string_view head) {
     };
     const std::string_view start = head.substr(0, 256);
     if (std::none_of(start.begin(), start.end(), is_binary)) return std::nullopt;
+    if (start.find("\x1B[") != start.npos) {
+        return "holds a terminal's colour codes; write it again without them, as `ls --color=never` does";
+    }
+    if (std::ranges::count_if(start, is_binary) <= 2 && valid_utf8(start) == start && start.find('\n') != start.npos) {
+        const std::string_view::iterator stray = std::ranges::find_if(start, is_binary);
+        return fmt::format("line {} has the control character {}; remove it, unless the file is truncated or corrupt",
+                           1 + std::count(start.begin(), stray, '\n'), printable({stray, 1}));
+    }
     return "binary data, not text: it is truncated or corrupt, or else needs alphabet = \"bytes\"";
 }
 
-std::optional<std::string> complaint_about_text(std::string_view head) {
+std::optional<std::string> why_not_known_format(std::string_view head) {
+    if (is_pir(head)) return fmt::format("looks like a PIR file; {}", convert);
+    if (is_feature_table(head)) return "looks like a table of features; give the FASTA file that it annotates";
     return match(text_signatures, lower_case(head.substr(0, 32)));
 }
 
-std::optional<std::string> complaint_about_bare(std::string_view head, Alphabet alphabet) {
+std::optional<std::string> why_not_bare_sequence(std::string_view head, Alphabet alphabet) {
     const std::string_view line = trimmed(head.substr(0, head.find('\n')));
     if (has_sequence_ending(line) || (line.find('/') != line.npos && line.find(' ') == line.npos)) {
         return "looks like a list of paths; give it as sequences_from or references_from";
@@ -157,8 +171,8 @@ std::optional<std::string> complaint_about_bare(std::string_view head, Alphabet 
         const std::string_view word = rest.substr(0, rest.find_first_of(" \t"));
         if (is_unlike_dna(word)) {
             return fmt::format(
-                "\"{}\" is neither dna nor the start of FASTA, FASTQ or GenBank; start a header with '>', or set "
-                "alphabet to \"protein\" or \"bytes\"",
+                "\"{}\" is neither dna nor the start of FASTA, FASTQ, GenBank, EMBL or GFF3; start a header with "
+                "'>', or set alphabet to \"protein\" or \"bytes\"",
                 printable(line.substr(0, 40)));
         }
         rest.remove_prefix(std::min(word.size() + 1, rest.size()));
@@ -166,25 +180,19 @@ std::optional<std::string> complaint_about_bare(std::string_view head, Alphabet 
     return std::nullopt;
 }
 
+bool starts_like_gff(std::string_view head) {
+    return lower_case(head.substr(0, 5)) == "##gff" || head.starts_with("##sequence-region");
+}
+
 SequenceFormat format_of(std::string_view head) {
     if (head.starts_with('>')) return SequenceFormat::fasta;
     if (head.starts_with('@')) return SequenceFormat::fastq;
+    if (head.starts_with("ID   ")) return SequenceFormat::embl;
+    if (is_gff_feature(head.substr(0, head.find('\n')))) return SequenceFormat::gff;
     // The files of a GenBank release have a few lines before their first record.
     const bool genbank =
         head.starts_with("LOCUS ") || head.starts_with("LOCUS\t") || head.find("\nLOCUS   ") != head.npos;
     return genbank ? SequenceFormat::genbank : SequenceFormat::bare;
-}
-
-std::string_view without_endings(std::string_view file_name) {
-    std::string_view name = without_compression_endings(file_name);
-    remove_ending(name, text_endings);
-    remove_ending(name, sequence_endings);
-    return name;
-}
-
-bool has_sequence_ending(std::string_view file_name) {
-    std::string_view name = without_compression_endings(file_name);
-    return remove_ending(name, sequence_endings);
 }
 
 }  // namespace lcsk::io

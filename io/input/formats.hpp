@@ -1,4 +1,4 @@
-// Telling what a file is: from its first bytes, and from its name.
+// Tells from its first bytes what a file is.
 #pragma once
 
 #include <optional>
@@ -9,23 +9,20 @@
 
 namespace lcsk::io {
 
-enum class SequenceFormat { fasta, fastq, genbank, bare };
+enum class SequenceFormat { fasta, fastq, genbank, embl, gff, bare };
 
-// Each complaint says what the file looks like, and what to do.
+// Each of these three returns a reason to refuse the file, if there is one: what it looks like, and what to do.
 
-// For the first bytes after decompression, where they are not text.
-std::optional<std::string> complaint_about_binary(std::string_view head);
-// For the text from the first line that is not blank, where it is another format than ours.
-std::optional<std::string> complaint_about_text(std::string_view head);
-// For text with no header, which is the easiest to misread, where it does not look like a sequence.
-std::optional<std::string> complaint_about_bare(std::string_view head, Alphabet alphabet);
+// `head` is the first bytes after decompression.
+std::optional<std::string> why_not_text(std::string_view head);
+// `head` is the text from the first line that is not blank.
+std::optional<std::string> why_not_known_format(std::string_view head);
+// `head` is the start of text without a header, which is the easiest to misread.
+std::optional<std::string> why_not_bare_sequence(std::string_view head, Alphabet alphabet);
 
-// For the text from the first line that is neither blank nor a comment.
+// `head` is the text from the first line that is not blank. GFF is told here, because its comments have a meaning.
+bool starts_like_gff(std::string_view head);
+// `head` is the text from the first line that is neither blank nor a comment.
 SequenceFormat format_of(std::string_view head);
-
-// "x" for "x.fna.gz".
-std::string_view without_endings(std::string_view file_name);
-// Whether the name ends as sequence files do and others do not, before any ending of compression.
-bool has_sequence_ending(std::string_view file_name);
 
 }  // namespace lcsk::io

@@ -1,4 +1,5 @@
-// gzip (RFC 1952) and bgzip through ISA-L. The header is read here, since only it tells bgzip from gzip.
+// Decodes gzip (RFC 1952) and bgzip through ISA-L. The header is read here, since only it tells bgzip from gzip.
+#include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 
 #include <algorithm>
@@ -45,6 +46,7 @@ private:
     // Returns whether the member is a bgzip block.
     bool read_header() {
         constexpr unsigned deflate = 8;
+        header_crc_ = 0;
         skip(2);
         const unsigned method = next_byte();
         const unsigned flags = next_byte();
@@ -52,22 +54,29 @@ private:
         skip(6);
         bool bgzip = false;
         if ((flags & extra) != 0) {
-            const unsigned low = next_byte();
-            const unsigned length = low | next_byte() << 8;
+            const unsigned length = next_two_bytes();
             bgzip = length >= 6 && input().peek(2).starts_with("BC");
             skip(length);
         }
         if ((flags & file_name) != 0) skip_string();
         if ((flags & comment) != 0) skip_string();
-        if ((flags & header_crc) != 0) skip(2);
+        const unsigned expected_crc = header_crc_ & 0xFFFF;
+        if ((flags & header_crc) != 0 && next_two_bytes() != expected_crc) damaged("a header's checksum is wrong");
         return bgzip;
     }
 
     unsigned next_byte() {
         const std::string_view ahead = input().peek();
         if (ahead.empty()) cut_short();
+        const auto byte = static_cast<unsigned char>(ahead[0]);
         input().consume(1);
-        return static_cast<unsigned char>(ahead[0]);
+        header_crc_ = crc32_gzip_refl(header_crc_, &byte, 1);
+        return byte;
+    }
+
+    unsigned next_two_bytes() {
+        const unsigned low = next_byte();
+        return low | next_byte() << 8;
     }
 
     void skip(unsigned count) {
@@ -80,7 +89,8 @@ private:
         }
     }
 
-    inflate_state state_;  // large, and left unset until a member begins
+    inflate_state state_;  // It is large, and so left unset until a member begins.
+    std::uint32_t header_crc_ = 0;
     bool in_bgzip_block_ = false;
     bool lacks_end_block_ = false;
 };

@@ -15,7 +15,7 @@ bool is_descriptor_path(std::string_view path) {
     return path == "/dev/stdin" || path.starts_with("/dev/fd/") || path.starts_with("/proc/self/fd/");
 }
 
-// Without O_NONBLOCK, opening a named pipe would wait for its writer and be deaf to a stop. Standard input is not
+// Without O_NONBLOCK, opening a named pipe would wait for its writer and ignore a stop. Standard input is not
 // opened by name, which fails for a socket and for another user's pipe.
 InputFile::InputFile(const std::string& path, std::string name, const engine::Stop& stop)
     : name_(std::move(name)),
@@ -56,11 +56,11 @@ std::size_t InputFile::read_at(std::uint64_t offset, std::span<char> into) {
 }
 
 std::size_t InputFile::read_pipe(std::span<char> into) {
-    constexpr int patience_ms = 100;
+    constexpr int poll_interval_ms = 100;
     for (;;) {
         stop_->check();
         pollfd waiting{file_.get(), POLLIN, 0};
-        if (poll(&waiting, 1, patience_ms) <= 0) continue;
+        if (poll(&waiting, 1, poll_interval_ms) <= 0) continue;
         const ssize_t count = read(file_.get(), into.data(), into.size());
         if (count >= 0) return count;
         if (errno != EINTR && errno != EAGAIN) refuse_with_errno();

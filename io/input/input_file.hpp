@@ -1,4 +1,4 @@
-// A user's file as raw bytes that can be read more than once, even where it is a pipe.
+// Gives a user's file as raw bytes that can be read more than once, even where it is a pipe.
 #pragma once
 
 #include <cstdint>
@@ -14,20 +14,20 @@
 
 namespace lcsk::io {
 
-// An input that may well be sound, but is past a stated limit.
+// The input may well be sound, but is past a stated limit.
 struct LimitError : InputError {
     using InputError::InputError;
 };
 
-// A compressed input that is truncated or corrupt.
+// A compressed input is truncated or corrupt.
 struct DamageError : InputError {
     using InputError::InputError;
 };
 
-// Whether the path names a descriptor of this process, such as /dev/stdin, and so means nothing to another.
+// Returns whether the path names a descriptor of this process, such as /dev/stdin, and so means nothing to another.
 bool is_descriptor_path(std::string_view path);
 
-// For one thread at a time.
+// Only one thread at a time may use it.
 class InputFile {
 public:
     // Messages call it `name`. Throws InputError where it cannot be opened. `stop` must outlive it.
@@ -35,9 +35,9 @@ public:
 
     const std::string& name() const { return name_; }
     const engine::Stop& stop() const { return *stop_; }
-    // Unknown for a pipe.
+    // The size of a pipe is unknown.
     std::optional<std::uint64_t> size() const { return size_; }
-    // The end of the last read.
+    // Returns where the last read ended.
     std::uint64_t position() const { return position_; }
 
     // Returns how much it read, and 0 at the end. In a pipe, `offset` is at most what has been read before.

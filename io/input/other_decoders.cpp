@@ -1,4 +1,4 @@
-// xz, bzip2 and zstd, each through its own library.
+// Decodes xz, bzip2 and zstd, each through its own library.
 #include <bzlib.h>
 #include <lzma.h>
 #include <zstd.h>

@@ -6,9 +6,9 @@
 
 namespace lcsk::io {
 
-// Where a record of a file lies in its sequence.
+// Says where a record of a file lies in its sequence.
 struct InputRecord {
-    std::string name;  // the first word of its header
+    std::string name;  // The name is the first word of the header.
     engine::Position offset = 0;
     engine::Position length = 0;
 

@@ -1,4 +1,4 @@
-// A file in $TMPDIR that has no name, so that it goes with the process however that ends.
+// A scratch file lies in $TMPDIR and has no name, so that it goes with the process however that ends.
 #pragma once
 
 #include <cstddef>

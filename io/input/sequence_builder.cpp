@@ -14,11 +14,10 @@ namespace {
 
 constexpr std::uint64_t mebibyte = 1 << 20;
 constexpr std::uint64_t long_length = 128 * mebibyte;
-// A record with what a catalog notes about it, in vectors that double.
+// This covers a record and what a catalog notes about it, in vectors that double.
 constexpr std::uint64_t bytes_per_record = 160;
 
 // Annotation and quality scores come to some tens of bytes a symbol at most.
-constexpr std::uint64_t free_text_bytes = 256 * mebibyte;
 constexpr std::uint64_t text_bytes_per_symbol = 100;
 
 std::string with_commas(std::uint64_t number) {
@@ -44,20 +43,20 @@ void SequenceBuilder::begin_record(std::string_view name) {
         refuse_limit(fmt::format("more than {} records, the limit for a file", with_commas(max_records)));
     }
     record_bytes_ += bytes_per_record + name.size();
-    hold(length_);
+    account_for(length_);
     if (sink_) records_.push_back({valid_utf8(name), static_cast<engine::Position>(length_), 0});
 }
 
 std::size_t SequenceBuilder::append(std::string_view text) {
-    Encoded encoded{text.size(), text.size()};
+    EncodeCounts encoded{text.size(), text.size()};
     if (options_.alphabet == Alphabet::bytes) {
         std::copy(text.begin(), text.end(), room_for(text.size()));
     } else {
         encoded = encode_symbols(options_.alphabet, text, room_for(text.size()));
     }
-    length_ += encoded.produced;
-    total_length_ += encoded.produced;
-    in_record_.all += encoded.produced;
+    length_ += encoded.symbols;
+    total_length_ += encoded.symbols;
+    in_record_.all += encoded.symbols;
     in_record_.unusual += encoded.unusual;
     in_record_.amino_acids += encoded.amino_acids;
 
@@ -65,19 +64,20 @@ std::size_t SequenceBuilder::append(std::string_view text) {
         refuse_limit(
             fmt::format("a sequence of more than {} symbols, which is the limit", with_commas(options_.max_length)));
     }
-    if (when_long_ && length_ > std::min(long_length, allowed_length() / 4)) std::exchange(when_long_, nullptr)();
-    return encoded.consumed;
+    if (on_long_sequence_ && length_ > std::min(long_length, allowed_length() / 4))
+        std::exchange(on_long_sequence_, nullptr)();
+    return encoded.characters;
 }
 
 engine::Symbol* SequenceBuilder::room_for(std::size_t count) {
     const std::uint64_t needed = length_ + count;
-    hold(needed);
+    account_for(needed);
     if (!sink_) {
         if (symbols_.size() < count) symbols_.resize(count);
         return symbols_.data();
     }
     if (needed > symbols_.size()) {
-        hold(length_ + needed);
+        account_for(length_ + needed);
         engine::Buffer<engine::Symbol> larger(expected_length_ >= needed ? expected_length_ : needed + length_);
         std::copy_n(symbols_.data(), length_, larger.data());
         symbols_ = std::move(larger);
@@ -85,31 +85,31 @@ engine::Symbol* SequenceBuilder::room_for(std::size_t count) {
     return symbols_.data() + length_;
 }
 
-void SequenceBuilder::hold(std::uint64_t symbol_bytes) {
+void SequenceBuilder::account_for(std::uint64_t symbol_bytes) {
     const std::uint64_t bytes = symbol_bytes + record_bytes_;
     if (bytes > options_.memory_bytes) {
         refuse_limit(fmt::format("too large for `memory`: reading it takes more than the {} that can be spared",
                                  describe_bytes(options_.memory_bytes)));
     }
-    if (sink_ && options_.on_growth && bytes >= announced_bytes_ + mebibyte) {
-        announced_bytes_ = bytes;
+    if (sink_ && options_.on_growth && bytes >= reported_bytes_ + mebibyte) {
+        reported_bytes_ = bytes;
         options_.on_growth(bytes);
     }
 }
 
 void SequenceBuilder::check_text_bytes(std::uint64_t text_bytes) const {
-    if (text_bytes <= free_text_bytes + text_bytes_per_symbol * total_length_) return;
+    if (text_bytes <= max_text_bytes_without_symbols + text_bytes_per_symbol * total_length_) return;
     refuse_limit(fmt::format("more than {} of text with hardly any sequence in it, which is the limit",
-                             describe_bytes(free_text_bytes)));
+                             describe_bytes(max_text_bytes_without_symbols)));
 }
 
 void SequenceBuilder::end_record() {
     // A few letters prove nothing about one record among many.
-    constexpr std::uint64_t telling_length = 30;
+    constexpr std::uint64_t min_length_to_judge = 30;
     if (sink_) {
         InputRecord& record = records_.back();
         record.length = static_cast<engine::Position>(length_ - record.offset);
-        if (in_record_.all >= telling_length && in_record_.look_like_protein()) {
+        if (in_record_.all >= min_length_to_judge && in_record_.look_like_protein()) {
             refuse_protein(record.name.empty() ? "" : fmt::format("record {} ", printable(record.name)));
         }
     }

@@ -19,8 +19,8 @@ public:
 
     // Room is reserved for at least this many symbols; memory is taken only as they come.
     void expect(std::uint64_t length);
-    // Called once, when a sequence gets so long that it may be worth measuring before holding more of it.
-    void when_long(std::function<void()> action) { when_long_ = std::move(action); }
+    // `action` is called once, when a sequence gets so long that it may be worth measuring before holding more of it.
+    void on_long_sequence(std::function<void()> action) { on_long_sequence_ = std::move(action); }
 
     void begin_record(std::string_view name);
     // Returns how much of the text it took: all, or up to a character that encode_symbols leaves to the parser.
@@ -32,11 +32,11 @@ public:
 
     std::uint64_t total_length() const { return total_length_; }
     std::uint64_t longest_length() const { return longest_length_; }
-    // The longest sequence that the limits allow.
+    // Returns the length of the longest sequence that the limits allow.
     std::uint64_t allowed_length() const;
 
 private:
-    struct Letters {
+    struct LetterCounts {
         std::uint64_t all = 0;
         std::uint64_t unusual = 0;
         std::uint64_t amino_acids = 0;
@@ -45,7 +45,7 @@ private:
     };
 
     engine::Symbol* room_for(std::size_t count);
-    void hold(std::uint64_t symbol_bytes);
+    void account_for(std::uint64_t symbol_bytes);
     void end_record();
     void end_sequence();
     [[noreturn]] void refuse_protein(std::string_view what) const;
@@ -54,9 +54,9 @@ private:
     std::string name_;
     const ReadOptions& options_;
     SequenceSink sink_;
-    std::function<void()> when_long_;
+    std::function<void()> on_long_sequence_;
 
-    engine::Buffer<engine::Symbol> symbols_;  // the first length_ are set
+    engine::Buffer<engine::Symbol> symbols_;  // Only the first length_ are set.
     std::uint64_t length_ = 0;
     std::uint64_t expected_length_ = 0;
     std::uint64_t total_length_ = 0;
@@ -65,9 +65,9 @@ private:
     std::vector<InputRecord> records_;
     std::uint64_t record_count_ = 0;
     std::uint64_t record_bytes_ = 0;
-    std::uint64_t announced_bytes_ = 0;
-    Letters in_record_;
-    Letters in_file_;
+    std::uint64_t reported_bytes_ = 0;
+    LetterCounts in_record_;
+    LetterCounts in_file_;
 };
 
 }  // namespace lcsk::io

@@ -8,6 +8,7 @@
 #include "io/input/encoding.hpp"
 #include "io/input/formats.hpp"
 #include "io/input/parsers.hpp"
+#include "io/input/sequence_lines.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -19,13 +20,20 @@ std::string_view head_of(TextReader& text) {
 
 SequenceFormat recognise(InputFile& file, TextReader& text, Alphabet alphabet) {
     text.skip_blanks();
-    if (const auto complaint = complaint_about_text(head_of(text))) text.refuse(*complaint);
+    if (const auto reason = why_not_known_format(head_of(text))) text.refuse(*reason);
+    if (starts_like_gff(head_of(text))) return SequenceFormat::gff;
     if (!skip_comments(text)) file.refuse("the file is empty");
     const SequenceFormat format = format_of(head_of(text));
     if (format == SequenceFormat::bare) {
-        if (const auto complaint = complaint_about_bare(head_of(text), alphabet)) text.refuse(*complaint);
+        if (const auto reason = why_not_bare_sequence(head_of(text), alphabet)) text.refuse(*reason);
     }
     return format;
+}
+
+// A table aligned with spaces may start with "ID" too, but its second line has no two-letter code.
+bool has_embl_lines(std::string_view head) {
+    take_line(head);
+    return is_one_of(trimmed(take_line(head).substr(0, 5)), "XX AC PA SV DT DE FH FT SQ");
 }
 
 std::vector<InputRecord> parse_bytes(InputFile& file, SequenceBuilder& builder) {
@@ -39,7 +47,9 @@ std::vector<InputRecord> parse_bytes(InputFile& file, SequenceBuilder& builder) 
 std::vector<InputRecord> parse(InputFile& file, const ReadOptions& options, SequenceBuilder& builder) {
     if (options.alphabet == Alphabet::bytes) return parse_bytes(file, builder);
     TextReader text(file, options.memory_bytes, [&](std::uint64_t bytes) { builder.check_text_bytes(bytes); });
-    switch (recognise(file, text, options.alphabet)) {
+    const SequenceFormat format = recognise(file, text, options.alphabet);
+    if (options.on_format) options.on_format(format);
+    switch (format) {
         case SequenceFormat::fasta:
             parse_fasta(text, builder);
             break;
@@ -49,6 +59,11 @@ std::vector<InputRecord> parse(InputFile& file, const ReadOptions& options, Sequ
         case SequenceFormat::genbank:
             parse_genbank(text, builder);
             break;
+        case SequenceFormat::embl:
+            parse_embl(text, builder);
+            break;
+        case SequenceFormat::gff:
+            return parse_gff(text, builder);
         case SequenceFormat::bare:
             parse_bare(text, builder);
             break;
@@ -56,8 +71,8 @@ std::vector<InputRecord> parse(InputFile& file, const ReadOptions& options, Sequ
     return builder.finish();
 }
 
-// Room for the text that may follow the last symbol in a reader's buffer.
-constexpr std::uint64_t slack_bytes = std::uint64_t{256} << 10;
+// This leaves room for the text that may follow the last symbol in a reader's buffer.
+constexpr std::uint64_t spare_bytes = std::uint64_t{256} << 10;
 
 // A sequence has grown long. Where the part of the file read so far shows that the whole will fit, go on. Otherwise
 // measure it in a pass of its own, which finds a sequence past the limits without holding it.
@@ -66,16 +81,16 @@ void plan_long_sequence(InputFile& file, const ReadOptions& options, SequenceBui
         const double whole =
             static_cast<double>(*file.size()) / static_cast<double>(std::max<std::uint64_t>(file.position(), 1));
         const double likely = 1.1 * whole * static_cast<double>(builder.total_length());
-        // A decompressor that has swallowed a small file whole says nothing by its position.
-        const bool telling = file.position() >= builder.total_length() / 16;
-        if (telling && likely < static_cast<double>(builder.allowed_length())) {
+        // A decompressor that has read a small file whole says nothing by its position.
+        const bool position_is_reliable = file.position() >= builder.total_length() / 16;
+        if (position_is_reliable && likely < static_cast<double>(builder.allowed_length())) {
             if (!options.split_records) builder.expect(static_cast<std::uint64_t>(likely));
             return;
         }
     }
     SequenceBuilder measurer(file.name(), options, nullptr);
     parse(file, options, measurer);
-    builder.expect(measurer.longest_length() + slack_bytes);
+    builder.expect(measurer.longest_length() + spare_bytes);
 }
 
 }  // namespace
@@ -85,9 +100,9 @@ std::vector<InputRecord> read_sequences(InputFile& file, const ReadOptions& opti
     if (!options.split_records) {
         const std::uint64_t likely =
             options.alphabet == Alphabet::bytes ? file.size().value_or(0) : likely_decompressed_bytes(file);
-        builder.expect(options.known_length > likely ? options.known_length + slack_bytes : likely);
+        builder.expect(options.known_length > likely ? options.known_length + spare_bytes : likely);
     }
-    if (options.known_length == 0) builder.when_long([&] { plan_long_sequence(file, options, builder); });
+    if (options.known_length == 0) builder.on_long_sequence([&] { plan_long_sequence(file, options, builder); });
     return parse(file, options, builder);
 }
 
@@ -110,12 +125,18 @@ engine::Sequence read_literal(std::string_view text, const std::string& name, Al
 }
 
 bool may_hold_sequences(InputFile& file, Alphabet alphabet) {
-    constexpr std::uint64_t patience_bytes = 1 << 20;
+    std::uint64_t max_text_bytes = 1 << 20;
     try {
         TextReader text(file, UINT64_MAX, [&](std::uint64_t bytes) {
-            if (bytes > patience_bytes) file.refuse("no sequence near its start");
+            if (bytes > max_text_bytes) file.refuse("no sequence near its start");
         });
-        if (recognise(file, text, alphabet) != SequenceFormat::bare) return true;
+        const SequenceFormat format = recognise(file, text, alphabet);
+        if (format == SequenceFormat::gff) {
+            max_text_bytes = max_text_bytes_without_symbols;
+            return alphabet == Alphabet::dna && skip_gff_annotation(text);
+        }
+        if (format == SequenceFormat::embl) return has_embl_lines(head_of(text));
+        if (format != SequenceFormat::bare) return true;
         const std::string_view head = head_of(text);
         const std::string_view letters =
             alphabet == Alphabet::dna ? "ACGTUNRYKMSWacgtun\n" : "ACDEFGHIKLMNPQRSTVWYX*\n";

@@ -1,4 +1,4 @@
-// From a file in any accepted format and compression to encoded sequences.
+// Reads encoded sequences from a file in any accepted format and compression.
 #pragma once
 
 #include <cstdint>
@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/core/sequence.hpp"
+#include "io/input/formats.hpp"
 #include "io/input/input_file.hpp"
 #include "io/input/record.hpp"
 
@@ -15,15 +16,17 @@ namespace lcsk::io {
 
 inline constexpr std::size_t max_name_bytes = 4096;
 inline constexpr std::size_t max_records = 20'000'000;
+inline constexpr std::uint64_t max_text_bytes_without_symbols = std::uint64_t{256} << 20;
 
 struct ReadOptions {
     Alphabet alphabet = Alphabet::dna;
-    bool split_records = false;  // each record is a sequence, not the file as a whole
+    bool split_records = false;  // Each record is a sequence, and not the file as a whole.
     std::uint64_t max_length = engine::max_sequence_length;
-    std::uint64_t memory_bytes = UINT64_MAX;  // a file whose reading would hold more is refused
-    std::uint64_t known_length = 0;           // where the file was read before
-    // Told what the reader is about to hold, whenever that has grown by a mebibyte. It may wait for room.
+    std::uint64_t memory_bytes = UINT64_MAX;  // A file whose reading would hold more is refused.
+    std::uint64_t known_length = 0;           // It is set where the file was read before.
+    // It is told what the reader is about to hold, whenever that has grown by a mebibyte. It may wait for memory.
     std::function<void(std::uint64_t bytes)> on_growth;
+    std::function<void(SequenceFormat format)> on_format;
 };
 
 using SequenceSink = std::function<void(engine::Sequence&& sequence)>;
@@ -32,10 +35,10 @@ using SequenceSink = std::function<void(engine::Sequence&& sequence)>;
 // Throws InputError, perhaps after some sequences were handed over, and engine::Stopped.
 std::vector<InputRecord> read_sequences(InputFile& file, const ReadOptions& options, const SequenceSink& sink);
 
-// A sequence that was typed, under the rules of a file's sequence lines. Messages call it `name`.
+// Reads a sequence that was typed, under the rules of a file's sequence lines. Messages call it `name`.
 engine::Sequence read_literal(std::string_view text, const std::string& name, Alphabet alphabet);
 
-// For a file whose name does not tell: false where it is plainly something else. A damaged file may be one.
+// Returns false where the content is plainly something else. A damaged file may hold sequences.
 bool may_hold_sequences(InputFile& file, Alphabet alphabet);
 
 }  // namespace lcsk::io

@@ -7,10 +7,10 @@ namespace lcsk::io {
 namespace {
 
 // A buffer starts small, as jobs may have a great many tiny files, and grows to what still fits the level 2 cache.
-constexpr std::size_t first_capacity = 2 * Stream::longest_look_ahead;
+constexpr std::size_t first_capacity = 2 * Stream::max_look_ahead;
 constexpr std::size_t last_capacity = std::size_t{256} << 10;
 
-class FileSource final : public Source {
+class FileSource final : public ByteSource {
 public:
     explicit FileSource(InputFile& file) : file_(file) {}
 

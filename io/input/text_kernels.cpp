@@ -75,7 +75,7 @@ HWY_INLINE std::ptrdiff_t encode_vector(const std::uint8_t* in, engine::Symbol* 
 #endif
 
 template <Alphabet alphabet>
-HWY_INLINE Encoded encode_as(std::string_view text, engine::Symbol* const out_begin) {
+HWY_INLINE EncodeCounts encode_as(std::string_view text, engine::Symbol* const out_begin) {
     static constexpr std::array<Role, 256> roles = make_roles(alphabet);
     const engine::Symbol* const codes = engine::symbol_codes(alphabet).data();
     const auto* const begin = reinterpret_cast<const std::uint8_t*>(text.data());
@@ -110,7 +110,7 @@ HWY_INLINE Encoded encode_as(std::string_view text, engine::Symbol* const out_be
     return {static_cast<std::size_t>(in - begin), static_cast<std::size_t>(out - out_begin), unusual, amino_acids};
 }
 
-Encoded encode(Alphabet alphabet, std::string_view text, engine::Symbol* out) {
+EncodeCounts encode(Alphabet alphabet, std::string_view text, engine::Symbol* out) {
     return alphabet == Alphabet::dna ? encode_as<Alphabet::dna>(text, out) : encode_as<Alphabet::protein>(text, out);
 }
 
@@ -133,7 +133,7 @@ namespace lcsk::io {
 HWY_EXPORT(encode);
 HWY_EXPORT(newlines);
 
-Encoded encode_symbols(Alphabet alphabet, std::string_view text, engine::Symbol* out) {
+EncodeCounts encode_symbols(Alphabet alphabet, std::string_view text, engine::Symbol* out) {
     return HWY_DYNAMIC_DISPATCH(encode)(alphabet, text, out);
 }
 

@@ -1,4 +1,4 @@
-// The loops that touch every byte of a sequence file, vectorised for the instruction set in use.
+// These loops touch every byte of a sequence file, and so are vectorised for the instruction set in use.
 #pragma once
 
 #include <cstddef>
@@ -8,18 +8,18 @@
 
 namespace lcsk::io {
 
-struct Encoded {
-    std::size_t consumed = 0;  // characters
-    std::size_t produced = 0;  // symbols
-    // dna only: of the symbols, the letters other than A, C, G, T, U, N and X; and of those, the ones that are common
-    // in proteins but are no code for a set of bases either.
+struct EncodeCounts {
+    std::size_t characters = 0;
+    std::size_t symbols = 0;
+    // For dna, `unusual` counts the letters other than A, C, G, T, U, N and X. `amino_acids` counts those of them that
+    // are common in proteins and are no code for a set of bases either.
     std::size_t unusual = 0;
     std::size_t amino_acids = 0;
 };
 
 // Turns letters, '*' and '?' into the symbols of dna or protein; drops spaces, tabs, newlines, digits and '-'; and
 // stops before any other character. `out` has room for a symbol for each character.
-Encoded encode_symbols(Alphabet alphabet, std::string_view text, engine::Symbol* out);
+EncodeCounts encode_symbols(Alphabet alphabet, std::string_view text, engine::Symbol* out);
 
 std::size_t count_newlines(std::string_view text);
 

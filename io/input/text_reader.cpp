@@ -14,7 +14,7 @@ namespace lcsk::io {
 namespace {
 
 // Turns CRLF and CR into LF, in place. Text without CR is only searched, never moved.
-class UnixLineEnds final : public Source {
+class UnixLineEnds final : public ByteSource {
 public:
     explicit UnixLineEnds(Stream input) : input_(std::move(input)) {}
 
@@ -47,8 +47,8 @@ private:
 
 // Damage in a file that expands without end is not worth waiting for.
 void read_to_end(Stream& stream) {
-    constexpr std::uint64_t patience_bytes = std::uint64_t{1} << 30;
-    for (std::uint64_t seen = 0; seen < patience_bytes && !stream.peek().empty();) {
+    constexpr std::uint64_t max_bytes = std::uint64_t{1} << 30;
+    for (std::uint64_t seen = 0; seen < max_bytes && !stream.peek().empty();) {
         const std::size_t count = stream.peek().size();
         stream.consume(count);
         seen += count;
@@ -57,14 +57,14 @@ void read_to_end(Stream& stream) {
 
 }  // namespace
 
-TextReader::TextReader(InputFile& file, std::uint64_t memory_bytes, Watcher watcher)
-    : stream_(file), watcher_(std::move(watcher)) {
-    compressed_ = compression_of(stream_.peek(Stream::longest_look_ahead)) != Compression::none;
+TextReader::TextReader(InputFile& file, std::uint64_t memory_bytes, SizeCheck check_size)
+    : stream_(file), check_size_(std::move(check_size)) {
+    compressed_ = compression_of(stream_.peek(Stream::max_look_ahead)) != Compression::none;
     stream_ = as_utf8(decompressed(std::move(stream_), memory_bytes));
-    const std::string_view head = stream_.peek(Stream::longest_look_ahead).substr(0, Stream::longest_look_ahead);
-    if (const auto complaint = complaint_about_binary(head)) {
+    const std::string_view head = stream_.peek(Stream::max_look_ahead).substr(0, Stream::max_look_ahead);
+    if (const auto reason = why_not_text(head)) {
         if (compressed_) read_to_end(stream_);
-        file.refuse(*complaint);
+        file.refuse(*reason);
     }
     stream_ = Stream(file, std::make_unique<UnixLineEnds>(std::move(stream_)));
 }
@@ -79,7 +79,7 @@ void TextReader::refill(std::size_t least) {
     window_ = counted_ = nullptr;
     ahead_ = stream_.peek(least);
     window_ = counted_ = ahead_.data();
-    watcher_(bytes_before_window_ + ahead_.size());
+    check_size_(bytes_before_window_ + ahead_.size());
 }
 
 bool TextReader::skip_blanks() {
@@ -103,11 +103,11 @@ void TextReader::refuse(std::string_view cause) {
     throw InputError(message);
 }
 
-std::string read_text(InputFile& file, std::uint64_t most_bytes, std::string_view what) {
-    TextReader reader(file, most_bytes, [&](std::uint64_t bytes) {
-        if (bytes <= most_bytes) return;
+std::string read_text(InputFile& file, std::uint64_t max_bytes, std::string_view what) {
+    TextReader reader(file, max_bytes, [&](std::uint64_t bytes) {
+        if (bytes <= max_bytes) return;
         throw LimitError(
-            fmt::format("{}: larger than {}, the limit for {}", file.name(), describe_bytes(most_bytes), what));
+            fmt::format("{}: larger than {}, the limit for {}", file.name(), describe_bytes(max_bytes), what));
     });
     std::string text;
     for (std::string_view ahead = reader.peek(); !ahead.empty(); ahead = reader.peek()) {

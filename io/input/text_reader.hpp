@@ -1,5 +1,5 @@
-// The one text layer under sequences, lists, pair tables and manifests. Whatever the file's compression, encoding and
-// line ends, its readers see UTF-8 with '\n'.
+// This is the one text layer under sequences, lists, pair tables and manifests. Whatever the file's compression,
+// encoding and line ends, its readers see UTF-8 with '\n'.
 #pragma once
 
 #include <cstdint>
@@ -13,13 +13,13 @@ namespace lcsk::io {
 
 class TextReader {
 public:
-    // Told the bytes of text so far whenever more arrives, so that it can throw at a limit.
-    using Watcher = std::function<void(std::uint64_t text_bytes)>;
+    // It is told the size of the text so far whenever more arrives, so that it can throw at a limit.
+    using SizeCheck = std::function<void(std::uint64_t text_bytes)>;
 
     // Throws InputError for a file that is not text, saying what it is. `memory_bytes` bounds decompression.
-    TextReader(InputFile& file, std::uint64_t memory_bytes, Watcher watcher);
+    TextReader(InputFile& file, std::uint64_t memory_bytes, SizeCheck check_size);
 
-    // As Stream's.
+    // These two work as those of Stream do.
     std::string_view peek(std::size_t least = 1) {
         if (ahead_.size() < least) refill(least);
         return ahead_;
@@ -41,7 +41,7 @@ public:
         }
     }
 
-    // From 1.
+    // Lines are counted from 1.
     std::uint64_t line_number();
     // Throws InputError, with the file's name and the line in front. Damage to a compressed file first shows as
     // nonsense in its text, so this reads on to the checksum, and reports that instead if it is wrong.
@@ -51,19 +51,19 @@ private:
     void refill(std::size_t least);
 
     Stream stream_;
-    Watcher watcher_;
+    SizeCheck check_size_;
     bool compressed_ = false;
     std::string_view ahead_;
-    const char* window_ = nullptr;   // where `ahead_` began at the last refill
-    const char* counted_ = nullptr;  // lines are counted only on demand, and have been up to here
+    const char* window_ = nullptr;   // `ahead_` began here at the last refill.
+    const char* counted_ = nullptr;  // Lines are counted only on demand, and have been up to here.
     std::uint64_t line_number_ = 1;
     std::uint64_t bytes_before_window_ = 0;
 };
 
-// A whole file. One of more than `most_bytes` is refused; `what` says what it was to be, as in "a manifest".
-std::string read_text(InputFile& file, std::uint64_t most_bytes, std::string_view what);
+// Reads a whole file, and refuses one of more than `max_bytes`. `what` says what it should be, as in "a manifest".
+std::string read_text(InputFile& file, std::uint64_t max_bytes, std::string_view what);
 
-// Such as "512 MiB".
+// Returns text such as "512 MiB".
 std::string describe_bytes(std::uint64_t bytes);
 
 }  // namespace lcsk::io

@@ -6,32 +6,33 @@
 
 #include <algorithm>
 #include <atomic>
-#include <numeric>
+#include <unordered_map>
 
 #include "io/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/catalog/naming.hpp"
 #include "jobs/catalog/pair_resolver.hpp"
 #include "jobs/catalog/sequence_store.hpp"
-#include "jobs/catalog/warnings.hpp"
+#include "jobs/catalog/sequence_warnings.hpp"
 #include "jobs/manifest/settings.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-// Reached only where the paths of a pair table stand for many records each.
+// This is reached only where the paths of a pair table stand for many records each.
 constexpr std::uint64_t max_listed_pairs = 100'000'000;
 
-class Assembler {
+class CatalogBuilder {
 public:
-    Assembler(const Job& job, Listing listing, std::vector<Scan> scans)
+    CatalogBuilder(const Job& job, Listing listing, std::vector<Scan> scans)
         : job_(job), listing_(std::move(listing)), scans_(std::move(scans)), errors_(std::move(listing_.errors)) {
         catalog_.inputs = std::move(listing_.inputs);
         catalog_.warnings = std::move(listing_.warnings);
         rows_of_input_.resize(catalog_.inputs.size());
+        doubts_.resize(catalog_.inputs.size());
     }
 
-    Catalog assemble() {
+    Catalog build() {
         std::size_t rows = 0;
         for (const Scan& scan : scans_) rows += std::max<std::size_t>(scan.sequences.size(), 1);
         catalog_.rows.reserve(rows);
@@ -40,11 +41,11 @@ public:
         pairs.queries = rows_of(listing_.queries);
         pairs.references = rows_of(listing_.references);
         if (!pairs.references.empty()) pairs.shape = PairSet::Shape::cross;
-        name_rows(catalog_, job_.unit);
-        if (!listing_.pair_readings.empty()) list_pairs();
+        name_rows(catalog_, job_);
+        if (listing_.pair_table || !job_.pairs.empty()) list_pairs();
         if (errors_.empty() && pairs.size() == 0) errors_.push_back(why_no_pairs());
         throw_if_any(errors_);
-        add_warnings();
+        add_sequence_warnings(job_, doubts_, catalog_);
         return std::move(catalog_);
     }
 
@@ -75,10 +76,7 @@ private:
         }
         catalog_.records.insert(catalog_.records.end(), std::make_move_iterator(scan.records.begin()),
                                 std::make_move_iterator(scan.records.end()));
-        if (scan.dna_as_protein) {
-            dna_as_protein_.add(
-                [&] { return catalog_.inputs[input].shown + " looks like dna, but alphabet is protein"; });
-        }
+        doubts_[input] = scan.doubt;
         range.end = catalog_.rows.size();
         return range;
     }
@@ -100,6 +98,7 @@ private:
             {Input::Kind::file, std::filesystem::absolute(folder / text), io::printable(text), "", 0, ""});
         scans_.emplace_back();
         rows_of_input_.emplace_back();
+        doubts_.emplace_back();
         return rows_of(static_cast<std::uint32_t>(scans_.size() - 1));
     }
 
@@ -107,30 +106,31 @@ private:
         catalog_.pairs.shape = PairSet::Shape::listed;
         const std::size_t named = catalog_.rows.size();
         PairResolver resolver(job_, listing_, catalog_.rows);
-        for (const PairRow& title : resolver.titles()) {
-            catalog_.warnings.push_back(fmt::format("{}: \"{}\" was taken for a title", resolver.place(title),
-                                                    io::printable(listing_.pair_cells[title.a].text)));
-        }
-
-        std::vector<RowRange> rows_of_cell(listing_.pair_cells.size());
-        const auto resolve = [&](const PairRow& row, std::uint32_t cell) {
-            RowRange& range = rows_of_cell[cell];
-            if (range.end != 0) return range;
-            if (const auto found = resolver.named_row(cell)) return range = {*found, *found + 1};
-            if (const auto input = listing_.pair_cells[cell].input) return range = rows_of(*input);
-            report_bad_input(resolver.complaint(row, cell));
-            return range = rows_of_missing(listing_.pair_cells[cell].text);
-        };
-        catalog_.pairs.listed.reserve(resolver.rows().size());
-        for (const PairRow& row : resolver.rows()) {
-            if (listing_.pair_cells[row.a].text.empty() || listing_.pair_cells[row.b].text.empty()) {
-                errors_.push_back(resolver.place(row) + ": a pair needs two cells, and this row lacks one");
-                continue;
+        std::unordered_map<std::string, RowRange> rows_of_unknown;
+        const auto resolve = [&](const WrittenPair& pair, const std::string& cell) -> RowRange {
+            if (const auto row = resolver.row_named(cell)) return {*row, *row + 1};
+            if (const auto input = resolver.input_at(cell)) return rows_of(*input);
+            const auto [entry, is_new] = rows_of_unknown.try_emplace(cell);
+            if (is_new) {
+                report_bad_input(resolver.describe_unknown(pair, cell));
+                entry->second = rows_of_missing(cell);
             }
-            const RowRange first = resolve(row, row.a);
-            add_pairs(first, resolve(row, row.b));
+            return entry->second;
+        };
+        try {
+            const std::vector<std::string> warnings = resolver.for_each_pair([&](const WrittenPair& pair) {
+                if (pair.a.empty() || pair.b.empty()) {
+                    errors_.push_back(resolver.place(pair) + ": a pair needs two cells, and this row lacks one");
+                    return;
+                }
+                const RowRange first = resolve(pair, pair.a);
+                add_pairs(first, resolve(pair, pair.b));
+            });
+            catalog_.warnings.insert(catalog_.warnings.end(), warnings.begin(), warnings.end());
+        } catch (const io::InputError& error) {
+            errors_.emplace_back(error.what());
         }
-        if (catalog_.rows.size() > named) name_rows(catalog_, job_.unit);
+        if (catalog_.rows.size() > named) name_rows(catalog_, job_);
     }
 
     void add_pairs(RowRange first, RowRange second) {
@@ -153,40 +153,10 @@ private:
         if (catalog_.rows.empty()) return "the job has no pairs, as it has no sequences";
         const Input& only = catalog_.input_of(0);
         const std::size_t records = catalog_.records.size();
-        const std::string hint =
-            records > 1 ? fmt::format("; to compare its {} records, set unit = \"record\"", records) : "";
+        std::string hint = listing_.subfolder_advice;
+        if (records > 1) hint += fmt::format("; to compare its {} records, set unit = \"record\"", records);
         return with_place(fmt::format("{}: the job has no pairs, as this is its only sequence{}", only.shown, hint),
                           only.place);
-    }
-
-    void add_warnings() {
-        const std::uint64_t k = job_.options.k;
-        WarningKind scoreless("sequences score 0 against everything");
-        WarningKind with_short_records("files have records that are empty or shorter than k");
-        for (std::size_t index = 0; index < catalog_.rows.size(); ++index) {
-            const CatalogRow& row = catalog_.rows[index];
-            const auto records = catalog_.records_of(index);
-            const auto is_short = [&](const io::InputRecord& record) { return record.length < k; };
-            if (row.readable && row.self_score == 0) {
-                scoreless.add([&] {
-                    const std::string cause = row.length == 0 ? "is empty"
-                                              : row.length < k
-                                                  ? fmt::format("is shorter than k = {}", k)
-                                                  : fmt::format("has no k = {} symbols in a row that can match", k);
-                    return fmt::format("{} {}, and scores 0 against everything", io::printable(row.name), cause);
-                });
-            } else if (const auto first = std::find_if(records.begin(), records.end(), is_short);
-                       first != records.end()) {
-                with_short_records.add([&] {
-                    return fmt::format(
-                        "{}: {} of its records, first {}, can match nothing, being empty or shorter than k = {}",
-                        catalog_.input_of(index).shown, std::count_if(first, records.end(), is_short),
-                        io::printable(first->name), k);
-                });
-            }
-        }
-        for (const WarningKind* kind : {&dna_as_protein_, &scoreless, &with_short_records})
-            kind->append_to(catalog_.warnings);
     }
 
     const Job& job_;
@@ -195,13 +165,13 @@ private:
     std::vector<std::string> errors_;
     Catalog catalog_;
     std::vector<RowRange> rows_of_input_;
-    WarningKind dna_as_protein_{"files look like dna"};
+    std::vector<Doubt> doubts_;
 };
 
 }  // namespace
 
 Catalog assemble_catalog(const Job& job, Listing listing, std::vector<Scan> scans) {
-    return Assembler(job, std::move(listing), std::move(scans)).assemble();
+    return CatalogBuilder(job, std::move(listing), std::move(scans)).build();
 }
 
 // Inputs are taken in order, so that what the store keeps is what the first tiles need.

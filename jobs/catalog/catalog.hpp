@@ -1,4 +1,4 @@
-// A job's sequences and pairs, with every input read once and found good.
+// A catalog holds a job's sequences and pairs, with every input read once and found good.
 //
 // `build_catalog` does it all. Its steps are public so that several processes can share the reading:
 // list_inputs, then SequenceStore::scan for each input, then assemble_catalog.
@@ -20,20 +20,20 @@ class SequenceStore;
 
 // Sequences of equal content keep a row each, and have equal digests.
 struct CatalogRow : SequenceFacts {
-    std::string name;                // distinct in the catalog, and valid UTF-8
-    std::uint32_t input = 0;         // of Catalog::inputs
-    std::uint32_t part = 0;          // which of that input's sequences: 0, unless the unit is `record`
-    std::uint32_t first_record = 0;  // of Catalog::records
+    std::string name;                // It is distinct in the catalog, and valid UTF-8.
+    std::uint32_t input = 0;         // It is an index of Catalog::inputs.
+    std::uint32_t part = 0;          // It counts the input's sequences, and so is 0 unless the unit is `record`.
+    std::uint32_t first_record = 0;  // It is an index of Catalog::records.
     std::uint32_t record_count = 0;
-    bool readable = true;  // false only under keep_going; its facts are then all 0, and it cannot be loaded
+    bool readable = true;  // Under keep_going a row may be unreadable: its facts are 0, and it cannot be loaded.
 };
 
 struct Catalog {
     std::vector<CatalogRow> rows;
-    PairSet pairs;  // never empty
+    PairSet pairs;  // There is at least one pair.
     std::vector<Input> inputs;
-    std::vector<io::InputRecord> records;  // row by row
-    std::vector<std::string> warnings;     // under keep_going, also why each unreadable row is so
+    std::vector<io::InputRecord> records;  // They come row by row.
+    std::vector<std::string> warnings;     // Under keep_going they also say why a row is unreadable.
 
     const Input& input_of(std::size_t row) const { return inputs[rows[row].input]; }
     std::span<const io::InputRecord> records_of(std::size_t row) const {

@@ -13,7 +13,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// {a,b} as fnmatch spells it: @(a|b).
+// Turns {a,b} into @(a|b), as fnmatch spells it.
 std::string with_alternatives(std::string pattern) {
     for (std::size_t open = 0; (open = pattern.find('{', open)) != pattern.npos;) {
         const std::size_t close = pattern.find('}', open);

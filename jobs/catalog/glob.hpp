@@ -1,4 +1,4 @@
-// Globs, matched a folder at a time so that a part of the path that exists is never taken for a pattern.
+// Globs are matched a folder at a time, so that a part of the path that exists is never taken for a pattern.
 #pragma once
 
 #include <filesystem>
@@ -16,10 +16,10 @@ bool has_wildcards(std::string_view text);
 // in bytewise order. Throws io::InputError for a folder that cannot be read, whose files would otherwise go missing.
 std::vector<std::string> expand_glob(const std::filesystem::path& pattern, const engine::Stop& stop);
 
-// The entries that are not hidden, in bytewise order. Throws as above.
+// Returns the entries that are not hidden, in bytewise order. Throws io::InputError where the folder cannot be read.
 std::vector<std::string> list_folder(const std::filesystem::path& folder);
 
-// Also true for a symbolic link that leads nowhere.
+// A symbolic link that leads nowhere is present too.
 bool is_present(const std::filesystem::path& path);
 bool is_folder(const std::filesystem::path& path);
 

@@ -7,9 +7,10 @@
 #include <array>
 
 #include "io/input/encoding.hpp"
-#include "io/input/formats.hpp"
-#include "io/input/sequence_reader.hpp"
+#include "io/input/file_names.hpp"
+#include "io/input/input_file.hpp"
 #include "jobs/catalog/glob.hpp"
+#include "jobs/catalog/spellings.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -34,19 +35,25 @@ bool is_hdf5(const fs::path& path, const engine::Stop& stop) {
 
 }  // namespace
 
-InputSet::InputSet(const Job& job, Listing& listing, const engine::Stop& stop)
-    : job_(job), listing_(listing), stop_(stop), working_folder_(fs::current_path()) {
+InputSet::InputSet(const Job& job, const StoredPaths& stored_paths, Listing& listing, const engine::Stop& stop)
+    : job_(job),
+      listing_(listing),
+      stop_(stop),
+      folders_(job, stored_paths, stop),
+      working_folder_(fs::current_path()) {
     if (const auto status = status_of(job.output)) output_ = {status->st_dev, status->st_ino};
 }
 
 std::vector<std::uint32_t> InputSet::expand(const Mention& mention) {
     stop_.check();
-    const fs::path path = mention.path();
+    const fs::path path =
+        has_wildcards(mention.text) ? mention.path() : find_spelling(mention).value_or(mention).path();
     const bool is_glob = has_wildcards(mention.text) && !is_present(path);
     if (!is_glob && !is_folder(path)) return {add(path, mention.place)};
 
     std::vector<std::uint32_t> inputs;
     std::string error;
+    folders_.forget_subfolder_advice();
     try {
         if (!is_glob) add_folder(path, mention, inputs);
         // ** reaches the files of the folders that its last part matches, so those are not expanded as well.
@@ -58,10 +65,11 @@ std::vector<std::uint32_t> InputSet::expand(const Mention& mention) {
                 add_folder(match, mention, inputs);
             }
         }
+        const std::string& advice = folders_.subfolder_advice();
+        if (!advice.empty()) listing_.subfolder_advice = advice;
         if (inputs.empty()) {
-            error = fmt::format("{}: {}", io::printable(path.native()),
-                                is_glob ? "no file matches this glob"
-                                        : "the folder holds no sequence file; FOLDER/** takes subfolders too");
+            error = fmt::format("{}: {}{}", io::printable(path.native()),
+                                is_glob ? "no file matches this glob" : "the folder holds no sequence file", advice);
         }
     } catch (const io::InputError& unreadable) {
         error = unreadable.what();
@@ -71,22 +79,23 @@ std::vector<std::uint32_t> InputSet::expand(const Mention& mention) {
 }
 
 void InputSet::add_folder(const fs::path& folder, const Mention& mention, std::vector<std::uint32_t>& inputs) {
-    for (const std::string& entry : list_folder(folder)) {
+    std::vector<std::string> files;
+    for (std::string& entry : list_folder(folder)) {
         stop_.check();
-        if (belongs_to_job(entry)) continue;
-        const bool subfolder = is_folder(entry);
-        if (!subfolder && may_be_sequence(entry)) {
-            inputs.push_back(add(entry, mention.place));
-        } else if (!subfolder || !mention.text.ends_with("**")) {
-            passed_over_.add([&] {
-                return fmt::format("{} was passed over: {}", io::printable(entry),
-                                   subfolder ? "it is a subfolder" : "it is not a sequence file");
-            });
+        if (!is_folder(entry)) {
+            if (!belongs_to_job(entry)) files.push_back(std::move(entry));
+        } else if (!mention.text.ends_with("**")) {
+            folders_.pass_over_subfolder(entry, fs::path(mention.text) / "**");
         }
     }
+    for (const std::string& file : folders_.choose(files)) inputs.push_back(add(file, mention.place));
 }
 
-// The manifest, and the results with their shards and journals, may lie among the sequences.
+void InputSet::finish() {
+    folders_.append_warnings(listing_.warnings,
+                             [&](const std::string& path) { return inputs_by_key_.contains(key_of(absolute(path))); });
+}
+
 bool InputSet::belongs_to_job(const fs::path& path) const {
     const std::string name = path.filename();
     if (io::has_sequence_ending(name)) return false;
@@ -100,18 +109,6 @@ bool InputSet::belongs_to_job(const fs::path& path) const {
     return name != whole || is_hdf5(path, stop_);
 }
 
-bool InputSet::may_be_sequence(const std::string& path) const {
-    const auto status = status_of(path);
-    if (status && !S_ISREG(status->st_mode)) return false;
-    if (job_.options.alphabet == Alphabet::bytes || io::has_sequence_ending(path)) return true;
-    try {
-        io::InputFile file(path, path, stop_);
-        return io::may_hold_sequences(file, job_.options.alphabet);
-    } catch (const io::InputError&) {
-        return true;  // so that reading it says why it cannot be opened
-    }
-}
-
 // ".." after a symbolic link cannot be removed by looking at the text alone.
 fs::path InputSet::absolute(const fs::path& path) const {
     const fs::path whole = working_folder_ / path;
@@ -121,26 +118,25 @@ fs::path InputSet::absolute(const fs::path& path) const {
     return error ? whole : folder / whole.filename();
 }
 
-const std::string& InputSet::folder_key(const std::string& folder) {
-    const auto [entry, is_new] = folder_keys_.try_emplace(folder);
+// One name in one folder is one input, however the folder is reached. A link under another name is another.
+std::string InputSet::key_of(const std::string& absolute_path) {
+    const std::size_t name_start = absolute_path.rfind('/') + 1;
+    const auto [entry, is_new] = folder_keys_.try_emplace(absolute_path.substr(0, name_start));
     if (is_new) {
-        const auto status = status_of(folder);
-        entry->second = status ? fmt::format("{}:{}/", status->st_dev, status->st_ino) : folder;
+        const auto status = status_of(entry->first);
+        entry->second = status ? fmt::format("{}:{}/", status->st_dev, status->st_ino) : entry->first;
     }
-    return entry->second;
+    return entry->second + absolute_path.substr(name_start);
 }
 
-// One name in one folder is one input, however the folder is reached. A link under another name is another.
 std::uint32_t InputSet::add(const fs::path& path, const std::string& place) {
     Input input;
     input.path = absolute(path);
-    const std::size_t name_start = input.path.rfind('/') + 1;
-    const std::string key = folder_key(input.path.substr(0, name_start)) + input.path.substr(name_start);
-    const auto [entry, is_new] = inputs_by_key_.try_emplace(key, listing_.inputs.size());
+    const auto [entry, is_new] = inputs_by_key_.try_emplace(key_of(input.path), listing_.inputs.size());
     if (!is_new) return entry->second;
 
     if (const auto status = status_of(input.path)) {
-        if (output_ == FileId(status->st_dev, status->st_ino)) protect(path);
+        if (output_ == FileId(status->st_dev, status->st_ino)) refuse_if_output(path);
         if (S_ISREG(status->st_mode)) input.bytes = status->st_size;
         if (!S_ISREG(status->st_mode) || io::is_descriptor_path(input.path)) input.kind = Input::Kind::pipe;
     }
@@ -150,25 +146,11 @@ std::uint32_t InputSet::add(const fs::path& path, const std::string& place) {
     return entry->second;
 }
 
-void InputSet::protect(const fs::path& path) const {
+void InputSet::refuse_if_output(const fs::path& path) const {
     if (!output_ || path.empty() || !is_same_file(path, job_.output)) return;
     throw io::InputError(
         fmt::format("{}: the output is one of the inputs, and is left untouched; choose another output",
                     io::printable(job_.output.native())));
-}
-
-std::vector<std::string> other_spellings(const std::string& text) {
-    std::vector<std::string> spellings;
-    std::string spelling = text;
-    const auto next = [&](std::string changed) {
-        if (changed != spelling && !changed.empty()) spellings.push_back(spelling = std::move(changed));
-    };
-    next(std::string(io::trimmed(std::string_view(spelling).substr(0, spelling.find(" # ")))));
-    next(io::valid_utf8(spelling));
-    std::string turned = spelling;
-    std::replace(turned.begin(), turned.end(), '\\', '/');
-    next(std::move(turned));
-    return spellings;
 }
 
 }  // namespace lcsk::jobs

@@ -6,14 +6,14 @@
 #include <unordered_set>
 
 #include "io/input/encoding.hpp"
-#include "io/input/formats.hpp"
+#include "io/input/file_names.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
 struct FileName {
     std::string name;
-    std::string_view folders;  // those not yet in the name: "/data/x"
+    std::string_view folders;  // These are not yet in the name, as in "/data/x".
 
     void take_folder() {
         const std::size_t slash = folders.rfind('/');
@@ -23,11 +23,18 @@ struct FileName {
     }
 };
 
-FileName first_name(const Input& input) {
+FileName first_name(const Input& input, Alphabet alphabet) {
     if (input.kind == Input::Kind::literal) return {input.shown, {}};
     const std::string_view path = input.path;
     const std::size_t slash = path.rfind('/');
-    return {io::valid_utf8(io::without_endings(path.substr(slash + 1))), path.substr(0, slash)};
+    const std::string_view name = path.substr(slash + 1);
+    std::string_view stem = io::without_endings(name);
+    // Under `bytes` these are documents like any other, and stored results and pair tables know them by their ending.
+    const io::FileNameParts parts = io::parts_of_name(name);
+    if (alphabet == Alphabet::bytes && (parts.kind == io::FileKind::gff || parts.kind == io::FileKind::embl)) {
+        stem = name.substr(0, parts.stem.size() + parts.ending.size());
+    }
+    return {io::valid_utf8(stem), path.substr(0, slash)};
 }
 
 // Each round lengthens the names that collide and can still be told apart, and looks again at those alone.
@@ -64,14 +71,14 @@ void add_numbers(const std::vector<std::string*>& names) {
     }
 }
 
-// By input; empty for those that have no row.
-std::vector<FileName> name_files(const Catalog& catalog) {
+// Returns a name for each input, which is empty for one that has no row.
+std::vector<FileName> name_files(const Catalog& catalog, Alphabet alphabet) {
     std::vector<FileName> files(catalog.inputs.size());
     std::vector<FileName*> used;
     std::vector<std::string*> names;
     for (const CatalogRow& row : catalog.rows) {
         if (row.part != 0) continue;
-        used.push_back(&(files[row.input] = first_name(catalog.inputs[row.input])));
+        used.push_back(&(files[row.input] = first_name(catalog.inputs[row.input], alphabet)));
         names.push_back(&used.back()->name);
     }
     add_folders(std::move(used));
@@ -81,14 +88,14 @@ std::vector<FileName> name_files(const Catalog& catalog) {
 
 }  // namespace
 
-void name_rows(Catalog& catalog, Unit unit) {
-    const std::vector<FileName> files = name_files(catalog);
+void name_rows(Catalog& catalog, const Job& job) {
+    const std::vector<FileName> files = name_files(catalog, job.options.alphabet);
     for (const CatalogRow& row : catalog.rows) {
         for (io::InputRecord& record : std::span(catalog.records).subspan(row.first_record, row.record_count)) {
             if (record.name.empty()) record.name = files[row.input].name;
         }
     }
-    if (unit == Unit::file) {
+    if (job.unit == Unit::file) {
         for (CatalogRow& row : catalog.rows) row.name = files[row.input].name;
         return;
     }

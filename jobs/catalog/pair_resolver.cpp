@@ -3,115 +3,127 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <unordered_map>
 
 #include "io/input/encoding.hpp"
-#include "io/input/formats.hpp"
-#include "jobs/catalog/column_titles.hpp"
-#include "jobs/catalog/input_set.hpp"
+#include "io/input/file_names.hpp"
+#include "io/input/table.hpp"
+#include "jobs/catalog/headings.hpp"
+#include "jobs/catalog/pair_columns.hpp"
+#include "jobs/catalog/spellings.hpp"
 #include "jobs/manifest/nearest_word.hpp"
 
 namespace lcsk::jobs {
-namespace {
-
-constexpr std::size_t longest_preamble = 10;
-// Each guess looks at every name.
-constexpr std::size_t most_guesses = 5;
-
-// What the names of a series have in common: "genome0" for "Genome_17".
-std::string pattern_of(std::string_view name) {
-    std::string pattern;
-    for (const char character : io::lower_case(name)) {
-        if (character >= 'a' && character <= 'z') pattern += character;
-        if (character >= '0' && character <= '9' && !pattern.ends_with('0')) pattern += '0';
-    }
-    return pattern;
-}
-
-}  // namespace
 
 PairResolver::PairResolver(const Job& job, const Listing& listing, const std::vector<CatalogRow>& named)
-    : job_(job), cells_(listing.pair_cells), named_rows_(cells_.size()) {
-    std::unordered_map<std::string_view, std::uint32_t> rows_by_name(named.size());
-    for (const CatalogRow& row : named) {
-        rows_by_name.emplace(row.name, names_.size());
-        names_.push_back(row.name);
+    : job_(job), listing_(listing), rows_by_name_(named.size()) {
+    names_.reserve(named.size());
+    for (const CatalogRow& row : named) names_.push_back(row.name);
+    for (std::uint32_t row = 0; row < names_.size(); ++row) rows_by_name_.emplace(names_[row], row);
+}
+
+std::vector<std::string> PairResolver::for_each_pair(const std::function<void(const WrittenPair&)>& visit) const {
+    for (std::uint32_t index = 0; index < job_.pairs.size(); ++index) {
+        visit({job_.pairs[index].a.text, job_.pairs[index].b.text, index});
     }
-    for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
-        auto found = rows_by_name.find(cells_[cell].text);
-        if (found == rows_by_name.end() && !cells_[cell].input) {
-            for (const std::string& spelling : other_spellings(cells_[cell].text)) {
-                if (found == rows_by_name.end()) found = rows_by_name.find(spelling);
-            }
-        }
-        if (found != rows_by_name.end()) named_rows_[cell] = found->second;
+    if (!listing_.pair_table) return {};
+
+    // The same few cells are asked about many times, and each answer looks at every name.
+    std::unordered_map<std::string, bool> headings;
+    io::TableHints hints;
+    hints.columns = 2;
+    hints.is_entry = [&](const std::string& cell) { return is_known(cell); };
+    hints.is_title = [&](const io::TextRow& row, const io::TextRow& /*first_with_entry*/) { return is_title(row); };
+    hints.is_header_despite_entry = [&](const io::TextRow& row, const io::TextRow& /*next*/) {
+        return is_header_with_one_name(row);
+    };
+    hints.is_heading = [&](const std::string& cell) {
+        const auto [entry, is_new] = headings.try_emplace(cell);
+        if (is_new) entry->second = is_heading(cell);
+        return entry->second;
+    };
+    const io::TextTable table(*listing_.pair_table, std::move(hints));
+
+    std::vector<std::string> warnings;
+    const PairColumns columns = choose_pair_columns(table, warnings);
+    const std::string& heading_a = table.heading(columns.a);
+    const std::string& heading_b = table.heading(columns.b);
+    const bool is_letter_above_letter =
+        heading_a.size() == 1 && !table.first_rows().empty() && table.first_rows()[0].cell(columns.a).size() == 1;
+    if (is_letter_above_letter || is_known(heading_a) || is_known(heading_b)) {
+        warnings.push_back(fmt::format(R"({}: "{}" and "{}" were taken for headings, and not for a pair)",
+                                       table.file().name(), io::printable(heading_a), io::printable(heading_b)));
     }
+    const std::vector<std::string> left_out = table.for_each_row([&](const io::TextRow& row) {
+        const bool is_first = !table.has_header() && row.line == table.first_rows()[0].line;
+        const std::string& a = row.cell(columns.a);
+        const std::string& b = row.cell(columns.b);
+        visit({a, b, row.line, is_first && !(is_known(a) && is_known(b))});
+    });
+    warnings.insert(warnings.end(), left_out.begin(), left_out.end());
+    return warnings;
+}
 
-    double best_share = -1;
-    for (const PairReading& reading : listing.pair_readings) {
-        const Preamble preamble = job.pair_table ? preamble_of(reading) : Preamble();
-        const auto rows = std::span(reading).subspan(preamble.titles + (preamble.header ? 1 : 0));
-        double resolved = 0;
-        for (const PairRow& row : rows) resolved += (resolves(row.a) ? 1 : 0) + (resolves(row.b) ? 1 : 0);
-        const double share = rows.empty() ? 0 : resolved / static_cast<double>(rows.size());
-        if (share > best_share || (share == best_share && share > 0 && rows.size() > rows_.size())) {
-            best_share = share;
-            rows_ = rows;
-            titles_ = std::span(reading).first(preamble.titles);
-        }
+std::optional<std::uint32_t> PairResolver::row_named(const std::string& cell) const {
+    if (const auto found = rows_by_name_.find(cell); found != rows_by_name_.end()) return found->second;
+    if (input_at(cell)) return std::nullopt;
+    for (const std::string& spelling : other_spellings(cell)) {
+        if (const auto found = rows_by_name_.find(spelling); found != rows_by_name_.end()) return found->second;
     }
+    return std::nullopt;
 }
 
-// Whatever stands above a header is a title. Without one, a title is a row of one cell.
-PairResolver::Preamble PairResolver::preamble_of(const PairReading& reading) const {
-    const std::size_t most = std::min(reading.size(), longest_preamble);
-    for (std::size_t index = 0; index < most && !resolves(reading[index].a) && !resolves(reading[index].b); ++index) {
-        if (is_header(reading[index])) return {index, true};
+std::optional<std::uint32_t> PairResolver::input_at(const std::string& cell) const {
+    const auto found = listing_.pair_files.find(cell);
+    return found == listing_.pair_files.end() ? std::nullopt : std::optional(found->second);
+}
+
+// Where the job has a "genome7", a "genome1" is more likely a missing sequence than a heading.
+bool PairResolver::is_heading(const std::string& cell) const {
+    return is_sequence_heading(cell) &&
+           std::ranges::none_of(names_, [&](const std::string& name) { return io::are_of_one_series(name, cell); });
+}
+
+// "query,reference" is still a header where one of the genomes is called "reference".
+bool PairResolver::is_header_with_one_name(const io::TextRow& row) const {
+    std::size_t names = 0;
+    std::size_t other_headings = 0;
+    for (const std::string& cell : row.cells) {
+        if (is_known(cell) && (cell.size() == 1 || !is_sequence_heading(cell))) return false;
+        names += is_known(cell) ? 1 : 0;
+        other_headings += !is_known(cell) && is_heading(cell) ? 1 : 0;
     }
-    std::size_t titles = 0;
-    while (titles < most && is_title(reading[titles])) ++titles;
-    return {titles, false};
+    return names == 1 && other_headings > 0;
 }
 
-bool PairResolver::is_header(const PairRow& row) const {
-    const auto heads_column = [&](const std::string& text) { return is_column_title(text) && !resembles_a_name(text); };
-    return heads_column(cells_[row.a].text) && heads_column(cells_[row.b].text);
+// A title is one cell, and not a mistyped row that lost its delimiter or its second cell.
+bool PairResolver::is_title(const io::TextRow& row) const {
+    const std::string& text = row.cells[0];
+    if (row.cells.size() > 1 || io::has_sequence_ending(text)) return false;
+    const std::vector<std::string_view> words = io::words_of(text);
+    if (words.size() > 2) return !is_known(std::string(words[0])) || !is_known(std::string(words[1]));
+    return !nearest_word(text.substr(0, text.find_first_of(" \t,;")), names_);
 }
 
-// Not a row that lost its delimiter or its second cell.
-bool PairResolver::is_title(const PairRow& row) const {
-    const std::string& text = cells_[row.a].text;
-    if (resolves(row.a) || !cells_[row.b].text.empty() || io::has_sequence_ending(text)) return false;
-    if (text.starts_with("sep=")) return true;  // Excel's note of the delimiter
-    return !nearest_word(text.substr(0, text.find_first_of(" \t,;")), names_) ||
-           std::count(text.begin(), text.end(), ' ') > 1;
+std::string PairResolver::place(const WrittenPair& pair) const {
+    return listing_.pair_table ? listing_.pair_table->place(pair.line) : job_.pairs[pair.line].a.place;
 }
 
-bool PairResolver::resembles_a_name(const std::string& text) const {
-    const std::string pattern = pattern_of(text);
-    return std::any_of(names_.begin(), names_.end(),
-                       [&](const std::string& name) { return pattern_of(name) == pattern; });
-}
-
-std::string PairResolver::place(const PairRow& row) const {
-    if (!job_.pair_table) return job_.pairs[row.line].a.place;
-    return fmt::format("{}:{}", io::printable(job_.pair_table->path().native()), row.line);
-}
-
-std::string PairResolver::complaint(const PairRow& row, std::uint32_t cell) {
-    const std::string& text = cells_[cell].text;
-    std::string message = fmt::format("{}: \"{}\" is neither the name of one of the sequences nor a file", place(row),
-                                      io::printable(text));
-    if (guesses_++ < most_guesses) {
-        const std::string_view stem = io::without_endings(std::string_view(text).substr(text.rfind('/') + 1));
+std::string PairResolver::describe_unknown(const WrittenPair& pair, const std::string& cell) {
+    // Each guess looks at every name.
+    constexpr std::size_t max_guesses = 5;
+    std::string message = fmt::format("{}: \"{}\" is neither the name of one of the sequences nor a file", place(pair),
+                                      io::printable(cell));
+    if (guess_count_++ < max_guesses) {
+        const std::string_view stem = io::without_endings(std::string_view(cell).substr(cell.rfind('/') + 1));
         const std::string as_last_part = fmt::format("/{}", stem);
-        const auto longer = std::find_if(names_.begin(), names_.end(),
-                                         [&](const std::string& name) { return name.ends_with(as_last_part); });
+        const auto longer =
+            std::ranges::find_if(names_, [&](const std::string& name) { return name.ends_with(as_last_part); });
         const auto near = longer != names_.end() ? *longer : nearest_word(stem, names_);
-        if (near) return fmt::format("{}; did you mean \"{}\"?", message, io::printable(*near));
+        if (near) message += fmt::format("; did you mean \"{}\"?", io::printable(*near));
+        if (near && !is_sequence_heading(cell)) return message;
     }
-    const bool may_be_header = job_.pair_table && &row == rows_.data() && !resolves(row.a) && !resolves(row.b);
-    return may_be_header ? message + "; if this row is a header, start it with #" : message;
+    if (!pair.may_be_header) return message;
+    return message + (message.ends_with('?') ? " If" : "; if") + " this row is a header, start it with #";
 }
 
 }  // namespace lcsk::jobs

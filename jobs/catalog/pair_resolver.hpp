@@ -1,52 +1,51 @@
-// From the cells of `pairs` to sequences: which reading of the table is right, where its data starts, and what each
-// cell stands for.
+// Reads the pairs that a job lists, once the names of its sequences are known, and tells what each cell stands for.
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
-#include <span>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "jobs/catalog/catalog.hpp"
 
 namespace lcsk::jobs {
 
+struct WrittenPair {
+    const std::string& a;
+    const std::string& b;
+    std::uint32_t line;  // For an inline list, this is the pair's index in it.
+    bool may_be_header = false;
+};
+
 class PairResolver {
 public:
     // `named` are the rows that `sequences` and `references` gave, and need not outlive the constructor.
     PairResolver(const Job& job, const Listing& listing, const std::vector<CatalogRow>& named);
 
-    // Without the title and the header.
-    std::span<const PairRow> rows() const { return rows_; }
-    std::span<const PairRow> titles() const { return titles_; }
+    // Visits the pairs in their order, and returns warnings. Throws io::InputError for a table that is ambiguous.
+    std::vector<std::string> for_each_pair(const std::function<void(const WrittenPair&)>& visit) const;
 
-    // The row of that name. A cell that has none is a path.
-    std::optional<std::uint32_t> named_row(std::uint32_t cell) const { return named_rows_[cell]; }
-    bool resolves(std::uint32_t cell) const { return named_rows_[cell] || cells_[cell].input; }
+    // A cell is the name of a row, or else the path of an input.
+    std::optional<std::uint32_t> row_named(const std::string& cell) const;
+    std::optional<std::uint32_t> input_at(const std::string& cell) const;
 
-    std::string place(const PairRow& row) const;
-    // Why a cell does not resolve, with a guess at what was meant.
-    std::string complaint(const PairRow& row, std::uint32_t cell);
+    std::string place(const WrittenPair& pair) const;
+    // Says that a cell is neither, with a guess at what was meant.
+    std::string describe_unknown(const WrittenPair& pair, const std::string& cell);
 
 private:
-    struct Preamble {
-        std::size_t titles = 0;
-        bool header = false;
-    };
-
-    Preamble preamble_of(const PairReading& reading) const;
-    bool is_header(const PairRow& row) const;
-    bool is_title(const PairRow& row) const;
-    bool resembles_a_name(const std::string& text) const;
+    bool is_known(const std::string& cell) const { return input_at(cell) || row_named(cell); }
+    bool is_heading(const std::string& cell) const;
+    bool is_header_with_one_name(const io::TextRow& row) const;
+    bool is_title(const io::TextRow& row) const;
 
     const Job& job_;
-    const std::vector<PairCell>& cells_;
+    const Listing& listing_;
     std::vector<std::string> names_;
-    std::vector<std::optional<std::uint32_t>> named_rows_;
-    std::span<const PairRow> rows_;
-    std::span<const PairRow> titles_;
-    std::size_t guesses_ = 0;
+    std::unordered_map<std::string_view, std::uint32_t> rows_by_name_;
+    std::size_t guess_count_ = 0;
 };
 
 }  // namespace lcsk::jobs

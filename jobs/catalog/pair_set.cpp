@@ -3,7 +3,7 @@
 namespace lcsk::jobs {
 namespace {
 
-// Of all pairs of `count` rows, those whose first row is below `row`.
+// Counts the pairs of `count` rows whose first row is below `row`.
 std::uint64_t pairs_before(std::uint64_t row, std::uint64_t count) {
     return row * (2 * count - row - 1) / 2;
 }

@@ -43,7 +43,7 @@ std::string get_text(std::string_view& bytes) {
 std::string serialise(const Scan& scan) {
     std::string bytes;
     put_text(bytes, scan.error);
-    put(bytes, static_cast<std::uint8_t>(scan.dna_as_protein));
+    put(bytes, scan.doubt);
     put(bytes, std::uint64_t{scan.sequences.size()});
     for (const SequenceFacts& facts : scan.sequences) put(bytes, facts);
     for (const io::InputRecord& record : scan.records) {
@@ -57,7 +57,7 @@ std::string serialise(const Scan& scan) {
 Scan deserialise_scan(std::string_view bytes) {
     Scan scan;
     scan.error = get_text(bytes);
-    scan.dna_as_protein = get<std::uint8_t>(bytes) != 0;
+    scan.doubt = get<Doubt>(bytes);
     for (auto left = get<std::uint64_t>(bytes); left > 0; --left) scan.sequences.push_back(get<SequenceFacts>(bytes));
     while (!bytes.empty()) {
         scan.records.push_back({get_text(bytes), get<engine::Position>(bytes), get<engine::Position>(bytes)});

@@ -1,4 +1,4 @@
-// The second step of a catalog: what one reading of one input found.
+// A scan holds what one reading of one input found. Scanning is the second step of a catalog.
 #pragma once
 
 #include <cstdint>
@@ -14,22 +14,25 @@ namespace lcsk::jobs {
 struct SequenceFacts {
     std::uint64_t length = 0;
     std::int64_t self_score = 0;
-    std::uint64_t unmatchable = 0;  // symbols that match nothing
+    std::uint64_t unmatchable = 0;  // It counts the symbols that match nothing.
     engine::Digest digest;
 
     bool operator==(const SequenceFacts&) const = default;
 };
 
+// An input may be read without fault and still look like a slip.
+enum class Doubt : std::uint8_t { none, dna_as_protein, reads_as_genome };
+
 struct Scan {
-    std::vector<SequenceFacts> sequences;  // one for the file, or one for each record
+    std::vector<SequenceFacts> sequences;  // There is one for the file, or one for each record.
     std::vector<io::InputRecord> records;
-    bool dna_as_protein = false;  // read as protein, it starts with nothing but bases
-    std::string error;            // why the input is refused; the rest is then empty
+    Doubt doubt = Doubt::none;
+    std::string error;  // It says why the input is refused, and the rest is then empty.
 
     bool operator==(const Scan&) const = default;
 };
 
-// For passing between the processes of one run.
+// These pass a scan between the processes of one run.
 std::string serialise(const Scan& scan);
 Scan deserialise_scan(std::string_view bytes);
 

@@ -9,21 +9,22 @@
 
 #include "io/input/encoding.hpp"
 #include "io/input/sequence_reader.hpp"
-#include "jobs/catalog/reading_room.hpp"
+#include "jobs/catalog/read_budget.hpp"
+#include "jobs/catalog/sequence_warnings.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-// With the object, its control block and what the heap adds to each of its blocks.
-std::uint64_t held_bytes(const engine::Sequence& sequence) {
+// The overhead is the object, its control block, and what the heap adds to each of its blocks.
+std::uint64_t memory_bytes_of(const engine::Sequence& sequence) {
     constexpr std::uint64_t overhead = 320;
     return overhead + sequence.size() + sequence.record_starts().size_bytes() + sequence.stretches().size_bytes();
 }
 
 bool starts_like_dna(const engine::Sequence& protein) {
-    constexpr std::size_t telling_length = 100;
-    if (protein.size() < telling_length) return false;
-    const auto start = protein.symbols().first(telling_length);
+    constexpr std::size_t min_length_to_judge = 100;
+    if (protein.size() < min_length_to_judge) return false;
+    const auto start = protein.symbols().first(min_length_to_judge);
     const auto is_base = [](engine::Symbol code) {
         return std::string_view("ACGTUN").find(static_cast<char>('A' + code)) != std::string_view::npos;
     };
@@ -44,58 +45,63 @@ public:
     State(const Job& job, StoreLimits limits, const engine::Stop& stop)
         : options_(job.options),
           unit_(job.unit),
+          wants_genomes_(compares_genome_files(job)),
           stop_(stop),
           memory_bytes_(limits.memory_bytes),
           keep_bytes_(std::min(limits.keep_bytes, limits.memory_bytes / 2)),
-          room_(limits.memory_bytes - keep_bytes_) {}
+          read_budget_(limits.memory_bytes - keep_bytes_) {}
 
     const engine::Stop& stop() const { return stop_; }
     std::uint64_t kept_bytes() const { return kept_bytes_; }
 
     Scan scan(const Input& input, std::uint32_t index) {
-        Held& held = held_for(index);
-        const std::lock_guard lock(held.mutex);
-        ReadingRoom::Seat seat(room_);
+        InputState& state = state_of(index);
+        const std::lock_guard lock(state.mutex);
+        ReadBudget::Lease lease(read_budget_);
         io::ReadOptions options = read_options(options_.alphabet, unit_);
-        options.memory_bytes = room_.largest_bytes();
-        options.on_growth = [&](std::uint64_t bytes) { seat.grow_to(bytes); };
+        options.memory_bytes = read_budget_.max_lease_bytes();
+        options.on_growth = [&](std::uint64_t bytes) { lease.grow_to(bytes); };
+        io::SequenceFormat format = io::SequenceFormat::bare;
+        options.on_format = [&](io::SequenceFormat found) { format = found; };
 
         Scan scan;
         try {
-            scan.records = read(input, held, options, [&](engine::Sequence&& sequence) {
-                if (scan.sequences.empty())
-                    scan.dna_as_protein = options_.alphabet == Alphabet::protein && starts_like_dna(sequence);
+            scan.records = read(input, state, options, [&](engine::Sequence&& sequence) {
+                if (scan.sequences.empty() && options_.alphabet == Alphabet::protein && starts_like_dna(sequence)) {
+                    scan.doubt = Doubt::dna_as_protein;
+                }
                 scan.sequences.push_back({sequence.size(), sequence.self_score(options_.k, options_.measure),
                                           sequence.unmatchable_count(), sequence.digest()});
-                keep(held, scan.sequences.size() - 1, std::move(sequence));
+                keep(state, scan.sequences.size() - 1, std::move(sequence));
             });
+            if (wants_genomes_ && look_like_reads(scan.records, format)) scan.doubt = Doubt::reads_as_genome;
             return scan;
         } catch (const io::InputError& error) {
             scan = {};
             scan.error = error.what();
         }
-        for (SequencePtr& kept : held.kept) release(kept);
+        for (SequencePtr& kept : state.kept) release(kept);
         return scan;
     }
 
     SequencePtr load(const Catalog& catalog, std::uint32_t index, bool and_release) {
         const CatalogRow& row = catalog.rows[index];
-        Held& held = held_for(row.input);
-        std::unique_lock lock(held.mutex);
-        if (row.part < held.kept.size() && held.kept[row.part])
-            return and_release ? release(held.kept[row.part]) : held.kept[row.part];
+        InputState& state = state_of(row.input);
+        std::unique_lock lock(state.mutex);
+        if (row.part < state.kept.size() && state.kept[row.part])
+            return and_release ? release(state.kept[row.part]) : state.kept[row.part];
 
         const std::size_t first = index - row.part;
-        const bool has_siblings = first + 1 < catalog.rows.size() && catalog.rows[first + 1].part == 1;
-        if (!has_siblings) {
+        const bool has_several_records = first + 1 < catalog.rows.size() && catalog.rows[first + 1].part == 1;
+        if (!has_several_records) {
             SequencePtr loaded;
-            read_checked(catalog, first, held, [&](engine::Sequence&& sequence) {
+            read_checked(catalog, first, state, [&](engine::Sequence&& sequence) {
                 loaded = std::make_shared<const engine::Sequence>(std::move(sequence));
             });
             return loaded;
         }
-        if (held.spill_offsets.empty()) spill(catalog, first, held);
-        const std::uint64_t offset = held.spill_offsets[row.part];
+        if (state.spill_offsets.empty()) spill(catalog, first, state);
+        const std::uint64_t offset = state.spill_offsets[row.part];
         lock.unlock();
         engine::Buffer<engine::Symbol> symbols(row.length);
         spill_file().read_at(offset, std::as_writable_bytes(std::span(symbols)));
@@ -105,47 +111,47 @@ public:
     void keep_at_most(std::uint64_t bytes) {
         keep_bytes_ = std::min(bytes, keep_bytes_.load());
         if (kept_bytes_ <= bytes) return;
-        std::vector<Held*> last_first;
+        std::vector<InputState*> last_first;
         {
-            const std::lock_guard lock(held_mutex_);
-            for (auto entry = held_.rbegin(); entry != held_.rend(); ++entry) last_first.push_back(&entry->second);
+            const std::lock_guard lock(inputs_mutex_);
+            for (auto entry = inputs_.rbegin(); entry != inputs_.rend(); ++entry) last_first.push_back(&entry->second);
         }
-        for (Held* held : last_first) {
-            const std::lock_guard lock(held->mutex);
-            for (; kept_bytes_ > bytes && !held->kept.empty(); held->kept.pop_back()) release(held->kept.back());
+        for (InputState* state : last_first) {
+            const std::lock_guard lock(state->mutex);
+            for (; kept_bytes_ > bytes && !state->kept.empty(); state->kept.pop_back()) release(state->kept.back());
         }
     }
 
 private:
-    // What the store has of one input.
-    struct Held {
-        std::mutex mutex;                          // also held while the input is read
-        std::vector<SequencePtr> kept;             // its first sequences; null once released
-        std::vector<std::uint64_t> spill_offsets;  // of all its records, or of none
+    // This is what the store has of one input.
+    struct InputState {
+        std::mutex mutex;                          // It is also held while the input is read.
+        std::vector<SequencePtr> kept;             // These are its first sequences, each null once released.
+        std::vector<std::uint64_t> spill_offsets;  // Either all its records have one, or none has.
         std::unique_ptr<io::InputFile> pipe;
     };
 
-    Held& held_for(std::uint32_t input) {
-        const std::lock_guard lock(held_mutex_);
-        return held_[input];
+    InputState& state_of(std::uint32_t input) {
+        const std::lock_guard lock(inputs_mutex_);
+        return inputs_[input];
     }
 
-    void keep(Held& held, std::size_t part, engine::Sequence&& sequence) {
-        if (held.kept.size() != part) return;
-        const std::uint64_t bytes = held_bytes(sequence);
+    void keep(InputState& state, std::size_t part, engine::Sequence&& sequence) {
+        if (state.kept.size() != part) return;
+        const std::uint64_t bytes = memory_bytes_of(sequence);
         if (kept_bytes_.fetch_add(bytes) + bytes > keep_bytes_) {
             kept_bytes_ -= bytes;
             return;
         }
-        held.kept.push_back(std::make_shared<const engine::Sequence>(std::move(sequence)));
+        state.kept.push_back(std::make_shared<const engine::Sequence>(std::move(sequence)));
     }
 
     SequencePtr release(SequencePtr& kept) {
-        if (kept) kept_bytes_ -= held_bytes(*kept);
+        if (kept) kept_bytes_ -= memory_bytes_of(*kept);
         return std::exchange(kept, nullptr);
     }
 
-    std::vector<io::InputRecord> read(const Input& input, Held& held, const io::ReadOptions& options,
+    std::vector<io::InputRecord> read(const Input& input, InputState& state, const io::ReadOptions& options,
                                       const io::SequenceSink& sink) {
         if (input.kind == Input::Kind::literal) {
             engine::Sequence sequence = io::read_literal(input.symbols, input.shown, options.alphabet);
@@ -154,15 +160,15 @@ private:
             return {{"", 0, length}};
         }
         if (input.kind == Input::Kind::pipe) {
-            if (!held.pipe) held.pipe = std::make_unique<io::InputFile>(input.path, input.shown, stop_);
-            return io::read_sequences(*held.pipe, options, sink);
+            if (!state.pipe) state.pipe = std::make_unique<io::InputFile>(input.path, input.shown, stop_);
+            return io::read_sequences(*state.pipe, options, sink);
         }
         io::InputFile file(input.path, input.shown, stop_);
         return io::read_sequences(file, options, sink);
     }
 
     // Reads the input of the rows from `first` on, which must still be what the catalog found.
-    void read_checked(const Catalog& catalog, std::size_t first, Held& held, const io::SequenceSink& sink) {
+    void read_checked(const Catalog& catalog, std::size_t first, InputState& state, const io::SequenceSink& sink) {
         const Input& input = catalog.input_of(first);
         const auto has_row = [&](std::size_t row) {
             return row < catalog.rows.size() && catalog.rows[row].input == catalog.rows[first].input;
@@ -175,7 +181,7 @@ private:
         if (unit_ == Unit::file) options.known_length = catalog.rows[first].length;
         std::size_t row = first;
         try {
-            read(input, held, options, [&](engine::Sequence&& sequence) {
+            read(input, state, options, [&](engine::Sequence&& sequence) {
                 if (!has_row(row) || sequence.digest() != catalog.rows[row++].digest) throw changed();
                 sink(std::move(sequence));
             });
@@ -185,32 +191,33 @@ private:
         if (has_row(row)) throw changed();
     }
 
-    void spill(const Catalog& catalog, std::size_t first, Held& held) {
+    void spill(const Catalog& catalog, std::size_t first, InputState& state) {
         std::vector<std::uint64_t> offsets;
         const io::ScratchFile& file = spill_file();
-        read_checked(catalog, first, held, [&](engine::Sequence&& sequence) {
+        read_checked(catalog, first, state, [&](engine::Sequence&& sequence) {
             offsets.push_back(spilled_bytes_.fetch_add(sequence.size()));
             file.write_at(offsets.back(), std::as_bytes(sequence.symbols()));
         });
-        held.spill_offsets = std::move(offsets);
+        state.spill_offsets = std::move(offsets);
     }
 
     const io::ScratchFile& spill_file() {
-        const std::lock_guard lock(held_mutex_);
+        const std::lock_guard lock(inputs_mutex_);
         if (!spill_file_) spill_file_.emplace();
         return *spill_file_;
     }
 
     Options options_;
     Unit unit_;
+    bool wants_genomes_;
     const engine::Stop& stop_;
     std::uint64_t memory_bytes_;
     std::atomic<std::uint64_t> keep_bytes_;
     std::atomic<std::uint64_t> kept_bytes_ = 0;
-    ReadingRoom room_;
+    ReadBudget read_budget_;
 
-    std::mutex held_mutex_;
-    std::map<std::uint32_t, Held> held_;
+    std::mutex inputs_mutex_;
+    std::map<std::uint32_t, InputState> inputs_;
     std::optional<io::ScratchFile> spill_file_;
     std::atomic<std::uint64_t> spilled_bytes_ = 0;
 };

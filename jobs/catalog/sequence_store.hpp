@@ -19,8 +19,8 @@ namespace lcsk::jobs {
 using SequencePtr = std::shared_ptr<const engine::Sequence>;
 
 struct StoreLimits {
-    std::uint64_t memory_bytes = UINT64_MAX;  // for what is kept and all the readers together
-    std::uint64_t keep_bytes = UINT64_MAX;    // of that, for what is kept; never more than half is used
+    std::uint64_t memory_bytes = UINT64_MAX;  // It covers what is kept and all the readers together.
+    std::uint64_t keep_bytes = UINT64_MAX;    // This part of it, but at most half, is for what is kept.
 };
 
 // All its functions may be called from several threads at once.
@@ -37,7 +37,7 @@ public:
 
     // Works whether or not this store scanned the row's input. Throws io::WorkError where the file has changed since.
     SequencePtr load(const Catalog& catalog, std::uint32_t row);
-    // The same, but the store no longer keeps or counts the sequence.
+    // Works as `load` does, but the store no longer keeps or counts the sequence.
     SequencePtr take(const Catalog& catalog, std::uint32_t row);
 
     std::uint64_t kept_bytes() const;

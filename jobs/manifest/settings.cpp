@@ -13,13 +13,31 @@
 namespace lcsk::jobs {
 namespace {
 
-// TOML takes UTF-8 alone, and only ASCII's blanks. Line by line, so that one comment in Latin-1 spoils no path.
-std::vector<std::string> tidy_lines(std::string_view text) {
+// Text copied from a web page has no-break spaces. Those inside quotes belong to a value, and stay.
+std::string with_plain_spaces(std::string_view line) {
+    constexpr std::string_view no_break_space = "\u00A0";
+    std::string plain;
+    for (char quote = 0; !line.empty();) {
+        const bool is_space = quote == 0 && line.starts_with(no_break_space);
+        const std::size_t length = is_space || (quote == '"' && line[0] == '\\') ? 2 : 1;
+        if (line[0] == quote) {
+            quote = 0;
+        } else if (quote == 0 && (line[0] == '"' || line[0] == '\'')) {
+            quote = line[0];
+        }
+        plain += is_space ? " " : line.substr(0, length);
+        line.remove_prefix(std::min(length, line.size()));
+    }
+    return plain;
+}
+
+// TOML takes only UTF-8 and ASCII's blanks. Each line is converted alone, so that a comment in Latin-1 spoils no path.
+// The code fence of a manifest that was copied from a README becomes an empty line.
+std::vector<std::string> cleaned_lines(std::string_view text) {
     std::vector<std::string> lines;
     while (!text.empty()) {
-        const std::size_t end = std::min(text.find('\n'), text.size());
-        lines.emplace_back(io::trimmed(io::valid_utf8(text.substr(0, end))));
-        text.remove_prefix(std::min(end + 1, text.size()));
+        lines.push_back(with_plain_spaces(io::trimmed(io::valid_utf8(io::take_line(text)))));
+        if (lines.back().starts_with("```")) lines.back().clear();
     }
     return lines;
 }
@@ -36,7 +54,7 @@ std::string_view hint_for(std::string_view line) {
 toml::table parse_toml(const std::filesystem::path& path, const std::string& name) {
     const engine::Stop never;
     io::InputFile file(path == "-" ? "/dev/stdin" : path.string(), name, never);
-    const std::vector<std::string> lines = tidy_lines(io::read_text(file, max_manifest_bytes, "a manifest"));
+    const std::vector<std::string> lines = cleaned_lines(io::read_text(file, max_manifest_bytes, "a manifest"));
     std::string text;
     for (const std::string& line : lines) text.append(line).push_back('\n');
     try {
@@ -59,9 +77,9 @@ std::optional<std::string> word_of(const toml::node& node) {
     return std::nullopt;
 }
 
-class Reader {
+class ValueReader {
 public:
-    explicit Reader(const std::filesystem::path& path)
+    explicit ValueReader(const std::filesystem::path& path)
         : name_(io::printable(path.string())), folder_(folder_of(path)) {}
 
     const std::string& name() const { return name_; }
@@ -101,7 +119,7 @@ private:
     std::filesystem::path folder_;
 };
 
-std::string_view shape_of(KeyKind kind) {
+std::string_view describe_kind(KeyKind kind) {
     if (kind == KeyKind::paths) return R"(a path or a list of paths, such as ["a.fa", "genomes/*.fna"])";
     if (kind == KeyKind::pairs)
         return R"(a table's path, or a list of one or more pairs such as [["a", "b"], ["a", "c"]])";
@@ -124,7 +142,7 @@ std::filesystem::path folder_of(const std::filesystem::path& file) {
 }
 
 Settings read_manifest(const std::filesystem::path& path, std::vector<std::string>& errors) {
-    const Reader reader(path);
+    const ValueReader reader(path);
     Settings settings;
     std::multimap<std::size_t, std::string> errors_by_line;
     for (const auto& [name, node] : parse_toml(path, reader.name())) {
@@ -139,7 +157,7 @@ Settings read_manifest(const std::filesystem::path& path, std::vector<std::strin
             error = fmt::format("unknown key \"{}\"; the nearest known key is \"{}\"", io::printable(name.str()),
                                 nearest_key(name.str()));
         } else if (!reader.read(*key, node, setting)) {
-            error = fmt::format("{} must be {}", key->name, shape_of(key->kind));
+            error = fmt::format("{} must be {}", key->name, describe_kind(key->kind));
         } else {
             settings[key->name] = std::move(setting);
         }

@@ -1,4 +1,4 @@
-// Keys with their values still as words, so that a manifest and flags go through the same checks.
+// Settings are keys whose values are still words, so that a manifest and flags go through the same checks.
 #pragma once
 
 #include <cstdint>
@@ -16,14 +16,14 @@ inline constexpr std::uint64_t max_manifest_bytes = std::uint64_t{64} << 20;
 
 struct Setting {
     std::vector<Mention> words;
-    std::vector<MentionedPair> pairs;  // of an inline list
-    std::string place;                 // "job.toml:3", or empty for a flag
+    std::vector<MentionedPair> pairs;  // Only an inline list has these.
+    std::string place;                 // It is such as "job.toml:3", or empty for a flag.
 };
 
-// By the names in the table of keys.
+// The names are those in the table of keys.
 using Settings = std::map<std::string_view, Setting>;
 
-// What a relative path in this file starts from: its folder, or the working folder if it is a pipe.
+// Returns what a relative path in this file starts from: its folder, or the working folder if it is a pipe.
 std::filesystem::path folder_of(const std::filesystem::path& file);
 
 // Adds a line to `errors` for each unknown key and each value of the wrong shape. Throws io::InputError where the

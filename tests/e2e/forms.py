@@ -4,6 +4,7 @@ import bz2
 import gzip
 import lzma
 import subprocess
+import zlib
 
 from samples import random_dna
 
@@ -34,8 +35,31 @@ def genbank(records):
                    f"ORIGIN      \n{numbered(text.lower())}//\n" for name, text in records.items())
 
 
+def embl(records):
+    def lines(text):
+        return "".join(f"    {line[9:]:<66}{min(60 * count, len(text)):>10}\n"
+                       for count, line in enumerate(numbered(text.lower()).splitlines(), 1))
+    return "".join(f"ID   {name}; SV 1; linear; genomic DNA; STD; PRO; {len(text)} BP.\nXX\nFT   CDS             1..9\n"
+                   f"SQ   Sequence {len(text)} BP;\n{lines(text)}//\n" for name, text in records.items())
+
+
+def gff_annotation(records):
+    return "##gff-version 3\n" + "".join(
+        f"##sequence-region {name} 1 {len(text)}\n{name}\t.\tCDS\t1\t9\t.\t+\t0\tID=g;note=5'>3'\n"
+        for name, text in records.items())
+
+
+def gff(records):
+    return gff_annotation(records) + "##FASTA\n" + fasta(records)
+
+
 def through(*command):
     return lambda data: subprocess.run(command, input=data, capture_output=True, check=True).stdout
+
+
+def with_header_checksum(packed, error=0):
+    header = packed[:3] + b"\x0a" + packed[4:10] + b"a.fa\0"
+    return header + (zlib.crc32(header) & 0xFFFF ^ error).to_bytes(2, "little") + packed[10:]
 
 
 COMPRESSORS = {"gzip": gzip.compress, "bgzip": through("bgzip"), "xz": lzma.compress, "bzip2": bz2.compress,
@@ -78,16 +102,23 @@ def sequence_forms():
         "joined_with_boms": "".join("\ufeff" + part for part in parts),
         "fastq": fastq(RECORDS),
         "genbank": genbank(RECORDS),
+        "genbank_with_gaps": genbank({name: text.replace("ACGT", "AC-GT") for name, text in RECORDS.items()}),
+        "embl": embl(RECORDS),
+        "gff": gff(RECORDS),
+        "gff_without_directives": "".join(line for line in gff(RECORDS).splitlines(True) if line[0] != "#"),
+        "gff_of_a_region": gff(RECORDS).replace("1 90000", "5 800"),
     }
     forms = {name: text.encode() for name, text in texts.items()}
     for name, form in TEXT_FORMS.items():
-        for text_format, text in (("fasta", CLEAN), ("fastq", texts["fastq"]), ("genbank", texts["genbank"])):
-            forms[f"{text_format}_{name}"] = form(text)
+        for text_format in ("fasta", "fastq", "genbank", "embl", "gff"):
+            forms[f"{text_format}_{name}"] = form(texts.get(text_format, CLEAN))
     for name, compress in COMPRESSORS.items():
         forms[name] = compress(CLEAN.encode())
         forms[f"{name}_members"] = b"".join(compress(part.encode()) for part in (parts[0], "", parts[1]))
     forms["gzip_twice"] = gzip.compress(forms["gzip"])
     forms["gzip_padded"] = forms["gzip"] + bytes(512)
+    forms["gzip_header_checksum"] = with_header_checksum(forms["gzip"])
+    forms["xz_padded"] = bytes(8).join(lzma.compress(part.encode()) for part in parts)
     forms["zstd_long"] = through("zstd", "--long=30")(CLEAN.encode())
     forms["latin1_header"] = CLEAN.replace("a description", "Zürich").encode("latin-1")
     return forms

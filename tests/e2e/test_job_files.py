@@ -5,52 +5,10 @@ import gzip
 import io
 import os
 
-import h5py
 import pytest
 from conftest import rows
 from forms import TEXT_FORMS
-from samples import random_dna
-
-PAIRS = [("coli", "aureus"), ("pylori", "coli")]
-ALL_PAIRS = [("aureus", "coli"), ("aureus", "pylori"), ("coli", "pylori")]
-
-
-@pytest.fixture
-def write(tmp_path):
-    def run(name, content=None):
-        path = tmp_path / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        content = f">r\n{random_dna(name, 100)}\n" if content is None else content
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    for name in ("aureus", "coli", "pylori"):
-        run(f"g/{name}.fa")
-    return run
-
-
-@pytest.fixture
-def pairs_of(lcsk, tmp_path):
-    """Runs a job from nothing, and gives the names of its pairs."""
-
-    def run(*arguments):
-        (tmp_path / "r.h5").unlink(missing_ok=True)
-        lcsk("run", *arguments, "-o", "r.h5")
-        with h5py.File(tmp_path / "r.h5") as file:
-            names = [name.decode() for name in file["sequences/name"][:]]
-            return [(names[a], names[b]) for a, b in zip(file["pairs/a"][:], file["pairs/b"][:])]
-
-    return run
-
-
-@pytest.fixture
-def refusal(lcsk, tmp_path):
-    def run(*arguments):
-        message = lcsk("run", *arguments, "-o", "r.h5", code=2).stderr
-        assert not list(tmp_path.glob("r.h5*"))
-        return message
-
-    return run
+from job_files import pairs_fixture, refusal_fixture, write_fixture  # noqa: F401
 
 
 @pytest.mark.parametrize("form", TEXT_FORMS)
@@ -62,74 +20,10 @@ def test_manifests_lists_and_tables_share_the_text_layer(write, pairs_of, form):
     assert pairs_of("job/job.toml") == [("café", "coli"), ("coli", "pylori")]
 
 
-@pytest.mark.parametrize("text", [
-    "# genomes\n  g/aureus.fa\t\n\ng/coli.fa # the model\n./g/pylori.fa\n",
-    'Path\n"g/aureus.fa"\n"g/coli.fa",,\n,,\ng/pylori.fa;2024\n',
-    "g\\aureus.fa\ng\\coli.fa\ng\\pylori.fa\n",
-    "g/[ac]*.fa\ng/pylori.fa\n",
-])
-def test_lists_as_people_write_them(write, pairs_of, text):
-    write("list.txt", text)
-    assert pairs_of("--sequences-from", "list.txt") == ALL_PAIRS
-
-
-@pytest.mark.parametrize("text", [
-    "coli\taureus\npylori\tcoli\n",
-    "coli,aureus\npylori,coli\n",
-    "coli;aureus;0,5\npylori;coli;1,5\n",
-    "coli   aureus\npylori\t\tcoli\n",
-    '"coli","aureus"\n"pylori", "coli" ,"a ""note"",\nof two lines"\n',
-    "a\tb\tscore\ncoli\taureus\t1\npylori\tcoli\t2\n",
-    "Query genome,Reference genome\ncoli,aureus\npylori,coli\n",
-    "Pairs for the paper\n\ncoli,aureus\npylori,coli\n",
-    "Pairs, March 2024;;\n;;\nSample 1;Sample 2;Note\ncoli;aureus;\npylori;coli;x\n;;\n",
-    "sep=;\ncoli;aureus\npylori;coli\n",
-    "# from the lab\n  coli , aureus  \n\n#coli,coli\npylori,\u00a0coli # again\n",
-    ",first,second\n0,coli,aureus\n1,pylori,coli\n",
-    "\tcoli\taureus\n\tpylori\tcoli\n",
-    "g/coli.fa,aureus\npylori,./g/coli.fa\n",
-])
-def test_pair_tables_as_people_write_them(write, pairs_of, text):
-    write("pairs.txt", text)
-    assert pairs_of("--sequences", "g", "--pairs", "pairs.txt") == PAIRS
-
-
-def test_names_decide_the_delimiter(write, pairs_of):
-    write("otus.fa", ">o1;size=3\nACGT\n>o2;size=1\nACGA\n")
-    write("pairs.csv", "o2;size=1,o1;size=3\n")
-    found = pairs_of("--sequences", "otus.fa", "--unit", "record", "--pairs", "pairs.csv")
-    assert found == [("o2;size=1", "o1;size=3")]
-
-
-def test_a_table_from_excel_in_its_code_page(write, pairs_of):
-    write("g/café.fa")
-    write("pairs.csv", "café;g/coli.fa\r\n".encode("cp1252"))
-    assert pairs_of("--sequences", "g", "--pairs", "pairs.csv") == [("café", "coli")]
-
-
-def test_inline_pairs_need_no_sequences(write, pairs_of):
-    write("job.toml",
-          'pairs = [["g/coli.fa", "g/aureus.fa"], ["g/pylori.fa", "g/coli.fa"], ["g/coli.fa", "g/coli.fa"]]')
-    assert pairs_of("job.toml") == [*PAIRS, ("coli", "coli")]
-
-
-@pytest.mark.parametrize("first_row, cause", [
-    ("colli,aureus", 'did you mean "coli"'),
-    ("colli,aureos", 'did you mean "aureus"'),
-    ("subtilis,cholerae", "neither the name"),
-    ("genome2,genome1", "neither the name"),
-    ("g/colli.fa,g/aureos.fa", "neither the name"),
-    ("query,coli", "neither the name"),
-    ("coli", "two cells"),
-    ("colli", "two cells"),
-    ("coli aureus", "two cells"),
-    ("coli,,aureus", "two cells"),
-])
-def test_a_mistyped_first_row_is_no_header(write, refusal, first_row, cause):
-    write("g/genome7.fa")
-    write("pairs.csv", f"{first_row}\npylori,coli\ncoli,aureus\n")
-    message = refusal("--sequences", "g", "--pairs", "pairs.csv")
-    assert "pairs.csv:1:" in message and cause in message
+def test_a_manifest_copied_from_a_web_page(write, pairs_of):
+    write("g/a\u00a0b.fa")
+    write("job.toml", '```toml\nsequences\u00a0=\u00a0["g/a\u00a0b.fa",\u00a0"g/coli.fa"]\n```\n')
+    assert pairs_of("job.toml") == [("a\u00a0b", "coli")]
 
 
 def test_awkward_paths(write, pairs_of, tmp_path):

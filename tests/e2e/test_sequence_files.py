@@ -11,7 +11,8 @@ import zipfile
 import h5py
 import pytest
 from conftest import PROGRAM, rows
-from forms import CLEAN, COMPRESSORS, RECORDS, fasta, fastq, genbank, numbered, sequence_forms, wrap
+from forms import (CLEAN, COMPRESSORS, RECORDS, embl, fasta, fastq, genbank, gff, gff_annotation, numbered,
+                   sequence_forms, with_header_checksum, wrap)
 from samples import random_dna
 
 
@@ -54,6 +55,44 @@ def test_every_form_reads_as_the_clean_file(lcsk, tmp_path):
 def test_a_bare_sequence(pair, lines):
     row = pair(fasta({"x": RECORDS["two"]}), lines(RECORDS["two"]))
     assert (row["score"], row["similarity"]) == ("62", "1.000000")
+
+
+@pytest.mark.parametrize("header", ["P1;size=120", "DL;x", "Feature 1", "<html>", "{1}", "LOCUS   x", "##gff", "@HD"])
+@pytest.mark.parametrize("alphabet, text", [("dna", RECORDS["two"]), ("protein", "MKVLAAGIVGLLQPSFEDYWRH" * 9 + "*")],
+                         ids=["dna", "protein"])
+def test_no_fasta_is_refused_for_its_header(pair, header, alphabet, text):
+    assert pair(fasta({header: text}), fasta({"x": text}), "--alphabet", alphabet)["similarity"] == "1.000000"
+
+
+def test_a_locus_name_that_runs_into_its_length(pair):
+    text = genbank({"NODE_1_length_1003_cov_12.5": RECORDS["two"]}).replace("12.5   1003", "12.51003")
+    assert pair(text, RECORDS["two"])["similarity"] == "1.000000"
+
+
+def test_a_uniprot_entry(pair):
+    entry = "ID   TEST_ECOLI     Reviewed;     12 AA.\nSQ   SEQUENCE   12 AA;  1 MW;\n     MKVLAAGIVE FL\n//\n"
+    assert pair(entry, ">p\nMKVLAAGIVEFL\n", "--alphabet", "protein")["score"] == "3"
+
+
+def reads(count, length, form):
+    return "".join(form.format(n, random_dna(n, length), "I" * length) for n in range(count))
+
+
+@pytest.mark.parametrize("text, options, warns", [
+    (reads(20, 150, "@r{}\n{}\n+\n{}\n"), [], True),
+    (reads(20, 3000, "@r{}\n{}\n+\n{}\n"), [], True),
+    (reads(200, 150, ">r{}\n{}\n"), [], True),
+    (reads(100, 1500, ">SRR12.{}\n{}\n"), [], True),
+    (reads(100, 1500, ">SRR12_contig_{}\n{}\n"), [], False),
+    (reads(200, 300, ">c{}\n{}\n") + CLEAN, [], False),
+    (fastq(RECORDS), [], False),
+    (reads(20, 150, "@r{}\n{}\n+\n{}\n"), ["--unit", "record"], False),
+], ids=["short", "long", "short_fasta", "long_fasta", "assembly", "draft", "assembly_as_fastq", "by_record"])
+def test_reads_given_for_an_assembly_get_a_warning(lcsk, tmp_path, text, options, warns):
+    (tmp_path / "a.fa").write_text(fasta({"x": RECORDS["two"]}))
+    (tmp_path / "b.fa").write_text(text)
+    messages = lcsk("run", "--sequences", "a.fa", "b.fa", "--measure", "ani", *options, "-o", "r.h5").stderr
+    assert ("b.fa looks like reads" in messages) == warns
 
 
 def test_lower_case_rna_on_the_reverse_strand(pair):
@@ -115,6 +154,11 @@ def flipped(data):
     return data[:middle] + bytes([data[middle] ^ 4]) + data[middle + 1:]
 
 
+def without_line(text, index):
+    lines = text.splitlines(True)
+    return "".join(lines[:index] + lines[index + 1:])
+
+
 def archives():
     zipped, tarred = io.BytesIO(), io.BytesIO()
     with zipfile.ZipFile(zipped, "w") as archive:
@@ -141,8 +185,19 @@ def bad_files():
         "tar": (tarred, "tar archive"),
         "bam": (COMPRESSORS["bgzip"](b"BAM\1" + bytes(8)), "samtools fasta"),
         "sam": ("@HD\tVN:1.6\n", "SAM"),
-        "embl": ("ID   X56734; SV 1; linear\nSQ   Sequence 4 BP;\n     acgt  4\n//\n", "EMBL"),
-        "gff": ("##gff-version 3\nc\t.\tgene\t1\t4\n", "GFF"),
+        "gff_without_sequence": (gff_annotation(RECORDS), "without its sequence"),
+        "cut_gff": (gff(RECORDS)[:-100], "gives two a length of 1003"),
+        "gff_without_a_record": (gff_annotation(RECORDS) + fasta({"one": RECORDS["one"]}), "none of it"),
+        "cut_embl": (embl(RECORDS)[:-100], "truncated"),
+        "embl_without_sequence": ("ID   a; SV 1; 9 BP.\nCO   join(X.1:1..9)\n//\n", "without its sequence"),
+        "embl_without_a_line": (without_line(embl(RECORDS), 9), "length of 90000, but holds 89940"),
+        "embl_with_wrong_count": (embl(RECORDS).replace("Sequence 1003", "Sequence 1004"), "length of 1004"),
+        "genbank_without_a_line": (without_line(genbank(RECORDS), 9), "length of 90000, but holds 89940"),
+        "genbank_too_long": (genbank(RECORDS).replace("1003 bp", "943 bp"), "length of 943, but holds 1003"),
+        "pir": (">DL;a\na tag\nACGTACGTACGT*\n", "PIR"),
+        "pir_of_protein": (f">P1;a\nAlpha crystallin, chain B\n{wrap(protein * 50)}*\n", "PIR"),
+        "feature_table": (">Feature a\n>Feature b\n<1\t90\tCDS\n\t\t\tproduct\tgag\n", "table of features"),
+        "wrong_header_checksum": (with_header_checksum(gzip.compress(CLEAN.encode()), 1), "header's checksum"),
         "hdf5": (b"\x89HDF\r\n\x1a\n" + bytes(100), "HDF5"),
         "paths": ("genomes/a.fna\ngenomes/b.fna\n", "sequences_from"),
         "file_names": ("cat.fa\ntag.fa\n", "sequences_from"),
@@ -166,6 +221,7 @@ def bad_files():
         packed = compress(CLEAN.encode())
         files[f"cut_{name}"] = (packed[:len(packed) // 2], "truncated or corrupt")
         files[f"flipped_{name}"] = (flipped(packed), "truncated or corrupt")
+        files[f"zeroed_{name}"] = (packed + bytes(len(packed)) + packed, "zero bytes stand between")
     return files
 
 

@@ -1,10 +1,11 @@
-// Any bytes as a manifest, a list of paths or a pair table; the first byte says which. What is accepted must be a job
-// or catalog that keeps its promises.
+// Reads any bytes as a manifest, a list of paths, a pair table or a table with named columns; the first byte says
+// which. What is accepted must be a job, catalog or table that keeps its promises.
 #include <cctype>
 #include <cstdint>
 #include <set>
 
 #include "io/input/encoding.hpp"
+#include "io/input/table.hpp"
 #include "io/input/text_reader.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "tests/fuzz/support.hpp"
@@ -42,6 +43,19 @@ void check_manifest(const std::string& path) {
     require(job.min_similarity >= 0 && job.min_similarity <= 1, "min_similarity is a fraction");
     require(job.time_limit_seconds.value_or(1) > 0, "a time limit is positive");
     require(!job.shard || (job.shard->index >= 1 && job.shard->index <= job.shard->count), "a shard is one of its N");
+}
+
+void check_named_columns(const std::string& path) {
+    const engine::Stop stop;
+    io::InputFile file(path, path, stop);
+    const io::TextTable table =
+        io::table_with_columns(io::TableFile(file, "a table"), {{"Bin Id", "genome"}, {"Completeness"}});
+    require(table.column_named({"completeness"}).has_value(), "a table has its columns");
+    std::uint32_t line = 0;
+    table.for_each_row([&](const io::TextRow& row) {
+        require(row.line > line && !row.cells.empty(), "rows have cells, and come in order");
+        line = row.line;
+    });
 }
 
 void check_catalog(const jobs::FlagValues& flags) {
@@ -82,6 +96,8 @@ void check(std::string_view bytes, unsigned choice) {
     try {
         if (choice % 4 == 0) {
             check_manifest(path);
+        } else if (choice % 4 == 3) {
+            check_named_columns(path);
         } else if (!may_leave_folder(path)) {
             check_catalog(flags);
         }

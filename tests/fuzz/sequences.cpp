@@ -1,4 +1,4 @@
-// Any bytes as a sequence file. Beyond not crashing, what is accepted must read the same record by record, with the
+// Reads any bytes as a sequence file. What is accepted must read the same record by record, with the
 // scalar kernel, with other line ends, and wherever the edge of the reader's buffer falls.
 #include <algorithm>
 #include <cstdint>
@@ -58,7 +58,7 @@ void check(std::string_view bytes, unsigned choice) {
     if (!is_plain_text(bytes)) return;
 
     engine::select_simd("auto");
-    std::string moved(2 * io::Stream::longest_look_ahead - choice, ';');
+    std::string moved(2 * io::Stream::max_look_ahead - choice, ';');
     moved += "\r\n";
     for (const char character : bytes) moved += character == '\n' ? std::string("\r\n") : std::string(1, character);
     require(read(moved, alphabet, false) == whole, "with CRLF and after a long comment, it reads the same");

@@ -99,6 +99,9 @@ public:
 
     std::string write(const std::vector<std::string>& records) {
         std::string text = one_in(4) ? "\n" : "";
+        if (format_ == gff) {
+            text += "##gff-version 3\n##sequence-region r0 1 " + std::to_string(records[0].size()) + "\n##FASTA\n";
+        }
         for (std::size_t number = 0; number < records.size(); ++number)
             text += record("r" + std::to_string(number), records[number]);
         if (one_in(3)) text.pop_back();
@@ -106,7 +109,7 @@ public:
     }
 
 private:
-    enum Format { fasta, fastq, genbank };
+    enum Format { fasta, fastq, genbank, embl, gff };
 
     bool one_in(unsigned count) { return random_() % count == 0; }
 
@@ -124,9 +127,16 @@ private:
     }
 
     std::string record(const std::string& name, const std::string& symbols) {
-        if (format_ == fasta) return ">" + name + " some > words\n" + lines(symbols, decorated_);
-        if (format_ == genbank)
-            return "LOCUS       " + name + " 9 bp\nCOMMENT     ORIGIN\nORIGIN\n" + lines(symbols, true) + "//\n";
+        if (format_ == fasta || format_ == gff) return ">" + name + " some > words\n" + lines(symbols, decorated_);
+        const std::string length = std::to_string(symbols.size());
+        if (format_ == genbank) {
+            return "LOCUS       " + name + " " + length + " bp\nCOMMENT     ORIGIN\nORIGIN\n" + lines(symbols, true) +
+                   "//\n";
+        }
+        if (format_ == embl) {
+            return "ID   " + name + "; " + length + " BP.\nCC   SQ\nSQ   Sequence " + length + " BP;\n" +
+                   lines(symbols, true) + "//\n";
+        }
         return "@" + name + "\n" + lines(symbols, false) + "+\n" +
                lines(random_text(random_, symbols.size(), "@>+;#I"), false);
     }
@@ -159,7 +169,7 @@ private:
     }
 
     Random& random_;
-    Format format_ = one_in(2) ? fasta : one_in(2) ? fastq : genbank;
+    Format format_ = one_in(3) ? fasta : static_cast<Format>(1 + random_() % 4);
     std::size_t width_ = one_in(5) ? 1'000'000 : 1 + random_() % 130;
     unsigned lower_one_in_ = random_() % 3;
     bool decorated_ = one_in(3);
