@@ -9,12 +9,12 @@ namespace {
 
 class Coordinator {
 public:
-    Coordinator(World& world, jobs::Scheduler& scheduler, jobs::Listener& ledger, engine::Stop& stop)
-        : world_(world), scheduler_(scheduler), ledger_(ledger), stop_(stop), active_(world.size(), true) {}
+    Coordinator(World& world, jobs::JobRun& run, engine::Stop& stop)
+        : world_(world), run_(run), stop_(stop), active_(world.size(), true) {}
 
     std::optional<jobs::Batch> next_batch(int rank) {
         const std::lock_guard lock(scheduler_mutex_);
-        return stop_.requested() ? std::nullopt : scheduler_.next(rank);
+        return stop_.requested() ? std::nullopt : run_.next_batch(rank);
     }
 
     // After a failure it goes on receiving, so that no worker is left waiting.
@@ -49,22 +49,21 @@ private:
         if (message.tag == Tag::request) {
             world_.send(message.sender, Tag::batch, encode_batch(next_batch(message.sender)));
         } else if (message.tag == Tag::entry) {
-            ledger_.record(io::decode_entry(message.bytes));
+            run_.record(io::decode_entry(message.bytes));
         } else if (message.tag == Tag::rearranged) {
             io::ByteReader reader(message.bytes);
-            const jobs::Content x = reader.count();
-            ledger_.note_rearranged(x, reader.count());
+            const jobs::SequenceId x = reader.count();
+            run_.note_rearranged(x, reader.count());
         } else {
             if (message.tag == Tag::gave_up) stop_.request();
             active_[message.sender] = false;
             --workers_left_;
-            world_.send(message.sender, Tag::farewell);
+            world_.send(message.sender, Tag::acknowledged);
         }
     }
 
     World& world_;
-    jobs::Scheduler& scheduler_;
-    jobs::Listener& ledger_;
+    jobs::JobRun& run_;
     engine::Stop& stop_;
     std::mutex scheduler_mutex_;
     std::vector<bool> active_;
@@ -75,11 +74,10 @@ private:
 
 }  // namespace
 
-void coordinate(World& world, jobs::Scheduler& scheduler, jobs::Listener& ledger, const Compute& compute,
-                engine::Stop& stop) {
-    Coordinator coordinator(world, scheduler, ledger, stop);
+void coordinate(World& world, jobs::JobRun& run, const Compute& compute, engine::Stop& stop) {
+    Coordinator coordinator(world, run, stop);
     std::future<void> own_work =
-        std::async(std::launch::async, [&] { compute([&] { return coordinator.next_batch(0); }, ledger); });
+        std::async(std::launch::async, [&] { compute([&] { return coordinator.next_batch(0); }, run); });
     coordinator.serve();
     own_work.wait();
     coordinator.throw_any_failure();

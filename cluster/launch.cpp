@@ -8,6 +8,7 @@
 #include "io/error.hpp"
 #include "jobs/manifest/values.hpp"
 #include "jobs/messages.hpp"
+#include "jobs/process/console.hpp"
 
 namespace lcsk::cluster {
 namespace {
@@ -15,7 +16,7 @@ namespace {
 // Where the launcher and the library do not speak one protocol, MPI makes each process a world of its own.
 void warn_of_isolation(const World& world, const jobs::Job& job, std::uint64_t launched) {
     if (world.size() > 1 || launched <= 1 || job.shard) return;
-    jobs::warn(fmt::format(
+    jobs::print_warning(fmt::format(
         "this is one of {} tasks, but MPI sees it as a job of one rank, so they cannot share the work: start it with "
         "`srun --mpi=pmix` (`srun --mpi=list` shows the choices), or with the mpirun of the MPI that it was built with",
         launched));
@@ -27,7 +28,7 @@ void warn_of_binding(World& world, const jobs::Job& job) {
     const unsigned could_have = jobs::unbound_cores() / world.neighbours().on_node;
     const bool starved = bound <= 2 && 2 * bound <= could_have && job.threads.value_or(could_have) > bound;
     if (world.minimum(starved ? world.rank() : world.size()) != static_cast<std::uint64_t>(world.rank())) return;
-    jobs::warn(
+    jobs::print_warning(
         fmt::format("rank {} is bound to {} and could have {}: start it with `mpirun --bind-to none`, or with "
                     "`srun --cpus-per-task`",
                     world.rank(), jobs::counted(bound, "core"), could_have));

@@ -12,7 +12,7 @@ namespace lcsk::cluster {
 std::uint64_t processes_launched();
 
 // Every rank must call it. It warns of ranks that are cut off from each other or bound to too few cores, and throws
-// Abandoned where the MPI library allows no threads.
+// AgreedFailure where the MPI library allows no threads.
 void check_launch(World& world, const jobs::Job& job, std::uint64_t launched);
 
 }  // namespace lcsk::cluster

@@ -7,11 +7,12 @@
 #include "cluster/together.hpp"
 #include "cluster/wire.hpp"
 #include "jobs/cli/cli.hpp"
+#include "jobs/collection/file_collection.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
-#include "jobs/run/ledger.hpp"
-#include "jobs/run/machine.hpp"
-#include "jobs/run/watchdog.hpp"
+#include "jobs/process/setup.hpp"
+#include "jobs/run/resources.hpp"
+#include "jobs/sources/sources.hpp"
 
 namespace lcsk::cluster {
 namespace {
@@ -21,56 +22,68 @@ using jobs::ExitCode;
 ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& command_line, engine::Stop& stop) {
     jobs::Allowance allowance;
     together(world, [&] { allowance = jobs::allowance_for(job, world.neighbours()); });
-    jobs::Machine machine(job, allowance);
-    std::optional<jobs::Ledger> ledger;
-    together(world, [&] {
-        if (world.is_root()) machine.run([&] { ledger.emplace(job, command_line, stop); });
-    });
+    const jobs::ProcessSettings settings(job, allowance);
+    const auto on_own_threads = [&](const std::function<void()>& step) { jobs::on_threads(allowance.threads, step); };
+    const auto at_root = [&](const std::function<void()>& step) {
+        together(world, [&] {
+            if (world.is_root()) on_own_threads(step);
+        });
+    };
 
-    jobs::SequenceStore store(job, jobs::store_limits(allowance), stop);
-    jobs::Catalog catalog;
-    const jobs::StoredPaths stored_paths = ledger ? ledger->stored_paths() : jobs::StoredPaths();
-    machine.run([&] { catalog = build_shared_catalog(world, job, store, stored_paths); });
-    const auto owned_comparer = jobs::comparer_for(job, catalog);
-    const engine::Comparer& comparer = *owned_comparer;
+    // Rank 0 runs the job as `lcsk run` does. The other ranks have only a pipeline.
+    jobs::Console console(job.quiet);
+    std::optional<jobs::JobRun> run;
+    at_root([&] { run.emplace(jobs::RunContext{job, allowance, stop, console, command_line}); });
 
-    const jobs::Survey* survey = nullptr;
-    std::string briefing_bytes;
-    together(world, [&] {
-        if (!world.is_root()) return;
-        jobs::make_room_for_bookkeeping(catalog, allowance, store);
-        survey = &ledger->survey(catalog, comparer, allowance);
-        briefing_bytes = encode_briefing({survey->layout.order(), demand_of(survey->layout, survey->to_do, comparer)});
+    jobs::JobInputs inputs;
+    on_own_threads([&] {
+        inputs = jobs::inputs_from_files(job, allowance.memory_bytes, stop, [&](jobs::SequenceStore& store) {
+            return build_shared_catalog(world, job, store, run ? run->stored().sequence_paths() : jobs::StoredPaths());
+        });
     });
-    world.broadcast(briefing_bytes);
-    const Briefing briefing = decode_briefing(briefing_bytes);
-
-    jobs::Budget budget;
-    together(world, [&] { budget = jobs::make_budget(briefing.demand, allowance, comparer, catalog, store); });
-    const jobs::BatchLimits limits{world.minimum(budget.limits.batch_bytes), world.minimum(budget.limits.band_bytes)};
-    std::optional<jobs::Scheduler> scheduler;
-    together(world, [&] {
-        if (!world.is_root()) return;
-        scheduler.emplace(survey->to_do, jobs::Costs(comparer, survey->layout), limits, world.size());
-        ledger->begin(
-            fmt::format("{} of {}", jobs::counted(world.size(), "rank"), jobs::counted(allowance.threads, "thread")));
+    std::string setup_bytes;
+    at_root([&] {
+        run->prepare(std::exchange(inputs, {}));
+        setup_bytes = encode_setup({run->layout().ids().first_rows(), run->demand()});
     });
+    world.broadcast(setup_bytes);
+    const WorkerSetup setup = decode_setup(setup_bytes);
 
     const io::ResultsHeader header = jobs::header_of(job, command_line);
-    const jobs::Workshop workshop{header, comparer, catalog, store, briefing.row_of_content, budget};
-    const Compute compute = [&](const jobs::BatchSource& source, jobs::Listener& listener) {
-        machine.run([&] { jobs::compute(workshop, source, listener, stop); });
-    };
+    std::unique_ptr<engine::Comparer> comparer;
+    std::optional<jobs::Pipeline> pipeline;
+    jobs::BatchLimits limits;
     together(world, [&] {
-        world.is_root() ? coordinate(world, *scheduler, *ledger, compute, stop) : work(world, compute, stop);
+        if (!run) comparer = jobs::comparer_for(job, *inputs.collection);
+        const jobs::PipelineParts parts =
+            run ? run->pipeline_parts()
+                : jobs::PipelineParts{header, *comparer, *inputs.collection, setup.first_rows,
+                                      jobs::make_budget(setup.demand, allowance, *comparer, *inputs.collection)};
+        pipeline.emplace(parts);
+        limits = parts.budget.limits;
     });
+    limits = {world.minimum(limits.batch_bytes), world.minimum(limits.band_bytes)};
 
-    store.keep_at_most(0);
-    ExitCode code = ExitCode::done;
-    together(world, [&] {
-        if (world.is_root()) machine.run([&] { code = ledger->finish(allowance); });
+    std::unique_ptr<jobs::PairSource> source;
+    at_root([&] {
+        source = jobs::make_pair_source(run->source_context());
+        run->begin(*source, fmt::format("{} of {}", jobs::counted(world.size(), "rank"),
+                                        jobs::counted(allowance.threads, "thread")));
     });
-    return code;
+    const Compute compute = [&](const jobs::NextBatch& next_batch, jobs::RowSink& sink) {
+        on_own_threads([&] { pipeline->run(next_batch, sink, stop); });
+    };
+    while (true) {
+        bool has_round = true;
+        at_root([&] { has_round = run->start_round(limits, world.size()); });
+        if (world.minimum(has_round ? 1 : 0) == 0) break;
+        together(world, [&] { run ? coordinate(world, *run, compute, stop) : work(world, compute, stop); });
+    }
+
+    pipeline.reset();
+    inputs = {};
+    at_root([&] { run->finish(); });
+    return run ? jobs::exit_code_for(run->layout()) : ExitCode::done;
 }
 
 ExitCode run(World& world, std::uint64_t launched, int argc, const char* const* argv) {
@@ -79,12 +92,12 @@ ExitCode run(World& world, std::uint64_t launched, int argc, const char* const* 
         std::optional<jobs::Job> job;
         together(world, [&] { job = jobs::parse_run_options(argc, argv, world.is_root()); });
         if (!job) return ExitCode::done;
-        using Voice = jobs::Watchdog::Voice;
-        watchdog.emplace(job->time_limit_seconds, world.is_root() ? Voice::resumable : Voice::silent);
+        using StopMessage = jobs::Watchdog::StopMessage;
+        watchdog.emplace(job->time_limit_seconds, world.is_root() ? StopMessage::resumable : StopMessage::silent);
         check_launch(world, *job, launched);
         return run_ranks(world, *job, jobs::command_line(argc, argv), watchdog->stop());
-    } catch (const Abandoned& abandoned) {
-        return abandoned.code == ExitCode::stopped ? watchdog->announce() : abandoned.code;
+    } catch (const AgreedFailure& agreed) {
+        return agreed.code == ExitCode::stopped ? watchdog->announce() : agreed.code;
     }
 }
 

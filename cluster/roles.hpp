@@ -8,16 +8,15 @@
 
 #include "cluster/world.hpp"
 #include "engine/core/stop.hpp"
-#include "jobs/run/graph.hpp"
+#include "jobs/run/job_run.hpp"
 
 namespace lcsk::cluster {
 
 // Runs the rank's flow graph to its end. It is called on a thread of its own.
-using Compute = std::function<void(const jobs::BatchSource&, jobs::Listener&)>;
+using Compute = std::function<void(const jobs::NextBatch&, jobs::RowSink&)>;
 
 // Both return only when all messages have been received, and then throw what the rank's own work threw.
-void coordinate(World& world, jobs::Scheduler& scheduler, jobs::Listener& ledger, const Compute& compute,
-                engine::Stop& stop);
+void coordinate(World& world, jobs::JobRun& run, const Compute& compute, engine::Stop& stop);
 void work(World& world, const Compute& compute, engine::Stop& stop);
 
 }  // namespace lcsk::cluster

@@ -6,7 +6,7 @@
 
 namespace lcsk::cluster {
 
-// Every rank calls it, in its arena. Throws Abandoned.
+// Every rank calls it, in its arena. Throws AgreedFailure.
 jobs::Catalog build_shared_catalog(World& world, const jobs::Job& job, jobs::SequenceStore& store,
                                    const jobs::StoredPaths& stored_paths_of_root);
 

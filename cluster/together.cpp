@@ -22,7 +22,7 @@ void together(World& world, const std::function<void()>& step) {
     const std::uint64_t agreed = world.minimum(verdict);
     if (agreed == success) return;
     if (failure && agreed == verdict) jobs::print_failure(*failure);
-    throw Abandoned{static_cast<jobs::ExitCode>(agreed % codes)};
+    throw AgreedFailure{static_cast<jobs::ExitCode>(agreed % codes)};
 }
 
 }  // namespace lcsk::cluster

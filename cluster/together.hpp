@@ -9,12 +9,12 @@
 namespace lcsk::cluster {
 
 // Thrown on every rank once a failure has been reported.
-struct Abandoned {
+struct AgreedFailure {
     jobs::ExitCode code;
 };
 
 // Every rank calls it with its own `step`, which must not wait for another rank that may have failed. If any throws,
-// the lowest such rank prints why, and all throw Abandoned. A stop counts only where nothing else went wrong.
+// the lowest such rank prints why, and all throw AgreedFailure. A stop counts only where nothing else went wrong.
 void together(World& world, const std::function<void()>& step);
 
 }  // namespace lcsk::cluster

@@ -18,25 +18,25 @@ std::vector<std::uint32_t> read_numbers(io::ByteReader& reader) {
 
 }  // namespace
 
-std::string encode_briefing(const Briefing& briefing) {
+std::string encode_setup(const WorkerSetup& setup) {
     std::string bytes;
     io::ByteWriter writer(bytes);
-    write_numbers(writer, briefing.row_of_content);
-    const auto& [sequences, prepared, pair_sequences, pair_scratch, a, b] = briefing.demand;
+    write_numbers(writer, setup.first_rows);
+    const auto& [sequences, prepared, pair_sequences, pair_scratch, a, b] = setup.demand;
     for (const std::uint64_t value : {sequences, prepared, pair_sequences, pair_scratch}) writer.count(value);
     writer.count(a);
     writer.count(b);
     return bytes;
 }
 
-Briefing decode_briefing(std::string_view bytes) {
+WorkerSetup decode_setup(std::string_view bytes) {
     io::ByteReader reader(bytes);
-    Briefing briefing{read_numbers(reader), {}};
-    auto& [sequences, prepared, pair_sequences, pair_scratch, a, b] = briefing.demand;
+    WorkerSetup setup{read_numbers(reader), {}};
+    auto& [sequences, prepared, pair_sequences, pair_scratch, a, b] = setup.demand;
     for (std::uint64_t* value : {&sequences, &prepared, &pair_sequences, &pair_scratch}) *value = reader.count();
     a = reader.count();
     b = reader.count();
-    return briefing;
+    return setup;
 }
 
 std::string encode_batch(const std::optional<jobs::Batch>& batch) {
@@ -47,8 +47,8 @@ std::string encode_batch(const std::optional<jobs::Batch>& batch) {
     writer.count(batch->band.begin);
     writer.count(batch->band.end);
     write_numbers(writer, batch->retired);
-    for (const jobs::Span& span : batch->spans) {
-        for (const jobs::Content value : {span.row, span.begin, span.size()}) writer.count(value);
+    for (const jobs::PairSpan& span : batch->spans) {
+        for (const jobs::SequenceId value : {span.row, span.begin, span.size()}) writer.count(value);
     }
     return bytes;
 }
@@ -62,7 +62,7 @@ std::optional<jobs::Batch> decode_batch(std::string_view bytes) {
     batch.band.end = reader.count();
     batch.retired = read_numbers(reader);
     while (!reader.at_end()) {
-        jobs::Span& span = batch.spans.emplace_back();
+        jobs::PairSpan& span = batch.spans.emplace_back();
         span.row = reader.count();
         span.begin = reader.count();
         span.end = span.begin + reader.count();

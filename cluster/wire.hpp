@@ -12,13 +12,13 @@
 namespace lcsk::cluster {
 
 // All that a worker needs to know of the survey.
-struct Briefing {
-    std::vector<std::uint32_t> row_of_content;
-    jobs::Demand demand;
+struct WorkerSetup {
+    std::vector<std::uint32_t> first_rows;
+    jobs::MemoryDemand demand;
 };
 
-std::string encode_briefing(const Briefing& briefing);
-Briefing decode_briefing(std::string_view bytes);
+std::string encode_setup(const WorkerSetup& setup);
+WorkerSetup decode_setup(std::string_view bytes);
 
 std::string encode_batch(const std::optional<jobs::Batch>& batch);
 std::optional<jobs::Batch> decode_batch(std::string_view bytes);

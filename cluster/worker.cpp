@@ -19,9 +19,9 @@ constexpr std::uint64_t most_unsent_bytes = std::uint64_t{2} << 20;
 constexpr auto idle_poll = 50ms;
 
 // Between the computing threads and the main one, which alone may call MPI.
-class Courier final : public jobs::Listener {
+class RootChannel final : public jobs::RowSink {
 public:
-    Courier(World& world, engine::Stop& stop) : world_(world), stop_(stop) {}
+    RootChannel(World& world, engine::Stop& stop) : world_(world), stop_(stop) {}
 
     std::optional<jobs::Batch> next_batch() {
         std::unique_lock lock(mutex_);
@@ -42,7 +42,7 @@ public:
         post(Tag::entry, std::move(bytes));
     }
 
-    void note_rearranged(jobs::Content x, jobs::Content y) override {
+    void note_rearranged(jobs::SequenceId x, jobs::SequenceId y) override {
         std::string bytes;
         io::ByteWriter writer(bytes);
         writer.count(x);
@@ -51,9 +51,9 @@ public:
         post(Tag::rearranged, std::move(bytes));
     }
 
-    void sign_off(Tag tag) {
+    void send_last(Tag tag) {
         const std::lock_guard lock(mutex_);
-        signed_off_ = true;
+        sent_last_ = true;
         post(tag, {});
     }
 
@@ -66,14 +66,14 @@ public:
                 world_.send(0, outbox_.front().tag, std::move(outbox_.front().bytes));
             }
             while (std::optional<Message> message = world_.try_receive()) {
-                if (message->tag == Tag::farewell) return;
+                if (message->tag == Tag::acknowledged) return;
                 if (message->tag == Tag::stop) stop_.request();
                 if (message->tag == Tag::batch) answer_ = std::move(message->bytes);
             }
             unsent_bytes_ = world_.unsent_bytes();
             changed_.notify_all();
-            const bool expectant = unsent_bytes_ > 0 || signed_off_ || (asked_ && !answer_);
-            changed_.wait_for(lock, expectant ? backoff.next() : idle_poll, [this] { return !outbox_.empty(); });
+            const bool expects_traffic = unsent_bytes_ > 0 || sent_last_ || (asked_ && !answer_);
+            changed_.wait_for(lock, expects_traffic ? backoff.next() : idle_poll, [this] { return !outbox_.empty(); });
         }
     }
 
@@ -97,23 +97,23 @@ private:
     std::uint64_t unsent_bytes_ = 0;
     bool asked_ = false;
     std::optional<std::string> answer_;
-    bool signed_off_ = false;
+    bool sent_last_ = false;
 };
 
 }  // namespace
 
 void work(World& world, const Compute& compute, engine::Stop& stop) {
-    Courier courier(world, stop);
+    RootChannel channel(world, stop);
     std::future<void> own_work = std::async(std::launch::async, [&] {
         try {
-            compute([&] { return courier.next_batch(); }, courier);
+            compute([&] { return channel.next_batch(); }, channel);
         } catch (...) {
-            courier.sign_off(Tag::gave_up);
+            channel.send_last(Tag::gave_up);
             throw;
         }
-        courier.sign_off(Tag::finished);
+        channel.send_last(Tag::finished);
     });
-    courier.deliver();
+    channel.deliver();
     own_work.get();
 }
 

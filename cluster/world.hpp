@@ -26,7 +26,7 @@ enum class Tag : std::uint8_t {
     // From rank 0:
     batch,  // empty if there is none left
     stop,
-    farewell,  // the answer to a last message
+    acknowledged,  // the answer to a last message
 };
 
 struct Message {

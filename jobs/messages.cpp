@@ -1,22 +1,11 @@
 #include "jobs/messages.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 
 namespace lcsk::jobs {
-
-void note(std::string_view text) {
-    const std::string line = fmt::format("{}lcsk: {}\n", ::isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "", text);
-    std::fwrite(line.data(), 1, line.size(), stderr);
-}
-
-void warn(std::string_view text) {
-    note(fmt::format("warning: {}", text));
-}
 
 std::string with_commas(std::uint64_t count) {
     std::string digits = std::to_string(count);

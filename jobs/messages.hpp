@@ -1,4 +1,4 @@
-// What the programs say on standard error, besides errors.
+// Spells numbers and lists for messages. The comments give examples.
 #pragma once
 
 #include <cstdint>
@@ -7,10 +7,6 @@
 #include <string_view>
 
 namespace lcsk::jobs {
-
-// Each writes one whole line, in place of any progress bar.
-void note(std::string_view text);
-void warn(std::string_view text);
 
 // "1,234,567".
 std::string with_commas(std::uint64_t count);

@@ -11,7 +11,7 @@
 namespace lcsk::io {
 namespace {
 
-using Kind = Column::Kind;
+using Kind = ExportColumn::Kind;
 
 template <auto member>
 double stored(const PairRow& row, const Overview& /*overview*/) {
@@ -43,21 +43,21 @@ double distance(const PairRow& row, const Overview& overview) {
 
 // The measure's own columns come between these two lists. The first is shown by default.
 constexpr std::array leading_columns{
-    Column{"a", Kind::name, stored<&PairRow::a>},
-    Column{"b", Kind::name, stored<&PairRow::b>},
-    Column{"score", Kind::count, score},
-    Column{"strand", Kind::strand, measured<&PairRow::strand>},
-    Column{"similarity", Kind::fraction, stored<&PairRow::similarity>},
-    Column{"status", Kind::status, stored<&PairRow::status>},
+    ExportColumn{"a", Kind::name, stored<&PairRow::a>},
+    ExportColumn{"b", Kind::name, stored<&PairRow::b>},
+    ExportColumn{"score", Kind::count, score},
+    ExportColumn{"strand", Kind::strand, measured<&PairRow::strand>},
+    ExportColumn{"similarity", Kind::fraction, stored<&PairRow::similarity>},
+    ExportColumn{"status", Kind::status, stored<&PairRow::status>},
 };
 constexpr std::array further_columns{
-    Column{"distance", Kind::distance, distance},
-    Column{"algorithm", Kind::algorithm, measured<&PairRow::algorithm>},
-    Column{"seconds", Kind::seconds, measured<&PairRow::seconds>},
-    Column{"length_a", Kind::count, of_sequence<&PairRow::a, &SequenceRow::length>},
-    Column{"length_b", Kind::count, of_sequence<&PairRow::b, &SequenceRow::length>},
-    Column{"self_score_a", Kind::count, of_sequence<&PairRow::a, &SequenceRow::self_score>},
-    Column{"self_score_b", Kind::count, of_sequence<&PairRow::b, &SequenceRow::self_score>},
+    ExportColumn{"distance", Kind::distance, distance},
+    ExportColumn{"algorithm", Kind::algorithm, measured<&PairRow::algorithm>},
+    ExportColumn{"seconds", Kind::seconds, measured<&PairRow::seconds>},
+    ExportColumn{"length_a", Kind::count, of_sequence<&PairRow::a, &SequenceRow::length>},
+    ExportColumn{"length_b", Kind::count, of_sequence<&PairRow::b, &SequenceRow::length>},
+    ExportColumn{"self_score_a", Kind::count, of_sequence<&PairRow::a, &SequenceRow::self_score>},
+    ExportColumn{"self_score_b", Kind::count, of_sequence<&PairRow::b, &SequenceRow::self_score>},
 };
 
 Kind kind_of(engine::ColumnType type) {
@@ -65,23 +65,23 @@ Kind kind_of(engine::ColumnType type) {
     return type == engine::ColumnType::percent ? Kind::percent : Kind::fraction;
 }
 
-void add_own_columns(const engine::MeasureDefinition& measure, bool defaults_only, std::vector<Column>& columns) {
+void add_own_columns(const engine::MeasureDefinition& measure, bool defaults_only, std::vector<ExportColumn>& columns) {
     for (std::size_t index = 0; index < measure.columns().size(); ++index) {
         const engine::Column& own = measure.columns()[index];
         if (own.shown_by_default || !defaults_only) columns.push_back({own.name, kind_of(own.type), nullptr, index});
     }
 }
 
-std::vector<Column> columns_of(std::span<const Measure> measures) {
-    std::vector<Column> columns(leading_columns.begin(), leading_columns.end());
+std::vector<ExportColumn> columns_of(std::span<const Measure> measures) {
+    std::vector<ExportColumn> columns(leading_columns.begin(), leading_columns.end());
     for (const Measure measure : measures) add_own_columns(engine::definition_of(measure), false, columns);
     columns.insert(columns.end(), further_columns.begin(), further_columns.end());
     return columns;
 }
 
-std::vector<std::string> distinct_names(const std::vector<Column>& columns) {
+std::vector<std::string> distinct_names(const std::vector<ExportColumn>& columns) {
     std::vector<std::string> names;
-    for (const Column& column : columns) {
+    for (const ExportColumn& column : columns) {
         if (std::ranges::count(names, column.name) == 0) names.emplace_back(column.name);
     }
     return names;
@@ -93,9 +93,9 @@ std::vector<std::string> all_column_names() {
     return distinct_names(columns_of(engine::all_measures()));
 }
 
-Column find_column(std::string_view name, Measure measure) {
-    const std::vector<Column> columns = columns_of({&measure, 1});
-    if (const auto found = std::ranges::find(columns, name, &Column::name); found != columns.end()) return *found;
+ExportColumn find_column(std::string_view name, Measure measure) {
+    const std::vector<ExportColumn> columns = columns_of({&measure, 1});
+    if (const auto found = std::ranges::find(columns, name, &ExportColumn::name); found != columns.end()) return *found;
     for (const Measure other : engine::all_measures()) {
         if (!engine::definition_of(other).find_column(name)) continue;
         throw InputError(fmt::format("the column '{}' needs results of --measure {}", name, engine::name_of(other)));
@@ -104,8 +104,8 @@ Column find_column(std::string_view name, Measure measure) {
         fmt::format("there is no column '{}'; the columns are {}", name, fmt::join(distinct_names(columns), ", ")));
 }
 
-std::vector<Column> choose_columns(const std::vector<std::string>& names, Measure measure) {
-    std::vector<Column> chosen;
+std::vector<ExportColumn> choose_columns(const std::vector<std::string>& names, Measure measure) {
+    std::vector<ExportColumn> chosen;
     if (names.empty()) {
         chosen.assign(leading_columns.begin(), leading_columns.end());
         add_own_columns(engine::definition_of(measure), true, chosen);
@@ -114,11 +114,11 @@ std::vector<Column> choose_columns(const std::vector<std::string>& names, Measur
     return chosen;
 }
 
-Column choose_value(std::string_view name, Measure measure) {
+ExportColumn choose_value(std::string_view name, Measure measure) {
     const engine::MeasureDefinition& definition = engine::definition_of(measure);
     const std::optional<std::size_t> main = definition.main_column();
     if (name.empty()) name = main ? definition.columns()[*main].name : "similarity";
-    const Column column = find_column(name, measure);
+    const ExportColumn column = find_column(name, measure);
     if (column.kind == Kind::name)
         throw InputError(fmt::format("--value {} is a name, and a matrix holds values", name));
     return column;

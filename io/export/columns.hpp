@@ -12,7 +12,7 @@
 
 namespace lcsk::io {
 
-struct Column {
+struct ExportColumn {
     enum class Kind : std::uint8_t { name, count, fraction, distance, percent, seconds, strand, status, algorithm };
 
     std::string_view name;
@@ -29,17 +29,17 @@ struct Column {
 // Lists the columns of all measures together, each once.
 std::vector<std::string> all_column_names();
 // Throws InputError, which lists the columns that the measure has.
-Column find_column(std::string_view name, Measure measure);
+ExportColumn find_column(std::string_view name, Measure measure);
 // The measure's usual ones where `names` is empty.
-std::vector<Column> choose_columns(const std::vector<std::string>& names, Measure measure);
+std::vector<ExportColumn> choose_columns(const std::vector<std::string>& names, Measure measure);
 // A matrix shows the measure's main column where `name` is empty.
-Column choose_value(std::string_view name, Measure measure);
+ExportColumn choose_value(std::string_view name, Measure measure);
 
 // Six, or as many more as keep three digits of a small distance.
 int distance_decimals(double distance);
 
 // Any kind but a name.
-void put_value(TextOutput& output, Column::Kind kind, double value);
+void put_value(TextOutput& output, ExportColumn::Kind kind, double value);
 
 // The row that a sequence would have against itself, for the diagonal of a matrix.
 PairRow self_pair(std::int64_t sequence, const Overview& overview);

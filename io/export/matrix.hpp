@@ -13,7 +13,7 @@ class Matrix {
 public:
     // `rows` and `columns` list sequences of `overview`, which must outlive it. Every cell starts as NaN, but for
     // those of a sequence against itself.
-    Matrix(const Overview& overview, const Column& value, std::vector<std::int64_t> rows,
+    Matrix(const Overview& overview, const ExportColumn& value, std::vector<std::int64_t> rows,
            std::vector<std::int64_t> columns);
 
     // Fills whichever of the pair's two cells the matrix has.
@@ -27,7 +27,7 @@ private:
     void set(const PairRow& row);
 
     const Overview& overview_;
-    Column value_;
+    ExportColumn value_;
     std::vector<std::int64_t> rows_;
     std::vector<std::int64_t> columns_;
     std::vector<std::int64_t> row_of_;  // by sequence; -1 for none

@@ -12,7 +12,7 @@
 namespace lcsk::io {
 namespace {
 
-Matrix gather(ResultsSource& source, const Column& value, const std::vector<std::int64_t>& rows,
+Matrix gather(ResultsSource& source, const ExportColumn& value, const std::vector<std::int64_t>& rows,
               const std::vector<std::int64_t>& columns) {
     if (rows.size() * columns.size() > max_matrix_cells) {
         throw InputError(fmt::format(
@@ -20,14 +20,14 @@ Matrix gather(ResultsSource& source, const Column& value, const std::vector<std:
             rows.size(), columns.size(), max_matrix_cells / 1'000'000));
     }
     Matrix matrix(source.overview(), value, rows, columns);
-    source.scan({}, [&](const PairBatch& batch) {
+    source.scan({}, [&](const RowBatch& batch) {
         for (const PairRow& row : batch.rows) matrix.add(row);
     });
     return matrix;
 }
 
 // A job with references leaves out the pairs among its queries and those among its references, unless it has none.
-Matrix gather_square(ResultsSource& source, const Column& value, std::string_view format) {
+Matrix gather_square(ResultsSource& source, const ExportColumn& value, std::string_view format) {
     const Overview& overview = source.overview();
     const std::size_t count = overview.sequences.size();
     if (sequences_down(overview).size() + 1 < count || sequences_across(overview).size() + 1 < count) {
@@ -41,7 +41,7 @@ Matrix gather_square(ResultsSource& source, const Column& value, std::string_vie
 }
 
 void put_row(TextOutput& output, std::string_view name, const Matrix& matrix, std::size_t row, std::size_t cells,
-             Column::Kind kind) {
+             ExportColumn::Kind kind) {
     output.put(name);
     for (std::size_t column = 0; column < cells; ++column) {
         output.put('\t');
@@ -90,7 +90,7 @@ void list_changed_names(const std::vector<SequenceRow>& sequences, const std::ve
 
 }  // namespace
 
-void write_matrix(ResultsSource& source, const Column& value, TextOutput& output) {
+void write_matrix(ResultsSource& source, const ExportColumn& value, TextOutput& output) {
     const Overview& overview = source.overview();
     const Matrix matrix = gather(source, value, sequences_down(overview), sequences_across(overview));
     const std::vector<std::string> names = names_of(overview.sequences, tsv_name);
@@ -105,7 +105,7 @@ void write_matrix(ResultsSource& source, const Column& value, TextOutput& output
     }
 }
 
-void write_triangle(ResultsSource& source, const Column& value, TextOutput& output) {
+void write_triangle(ResultsSource& source, const ExportColumn& value, TextOutput& output) {
     const Matrix matrix = gather_square(source, value, "triangle");
     const std::vector<std::string> names = names_of(source.overview().sequences, tsv_name);
     output.put(fmt::format("{}\n", names.size()));
@@ -127,7 +127,7 @@ void write_phylip(ResultsSource& source, bool strict, TextOutput& output, std::v
             const double distance = row == column ? 0 : matrix.at(row, column);
             missing += std::isnan(distance) && column < row ? 1 : 0;
             output.put(' ');
-            put_value(output, Column::Kind::distance, std::isnan(distance) ? 1 : distance);
+            put_value(output, ExportColumn::Kind::distance, std::isnan(distance) ? 1 : distance);
         }
         output.put('\n');
     }

@@ -11,19 +11,21 @@
 namespace lcsk::io {
 namespace {
 
-void write_table(ResultsSource& source, const std::vector<Column>& columns, const std::vector<std::string>& names,
+void write_table(ResultsSource& source, const std::vector<ExportColumn>& columns, const std::vector<std::string>& names,
                  char separator, TextOutput& output) {
-    const auto end_cell = [&](const Column& column) { output.put(&column == &columns.back() ? '\n' : separator); };
-    for (const Column& column : columns) {
+    const auto end_cell = [&](const ExportColumn& column) {
+        output.put(&column == &columns.back() ? '\n' : separator);
+    };
+    for (const ExportColumn& column : columns) {
         output.put(column.name);
         end_cell(column);
     }
     const Overview& overview = source.overview();
-    source.scan({}, [&](const PairBatch& batch) {
+    source.scan({}, [&](const RowBatch& batch) {
         for (const PairRow& row : batch.rows) {
-            for (const Column& column : columns) {
+            for (const ExportColumn& column : columns) {
                 const double value = column.value(row, overview);
-                if (column.kind == Column::Kind::name) {
+                if (column.kind == ExportColumn::Kind::name) {
                     output.put(names[static_cast<std::size_t>(value)]);
                 } else {
                     put_value(output, column.kind, value);
@@ -58,18 +60,18 @@ void put_range(TextOutput& output, const std::vector<RecordRow>& records, const 
 
 }  // namespace
 
-void write_tsv(ResultsSource& source, const std::vector<Column>& columns, TextOutput& output) {
+void write_tsv(ResultsSource& source, const std::vector<ExportColumn>& columns, TextOutput& output) {
     write_table(source, columns, names_of(source.overview().sequences, tsv_name), '\t', output);
 }
 
-void write_csv(ResultsSource& source, const std::vector<Column>& columns, TextOutput& output) {
+void write_csv(ResultsSource& source, const std::vector<ExportColumn>& columns, TextOutput& output) {
     write_table(source, columns, names_of(source.overview().sequences, csv_name), ',', output);
 }
 
 void write_chains(ResultsSource& source, TextOutput& output) {
     const std::vector<std::string> names = names_of(source.overview().sequences, tsv_name);
     output.put("a\tb\tstrand\ta_start\tb_start\tlength\n");
-    source.scan({.runs = true}, [&](const PairBatch& batch) {
+    source.scan({.runs = true}, [&](const RowBatch& batch) {
         batch.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> /*blocks*/) {
             for (const Run& run : runs) {
                 output.put(names[row.a]);
@@ -88,7 +90,7 @@ void write_paf(ResultsSource& source, TextOutput& output) {
     const Overview& overview = source.overview();
     const std::vector<std::string> names = names_of(overview.sequences, tsv_name);
     const std::vector<RecordRow> records = source.records();
-    source.scan({.blocks = true}, [&](const PairBatch& batch) {
+    source.scan({.blocks = true}, [&](const RowBatch& batch) {
         batch.for_each([&](const PairRow& row, std::span<const Run> /*runs*/, std::span<const Block> blocks) {
             for (const Block& block : blocks) {
                 put_range(output, records, overview, row.a, block.a_start, block.a_end);

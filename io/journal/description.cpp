@@ -4,7 +4,7 @@
 
 #include "engine/measures.hpp"
 #include "io/journal/bytes.hpp"
-#include "io/results/layout.hpp"
+#include "io/results/schema.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -95,7 +95,7 @@ private:
 
 void encode_added_settings(const ResultsHeader& header, Encoder& encode) {
     std::map<std::string, std::string> settings;
-    layout::for_each_added_attribute(header, [&](const char* name, const auto& value) {
+    schema::for_each_added_attribute(header, [&](const char* name, const auto& value) {
         Encoder encode_value(settings[name]);
         encode_value(value);
     });
@@ -109,7 +109,7 @@ void decode_added_settings(ResultsHeader& header, Decoder& decode) {
     for (std::size_t left = decode.items(); left > 0; --left) {
         const std::string_view stored_name = decode.text();
         Decoder decode_value(decode.text());
-        layout::for_each_added_attribute(header, [&](const char* name, auto& value) {
+        schema::for_each_added_attribute(header, [&](const char* name, auto& value) {
             if (name == stored_name) decode_value(value);
         });
     }

@@ -14,9 +14,9 @@ constexpr std::uint64_t longest_head_bytes = 20;  // a key and a size
 constexpr std::uint64_t most_held_bytes = std::uint64_t{1} << 30;
 
 // Reads one sorted run of the scratch file: key, size and bytes of each row.
-class RunReader {
+class SortedPartReader {
 public:
-    RunReader(const RawFile& file, std::uint64_t begin, std::uint64_t end, std::uint64_t buffer_bytes)
+    SortedPartReader(const RawFile& file, std::uint64_t begin, std::uint64_t end, std::uint64_t buffer_bytes)
         : file_(&file), offset_(begin), end_(end), buffer_bytes_(buffer_bytes) {}
 
     // The key of the next row, which stays unread until its turn, since it may be large.
@@ -70,43 +70,43 @@ private:
 // Both arrays are reserved whole, since growing would hold two copies; pages count only once they are written.
 RowSorter::RowSorter(std::filesystem::path scratch_folder, std::uint64_t memory_bytes)
     : scratch_folder_(std::move(scratch_folder)), memory_bytes_(std::min(memory_bytes, most_held_bytes)) {
-    places_.reserve(memory_bytes_ / 3 / sizeof(Place));
+    held_rows_.reserve(memory_bytes_ / 3 / sizeof(HeldRow));
     held_.reserve(memory_bytes_ / 3 * 2);
 }
 
 void RowSorter::add(std::uint64_t key, std::string_view row) {
-    if (places_.size() == places_.capacity() || held_.size() + row.size() > held_.capacity()) spill();
+    if (held_rows_.size() == held_rows_.capacity() || held_.size() + row.size() > held_.capacity()) spill();
     if (row.size() > UINT32_MAX) throw WorkError("a pair's chain is too long to store");
-    places_.push_back({key, static_cast<std::uint32_t>(held_.size()), static_cast<std::uint32_t>(row.size())});
+    held_rows_.push_back({key, static_cast<std::uint32_t>(held_.size()), static_cast<std::uint32_t>(row.size())});
     held_.append(row);
 }
 
 void RowSorter::sort_held() {
-    std::sort(places_.begin(), places_.end(), [](const Place& left, const Place& right) {
+    std::sort(held_rows_.begin(), held_rows_.end(), [](const HeldRow& left, const HeldRow& right) {
         return left.key != right.key ? left.key < right.key : left.offset < right.offset;
     });
-    const auto same_key = [](const Place& left, const Place& right) { return left.key == right.key; };
-    places_.erase(std::unique(places_.begin(), places_.end(), same_key), places_.end());
+    const auto same_key = [](const HeldRow& left, const HeldRow& right) { return left.key == right.key; };
+    held_rows_.erase(std::unique(held_rows_.begin(), held_rows_.end(), same_key), held_rows_.end());
 }
 
 void RowSorter::spill() {
-    if (places_.empty()) return;
+    if (held_rows_.empty()) return;
     if (!scratch_) scratch_ = RawFile::scratch(scratch_folder_);
     sort_held();
-    std::uint64_t end = run_starts_.back();
+    std::uint64_t end = part_starts_.back();
     std::string buffer;
     ByteWriter writer(buffer);
-    for (const Place& place : places_) {
-        writer.count(place.key);
-        writer.text(held_row(place));
-        if (buffer.size() >= largest_buffer_bytes || &place == &places_.back()) {
+    for (const HeldRow& held : held_rows_) {
+        writer.count(held.key);
+        writer.text(bytes_of(held));
+        if (buffer.size() >= largest_buffer_bytes || &held == &held_rows_.back()) {
             scratch_->write(end, buffer);
             end += buffer.size();
             buffer.clear();
         }
     }
-    run_starts_.push_back(end);
-    places_.clear();
+    part_starts_.push_back(end);
+    held_rows_.clear();
     held_.clear();
 }
 
@@ -114,37 +114,37 @@ void RowSorter::for_each(const std::function<void(std::uint64_t, std::string_vie
     if (scratch_) {
         spill();
         std::string().swap(held_);
-        std::vector<Place>().swap(places_);
+        std::vector<HeldRow>().swap(held_rows_);
         merge(visit);
     } else {
         sort_held();
-        for (const Place& place : places_) visit(place.key, held_row(place));
+        for (const HeldRow& held : held_rows_) visit(held.key, bytes_of(held));
     }
 }
 
 void RowSorter::merge(const std::function<void(std::uint64_t, std::string_view)>& visit) {
-    const std::size_t run_count = run_starts_.size() - 1;
-    const std::uint64_t buffer_bytes = std::clamp(memory_bytes_ / run_count, longest_head_bytes, largest_buffer_bytes);
+    const std::size_t part_count = part_starts_.size() - 1;
+    const std::uint64_t buffer_bytes = std::clamp(memory_bytes_ / part_count, longest_head_bytes, largest_buffer_bytes);
     using Head = std::pair<std::uint64_t, std::size_t>;  // a key and its run, so that the earlier run wins a tie
     std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
-    std::vector<RunReader> runs;
-    const auto advance = [&](std::size_t run) {
-        if (const std::optional<std::uint64_t> key = runs[run].next_key()) heads.emplace(*key, run);
+    std::vector<SortedPartReader> parts;
+    const auto advance = [&](std::size_t part) {
+        if (const std::optional<std::uint64_t> key = parts[part].next_key()) heads.emplace(*key, part);
     };
-    for (std::size_t run = 0; run < run_count; ++run) {
-        runs.emplace_back(*scratch_, run_starts_[run], run_starts_[run + 1], buffer_bytes);
-        advance(run);
+    for (std::size_t part = 0; part < part_count; ++part) {
+        parts.emplace_back(*scratch_, part_starts_[part], part_starts_[part + 1], buffer_bytes);
+        advance(part);
     }
 
     std::string large_row;
     std::optional<std::uint64_t> last_key;
     while (!heads.empty()) {
-        const auto [key, run] = heads.top();
+        const auto [key, part] = heads.top();
         heads.pop();
-        const std::string_view row = runs[run].take_row(large_row);
+        const std::string_view row = parts[part].take_row(large_row);
         if (key != last_key) visit(key, row);
         last_key = key;
-        advance(run);
+        advance(part);
     }
 }
 

@@ -25,23 +25,23 @@ public:
     void for_each(const std::function<void(std::uint64_t key, std::string_view row)>& visit);
 
 private:
-    struct Place {
+    struct HeldRow {
         std::uint64_t key;
         std::uint32_t offset;
         std::uint32_t size;
     };
 
     void sort_held();
-    std::string_view held_row(const Place& place) const { return {held_.data() + place.offset, place.size}; }
+    std::string_view bytes_of(const HeldRow& held) const { return {held_.data() + held.offset, held.size}; }
     void spill();
     void merge(const std::function<void(std::uint64_t, std::string_view)>& visit);
 
     std::filesystem::path scratch_folder_;
     std::uint64_t memory_bytes_;
     std::string held_;
-    std::vector<Place> places_;
+    std::vector<HeldRow> held_rows_;
     std::optional<RawFile> scratch_;
-    std::vector<std::uint64_t> run_starts_{0};  // in the scratch file, and the end of the last
+    std::vector<std::uint64_t> part_starts_{0};  // in the scratch file, and the end of the last
 };
 
 }  // namespace lcsk::io

@@ -6,7 +6,7 @@
 
 namespace lcsk::io {
 
-Neighbours::Neighbours(const Overview& overview)
+NearestNeighbours::NearestNeighbours(const Overview& overview)
     : overview_(overview),
       sequences_(sequences_down(overview)),
       listed_(overview.sequences.size()),
@@ -15,21 +15,21 @@ Neighbours::Neighbours(const Overview& overview)
     for (const std::int64_t sequence : sequences_) listed_[sequence] = true;
 }
 
-void Neighbours::add(const PairRow& row) {
+void NearestNeighbours::add(const PairRow& row) {
     const double value = main_value(row, overview_.header.definition());
     if (row.a == row.b || !(value > 0)) return;
     offer(row.a, {row.b, value});
     if (overview_.header.pairing != Pairing::against_references) offer(row.b, {row.a, value});
 }
 
-bool Neighbours::has(const PairRow& row) const {
+bool NearestNeighbours::has(const PairRow& row) const {
     const auto names = [&](std::int64_t sequence, std::int64_t other) {
         return std::ranges::count(nearest_[sequence], other, &Neighbour::sequence) > 0;
     };
     return names(row.a, row.b) || names(row.b, row.a);
 }
 
-void Neighbours::offer(std::int64_t sequence, Neighbour neighbour) {
+void NearestNeighbours::offer(std::int64_t sequence, Neighbour neighbour) {
     std::vector<Neighbour>& nearest = nearest_[sequence];
     if (!listed_[sequence] || (nearest.size() == each && neighbour.value <= nearest.back().value)) return;
     // A list may name a pair twice.

@@ -9,7 +9,7 @@
 
 namespace lcsk::io {
 
-class Neighbours {
+class NearestNeighbours {
 public:
     static constexpr std::size_t each = 5;
     static constexpr std::size_t max_sequences = 20'000;
@@ -20,7 +20,7 @@ public:
     };
 
     // For the queries of a job with references, and otherwise for all sequences; the first max_sequences of them.
-    explicit Neighbours(const Overview& overview);
+    explicit NearestNeighbours(const Overview& overview);
 
     // A pair with nothing in common makes no neighbours.
     void add(const PairRow& row);

@@ -10,7 +10,7 @@
 #include "io/report/heat_map.hpp"
 #include "io/report/json.hpp"
 #include "io/report/neighbours.hpp"
-#include "io/results/layout.hpp"
+#include "io/results/schema.hpp"
 #include "io/version.hpp"
 #include "report_page.hpp"
 
@@ -24,10 +24,10 @@ constexpr std::size_t max_borders_drawn = 200;
 constexpr std::size_t max_warnings = 200;
 
 // What the first pass over the rows gathers.
-struct Survey {
-    explicit Survey(ResultsSource& source)
+struct FirstPass {
+    explicit FirstPass(ResultsSource& source)
         : distances(empty_heat_map(source.overview())), neighbours(source.overview()) {
-        source.scan({}, [&](const PairBatch& batch) {
+        source.scan({}, [&](const RowBatch& batch) {
             rows += batch.rows.size();
             for (const PairRow& row : batch.rows) {
                 distances.add(row);
@@ -37,11 +37,11 @@ struct Survey {
     }
 
     Matrix distances;
-    Neighbours neighbours;
+    NearestNeighbours neighbours;
     std::size_t rows = 0;
 };
 
-std::vector<std::string> what_is_left_out(const Overview& overview, const Survey& survey) {
+std::vector<std::string> what_is_left_out(const Overview& overview, const FirstPass& first_pass) {
     std::vector<std::string> notes;
     const auto note_limit = [&](const char* part, std::size_t shown, std::size_t all, const char* what) {
         if (shown == all) return;
@@ -50,14 +50,14 @@ std::vector<std::string> what_is_left_out(const Overview& overview, const Survey
                         part, shown, all, what, all - shown));
     };
     const std::size_t down = sequences_down(overview).size();
-    note_limit("heat map", survey.distances.rows().size(), down, "sequences");
+    note_limit("heat map", first_pass.distances.rows().size(), down, "sequences");
     if (overview.header.pairing == Pairing::against_references) {
-        note_limit("heat map", survey.distances.columns().size(), sequences_across(overview).size(), "references");
+        note_limit("heat map", first_pass.distances.columns().size(), sequences_across(overview).size(), "references");
     }
-    note_limit("table of neighbours", survey.neighbours.sequences().size(), down, "sequences");
-    if (overview.header.chains && survey.rows > max_detailed_pairs) {
+    note_limit("table of neighbours", first_pass.neighbours.sequences().size(), down, "sequences");
+    if (overview.header.chains && first_pass.rows > max_detailed_pairs) {
         notes.push_back(fmt::format("of {} pairs, only nearest neighbours have dot plots, and at most {} of them",
-                                    survey.rows, max_detailed_pairs));
+                                    first_pass.rows, max_detailed_pairs));
     }
     return notes;
 }
@@ -67,32 +67,32 @@ std::string header_json(const ResultsHeader& header) {
     const auto add = [&]<class Value>(const char* name, const Value& value) {
         text += fmt::format(R"(,"{}":)", name);
         if constexpr (std::is_enum_v<Value>) {
-            text += json::string(layout::words<Value>()[static_cast<std::size_t>(value)]);
+            text += json::string(schema::words<Value>()[static_cast<std::size_t>(value)]);
         } else if constexpr (std::is_same_v<Value, std::string>) {
             text += json::string(value);
         } else {
             text += fmt::format("{}", value);
         }
     };
-    layout::for_each_attribute(header, add);
-    if (header.format_version > 1) layout::for_each_added_attribute(header, add);
+    schema::for_each_attribute(header, add);
+    if (header.format_version > 1) schema::for_each_added_attribute(header, add);
     return text += '}';
 }
 
 // Each pair as [a, b, score, strand, similarity, ani, aligned_a, aligned_b, status], and then its DotPlot.
-std::string pairs_json(ResultsSource& source, const Survey& survey, std::set<std::int64_t>& mentioned) {
+std::string pairs_json(ResultsSource& source, const FirstPass& first_pass, std::set<std::int64_t>& mentioned) {
     const Overview& overview = source.overview();
-    const std::size_t neighbour_pairs = survey.neighbours.sequences().size() * Neighbours::each;
-    const bool all = survey.rows <= max_detailed_pairs;
-    const std::size_t limit = all ? survey.rows : std::min(neighbour_pairs, max_detailed_pairs);
+    const std::size_t neighbour_pairs = first_pass.neighbours.sequences().size() * NearestNeighbours::each;
+    const bool all = first_pass.rows <= max_detailed_pairs;
+    const std::size_t limit = all ? first_pass.rows : std::min(neighbour_pairs, max_detailed_pairs);
     const auto cell = [&](const PairRow& row, std::string_view name) {
         const std::optional<std::size_t> column = overview.header.definition().find_column(name);
         return json::number(column ? row.columns[*column] : missing_value);
     };
     std::vector<std::string> pairs;
-    source.scan({.runs = true}, [&](const PairBatch& batch) {
+    source.scan({.runs = true}, [&](const RowBatch& batch) {
         batch.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> /*blocks*/) {
-            if (pairs.size() == limit || !(all || survey.neighbours.has(row))) return;
+            if (pairs.size() == limit || !(all || first_pass.neighbours.has(row))) return;
             mentioned.insert({row.a, row.b});
             const DotPlot plot = make_dot_plot(runs, overview.sequences[row.a].length, overview.sequences[row.b].length,
                                                max_plot_lines / limit);
@@ -106,7 +106,7 @@ std::string pairs_json(ResultsSource& source, const Survey& survey, std::set<std
 }
 
 // Each as [sequence, [[neighbour, value], ...]].
-std::string neighbours_json(const Neighbours& neighbours, std::set<std::int64_t>& mentioned) {
+std::string neighbours_json(const NearestNeighbours& neighbours, std::set<std::int64_t>& mentioned) {
     return json::array(neighbours.sequences(), [&](std::int64_t sequence) {
         mentioned.insert(sequence);
         return fmt::format("[{},{}]", sequence, json::array(neighbours.of(sequence), [&](const auto& neighbour) {
@@ -146,9 +146,9 @@ std::vector<std::string> write_report(ResultsSource& source, std::string_view ti
     const Overview& overview = source.overview();
     std::vector<std::string> warnings = partial_results_warnings(overview.header);
     write_text(page, [&](TextOutput& output) {
-        const Survey survey(source);
-        for (std::string& note : what_is_left_out(overview, survey)) warnings.push_back(std::move(note));
-        std::set<std::int64_t> mentioned(survey.distances.columns().begin(), survey.distances.columns().end());
+        const FirstPass first_pass(source);
+        for (std::string& note : what_is_left_out(overview, first_pass)) warnings.push_back(std::move(note));
+        std::set<std::int64_t> mentioned(first_pass.distances.columns().begin(), first_pass.distances.columns().end());
         const auto put_member = [&](std::string_view name, const std::string& value) {
             output.put(fmt::format(",\n\"{}\":", name));
             output.put(value);
@@ -158,11 +158,11 @@ std::vector<std::string> write_report(ResultsSource& source, std::string_view ti
         put_member("reportVersion", json::string(program_version()));
         put_member("header", header_json(overview.header));
         put_member("sequenceCount", std::to_string(overview.sequences.size()));
-        put_member("rowCount", std::to_string(survey.rows));
+        put_member("rowCount", std::to_string(first_pass.rows));
         put_member("warnings", warnings_json(warnings, overview.warnings));
-        put_member("map", heat_map_json(survey.distances));
-        put_member("neighbours", neighbours_json(survey.neighbours, mentioned));
-        put_member("pairs", pairs_json(source, survey, mentioned));
+        put_member("map", heat_map_json(first_pass.distances));
+        put_member("neighbours", neighbours_json(first_pass.neighbours, mentioned));
+        put_member("pairs", pairs_json(source, first_pass, mentioned));
         put_member("sequences", sequences_json(source, mentioned));
         output.put('}');
         output.put(report_page::after_data);

@@ -102,7 +102,7 @@ struct PairRow : engine::Values {
 double main_value(const PairRow& row, const engine::MeasureDefinition& measure);
 
 // Consecutive pairs. Their runs lie end to end in the order of the rows, and so do their blocks.
-struct PairBatch {
+struct RowBatch {
     std::vector<PairRow> rows;
     std::vector<Run> runs;
     std::vector<Block> blocks;

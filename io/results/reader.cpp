@@ -46,7 +46,7 @@ hdf5::File open_file(const fs::path& path) {
 ResultsHeader read_header(const hdf5::File& file, const fs::path& path) {
     std::string format;
     if (file.has_attribute("format")) file.read_attribute("format", format);
-    if (format != layout::format_name) refuse_foreign(path, "it is an HDF5 file of another kind");
+    if (format != schema::format_name) refuse_foreign(path, "it is an HDF5 file of another kind");
     std::int64_t version = 0;
     file.read_attribute("format_version", version);
     if (version > newest_format_version()) {
@@ -60,7 +60,7 @@ ResultsHeader read_header(const hdf5::File& file, const fs::path& path) {
         if constexpr (std::is_enum_v<Value>) {
             std::string word;
             file.read_attribute(name, word);
-            const auto words = layout::words<Value>();
+            const auto words = schema::words<Value>();
             const auto found = std::find(words.begin(), words.end(), word);
             if (found == words.end()) throw hdf5::Error(fmt::format("{}: unknown value '{}'", name, word));
             value = static_cast<Value>(found - words.begin());
@@ -72,8 +72,8 @@ ResultsHeader read_header(const hdf5::File& file, const fs::path& path) {
             file.read_attribute(name, value);
         }
     };
-    layout::for_each_attribute(header, read);
-    layout::for_each_added_attribute(header, [&](const char* name, auto& value) {
+    schema::for_each_attribute(header, read);
+    schema::for_each_added_attribute(header, [&](const char* name, auto& value) {
         if (file.has_attribute(name)) read(name, value);
     });
     if (version < 1 || header.k < 1) throw hdf5::Error("format_version and k must be 1 or more");
@@ -87,7 +87,7 @@ engine::Digest parse_digest(std::string_view hex) {
         return std::from_chars(hex.data() + start, end, half, 16).ptr == end;
     };
     if (hex.size() == 32 && parse_half(0, digest.high) && parse_half(16, digest.low)) return digest;
-    throw hdf5::Error(fmt::format("{}: '{}' is not a digest", layout::sequence_digests, hex));
+    throw hdf5::Error(fmt::format("{}: '{}' is not a digest", schema::sequence_digests, hex));
 }
 
 // Calls take(row, text) with each of `rows` and its text.
@@ -101,11 +101,11 @@ void add_texts(const hdf5::File& file, const char* name, std::vector<Row>& rows,
 Overview read_overview(const hdf5::File& file, const fs::path& path) {
     Overview overview;
     overview.header = read_header(file, path);
-    auto& sequences = overview.sequences = TableReader(file, layout::sequence_fields()).read_all();
-    add_texts(file, layout::sequence_names, sequences, [](auto& row, auto text) { row.name = text; });
-    add_texts(file, layout::sequence_paths, sequences, [](auto& row, auto text) { row.path = text; });
-    add_texts(file, layout::sequence_digests, sequences, [](auto& row, auto text) { row.digest = parse_digest(text); });
-    read_texts(file.open_dataset(layout::warning_texts),
+    auto& sequences = overview.sequences = TableReader(file, schema::sequence_fields()).read_all();
+    add_texts(file, schema::sequence_names, sequences, [](auto& row, auto text) { row.name = text; });
+    add_texts(file, schema::sequence_paths, sequences, [](auto& row, auto text) { row.path = text; });
+    add_texts(file, schema::sequence_digests, sequences, [](auto& row, auto text) { row.digest = parse_digest(text); });
+    read_texts(file.open_dataset(schema::warning_texts),
                [&](std::size_t /*row*/, std::string_view text) { overview.warnings.emplace_back(text); });
     return overview;
 }
@@ -114,8 +114,8 @@ Overview read_overview(const hdf5::File& file, const fs::path& path) {
 template <class Row>
 class OwnedRowsReader {
 public:
-    OwnedRowsReader(const hdf5::File& file, layout::Fields<Row> fields, const char* offsets_name, std::int64_t pairs)
-        : rows_(file, std::move(fields)), offsets_(file, layout::integer_field(offsets_name)) {
+    OwnedRowsReader(const hdf5::File& file, schema::Fields<Row> fields, const char* offsets_name, std::int64_t pairs)
+        : rows_(file, std::move(fields)), offsets_(file, schema::integer_field(offsets_name)) {
         expect_size(offsets_.first_column(), pairs + 1);
     }
 
@@ -154,8 +154,8 @@ void check_rows(std::span<const PairRow> rows, std::int64_t first, std::int64_t 
         expect(row.a >= 0 && row.a < sequences, "a");
         expect(row.b >= 0 && row.b < sequences, "b");
         expect(row.strand == 1 || row.strand == -1, "strand");
-        expect(static_cast<std::size_t>(row.status) < layout::words<Status>().size(), "status");
-        expect(static_cast<std::size_t>(row.algorithm) < layout::words<Algorithm>().size(), "algorithm");
+        expect(static_cast<std::size_t>(row.status) < schema::words<Status>().size(), "status");
+        expect(static_cast<std::size_t>(row.algorithm) < schema::words<Algorithm>().size(), "algorithm");
     }
 }
 
@@ -194,13 +194,13 @@ struct ResultsReader::State {
         : path(source),
           file(open_file(path)),
           overview(read_overview(file, path)),
-          pairs(file, layout::pair_fields(overview.header.definition(), [this](std::string_view column) {
-                    return std::ranges::count(file.members(layout::pairs_group), column) > 0;
+          pairs(file, schema::pair_fields(overview.header.definition(), [this](std::string_view column) {
+                    return std::ranges::count(file.members(schema::pairs_group), column) > 0;
                 })) {
         if (!overview.header.chains) return;
-        runs.emplace(file, layout::run_fields(), layout::run_offsets, pairs.size());
+        runs.emplace(file, schema::run_fields(), schema::run_offsets, pairs.size());
         if (!overview.header.definition().has_blocks()) return;
-        blocks.emplace(file, layout::block_fields(), layout::block_offsets, pairs.size());
+        blocks.emplace(file, schema::block_fields(), schema::block_offsets, pairs.size());
     }
 
     fs::path path;
@@ -226,8 +226,8 @@ std::int64_t ResultsReader::row_count() const {
 
 std::vector<RecordRow> ResultsReader::records() {
     return naming_damage(state_->path, [&] {
-        std::vector<RecordRow> records = TableReader(state_->file, layout::record_fields()).read_all();
-        add_texts(state_->file, layout::record_names, records, [](auto& row, auto text) { row.name = text; });
+        std::vector<RecordRow> records = TableReader(state_->file, schema::record_fields()).read_all();
+        add_texts(state_->file, schema::record_names, records, [](auto& row, auto text) { row.name = text; });
         const auto& sequences = overview().sequences;
         std::pair<std::int64_t, std::int64_t> previous{0, 0};
         for (const RecordRow& record : records) {
@@ -245,15 +245,15 @@ std::vector<RecordRow> ResultsReader::records() {
 CoverageColumns ResultsReader::coverage() {
     return naming_damage(state_->path, [&] {
         CoverageColumns columns;
-        for (const std::string& name : state_->file.members(layout::coverage_group)) {
-            const std::string dataset = fmt::format("{}/{}", layout::coverage_group, name);
-            columns[name] = TableReader(state_->file, layout::integer_field(dataset)).read_all();
+        for (const std::string& name : state_->file.members(schema::coverage_group)) {
+            const std::string dataset = fmt::format("{}/{}", schema::coverage_group, name);
+            columns[name] = TableReader(state_->file, schema::integer_field(dataset)).read_all();
         }
         return columns;
     });
 }
 
-void ResultsReader::read(std::int64_t first, std::int64_t max_rows, Detail detail, PairBatch& batch) {
+void ResultsReader::read(std::int64_t first, std::int64_t max_rows, Detail detail, RowBatch& batch) {
     batch.clear();
     std::int64_t count = std::min(max_rows, row_count() - first);
     if (count <= 0) return;
@@ -270,8 +270,8 @@ void ResultsReader::read(std::int64_t first, std::int64_t max_rows, Detail detai
     });
 }
 
-void ResultsReader::scan(Detail detail, const BatchSink& sink) {
-    PairBatch batch;
+void ResultsReader::scan(Detail detail, const RowBatchVisitor& sink) {
+    RowBatch batch;
     for (std::int64_t first = 0; first < row_count(); first += std::ssize(batch.rows)) {
         read(first, batch_rows - first % batch_rows, detail, batch);
         sink(batch);
@@ -281,7 +281,7 @@ void ResultsReader::scan(Detail detail, const BatchSink& sink) {
 void ResultsReader::check() {
     records();
     coverage();
-    scan({.runs = true, .blocks = true}, [](const PairBatch& /*batch*/) {});
+    scan({.runs = true, .blocks = true}, [](const RowBatch& /*batch*/) {});
 }
 
 }  // namespace lcsk::io

@@ -18,7 +18,7 @@ public:
 
     const Overview& overview() const override;
     std::vector<RecordRow> records() override;
-    void scan(Detail detail, const BatchSink& sink) override;
+    void scan(Detail detail, const RowBatchVisitor& sink) override;
 
     CoverageColumns coverage();
     std::int64_t row_count() const;
@@ -26,7 +26,7 @@ public:
     // Replaces `batch` with the rows from `first` on: at most `max_rows`, and fewer where their chains would pass a few
     // megabytes, but at least one until the end. Reading on from where the last call ended is fastest. The reader
     // keeps a chunk of each column, about 1 MB in all.
-    void read(std::int64_t first, std::int64_t max_rows, Detail detail, PairBatch& batch);
+    void read(std::int64_t first, std::int64_t max_rows, Detail detail, RowBatch& batch);
 
     // Reads every part of the file, to find any damage.
     void check();

@@ -14,7 +14,7 @@ struct Detail {
     bool blocks = false;
 };
 
-using BatchSink = std::function<void(const PairBatch&)>;
+using RowBatchVisitor = std::function<void(const RowBatch&)>;
 
 class ResultsSource {
 public:
@@ -25,7 +25,7 @@ public:
     virtual std::vector<RecordRow> records() = 0;
     // Gives every row in the job's order, in batches of bounded size, from one thread. It may be called again, and it
     // lets the sink's exceptions through.
-    virtual void scan(Detail detail, const BatchSink& sink) = 0;
+    virtual void scan(Detail detail, const RowBatchVisitor& sink) = 0;
 };
 
 }  // namespace lcsk::io

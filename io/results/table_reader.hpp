@@ -9,7 +9,7 @@
 
 #include "io/results/chunk_filters.hpp"
 #include "io/results/hdf5_file.hpp"
-#include "io/results/layout.hpp"
+#include "io/results/schema.hpp"
 
 namespace lcsk::io {
 
@@ -22,7 +22,7 @@ inline void expect_size(const hdf5::Dataset& dataset, std::int64_t rows) {
 template <class Row>
 class TableReader {
 public:
-    TableReader(const hdf5::File& file, layout::Fields<Row> fields) : fields_(std::move(fields)) {
+    TableReader(const hdf5::File& file, schema::Fields<Row> fields) : fields_(std::move(fields)) {
         for (const auto& field : fields_) {
             datasets_.push_back(file.open_dataset(field.name));
             expect_size(datasets_.back(), size());
@@ -49,7 +49,7 @@ public:
     }
 
 private:
-    layout::Fields<Row> fields_;
+    schema::Fields<Row> fields_;
     std::vector<hdf5::Dataset> datasets_;
     std::vector<std::uint8_t> values_;
 };

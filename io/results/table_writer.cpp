@@ -24,7 +24,7 @@ void ColumnsWriter::append(std::size_t count, const Fill& fill) {
     for (std::size_t first = 0; first < count;) {
         const std::size_t rows = std::min(count - first, capacity - pending_rows_);
         for (std::size_t index = 0; index < columns_.size(); ++index) {
-            Column& column = columns_[index];
+            PendingColumn& column = columns_[index];
             column.pending.reserve(capacity * column.type.bytes);
             column.pending.resize((pending_rows_ + rows) * column.type.bytes);
             fill(index, first, rows, column.pending.data() + pending_rows_ * column.type.bytes);
@@ -38,7 +38,7 @@ void ColumnsWriter::append(std::size_t count, const Fill& fill) {
 void ColumnsWriter::finish() {
     if (!columns_.front().dataset) chunk_rows_ = std::clamp<std::size_t>(pending_rows_, 1, chunk_rows_);
     write_pending();
-    for (Column& column : columns_) column.dataset->close();
+    for (PendingColumn& column : columns_) column.dataset->close();
     columns_.clear();
     encoded_.clear();
 }
@@ -46,11 +46,11 @@ void ColumnsWriter::finish() {
 void ColumnsWriter::write_pending() {
     const std::size_t chunks = (pending_rows_ + chunk_rows_ - 1) / chunk_rows_;
     // HDF5 stores the last chunk at its full size too.
-    for (Column& column : columns_) column.pending.resize(chunks * chunk_rows_ * column.type.bytes);
+    for (PendingColumn& column : columns_) column.pending.resize(chunks * chunk_rows_ * column.type.bytes);
     encoded_.resize(columns_.size() * chunks);
 
     const auto encode = [&](std::size_t task) {
-        const Column& column = columns_[task / chunks];
+        const PendingColumn& column = columns_[task / chunks];
         const std::size_t bytes = chunk_rows_ * column.type.bytes;
         hdf5::encode_chunk(std::span(column.pending).subspan(task % chunks * bytes, bytes), column.type.shuffle_bytes(),
                            encoded_[task]);
@@ -64,7 +64,7 @@ void ColumnsWriter::write_pending() {
     }
 
     auto next = encoded_.begin();
-    for (Column& column : columns_) {
+    for (PendingColumn& column : columns_) {
         if (!column.dataset) column.dataset = file_.create_dataset(column.name, column.type, chunk_rows_);
         for (std::size_t first = 0; first < pending_rows_; first += chunk_rows_) {
             column.dataset->append_chunk(*next++, std::min(chunk_rows_, pending_rows_ - first));

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "io/results/hdf5_file.hpp"
-#include "io/results/layout.hpp"
+#include "io/results/schema.hpp"
 
 namespace lcsk::io {
 
@@ -27,7 +27,7 @@ public:
     void finish();
 
 private:
-    struct Column {
+    struct PendingColumn {
         std::string name;
         hdf5::Type type;
         std::vector<std::uint8_t> pending;
@@ -37,7 +37,7 @@ private:
     void write_pending();
 
     hdf5::File& file_;
-    std::vector<Column> columns_;
+    std::vector<PendingColumn> columns_;
     std::vector<std::vector<std::uint8_t>> encoded_;
     std::size_t chunk_rows_ = SIZE_MAX;
     std::size_t pending_rows_ = 0;
@@ -46,7 +46,7 @@ private:
 template <class Row>
 class TableWriter {
 public:
-    TableWriter(hdf5::File& file, layout::Fields<Row> fields) : fields_(std::move(fields)), columns_(file) {
+    TableWriter(hdf5::File& file, schema::Fields<Row> fields) : fields_(std::move(fields)), columns_(file) {
         for (const auto& field : fields_) columns_.add_column(field.name, field.type);
     }
 
@@ -60,12 +60,12 @@ public:
     void finish() { columns_.finish(); }
 
 private:
-    layout::Fields<Row> fields_;
+    schema::Fields<Row> fields_;
     ColumnsWriter columns_;
 };
 
 template <class Row>
-void write_table(hdf5::File& file, layout::Fields<Row> fields, std::span<const Row> rows) {
+void write_table(hdf5::File& file, schema::Fields<Row> fields, std::span<const Row> rows) {
     TableWriter<Row> table(file, std::move(fields));
     table.append(rows);
     table.finish();

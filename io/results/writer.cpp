@@ -16,8 +16,8 @@ namespace {
 template <class Row>
 class OwnedRowsWriter {
 public:
-    OwnedRowsWriter(hdf5::File& file, layout::Fields<Row> fields, const char* offsets_name)
-        : rows_(file, std::move(fields)), offsets_(file, layout::integer_field(offsets_name)) {
+    OwnedRowsWriter(hdf5::File& file, schema::Fields<Row> fields, const char* offsets_name)
+        : rows_(file, std::move(fields)), offsets_(file, schema::integer_field(offsets_name)) {
         offsets_.append({&total_, 1});
     }
 
@@ -51,12 +51,12 @@ std::string shortened(const std::string& text) {
 }
 
 void write_header(hdf5::File& file, const ResultsHeader& header) {
-    file.write_attribute("format", layout::format_name);
+    file.write_attribute("format", schema::format_name);
     const std::int64_t version = header.definition().format_version();
     file.write_attribute("format_version", version);
     const auto write = [&]<class Value>(const char* name, const Value& value) {
         if constexpr (std::is_enum_v<Value>) {
-            file.write_attribute(name, layout::words<Value>()[static_cast<std::size_t>(value)]);
+            file.write_attribute(name, schema::words<Value>()[static_cast<std::size_t>(value)]);
         } else if constexpr (std::is_same_v<Value, std::string>) {
             file.write_attribute(name, shortened(valid_utf8(value)));
         } else if constexpr (std::is_same_v<Value, bool>) {
@@ -65,17 +65,17 @@ void write_header(hdf5::File& file, const ResultsHeader& header) {
             file.write_attribute(name, value);
         }
     };
-    layout::for_each_attribute(header, write);
-    if (version > 1) layout::for_each_added_attribute(header, write);
+    schema::for_each_attribute(header, write);
+    if (version > 1) schema::for_each_added_attribute(header, write);
 }
 
 void write_sequences(hdf5::File& file, const std::vector<SequenceRow>& sequences) {
     using Text = std::string_view;
-    write_table<SequenceRow>(file, layout::sequence_fields(), sequences);
-    write_texts(file, layout::sequence_names, sequences.size(), [&](auto row) -> Text { return sequences[row].name; });
-    write_texts(file, layout::sequence_paths, sequences.size(), [&](auto row) -> Text { return sequences[row].path; });
+    write_table<SequenceRow>(file, schema::sequence_fields(), sequences);
+    write_texts(file, schema::sequence_names, sequences.size(), [&](auto row) -> Text { return sequences[row].name; });
+    write_texts(file, schema::sequence_paths, sequences.size(), [&](auto row) -> Text { return sequences[row].path; });
     std::string hex;
-    write_texts(file, layout::sequence_digests, sequences.size(), [&](auto row) -> Text {
+    write_texts(file, schema::sequence_digests, sequences.size(), [&](auto row) -> Text {
         return hex = fmt::format("{:016x}{:016x}", sequences[row].digest.high, sequences[row].digest.low);
     });
 }
@@ -97,10 +97,10 @@ struct ResultsWriter::State {
         : path(destination),
           staged(destination, ".tmp"),
           file(hdf5::File::create(staged.temporary())),
-          pairs(file, layout::pair_fields(measure)),
-          records(file, layout::record_fields()) {
-        if (chains) runs.emplace(file, layout::run_fields(), layout::run_offsets);
-        if (chains && measure.has_blocks()) blocks.emplace(file, layout::block_fields(), layout::block_offsets);
+          pairs(file, schema::pair_fields(measure)),
+          records(file, schema::record_fields()) {
+        if (chains) runs.emplace(file, schema::run_fields(), schema::run_offsets);
+        if (chains && measure.has_blocks()) blocks.emplace(file, schema::block_fields(), schema::block_offsets);
     }
 
     std::filesystem::path path;
@@ -121,7 +121,7 @@ ResultsWriter::ResultsWriter(const std::filesystem::path& path, Measure measure,
 
 ResultsWriter::~ResultsWriter() = default;
 
-void ResultsWriter::append(const PairBatch& batch) {
+void ResultsWriter::append(const RowBatch& batch) {
     naming_failures(state_->path, [&] {
         state_->pairs.append(batch.rows);
         if (state_->runs) state_->runs->append(batch.rows, &PairRow::run_count, batch.runs);
@@ -145,16 +145,16 @@ void ResultsWriter::commit(const Overview& overview, const CoverageColumns& cove
         if (state.blocks) state.blocks->finish();
         state.records.finish();
         const auto& starts = state.record_name_starts;
-        write_texts(state.file, layout::record_names, starts.size() - 1, [&](std::size_t row) {
+        write_texts(state.file, schema::record_names, starts.size() - 1, [&](std::size_t row) {
             return std::string_view(state.record_names).substr(starts[row], starts[row + 1] - starts[row]);
         });
         write_sequences(state.file, overview.sequences);
-        write_texts(state.file, layout::warning_texts, overview.warnings.size(),
+        write_texts(state.file, schema::warning_texts, overview.warnings.size(),
                     [&](std::size_t row) -> std::string_view { return overview.warnings[row]; });
-        state.file.create_group(layout::coverage_group);
+        state.file.create_group(schema::coverage_group);
         for (const auto& [name, values] : coverage) {
             write_table<std::int64_t>(
-                state.file, layout::integer_field(fmt::format("{}/{}", layout::coverage_group, name)), values);
+                state.file, schema::integer_field(fmt::format("{}/{}", schema::coverage_group, name)), values);
         }
         write_header(state.file, overview.header);
         state.file.close();

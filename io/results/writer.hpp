@@ -24,7 +24,7 @@ public:
     ~ResultsWriter();
 
     // In the job's order; batches may be of any size. Runs and blocks are dropped where the file has no place for them.
-    void append(const PairBatch& batch);
+    void append(const RowBatch& batch);
     // Ordered by sequence, then by offset.
     void append_records(std::span<const RecordRow> records);
     // Writes the rest, closes, syncs, renames, and syncs the folder.

@@ -7,6 +7,7 @@
 
 #include "io/input/encoding.hpp"
 #include "jobs/messages.hpp"
+#include "jobs/process/console.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -43,7 +44,7 @@ void warn_of_ending(const std::filesystem::path& path, std::string_view format, 
     const std::string ending = io::lower_case(path.extension().string());
     for (const FileKind& kind : file_kinds) {
         if (!has_word(kind.endings, ending) || has_word(kind.formats, format)) continue;
-        warn(
+        print_warning(
             fmt::format("{} gets {}, in spite of its ending; {}", io::printable(path.string()), in_words, kind.advice));
     }
 }
@@ -52,8 +53,8 @@ void warn_of_ending(const std::filesystem::path& path, std::string_view format, 
 
 void warn_of_slips(const Job& job) {
     if (job.min_ani > 0 && job.min_ani <= 1) {
-        warn(fmt::format("min_ani is a percentage, so {0:g} means {0:g}%; for {1:g}%, give --min-ani {1:g}",
-                         job.min_ani, 100 * job.min_ani));
+        print_warning(fmt::format("min_ani is a percentage, so {0:g} means {0:g}%; for {1:g}%, give --min-ani {1:g}",
+                                  job.min_ani, 100 * job.min_ani));
     }
     warn_of_results_ending(job.output);
 }

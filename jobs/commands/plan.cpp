@@ -2,10 +2,8 @@
 
 #include <ctime>
 
-#include "jobs/pairs/describe.hpp"
 #include "jobs/plan/estimate.hpp"
-#include "jobs/run/ledger.hpp"
-#include "jobs/run/machine.hpp"
+#include "jobs/process/setup.hpp"
 #include "jobs/summary.hpp"
 
 namespace lcsk::jobs {
@@ -16,35 +14,21 @@ double process_seconds() {
 }
 
 // It takes the steps of a run, and so refuses what a run would.
-ExitCode plan_job(const Job& job, const Allowance& allowance, bool json) {
-    const io::ResultsHeader header = header_of(job, "");
-    Stored stored;
-    if (!job.output.empty()) {
-        const OutputPaths paths(job.output);
-        check_output_folder(paths);
-        stored = open_for_job(paths, header, job.overwrite);
-    }
+ExitCode plan_job(const RunContext& context, bool json) {
+    JobRun run(context, OutputFile::Access::read_only);
+    run.prepare();
+    const Estimate estimate = estimate_run(run, process_seconds());
 
-    const engine::Stop never;
-    SequenceStore store(job, store_limits(allowance), never);
-    const Catalog catalog = build_catalog(job, store, stored.sequence_paths());
-    make_room_for_bookkeeping(catalog, allowance, store);
-    const auto owned_comparer = comparer_for(job, catalog);
-    const engine::Comparer& comparer = *owned_comparer;
-    const Survey survey = survey_job(job, header, catalog, comparer, stored, allowance.memory_bytes);
-    const Layout& layout = survey.layout;
-    const Budget budget = make_budget(demand_of(layout, survey.to_do, comparer), allowance, comparer, catalog, store);
-    const Estimate estimate = estimate_run({header, comparer, catalog, store, layout.order(), budget}, survey, stored,
-                                           allowance, process_seconds());
-
+    const Allowance& allowance = context.allowance;
+    const Collection& collection = run.collection();
     std::uint64_t symbols = 0;
-    for (const CatalogRow& row : catalog.rows) symbols += row.length;
+    for (std::uint32_t row = 0; row < collection.size(); ++row) symbols += collection.length(row);
     Summary summary;
-    summary.add_count("sequences", catalog.rows.size());
+    summary.add_count("sequences", collection.size());
     summary.add_count("symbols", symbols);
-    summary.add_count("pairs_total", survey.pairs_total());
-    summary.add_count("pairs_done", survey.pairs_total() - survey.pairs_to_do());
-    summary.add_count("pairs_to_do", survey.pairs_to_do());
+    summary.add_count("pairs_total", run.pairs_total());
+    summary.add_count("pairs_done", run.pairs_total() - run.pairs_to_do());
+    summary.add_count("pairs_to_do", run.pairs_to_do());
     summary.add_count("threads", allowance.threads);
     summary.add_duration("estimated_time", estimate.seconds);
     summary.add_duration("estimated_core_time", estimate.core_seconds);
@@ -59,8 +43,8 @@ ExitCode plan_job(const Job& job, const Allowance& allowance, bool json) {
 }  // namespace
 
 ExitCode plan_command(const Job& job, bool json) {
-    const Allowance allowance = allowance_for(job);
-    return on_machine(job, allowance, [&] { return plan_job(job, allowance, json); });
+    return as_command(job, {.stop_message = std::nullopt},
+                      [&](const RunContext& context) { return plan_job(context, json); });
 }
 
 }  // namespace lcsk::jobs

@@ -1,14 +1,16 @@
 #include "jobs/commands/report.hpp"
 
 #include "io/report/report.hpp"
-#include "jobs/messages.hpp"
+#include "jobs/process/console.hpp"
 #include "jobs/stored/open_results.hpp"
 
 namespace lcsk::jobs {
 
 ExitCode report_command(const std::filesystem::path& results, const std::filesystem::path& page) {
+    Console console;
     const std::string title = results.filename().string();
-    for (const std::string& warning : io::write_report(*open_results(results), title, page)) warn(warning);
+    for (const std::string& warning : io::write_report(*open_results(results, console), title, page))
+        print_warning(warning);
     return ExitCode::done;
 }
 

@@ -7,13 +7,14 @@
 #include "engine/measures.hpp"
 #include "io/journal/lock.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/stored/stored.hpp"
+#include "jobs/process/console.hpp"
+#include "jobs/stored/stored_work.hpp"
 #include "jobs/summary.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-void describe_job(const Layout& layout, Summary& summary) {
+void describe_job(const JobLayout& layout, Summary& summary) {
     const io::ResultsHeader& header = layout.header();
     summary.add_count("sequences", layout.sequences().size());
     if (layout.unreadable_count() > 0) summary.add_count("pairs_without_result", layout.unreadable_count());
@@ -31,18 +32,20 @@ void describe_job(const Layout& layout, Summary& summary) {
 ExitCode status_command(const std::filesystem::path& results, bool json) {
     const OutputPaths paths(results);
     const std::optional<std::string> holder = io::OutputLock::holder(paths.lock);
-    Stored stored = open_for_looking(paths);
+    Console console;
+    StoredWork stored = open_for_looking(paths, console);
     std::error_code absent;
     const bool has_begun = stored.journal || holder || std::filesystem::exists(paths.lock, absent);
-    if (!stored.file && !has_begun) stored.file = std::make_unique<FileSource>(results);  // it says what is wrong
+    if (!stored.file && !has_begun) stored.file = std::make_unique<StoredFile>(results);  // it says what is wrong
     if (stored.file) stored.file->check();
 
     // A run that is still reading its inputs has not described its job yet.
-    const Source* job = stored.under_way();
+    const StoredPart* job = stored.under_way();
     if (job == nullptr) job = stored.file.get();
     const bool unfinished = job == nullptr || job != stored.file.get();
     const std::uint64_t total = job != nullptr ? job->layout().header().pairs_total : 0;
-    const std::uint64_t done = stored.under_way() != nullptr ? stored.pairs_done() : total;
+    std::uint64_t done = job != nullptr ? job->layout().header().pairs_done : 0;
+    if (stored.under_way() != nullptr) done = stored.pairs_done();
 
     Summary summary;
     summary.add_text("state", holder ? "running" : (unfinished ? "interrupted" : "finished"));

@@ -8,7 +8,8 @@
 #include "io/error.hpp"
 #include "io/results/reader.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/run/machine.hpp"
+#include "jobs/process/console.hpp"
+#include "jobs/run/resources.hpp"
 #include "jobs/verify/pair_check.hpp"
 #include "jobs/verify/stored_inputs.hpp"
 
@@ -20,7 +21,7 @@ std::uint64_t kept_sequence_bytes() {
     return std::min(std::uint64_t{2} << 30, allowance_for(Job()).memory_bytes / 2);
 }
 
-struct Tally {
+struct CheckCounts {
     std::int64_t pairs = 0;
     std::int64_t chains_matched = 0;
     std::int64_t chains_unmatched = 0;  // for want of their sequences
@@ -40,7 +41,7 @@ void judge_inputs(const StoredInputs& inputs, bool chains, const std::string& re
     std::vector<std::string> faults = inputs.changed();
     std::vector<std::string> warnings = inputs.pipes();
     for (std::string& line : inputs.unreadable()) (chains ? faults : warnings).push_back(std::move(line));
-    if (!warnings.empty()) warn(as_lines(warnings));
+    if (!warnings.empty()) print_warning(as_lines(warnings));
     if (faults.empty()) return;
     throw io::WorkError(
         fmt::format("{}\n{} does not fit its inputs; --file-only checks it without them", as_lines(faults), results));
@@ -54,29 +55,29 @@ void check_row_count(const io::ResultsReader& reader, const std::string& results
                                     header.pairs_done));
 }
 
-Tally check_pairs(io::ResultsReader& reader, std::optional<StoredInputs>& inputs, const std::string& results) {
+CheckCounts check_pairs(io::ResultsReader& reader, std::optional<StoredInputs>& inputs, const std::string& results) {
     const io::Overview& overview = reader.overview();
-    Tally tally;
+    CheckCounts counts;
     const auto fault_in = [&](const io::PairRow& row, std::span<const Run> runs,
                               std::span<const Block> blocks) -> Fault {
         if (Fault fault = fault_in_values(row, overview); fault || !overview.header.chains) return fault;
         if (Fault fault = fault_in_chain(row, runs, blocks, overview); fault || runs.empty()) return fault;
         const SequencePtr a = inputs ? inputs->get(row.a) : nullptr;
         const SequencePtr b = inputs ? inputs->get(row.b) : nullptr;
-        ++(a && b ? tally.chains_matched : tally.chains_unmatched);
+        ++(a && b ? counts.chains_matched : counts.chains_unmatched);
         return a && b ? fault_in_matches(row, runs, *a, *b, overview.header) : Fault();
     };
-    reader.scan({.runs = true, .blocks = true}, [&](const io::PairBatch& batch) {
+    reader.scan({.runs = true, .blocks = true}, [&](const io::RowBatch& batch) {
         batch.for_each([&](const io::PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {
             if (const Fault fault = fault_in(row, runs, blocks)) {
-                throw io::WorkError(fmt::format("{} fails at pair {}, {} against {}: {}", results, tally.pairs,
+                throw io::WorkError(fmt::format("{} fails at pair {}, {} against {}: {}", results, counts.pairs,
                                                 overview.sequences[row.a].name, overview.sequences[row.b].name,
                                                 *fault));
             }
-            ++tally.pairs;
+            ++counts.pairs;
         });
     });
-    return tally;
+    return counts;
 }
 
 }  // namespace
@@ -90,15 +91,15 @@ ExitCode verify_command(const std::filesystem::path& results, bool file_only) {
 
     std::optional<StoredInputs> inputs;
     if (!file_only) inputs.emplace(overview, overview.header.chains ? kept_sequence_bytes() : 0);
-    const Tally tally = check_pairs(reader, inputs, results);
+    const CheckCounts counts = check_pairs(reader, inputs, results);
     if (inputs) judge_inputs(*inputs, overview.header.chains, results);
 
-    for (const std::string& warning : io::partial_results_warnings(overview.header)) warn(warning);
+    for (const std::string& warning : io::partial_results_warnings(overview.header)) print_warning(warning);
     std::string chains = "no chains stored";
-    if (overview.header.chains) chains = fmt::format("chains matched against the inputs: {}", tally.chains_matched);
-    if (tally.chains_unmatched > 0) chains += fmt::format(", checked without them: {}", tally.chains_unmatched);
+    if (overview.header.chains) chains = fmt::format("chains matched against the inputs: {}", counts.chains_matched);
+    if (counts.chains_unmatched > 0) chains += fmt::format(", checked without them: {}", counts.chains_unmatched);
     std::fputs(fmt::format("{}: ok; sequences: {}, pairs: {}, {}\n", results.string(), overview.sequences.size(),
-                           tally.pairs, chains)
+                           counts.pairs, chains)
                    .c_str(),
                stdout);
     return ExitCode::done;

@@ -239,6 +239,10 @@ Job make_job(const std::optional<std::filesystem::path>& manifest, const FlagVal
     return job;
 }
 
+Job make_job_without_inputs(const FlagValues& flags) {
+    return read_job(std::nullopt, flags);
+}
+
 Job make_pair_job(const std::string& a, const std::string& b, bool literal, const FlagValues& flags) {
     Job job = read_job(std::nullopt, flags);
     if (!literal && (a.empty() || b.empty())) throw io::InputError("a path is empty");

@@ -76,6 +76,9 @@ enum class OutputIs { required, optional };
 Job make_job(const std::optional<std::filesystem::path>& manifest, const FlagValues& flags,
              OutputIs output = OutputIs::required);
 
+// Makes a job whose sequences the caller holds in memory, so that it needs neither inputs nor an output.
+Job make_job_without_inputs(const FlagValues& flags);
+
 // The job of `lcsk pair`: `a` as the sequences and `b` as the references, with no output.
 Job make_pair_job(const std::string& a, const std::string& b, bool literal, const FlagValues& flags);
 

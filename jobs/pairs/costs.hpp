@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/measure/comparer.hpp"
-#include "jobs/pairs/layout.hpp"
+#include "jobs/pairs/job_layout.hpp"
 
 namespace lcsk::jobs {
 
@@ -19,16 +19,16 @@ inline double loading_seconds(const engine::Comparer& comparer, std::uint64_t le
 class Costs {
 public:
     // `comparer` must outlive it.
-    Costs(const engine::Comparer& comparer, const Layout& layout);
+    Costs(const engine::Comparer& comparer, const JobLayout& layout);
 
-    Content content_count() const { return static_cast<Content>(symbols_before_.size() - 1); }
-    std::uint64_t length(Content x) const { return symbols_before_[x + 1] - symbols_before_[x]; }
-    std::uint64_t prepared_bytes(Content x) const { return comparer_->prepared_bytes(length(x)); }
-    double prepare_seconds(Content x) const { return loading_seconds(*comparer_, length(x)); }
-    double compare_seconds(const Span& span) const;
+    SequenceId id_count() const { return static_cast<SequenceId>(symbols_before_.size() - 1); }
+    std::uint64_t length(SequenceId x) const { return symbols_before_[x + 1] - symbols_before_[x]; }
+    std::uint64_t prepared_bytes(SequenceId x) const { return comparer_->prepared_bytes(length(x)); }
+    double prepare_seconds(SequenceId x) const { return loading_seconds(*comparer_, length(x)); }
+    double compare_seconds(const PairSpan& span) const;
 
     // For each content, how many of these pairs it is in.
-    std::vector<std::uint32_t> uses(std::span<const Span> spans) const;
+    std::vector<std::uint32_t> uses(std::span<const PairSpan> spans) const;
 
 private:
     const engine::Comparer* comparer_;

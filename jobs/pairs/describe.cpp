@@ -5,7 +5,7 @@
 
 #include "io/version.hpp"
 #include "jobs/pairs/costs.hpp"
-#include "jobs/pairs/order.hpp"
+#include "jobs/pairs/numbering.hpp"
 #include "jobs/pairs/share.hpp"
 
 namespace lcsk::jobs {
@@ -14,30 +14,18 @@ namespace {
 using Shape = PairSet::Shape;
 
 // Only against references do the sequences have sides.
-PairSet pairs_of(const Catalog& catalog) {
-    PairSet pairs = catalog.pairs;
-    if (pairs.shape != Shape::cross) {
-        pairs.references.clear();
-        pairs.queries.resize(catalog.rows.size());
-        std::iota(pairs.queries.begin(), pairs.queries.end(), 0);
-    }
-    return pairs;
+void drop_needless_sides(PairSet& pairs, std::size_t rows) {
+    if (pairs.shape == Shape::cross) return;
+    pairs.references.clear();
+    pairs.queries.resize(rows);
+    std::iota(pairs.queries.begin(), pairs.queries.end(), 0);
 }
 
-std::vector<io::SequenceRow> sequences_of(const Catalog& catalog, const PairSet& pairs) {
-    std::vector<io::SequenceRow> sequences(catalog.rows.size());
-    for (std::size_t row = 0; row < sequences.size(); ++row) {
-        const CatalogRow& facts = catalog.rows[row];
-        io::SequenceRow& sequence = sequences[row];
-        sequence.name = facts.name;
-        sequence.path = catalog.input_of(row).path;
-        sequence.is_pipe = catalog.input_of(row).kind == Input::Kind::pipe;
-        sequence.is_query = row < pairs.queries.size();
-        if (!facts.readable) continue;
-        sequence.length = static_cast<std::int64_t>(facts.length);
-        sequence.self_score = facts.self_score;
-        sequence.unmatchable = static_cast<std::int64_t>(facts.unmatchable);
-        sequence.digest = facts.digest;
+std::vector<io::SequenceRow> sequences_of(const Collection& collection, const PairSet& pairs) {
+    std::vector<io::SequenceRow> sequences(collection.size());
+    for (std::uint32_t row = 0; row < sequences.size(); ++row) {
+        sequences[row] = collection.describe(row);
+        sequences[row].is_query = row < pairs.queries.size();
     }
     for (const std::uint32_t row : pairs.references) sequences[row].is_reference = true;
     return sequences;
@@ -65,41 +53,32 @@ io::ResultsHeader header_of(const Job& job, const std::string& command_line) {
     return header;
 }
 
-std::unique_ptr<engine::Comparer> comparer_for(const Job& job, const Catalog& catalog) {
+std::unique_ptr<engine::Comparer> comparer_for(const Job& job, const Collection& collection) {
     double symbols = 0;
     double squares = 0;
-    for (const CatalogRow& row : catalog.rows) {
-        const auto length = static_cast<double>(row.length);
+    for (std::uint32_t row = 0; row < collection.size(); ++row) {
+        const auto length = static_cast<double>(collection.length(row));
         symbols += length;
         squares += length * length;
     }
     return engine::make_comparer(job.options, symbols > 0 ? static_cast<std::uint64_t>(squares / symbols) : 0, job);
 }
 
-Layout layout_of(io::ResultsHeader header, const Catalog& catalog, const engine::Comparer& comparer) {
-    PairSet pairs = pairs_of(catalog);
+JobLayout layout_of(io::ResultsHeader header, const Collection& collection, PairSet pairs,
+                    const engine::Comparer& comparer) {
+    drop_needless_sides(pairs, collection.size());
     if (pairs.shape == Shape::cross) header.pairing = io::Pairing::against_references;
     if (pairs.shape == Shape::listed) header.pairing = io::Pairing::listed;
     const Shard shard{static_cast<std::uint32_t>(header.shard_index), static_cast<std::uint32_t>(header.shard_count)};
-    io::Overview overview{std::move(header), sequences_of(catalog, pairs), catalog.warnings};
+    io::Overview overview{std::move(header), sequences_of(collection, pairs), collection.warnings()};
 
-    Layout layout(std::move(overview), std::move(pairs));
+    JobLayout layout(std::move(overview), std::move(pairs));
     number_for_sharing(layout);
-    ContentPairs scope = layout.all_pairs();
+    PairRanges scope = layout.pair_map().all_pairs();
     if (shard.count > 1) scope = share_of(scope, shard, Costs(comparer, layout));
     layout.set_scope(std::move(scope));
+    layout.header().pairs_total = layout.pair_count();
     return layout;
-}
-
-std::vector<io::RecordRow> records_of(const Catalog& catalog) {
-    std::vector<io::RecordRow> records;
-    records.reserve(catalog.records.size());
-    for (std::int64_t row = 0; row < std::ssize(catalog.rows); ++row) {
-        for (const io::InputRecord& record : catalog.records_of(row)) {
-            records.push_back({row, record.name, record.offset, record.length});
-        }
-    }
-    return records;
 }
 
 }  // namespace lcsk::jobs

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "jobs/manifest/job.hpp"
-#include "jobs/pairs/content_pairs.hpp"
 #include "jobs/pairs/costs.hpp"
+#include "jobs/pairs/pair_ranges.hpp"
 
 namespace lcsk::jobs {
 
 // The shares of shards 1 to N partition `pairs`, with nearly equal costs. Some are empty where pairs are few.
-ContentPairs share_of(const ContentPairs& pairs, Shard shard, const Costs& costs);
+PairRanges share_of(const PairRanges& pairs, Shard shard, const Costs& costs);
 
 }  // namespace lcsk::jobs

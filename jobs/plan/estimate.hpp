@@ -3,8 +3,7 @@
 
 #include <cstdint>
 
-#include "jobs/run/graph.hpp"
-#include "jobs/stored/survey.hpp"
+#include "jobs/run/job_run.hpp"
 
 namespace lcsk::jobs {
 
@@ -16,8 +15,7 @@ struct Estimate {
     std::uint64_t disk_bytes = 0;  // at the peak, with the journal and the scratch file
 };
 
-// `reading_core_seconds` is what the catalog took, as it will again.
-Estimate estimate_run(const Workshop& workshop, const Survey& survey, const Stored& stored, const Allowance& allowance,
-                      double reading_core_seconds);
+// `run` has been prepared. `reading_core_seconds` is what the catalog took, as it will again.
+Estimate estimate_run(const JobRun& run, double reading_core_seconds);
 
 }  // namespace lcsk::jobs

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "jobs/pairs/content_pairs.hpp"
-#include "jobs/run/graph.hpp"
+#include "jobs/pairs/pair_ranges.hpp"
+#include "jobs/run/pipeline.hpp"
 
 namespace lcsk::jobs {
 
@@ -21,6 +21,6 @@ struct Rates {
 };
 
 // Computes ever more of the batch's pairs, until that takes about a second or it has done them all.
-Rates measure_sample(const Workshop& workshop, const std::vector<Span>& batch);
+Rates measure_sample(const PipelineParts& parts, const std::vector<PairSpan>& batch);
 
 }  // namespace lcsk::jobs

@@ -9,7 +9,7 @@
 #include "io/results/writer.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/costs.hpp"
-#include "jobs/run/machine.hpp"
+#include "jobs/run/resources.hpp"
 #include "jobs/stored/assembly.hpp"
 
 namespace lcsk::jobs {
@@ -33,9 +33,9 @@ std::string memory_to_ask(std::uint64_t bytes, unsigned threads) {
 }
 
 // The two longest contents of a range, or the only one twice.
-std::array<Content, 2> two_longest(Content begin, Content end, const Costs& costs) {
-    std::array<Content, 2> longest{begin, begin};
-    for (Content x = begin + 1; x < end; ++x) {
+std::array<SequenceId, 2> two_longest(SequenceId begin, SequenceId end, const Costs& costs) {
+    std::array<SequenceId, 2> longest{begin, begin};
+    for (SequenceId x = begin + 1; x < end; ++x) {
         if (costs.length(x) > costs.length(longest[0])) {
             longest = {x, longest[0]};
         } else if (longest[1] == longest[0] || costs.length(x) > costs.length(longest[1])) {
@@ -64,10 +64,10 @@ std::string advise_algorithm(Options options, std::uint64_t length_a, std::uint6
     return "";
 }
 
-[[noreturn]] void refuse_pair(const Demand& demand, const Allowance& allowance, const engine::Comparer& comparer,
-                              const Catalog& catalog, std::uint64_t resident, std::uint64_t room) {
-    const CatalogRow& a = catalog.rows[demand.largest_a];
-    const CatalogRow& b = catalog.rows[demand.largest_b];
+[[noreturn]] void refuse_pair(const MemoryDemand& demand, const Allowance& allowance, const engine::Comparer& comparer,
+                              const Collection& collection, std::uint64_t resident, std::uint64_t room) {
+    const io::SequenceRow a = collection.describe(demand.largest_a);
+    const io::SequenceRow b = collection.describe(demand.largest_b);
     const std::uint64_t needed = std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes);
     throw io::InputError(fmt::format(
         "comparing {} ({}) with {} ({}) by algorithm {} needs {} of memory, and {} allows {}: raise it{}", a.name,
@@ -77,7 +77,8 @@ std::string advise_algorithm(Options options, std::uint64_t length_a, std::uint6
 }
 
 // A second batch in flight fills the cores while the first loads or ends, but is not worth smaller tiles.
-unsigned lanes_for(const Demand& demand, unsigned threads, std::uint64_t cache_bytes, std::uint64_t scratch_bytes) {
+unsigned batches_that_fit(const MemoryDemand& demand, unsigned threads, std::uint64_t cache_bytes,
+                          std::uint64_t scratch_bytes) {
     constexpr std::uint64_t full_tile_sequences = 2 * std::uint64_t{full_tile_side};
     if (threads == 1 || demand.sequences <= full_tile_sequences) return 1;
     const std::uint64_t full_tile_bytes =
@@ -91,19 +92,19 @@ unsigned lanes_for(const Demand& demand, unsigned threads, std::uint64_t cache_b
 
 }  // namespace
 
-Demand demand_of(const Layout& layout, const ContentPairs& to_do, const engine::Comparer& comparer) {
+MemoryDemand demand_of(const JobLayout& layout, const PairRanges& to_do, const engine::Comparer& comparer) {
     const Costs costs(comparer, layout);
-    const std::vector<Span> spans = to_do.spans();
-    Demand demand;
+    const std::vector<PairSpan> spans = to_do.spans();
+    MemoryDemand demand;
     const std::vector<std::uint32_t> uses = costs.uses(spans);
-    for (Content x = 0; x < uses.size(); ++x) {
+    for (SequenceId x = 0; x < uses.size(); ++x) {
         if (uses[x] == 0) continue;
         ++demand.sequences;
         demand.prepared_bytes += costs.prepared_bytes(x);
     }
 
     std::uint64_t most = 0;
-    const auto consider = [&](Content x, Content y) {
+    const auto consider = [&](SequenceId x, SequenceId y) {
         const std::uint64_t sequences = costs.prepared_bytes(x) + (x == y ? 0 : costs.prepared_bytes(y));
         const std::uint64_t scratch = std::max(comparer.pair_bytes(costs.length(x), costs.length(y)),
                                                comparer.pair_bytes(costs.length(y), costs.length(x)));
@@ -111,11 +112,12 @@ Demand demand_of(const Layout& layout, const ContentPairs& to_do, const engine::
         demand.pair_scratch_bytes = std::max(demand.pair_scratch_bytes, scratch);
         if (sequences + scratch < most) return;
         most = sequences + scratch;
-        std::tie(demand.largest_a, demand.largest_b) = std::minmax(layout.order()[x], layout.order()[y]);
+        std::tie(demand.largest_a, demand.largest_b) =
+            std::minmax(layout.ids().first_rows()[x], layout.ids().first_rows()[y]);
     };
     for (const io::Rectangle& rectangle : rectangles_of(spans)) {
-        for (const Content x : two_longest(rectangle.first_begin, rectangle.first_end, costs)) {
-            for (const Content y : two_longest(rectangle.second_begin, rectangle.second_end, costs)) {
+        for (const SequenceId x : two_longest(rectangle.first_begin, rectangle.first_end, costs)) {
+            for (const SequenceId y : two_longest(rectangle.second_begin, rectangle.second_end, costs)) {
                 if (x != y || rectangle.is_self_pair()) consider(x, y);
             }
         }
@@ -123,7 +125,7 @@ Demand demand_of(const Layout& layout, const ContentPairs& to_do, const engine::
     return demand;
 }
 
-Budget divide_memory(const Demand& demand, unsigned threads, std::uint64_t room, std::uint64_t kept_bytes) {
+Budget divide_memory(const MemoryDemand& demand, unsigned threads, std::uint64_t room, std::uint64_t kept_bytes) {
     // Sequences come first, since those that do not fit are read and indexed again for every band of tiles.
     const std::uint64_t working_scratch = std::clamp(threads * demand.pair_scratch_bytes, room / 4, room / 2);
     const std::uint64_t for_sequences =
@@ -132,50 +134,51 @@ Budget divide_memory(const Demand& demand, unsigned threads, std::uint64_t room,
     budget.cache_bytes = std::min(demand.prepared_bytes, for_sequences);
     budget.store_bytes = std::min(kept_bytes, for_sequences - budget.cache_bytes);
     const std::uint64_t scratch = room - budget.cache_bytes - budget.store_bytes;
-    budget.lanes = lanes_for(demand, threads, for_sequences, scratch);
-    budget.limits.batch_bytes = for_sequences / budget.lanes;
+    budget.batches_in_flight = batches_that_fit(demand, threads, for_sequences, scratch);
+    budget.limits.batch_bytes = for_sequences / budget.batches_in_flight;
     if (demand.prepared_bytes > for_sequences) {
         const std::uint64_t column_bytes = demand.prepared_bytes / demand.sequences * full_tile_side;
-        budget.limits.band_bytes = minus(for_sequences, std::min(budget.lanes, 2U) * column_bytes);
+        budget.limits.band_bytes = minus(for_sequences, std::min(budget.batches_in_flight, 2U) * column_bytes);
     }
-    budget.scratch_bytes = scratch / budget.lanes;
+    budget.scratch_bytes = scratch / budget.batches_in_flight;
     return budget;
 }
 
-Budget make_budget(const Demand& demand, const Allowance& allowance, const engine::Comparer& comparer,
-                   const Catalog& catalog, SequenceStore& store) {
-    const std::uint64_t resident = minus(settled_resident_bytes(), store.kept_bytes());
+Budget make_budget(const MemoryDemand& demand, const Allowance& allowance, const engine::Comparer& comparer,
+                   Collection& collection) {
+    const std::uint64_t resident = minus(settled_resident_bytes(), collection.kept_bytes());
     const std::uint64_t room =
         minus(allowance.memory_bytes, resident + overhead_bytes(allowance.memory_bytes, allowance.threads));
     Budget budget;
     if (demand.sequences > 0) {
         if (room < std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes)) {
-            refuse_pair(demand, allowance, comparer, catalog, resident, room);
+            refuse_pair(demand, allowance, comparer, collection, resident, room);
         }
-        budget = divide_memory(demand, allowance.threads, room, store.kept_bytes());
+        budget = divide_memory(demand, allowance.threads, room, collection.kept_bytes());
     }
     budget.fixed_bytes = resident + overhead_bytes(0, allowance.threads);
-    if (store.kept_bytes() > budget.store_bytes) {
-        store.keep_at_most(budget.store_bytes);
+    if (collection.kept_bytes() > budget.store_bytes) {
+        collection.keep_at_most(budget.store_bytes);
         settled_resident_bytes();
     }
     return budget;
 }
 
 // Sequences are held again by the job's layout, the journal and the writer, and records by the last two.
-void make_room_for_bookkeeping(const Catalog& catalog, const Allowance& allowance, SequenceStore& store) {
-    std::uint64_t bytes = 32 * catalog.pairs.listed.size() * 3;
-    for (std::size_t row = 0; row < catalog.rows.size(); ++row) {
-        bytes += 3 * (sizeof(io::SequenceRow) + catalog.rows[row].name.size() + catalog.input_of(row).path.size());
+void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, const Allowance& allowance) {
+    std::uint64_t bytes = 32 * pairs.listed.size() * 3;
+    for (std::uint32_t row = 0; row < collection.size(); ++row) {
+        const io::SequenceRow sequence = collection.describe(row);
+        bytes += 3 * (sizeof sequence + sequence.name.size() + sequence.path.size());
     }
-    for (const io::InputRecord& record : catalog.records) bytes += 2 * (sizeof(io::RecordRow) + record.name.size());
+    collection.for_each_record([&](const io::RecordRow& record) { bytes += 2 * (sizeof record + record.name.size()); });
     if (resident_bytes() + bytes <= allowance.memory_bytes) return;
-    store.keep_at_most(0);
+    collection.keep_at_most(0);
     const std::uint64_t needed = settled_resident_bytes() + bytes;
     if (needed <= allowance.memory_bytes || bytes < mebibyte) return;
     throw io::InputError(fmt::format("keeping track of {} and {} needs {} of memory, and {} allows {}: raise it",
-                                     counted(catalog.rows.size(), "sequence"),
-                                     counted(catalog.records.size(), "record"),
+                                     counted(collection.size(), "sequence"),
+                                     counted(collection.record_count(), "record"),
                                      memory_to_ask(needed + assembly_bytes, allowance.threads), allowance.memory_limit,
                                      size_text(allowance.memory_bytes)));
 }

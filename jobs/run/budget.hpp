@@ -4,15 +4,15 @@
 #include <cstdint>
 
 #include "engine/measure/comparer.hpp"
-#include "jobs/catalog/sequence_store.hpp"
-#include "jobs/pairs/layout.hpp"
+#include "jobs/collection/collection.hpp"
+#include "jobs/pairs/job_layout.hpp"
 #include "jobs/run/allowance.hpp"
 #include "jobs/run/scheduler.hpp"
 
 namespace lcsk::jobs {
 
 // What the pairs still to do ask of memory. Plain numbers, so that MPI can send it.
-struct Demand {
+struct MemoryDemand {
     std::uint64_t sequences = 0;
     std::uint64_t prepared_bytes = 0;  // of them all
     // The most that any one pair needs: for its two sequences, and for comparing them.
@@ -22,10 +22,10 @@ struct Demand {
     std::uint32_t largest_b = 0;
 };
 
-Demand demand_of(const Layout& layout, const ContentPairs& to_do, const engine::Comparer& comparer);
+MemoryDemand demand_of(const JobLayout& layout, const PairRanges& to_do, const engine::Comparer& comparer);
 
 struct Budget {
-    unsigned lanes = 1;               // batches in flight
+    unsigned batches_in_flight = 1;   // batches in flight
     std::uint64_t cache_bytes = 0;    // prepared sequences, those in use included
     BatchLimits limits;               // of those, for one batch and for one band
     std::uint64_t scratch_bytes = 0;  // for each batch's tile
@@ -34,15 +34,15 @@ struct Budget {
 };
 
 // Of `room` bytes, in which the largest pair fits. The store keeps `kept_bytes` now, and may go on to keep store_bytes.
-Budget divide_memory(const Demand& demand, unsigned threads, std::uint64_t room, std::uint64_t kept_bytes);
+Budget divide_memory(const MemoryDemand& demand, unsigned threads, std::uint64_t room, std::uint64_t kept_bytes);
 
-// It goes by what is resident now, so all else must be in place; and it makes `store` let go of what does not fit.
-// Throws io::InputError, which names the memory needed and any algorithm that would fit.
-Budget make_budget(const Demand& demand, const Allowance& allowance, const engine::Comparer& comparer,
-                   const Catalog& catalog, SequenceStore& store);
+// It goes by what is resident now, so all else must be in place; and it makes the collection let go of what does not
+// fit. Throws io::InputError, which names the memory needed and any algorithm that would fit.
+Budget make_budget(const MemoryDemand& demand, const Allowance& allowance, const engine::Comparer& comparer,
+                   Collection& collection);
 
-// Makes room for describing the catalog's sequences and records, or throws io::InputError.
-void make_room_for_bookkeeping(const Catalog& catalog, const Allowance& allowance, SequenceStore& store);
+// Makes room for describing the collection's sequences and records, or throws io::InputError.
+void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, const Allowance& allowance);
 
 // For sorting rows, beside what is resident now and a results writer.
 std::uint64_t sorting_bytes(const Allowance& allowance);

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "jobs/pairs/content_pairs.hpp"
+#include "jobs/pairs/pair_ranges.hpp"
 
 namespace lcsk::jobs {
 
@@ -18,46 +18,44 @@ class Cache {
 public:
     using Pointer = std::shared_ptr<const Item>;
 
-    Cache(std::uint64_t capacity_bytes, std::function<std::uint64_t(Content)> bytes_of)
+    Cache(std::uint64_t capacity_bytes, std::function<std::uint64_t(SequenceId)> bytes_of)
         : capacity_bytes_(capacity_bytes), bytes_of_(std::move(bytes_of)) {}
 
     // The items that it has of `contents`, and null for those that it lacks, for which it has made room.
-    std::vector<Pointer> borrow(std::span<const Content> contents, Interval band) {
-        std::erase_if(retired_, [this](Content x) { return !items_.contains(x) || evict_if_idle(items_.find(x)); });
+    std::vector<Pointer> borrow(std::span<const SequenceId> ids, IdRange band) {
+        std::erase_if(retired_, [this](SequenceId x) { return !items_.contains(x) || evict_if_idle(items_.find(x)); });
         std::vector<Pointer> found;
         std::uint64_t missing_bytes = 0;
-        for (const Content x : contents) {
+        for (const SequenceId x : ids) {
             const auto item = items_.find(x);
             found.push_back(item == items_.end() ? nullptr : item->second);
             if (!found.back()) missing_bytes += bytes_of_(x);
         }
         // Every band sweeps the columns in the same order, in which the least recently used is the next one needed.
         // The lowest go instead, so that the highest, which the most bands need, stay. The band's own rows go last.
-        const auto evict_from = [&](Content begin, Content end) {
+        const auto evict_from = [&](SequenceId begin, SequenceId end) {
             auto item = items_.lower_bound(begin);
             while (item != items_.end() && item->first < end && held_bytes_ + missing_bytes > capacity_bytes_) {
                 evict_if_idle(item++);
             }
         };
         evict_from(0, band.begin);
-        evict_from(band.end, no_content);
+        evict_from(band.end, no_id);
         evict_from(band.begin, band.end);
         return found;
     }
 
-    void add(Content x, Pointer item) {
+    void add(SequenceId x, Pointer item) {
         if (items_.emplace(x, std::move(item)).second) held_bytes_ += bytes_of_(x);
     }
 
     std::uint64_t held_bytes() const { return held_bytes_; }
 
     // These go once they are no longer in use.
-    void retire(std::span<const Content> contents) {
-        retired_.insert(retired_.end(), contents.begin(), contents.end());
-    }
+    void retire(std::span<const SequenceId> ids) { retired_.insert(retired_.end(), ids.begin(), ids.end()); }
 
 private:
-    using Items = std::map<Content, Pointer>;
+    using Items = std::map<SequenceId, Pointer>;
 
     bool evict_if_idle(typename Items::iterator item) {
         if (item->second.use_count() > 1) return false;
@@ -67,10 +65,10 @@ private:
     }
 
     std::uint64_t capacity_bytes_;
-    std::function<std::uint64_t(Content)> bytes_of_;
+    std::function<std::uint64_t(SequenceId)> bytes_of_;
     Items items_;
     std::uint64_t held_bytes_ = 0;
-    std::vector<Content> retired_;
+    std::vector<SequenceId> retired_;
 };
 
 }  // namespace lcsk::jobs

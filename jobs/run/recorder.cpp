@@ -16,29 +16,29 @@ struct Slot {
     std::atomic<SlotState> state = SlotState::empty;
 };
 
-void append_pair(std::vector<Span>& spans, Content x, Content y) {
+void append_pair(std::vector<PairSpan>& spans, SequenceId x, SequenceId y) {
     if (spans.empty() || spans.back().row != x || spans.back().end != y) spans.push_back({x, y, y});
     ++spans.back().end;
 }
 
 }  // namespace
 
-class Recorder::Sheet {
+class Recorder::RowBuffer {
 public:
-    std::vector<Span> spans;
+    std::vector<PairSpan> spans;
     std::vector<Slot> slots;
 };
 
-std::shared_ptr<Recorder::Sheet> Recorder::open(std::vector<Span> spans) {
+std::shared_ptr<Recorder::RowBuffer> Recorder::open(std::vector<PairSpan> spans) {
     std::size_t pairs = 0;
-    for (const Span& span : spans) pairs += span.size();
-    auto sheet = std::make_shared<Sheet>(Sheet{std::move(spans), std::vector<Slot>(pairs)});
+    for (const PairSpan& span : spans) pairs += span.size();
+    auto buffer = std::make_shared<RowBuffer>(RowBuffer{std::move(spans), std::vector<Slot>(pairs)});
     const std::lock_guard lock(mutex_);
-    return open_.emplace_back(std::move(sheet));
+    return open_.emplace_back(std::move(buffer));
 }
 
-void Recorder::put(Sheet& sheet, std::size_t index, const engine::Outcome& outcome) {
-    Slot& slot = sheet.slots[index];
+void Recorder::put(RowBuffer& buffer, std::size_t index, const engine::Outcome& outcome) {
+    Slot& slot = buffer.slots[index];
     slot.row = {outcome.values};
     // Digits of time beyond a float's mean nothing, and would not compress.
     slot.row.seconds = static_cast<float>(slot.row.seconds);
@@ -50,29 +50,28 @@ void Recorder::put(Sheet& sheet, std::size_t index, const engine::Outcome& outco
     if (crowded) flush();
 }
 
-void Recorder::close(const std::shared_ptr<Sheet>& sheet) {
+void Recorder::close(const std::shared_ptr<RowBuffer>& buffer) {
     const std::lock_guard lock(mutex_);
-    flush_locked(*sheet);
-    std::erase(open_, sheet);
+    flush_locked(*buffer);
+    std::erase(open_, buffer);
 }
 
 void Recorder::flush() {
     const std::lock_guard lock(mutex_);
-    for (const std::shared_ptr<Sheet>& sheet : open_) flush_locked(*sheet);
+    for (const std::shared_ptr<RowBuffer>& buffer : open_) flush_locked(*buffer);
 }
 
-void Recorder::flush_locked(Sheet& sheet) {
+void Recorder::flush_locked(RowBuffer& buffer) {
     rows_.clear();
     io::ByteWriter writer(rows_);
-    std::vector<Span> finished;
-    Slot* slot = sheet.slots.data();
-    for (const Span& span : sheet.spans) {
-        for (Content y = span.begin; y < span.end; ++y, ++slot) {
+    std::vector<PairSpan> finished;
+    Slot* slot = buffer.slots.data();
+    for (const PairSpan& span : buffer.spans) {
+        for (SequenceId y = span.begin; y < span.end; ++y, ++slot) {
             if (slot->state.load(std::memory_order_acquire) != SlotState::filled) continue;
             slot->state.store(SlotState::flushed, std::memory_order_relaxed);
             append_pair(finished, span.row, y);
-            if (slot->looks_rearranged && !std::exchange(told_rearranged_, true))
-                listener_.note_rearranged(span.row, y);
+            if (slot->looks_rearranged && !std::exchange(told_rearranged_, true)) sink_.note_rearranged(span.row, y);
             if (!slot->has_row) continue;
             slot->row.a = span.row;
             slot->row.b = y;
@@ -82,7 +81,7 @@ void Recorder::flush_locked(Sheet& sheet) {
             std::string().swap(slot->chain);
         }
     }
-    if (!finished.empty()) listener_.record({rectangles_of(finished), rows_});
+    if (!finished.empty()) sink_.record({rectangles_of(finished), rows_});
 }
 
 }  // namespace lcsk::jobs

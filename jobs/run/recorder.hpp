@@ -5,7 +5,6 @@
 
 #include <atomic>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -13,43 +12,44 @@
 
 #include "engine/measure/comparer.hpp"
 #include "io/journal/entry.hpp"
-#include "jobs/pairs/content_pairs.hpp"
+#include "jobs/pairs/pair_ranges.hpp"
 
 namespace lcsk::jobs {
 
-// Where finished work goes. It is called by one thread at a time.
-class Listener {
+// Finished work goes here: to a job's journal or its table in memory, or to rank 0. A pipeline calls it from one
+// thread at a time.
+class RowSink {
 public:
-    virtual ~Listener() = default;
+    virtual ~RowSink() = default;
 
     virtual void record(const io::Entry& entry) = 0;
     // For the first such pair that a recorder sees.
-    virtual void note_rearranged(Content x, Content y) = 0;
+    virtual void note_rearranged(SequenceId x, SequenceId y) = 0;
 };
 
 class Recorder {
 public:
     // The slots of one batch.
-    class Sheet;
+    class RowBuffer;
 
     // `header` gives the measure and the thresholds.
-    Recorder(io::ResultsHeader header, Listener& listener) : header_(std::move(header)), listener_(listener) {}
+    Recorder(io::ResultsHeader header, RowSink& sink) : header_(std::move(header)), sink_(sink) {}
 
-    std::shared_ptr<Sheet> open(std::vector<Span> spans);
+    std::shared_ptr<RowBuffer> open(std::vector<PairSpan> spans);
     // `index` counts pairs along the sheet's spans. It may be called from several threads at once.
-    void put(Sheet& sheet, std::size_t index, const engine::Outcome& outcome);
+    void put(RowBuffer& buffer, std::size_t index, const engine::Outcome& outcome);
     // Flushes the sheet, and forgets it.
-    void close(const std::shared_ptr<Sheet>& sheet);
+    void close(const std::shared_ptr<RowBuffer>& buffer);
     // Flushes all that are open.
     void flush();
 
 private:
-    void flush_locked(Sheet& sheet);
+    void flush_locked(RowBuffer& buffer);
 
     io::ResultsHeader header_;
-    Listener& listener_;
+    RowSink& sink_;
     std::mutex mutex_;
-    std::vector<std::shared_ptr<Sheet>> open_;
+    std::vector<std::shared_ptr<RowBuffer>> open_;
     std::string rows_;
     std::atomic<std::uint64_t> waiting_chain_bytes_ = 0;
     bool told_rearranged_ = false;

@@ -12,41 +12,41 @@ constexpr double least_turns_a_worker = 30;
 
 }  // namespace
 
-std::vector<Content> contents_of(const std::vector<Span>& spans) {
-    std::vector<Interval> intervals;
-    for (const Span& span : spans)
+std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans) {
+    std::vector<IdRange> intervals;
+    for (const PairSpan& span : spans)
         intervals.insert(intervals.end(), {{span.row, span.row + 1}, {span.begin, span.end}});
     coalesce(intervals);
-    std::vector<Content> contents;
-    for (const Interval& interval : intervals) {
-        for (Content x = interval.begin; x < interval.end; ++x) contents.push_back(x);
+    std::vector<SequenceId> ids;
+    for (const IdRange& interval : intervals) {
+        for (SequenceId x = interval.begin; x < interval.end; ++x) ids.push_back(x);
     }
-    return contents;
+    return ids;
 }
 
-std::vector<engine::TilePair> tile_pairs(const std::vector<Span>& spans, const std::vector<Content>& contents) {
-    const auto place_of = [&](Content x) {
-        return static_cast<std::uint32_t>(std::lower_bound(contents.begin(), contents.end(), x) - contents.begin());
+std::vector<engine::TilePair> tile_pairs(const std::vector<PairSpan>& spans, const std::vector<SequenceId>& ids) {
+    const auto position_of = [&](SequenceId x) {
+        return static_cast<std::uint32_t>(std::lower_bound(ids.begin(), ids.end(), x) - ids.begin());
     };
     std::vector<engine::TilePair> pairs;
-    for (const Span& span : spans) {
-        const std::uint32_t a = place_of(span.row);
-        const std::uint32_t first = place_of(span.begin);
+    for (const PairSpan& span : spans) {
+        const std::uint32_t a = position_of(span.row);
+        const std::uint32_t first = position_of(span.begin);
         for (std::uint32_t b = first; b < first + span.size(); ++b) pairs.push_back({a, b});
     }
     return pairs;
 }
 
-Scheduler::Scheduler(const ContentPairs& to_do, Costs costs, BatchLimits limits, unsigned workers)
+Scheduler::Scheduler(const PairRanges& to_do, Costs costs, BatchLimits limits, unsigned workers)
     : to_do_(to_do),
       costs_(std::move(costs)),
       limits_(limits),
       uses_left_(costs_.uses(to_do.spans())),
-      positions_(workers) {
+      cursors_(workers) {
     double pairs = 0;
     std::uint64_t sequences = 0;
     std::uint64_t bytes = 0;
-    for (Content x = 0; x < uses_left_.size(); ++x) {
+    for (SequenceId x = 0; x < uses_left_.size(); ++x) {
         if (uses_left_[x] == 0) continue;
         pairs += uses_left_[x] / 2.0;
         ++sequences;
@@ -63,25 +63,26 @@ Scheduler::Scheduler(const ContentPairs& to_do, Costs costs, BatchLimits limits,
             static_cast<double>(bands_.back().groups.size() + 1) > most_groups) {
             bands_.emplace_back();
         }
-        Band& band = bands_.back();
+        RowBand& band = bands_.back();
         band.bytes += group.bytes;
-        for (const Content x : group.rows) {
+        for (const SequenceId x : group.rows) {
             for (const auto [begin, end] : to_do_.row(x)) band.seconds += costs_.compare_seconds({x, begin, end});
         }
         band.groups.push_back(std::move(group));
     }
-    std::stable_sort(bands_.begin(), bands_.end(), [](const Band& a, const Band& b) { return a.seconds > b.seconds; });
+    std::stable_sort(bands_.begin(), bands_.end(),
+                     [](const RowBand& a, const RowBand& b) { return a.seconds > b.seconds; });
 }
 
 // Where memory sets the size, rows get the larger part of a batch, since they are loaded once and columns many times.
 // A group leaves room for the largest of its columns.
 std::vector<Scheduler::Group> Scheduler::make_groups(bool one_tile) const {
     std::vector<std::uint64_t> largest_after(uses_left_.size());
-    for (Content x = costs_.content_count(); x-- > 1;) {
+    for (SequenceId x = costs_.id_count(); x-- > 1;) {
         largest_after[x - 1] = std::max(largest_after[x], uses_left_[x] > 0 ? costs_.prepared_bytes(x) : 0);
     }
     std::vector<Group> groups;
-    for (Content x = 0; x < to_do_.row_count(); ++x) {
+    for (SequenceId x = 0; x < to_do_.row_count(); ++x) {
         if (to_do_.row(x).empty()) continue;
         const auto has_room = [&](const Group& group) {
             const std::uint64_t for_columns = std::max(limits_.batch_bytes / 5 * 2, largest_after[group.rows.front()]);
@@ -96,36 +97,36 @@ std::vector<Scheduler::Group> Scheduler::make_groups(bool one_tile) const {
 }
 
 // A band that nobody has, while there is one; then the one with most left for each of its workers.
-Scheduler::Band* Scheduler::choose_band() {
+Scheduler::RowBand* Scheduler::choose_band() {
     if (opened_ < bands_.size()) {
-        Band& band = bands_[opened_++];
+        RowBand& band = bands_[opened_++];
         for (const Group& group : band.groups) {
-            for (const Content x : group.rows)
+            for (const SequenceId x : group.rows)
                 band.columns.insert(band.columns.end(), to_do_.row(x).begin(), to_do_.row(x).end());
         }
         coalesce(band.columns);
         std::reverse(band.columns.begin(), band.columns.end());
         return open_.emplace_back(&band);
     }
-    const auto neediest = std::max_element(open_.begin(), open_.end(), [](const Band* a, const Band* b) {
+    const auto most_left = std::max_element(open_.begin(), open_.end(), [](const RowBand* a, const RowBand* b) {
         return a->seconds / (a->workers + 1) < b->seconds / (b->workers + 1);
     });
-    return neediest == open_.end() ? nullptr : *neediest;
+    return most_left == open_.end() ? nullptr : *most_left;
 }
 
 // As many as fit beside any of the band's groups, and at least one. Beside a lone group, its own rows take no room.
-Interval Scheduler::take_columns(Band& band) {
+IdRange Scheduler::take_columns(RowBand& band) {
     std::uint64_t sequences = 0;
     std::uint64_t bytes = 0;
     for (const Group& group : band.groups) {
         sequences = std::max(sequences, group.rows.size());
         bytes = std::max(bytes, group.bytes);
     }
-    const std::vector<Content>& rows = band.groups.front().rows;
-    const Content first = band.columns.back().begin;
-    Interval taken{first, first};
+    const std::vector<SequenceId>& rows = band.groups.front().rows;
+    const SequenceId first = band.columns.back().begin;
+    IdRange taken{first, first};
     while (!band.columns.empty()) {
-        const Content y = band.columns.back().begin;
+        const SequenceId y = band.columns.back().begin;
         if (band.groups.size() > 1 || !std::binary_search(rows.begin(), rows.end(), y)) {
             bytes += costs_.prepared_bytes(y);
             if ((++sequences > 2 * std::uint64_t{side_} || bytes > limits_.batch_bytes) && y != first) return taken;
@@ -138,22 +139,22 @@ Interval Scheduler::take_columns(Band& band) {
     return taken;
 }
 
-Batch Scheduler::make_batch(Band& band, const Group& group, Interval columns) {
+Batch Scheduler::make_batch(RowBand& band, const Group& group, IdRange columns) {
     Batch batch;
     batch.band = {band.groups.front().rows.front(), band.groups.back().rows.back() + 1};
-    const auto use = [&](Content x, std::uint32_t times) {
+    const auto use = [&](SequenceId x, std::uint32_t times) {
         uses_left_[x] -= times;
         if (uses_left_[x] == 0) batch.retired.push_back(x);
     };
-    for (const Content x : group.rows) {
-        const std::span<const Interval> row = to_do_.row(x);
+    for (const SequenceId x : group.rows) {
+        const std::span<const IdRange> row = to_do_.row(x);
         for (auto interval = first_past(row, columns.begin); interval != row.end() && interval->begin < columns.end;
              ++interval) {
-            const Span span{x, std::max(interval->begin, columns.begin), std::min(interval->end, columns.end)};
+            const PairSpan span{x, std::max(interval->begin, columns.begin), std::min(interval->end, columns.end)};
             batch.spans.push_back(span);
             batch.seconds += costs_.compare_seconds(span);
             use(x, span.size());
-            for (Content y = std::max(span.begin, x + 1); y < span.end; ++y) use(y, 1);
+            for (SequenceId y = std::max(span.begin, x + 1); y < span.end; ++y) use(y, 1);
         }
     }
     band.seconds -= batch.seconds;
@@ -161,7 +162,7 @@ Batch Scheduler::make_batch(Band& band, const Group& group, Interval columns) {
 }
 
 std::optional<Batch> Scheduler::next(unsigned worker) {
-    auto& [band, columns, next_group] = positions_[worker];
+    auto& [band, columns, next_group] = cursors_[worker];
     while (true) {
         while (band != nullptr && next_group < band->groups.size()) {
             Batch batch = make_batch(*band, band->groups[next_group++], columns);

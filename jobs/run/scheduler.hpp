@@ -12,8 +12,8 @@
 #include <optional>
 #include <vector>
 
-#include "jobs/pairs/content_pairs.hpp"
 #include "jobs/pairs/costs.hpp"
+#include "jobs/pairs/pair_ranges.hpp"
 
 namespace lcsk::jobs {
 
@@ -21,17 +21,17 @@ namespace lcsk::jobs {
 inline constexpr std::uint32_t full_tile_side = 64;
 
 struct Batch {
-    std::vector<Span> spans;       // ascending
-    Interval band;                 // the worker's next batches are likely to need these
-    std::vector<Content> retired;  // no later batch needs these
-    double seconds = 0;            // of comparing, by Costs
+    std::vector<PairSpan> spans;      // ascending
+    IdRange band;                     // the worker's next batches are likely to need these
+    std::vector<SequenceId> retired;  // no later batch needs these
+    double seconds = 0;               // of comparing, by Costs
 };
 
 // Those in the spans, ascending.
-std::vector<Content> contents_of(const std::vector<Span>& spans);
+std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans);
 
-// The spans' pairs, in order, as places in contents_of(spans).
-std::vector<engine::TilePair> tile_pairs(const std::vector<Span>& spans, const std::vector<Content>& contents);
+// The spans' pairs, in order, as places in ids_of(spans).
+std::vector<engine::TilePair> tile_pairs(const std::vector<PairSpan>& spans, const std::vector<SequenceId>& ids);
 
 // In bytes of prepared sequences.
 struct BatchLimits {
@@ -42,43 +42,43 @@ struct BatchLimits {
 class Scheduler {
 public:
     // `to_do` must outlive it.
-    Scheduler(const ContentPairs& to_do, Costs costs, BatchLimits limits, unsigned workers);
+    Scheduler(const PairRanges& to_do, Costs costs, BatchLimits limits, unsigned workers);
 
     // None once there is nothing more for this worker.
     std::optional<Batch> next(unsigned worker);
 
 private:
     struct Group {
-        std::vector<Content> rows;
+        std::vector<SequenceId> rows;
         std::uint64_t bytes = 0;
     };
-    struct Band {
+    struct RowBand {
         std::vector<Group> groups;
         std::uint64_t bytes = 0;
-        double seconds = 0;             // not yet handed out
-        std::vector<Interval> columns;  // while it is open: those that no worker has taken, last first
+        double seconds = 0;            // not yet handed out
+        std::vector<IdRange> columns;  // while it is open: those that no worker has taken, last first
         unsigned workers = 0;
     };
-    struct Position {
-        Band* band = nullptr;
-        Interval columns;
+    struct WorkerCursor {
+        RowBand* band = nullptr;
+        IdRange columns;
         std::size_t next_group = 0;
     };
 
     std::vector<Group> make_groups(bool one_tile) const;
-    Band* choose_band();
-    Interval take_columns(Band& band);
-    Batch make_batch(Band& band, const Group& group, Interval columns);
+    RowBand* choose_band();
+    IdRange take_columns(RowBand& band);
+    Batch make_batch(RowBand& band, const Group& group, IdRange columns);
 
-    const ContentPairs& to_do_;
+    const PairRanges& to_do_;
     Costs costs_;
     BatchLimits limits_;
     std::uint32_t side_ = 1;
     std::vector<std::uint32_t> uses_left_;
-    std::vector<Band> bands_;  // costliest first
+    std::vector<RowBand> bands_;  // costliest first
     std::size_t opened_ = 0;
-    std::vector<Band*> open_;
-    std::vector<Position> positions_;  // by worker
+    std::vector<RowBand*> open_;
+    std::vector<WorkerCursor> cursors_;  // by worker
 };
 
 }  // namespace lcsk::jobs

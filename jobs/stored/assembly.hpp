@@ -12,7 +12,7 @@
 #include "engine/core/stopwatch.hpp"
 #include "io/journal/row_sorter.hpp"
 #include "io/results/source.hpp"
-#include "jobs/stored/source.hpp"
+#include "jobs/stored/stored_part.hpp"
 
 namespace lcsk::jobs {
 
@@ -23,28 +23,28 @@ public:
     static constexpr std::uint64_t ample_memory_bytes = std::uint64_t{96} << 20;
 
     // `layout` and `stop` must outlive it.
-    Assembly(const Layout& layout, const std::filesystem::path& scratch_folder, std::uint64_t memory_bytes,
+    Assembly(const JobLayout& layout, const std::filesystem::path& scratch_folder, std::uint64_t memory_bytes,
              const engine::Stop& stop);
 
     // Takes the rows that the job wants and that have all it asks for. Of two for one pair, the first stays.
-    void add(Source& source);
+    void add(StoredPart& part);
     // A row whose `a` and `b` are the job's own contents.
     void add(const io::PackedRow& row);
 
     // Returns how many rows it gave.
-    std::uint64_t scan(const io::BatchSink& sink);
+    std::uint64_t scan(const io::RowBatchVisitor& sink);
 
     // Writes a whole results file, or throws and leaves the path as it was. Returns how many rows it holds.
     std::uint64_t write(const std::filesystem::path& path, std::span<const io::RecordRow> records,
                         const engine::Stopwatch& run_time);
 
 private:
-    void store(const io::PackedRow& row, std::span<const Place> places);
+    void store(const io::PackedRow& row, std::span<const PairIndex> indexes);
 
-    const Layout& layout_;
+    const JobLayout& layout_;
     const engine::Stop& stop_;
     io::RowSorter sorter_;
-    std::vector<Place> places_;
+    std::vector<PairIndex> indexes_;
     std::string bytes_;
 };
 
@@ -54,13 +54,14 @@ public:
     using Records = std::function<std::vector<io::RecordRow>()>;
 
     // Its scratch file, if it needs one, goes to the temporary folder.
-    AssembledResults(const Layout& layout, std::uint64_t pairs_done, Records records, std::uint64_t memory_bytes);
+    AssembledResults(const JobLayout& layout, std::uint64_t pairs_done, Records records, std::uint64_t memory_bytes);
 
     Assembly& assembly() { return assembly_; }
+    void set_pairs_done(std::uint64_t count) { overview_.header.pairs_done = static_cast<std::int64_t>(count); }
 
     const io::Overview& overview() const override { return overview_; }
     std::vector<io::RecordRow> records() override { return records_(); }
-    void scan(io::Detail /*detail*/, const io::BatchSink& sink) override { assembly_.scan(sink); }
+    void scan(io::Detail /*detail*/, const io::RowBatchVisitor& sink) override { assembly_.scan(sink); }
 
 private:
     io::Overview overview_;

@@ -13,7 +13,7 @@ namespace {
 
 using Rows = std::vector<const io::SequenceRow*>;
 
-Rows readable_rows(const Layout& layout) {
+Rows readable_rows(const JobLayout& layout) {
     Rows rows;
     for (const io::SequenceRow& row : layout.sequences()) {
         if (is_readable(row)) rows.push_back(&row);
@@ -23,7 +23,7 @@ Rows readable_rows(const Layout& layout) {
 
 // Takes rows that agree in a key out of both lists, one for one.
 template <class KeyOf>
-void strike_matches(Rows& stored, Rows& current, KeyOf key_of) {
+void remove_matches(Rows& stored, Rows& current, KeyOf key_of) {
     std::multimap<decltype(key_of(*stored[0])), const io::SequenceRow**> unmatched;
     for (const io::SequenceRow*& row : current) unmatched.emplace(key_of(*row), &row);
     std::erase_if(stored, [&](const io::SequenceRow* row) {
@@ -37,68 +37,71 @@ void strike_matches(Rows& stored, Rows& current, KeyOf key_of) {
 }
 
 // What became of the stored sequences. One that can no longer be read counts as removed.
-struct Fates {
+struct SequenceChanges {
     Rows removed;
     std::vector<bool> edited;  // by the job's contents: whether a sequence that had it has another now
 
-    Fates(const Layout& stored, const Layout& job) : removed(readable_rows(stored)), edited(job.content_count()) {
+    SequenceChanges(const JobLayout& stored, const JobLayout& job)
+        : removed(readable_rows(stored)), edited(job.ids().count()) {
         Rows current = readable_rows(job);
         const auto name_of = [](const io::SequenceRow& row) { return std::string_view(row.name); };
-        strike_matches(removed, current, [&](const auto& row) { return std::pair(row.digest, name_of(row)); });
-        strike_matches(removed, current, [](const auto& row) { return row.digest; });
+        remove_matches(removed, current, [&](const auto& row) { return std::pair(row.digest, name_of(row)); });
+        remove_matches(removed, current, [](const auto& row) { return row.digest; });
         const Rows changed = removed;
-        strike_matches(removed, current, name_of);
+        remove_matches(removed, current, name_of);
         if (job.header().unit == "file") {
-            strike_matches(removed, current, [](const auto& row) { return std::string_view(row.path); });
+            remove_matches(removed, current, [](const auto& row) { return std::string_view(row.path); });
         }
 
-        const std::vector<Content> numbers = stored.numbers_in(job);
+        const std::vector<SequenceId> numbers = stored.ids().ids_in(job.ids());
         for (const io::SequenceRow* row : changed) {
-            const Content content = numbers[stored.content_of(row - stored.sequences().data())];
-            if (content != no_content && !std::binary_search(removed.begin(), removed.end(), row)) {
-                edited[content] = true;
+            const SequenceId id = numbers[stored.ids().id_of(row - stored.sequences().data())];
+            if (id != no_id && !std::binary_search(removed.begin(), removed.end(), row)) {
+                edited[id] = true;
             }
         }
     }
 };
 
 // How many of the job's pairs in `pairs` have one of `contents`, which ascend.
-std::uint64_t count_with(const Layout& layout, const ContentPairs& pairs, const std::vector<Content>& contents) {
+std::uint64_t count_with(const JobLayout& layout, const PairRanges& pairs, const std::vector<SequenceId>& ids) {
     std::uint64_t count = 0;
-    for (const Span& span : pairs.spans()) {
-        if (std::binary_search(contents.begin(), contents.end(), span.row)) {
-            count += layout.count(span);
+    for (const PairSpan& span : pairs.spans()) {
+        if (std::binary_search(ids.begin(), ids.end(), span.row)) {
+            count += layout.pair_map().count(span);
             continue;
         }
-        auto y = std::lower_bound(contents.begin(), contents.end(), span.begin);
-        for (; y != contents.end() && *y < span.end; ++y) count += layout.count(Span{span.row, *y, *y + 1});
+        auto y = std::lower_bound(ids.begin(), ids.end(), span.begin);
+        for (; y != ids.end() && *y < span.end; ++y) count += layout.pair_map().count(PairSpan{span.row, *y, *y + 1});
     }
     return count;
 }
 
-void find_removed_sequences(const Source& source, bool is_file, const Fates& fates, std::vector<std::string>& losses) {
-    const Layout& stored = source.layout();
+void find_removed_sequences(const StoredPart& part, bool is_file, const SequenceChanges& changes,
+                            std::vector<std::string>& losses) {
+    const JobLayout& stored = part.layout();
     std::vector<std::string> names;
-    std::vector<Content> contents;
-    for (const io::SequenceRow* row : fates.removed) {
+    std::vector<SequenceId> ids;
+    for (const io::SequenceRow* row : changes.removed) {
         names.push_back(row->name);
-        contents.push_back(stored.content_of(row - stored.sequences().data()));
+        ids.push_back(stored.ids().id_of(row - stored.sequences().data()));
     }
-    std::sort(contents.begin(), contents.end());
-    contents.erase(std::unique(contents.begin(), contents.end()), contents.end());
-    const std::uint64_t pairs = count_with(stored, source.finished(), contents);
+    std::sort(ids.begin(), ids.end());
+    ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+    const std::uint64_t pairs = count_with(stored, part.finished(), ids);
     if (pairs == 0 && (names.empty() || !is_file)) return;
     losses.push_back(fmt::format("{} of {} that the job lacks or cannot read: {}", counted(pairs, "pair"),
                                  counted(names.size(), "sequence"), first_few(names)));
 }
 
-void find_removed_pairs(const Source& source, const Layout& job, const ContentPairs& kept, const Fates& fates,
-                        std::vector<std::string>& losses) {
+void find_removed_pairs(const StoredPart& part, const JobLayout& job, const PairRanges& kept,
+                        const SequenceChanges& changes, std::vector<std::string>& losses) {
     std::uint64_t count = 0;
     std::string example;
-    for (const Span& span : source.finished().renumbered(source.layout().numbers_in(job)).without(kept).spans()) {
-        for (Content y = span.begin; y < span.end; ++y) {
-            if (fates.edited[span.row] || fates.edited[y] || ++count > 1) continue;
+    for (const PairSpan& span :
+         part.finished().renumbered(part.layout().ids().ids_in(job.ids())).without(kept).spans()) {
+        for (SequenceId y = span.begin; y < span.end; ++y) {
+            if (changes.edited[span.row] || changes.edited[y] || ++count > 1) continue;
             example = fmt::format("{} with {}", job.sequence_of(span.row).name, job.sequence_of(y).name);
         }
     }
@@ -108,14 +111,15 @@ void find_removed_pairs(const Source& source, const Layout& job, const ContentPa
                                  shard ? "this shard lacks and no merged file holds" : "the job lacks", example));
 }
 
-std::vector<std::string> find_losses(const Source& source, bool is_file, const Layout& job, const ContentPairs& kept) {
+std::vector<std::string> find_losses(const StoredPart& part, bool is_file, const JobLayout& job,
+                                     const PairRanges& kept) {
     std::vector<std::string> losses;
-    if (!is_file && source.finished().empty()) return losses;
-    const Fates fates(source.layout(), job);
-    find_removed_sequences(source, is_file, fates, losses);
-    find_removed_pairs(source, job, kept, fates, losses);
+    if (!is_file && part.finished().empty()) return losses;
+    const SequenceChanges changes(part.layout(), job);
+    find_removed_sequences(part, is_file, changes, losses);
+    find_removed_pairs(part, job, kept, changes, losses);
 
-    const io::ResultsHeader& before = source.layout().header();
+    const io::ResultsHeader& before = part.layout().header();
     const io::ResultsHeader& now = job.header();
     if (before.chains && !now.chains) losses.emplace_back("its chains, since the job has `chains` off");
     for (const std::string& threshold : now.definition().raised_thresholds(before, now)) {
@@ -151,26 +155,26 @@ bool same_pairs(const PairSet& a, const PairSet& b) {
     return a.shape == b.shape && a.queries == b.queries && a.references == b.references && a.listed == b.listed;
 }
 
-bool same_results(const Layout& a, const Layout& b) {
+bool same_results(const JobLayout& a, const JobLayout& b) {
     const auto settings = [](const io::ResultsHeader& header) {
         return std::tuple(header.chains, lasting_row_options(header), header.shard_index, header.shard_count);
     };
     return changed_meanings(a.header(), b.header()).empty() && settings(a.header()) == settings(b.header()) &&
            a.sequences() == b.sequences() && same_pairs(a.pairs(), b.pairs()) &&
-           a.scope().renumbered(a.numbers_in(b)) == b.scope();
+           a.scope().renumbered(a.ids().ids_in(b.ids())) == b.scope();
 }
 
-void refuse_losses(const Stored& stored, const Layout& job) {
-    ContentPairs kept = job.scope();
-    if (stored.merged) kept.add(stored.merged->finished().renumbered(stored.merged->layout().numbers_in(job)));
-    for (const Source* source : stored.sources()) {
-        if (source == stored.merged.get()) continue;
-        const std::vector<std::string> losses = find_losses(*source, source == stored.file.get(), job, kept);
+void refuse_losses(const StoredWork& stored, const JobLayout& job) {
+    PairRanges kept = job.scope();
+    if (stored.merged) kept.add(stored.merged->finished().renumbered(stored.merged->layout().ids().ids_in(job.ids())));
+    for (const StoredPart* part : stored.parts()) {
+        if (part == stored.merged.get()) continue;
+        const std::vector<std::string> losses = find_losses(*part, part == stored.file.get(), job, kept);
         if (losses.empty()) continue;
         throw io::InputError(
             fmt::format("this job would drop finished work from {}:\n  {}\nAdd --prune to drop it, "
                         "or choose another output",
-                        source->name(), fmt::join(losses, "\n  ")));
+                        part->name(), fmt::join(losses, "\n  ")));
     }
 }
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "jobs/stored/stored.hpp"
+#include "jobs/stored/stored_work.hpp"
 
 namespace lcsk::jobs {
 
@@ -17,10 +17,10 @@ engine::RowOptions lasting_row_options(engine::RowOptions options);
 bool same_pairs(const PairSet& a, const PairSet& b);
 
 // Whether the two would have the same file, records and times aside.
-bool same_results(const Layout& a, const Layout& b);
+bool same_results(const JobLayout& a, const JobLayout& b);
 
 // Throws io::InputError, saying what would be lost, if the job's file would lack some of the stored work. The pairs
 // of a sequence that was edited under its name are no loss.
-void refuse_losses(const Stored& stored, const Layout& job);
+void refuse_losses(const StoredWork& stored, const JobLayout& job);
 
 }  // namespace lcsk::jobs

@@ -4,7 +4,7 @@
 
 #include "io/error.hpp"
 #include "jobs/stored/assembly.hpp"
-#include "jobs/stored/stored.hpp"
+#include "jobs/stored/stored_work.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -13,27 +13,27 @@ constexpr std::uint64_t sorting_bytes = std::uint64_t{32} << 20;
 
 // A base of its own, so that the stored work is in place before the results that refer to it.
 struct HeldWork {
-    Stored stored;
+    StoredWork stored;
 };
 
 class UnfinishedResults final : private HeldWork, public AssembledResults {
 public:
-    explicit UnfinishedResults(Stored work)
+    explicit UnfinishedResults(StoredWork work)
         : HeldWork{std::move(work)},
           AssembledResults(
               stored.under_way()->layout(), stored.pairs_done(), [this] { return stored.under_way()->records(); },
               sorting_bytes) {
-        for (Source* source : stored.sources()) assembly().add(*source);
+        for (StoredPart* part : stored.parts()) assembly().add(*part);
     }
 };
 
 }  // namespace
 
-std::unique_ptr<io::ResultsSource> open_results(const std::filesystem::path& path) {
+std::unique_ptr<io::ResultsSource> open_results(const std::filesystem::path& path, Reporter& reporter) {
     const OutputPaths paths(path);
     std::error_code absent;
     if (std::filesystem::exists(paths.journal, absent)) {
-        Stored stored = open_for_looking(paths);
+        StoredWork stored = open_for_looking(paths, reporter);
         if (stored.under_way() != nullptr) return std::make_unique<UnfinishedResults>(std::move(stored));
         if (stored.journal && !stored.file) {
             throw io::WorkError(fmt::format("{} is not finished, and {} holds no pairs that can be read", path.string(),

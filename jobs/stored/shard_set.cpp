@@ -31,9 +31,11 @@ std::vector<fs::path> without_companions(const std::vector<fs::path>& given) {
 
 class ShardSet {
 public:
+    explicit ShardSet(Reporter& reporter) : reporter_(reporter) {}
+
     void add(const fs::path& path) {
         const OutputPaths paths(path);
-        const Stored stored = open_for_looking(paths);
+        const StoredWork stored = open_for_looking(paths, reporter_);
         if (const JournalSection* unfinished = stored.under_way()) {
             problems_.push_back(fmt::format("{} is unfinished, with {} of {} done: {}", path.string(),
                                             with_commas(stored.pairs_done()),
@@ -76,7 +78,7 @@ public:
     }
 
 private:
-    void place(const fs::path& path, const Layout& layout) {
+    void place(const fs::path& path, const JobLayout& layout) {
         const io::ResultsHeader& header = layout.header();
         if (header.shard_count == 0)
             return add_problem(fmt::format("{} is not a shard, but a whole job", path.string()));
@@ -105,7 +107,8 @@ private:
         return first_.parent_path() / name.replace(start, infix.size(), shard_infix(index, job_->header().shard_count));
     }
 
-    std::optional<Layout> job_;  // as the first shard has it
+    Reporter& reporter_;
+    std::optional<JobLayout> job_;  // as the first shard has it
     fs::path first_;
     std::map<std::int64_t, fs::path> by_index_;
     std::vector<std::string> problems_;
@@ -113,7 +116,7 @@ private:
 
 }  // namespace
 
-std::string job_difference(const Layout& shard, const Layout& job) {
+std::string job_difference(const JobLayout& shard, const JobLayout& job) {
     const io::ResultsHeader& ours = shard.header();
     const io::ResultsHeader& theirs = job.header();
     if (const std::string meanings = changed_meanings(ours, theirs); !meanings.empty()) return "it has " + meanings;
@@ -132,8 +135,8 @@ std::string job_difference(const Layout& shard, const Layout& job) {
     return same_pairs(shard.pairs(), job.pairs()) ? "" : "their pairs differ";
 }
 
-std::vector<fs::path> check_shard_set(const std::vector<fs::path>& given, const fs::path& output) {
-    ShardSet set;
+std::vector<fs::path> check_shard_set(const std::vector<fs::path>& given, const fs::path& output, Reporter& reporter) {
+    ShardSet set(reporter);
     for (const fs::path& path : without_companions(given)) {
         std::error_code absent;
         if (fs::equivalent(path, output, absent)) {

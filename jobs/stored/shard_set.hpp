@@ -5,15 +5,16 @@
 #include <string>
 #include <vector>
 
-#include "jobs/pairs/layout.hpp"
+#include "jobs/pairs/job_layout.hpp"
+#include "jobs/reporter.hpp"
 
 namespace lcsk::jobs {
 
 // Why a shard is not of this job; empty if it is. Paths do not count, since workflow managers copy inputs about.
-std::string job_difference(const Layout& shard, const Layout& job);
+std::string job_difference(const JobLayout& shard, const JobLayout& job);
 
 // Returns them in order. Throws one io::InputError that names every missing, repeated, unfinished and foreign shard.
 std::vector<std::filesystem::path> check_shard_set(const std::vector<std::filesystem::path>& given,
-                                                   const std::filesystem::path& output);
+                                                   const std::filesystem::path& output, Reporter& reporter);
 
 }  // namespace lcsk::jobs

@@ -19,7 +19,7 @@
 namespace {
 
 using namespace lcsk;
-using jobs::Content;
+using jobs::SequenceId;
 
 constexpr std::uint32_t genomes = 100'000;
 constexpr unsigned ranks = 1000;
@@ -41,7 +41,7 @@ struct Measured {
     double pair_seconds;
 };
 
-jobs::Layout make_layout(std::int64_t length) {
+jobs::JobLayout make_layout(std::int64_t length) {
     io::Overview overview;
     overview.header.min_similarity = 0.05;
     jobs::PairSet pairs;
@@ -49,8 +49,9 @@ jobs::Layout make_layout(std::int64_t length) {
         overview.sequences.push_back({fmt::format("g{}", row), "", length, length / 16, {row, row}});
         pairs.queries.push_back(row);
     }
-    jobs::Layout layout(std::move(overview), std::move(pairs));
-    layout.set_scope(layout.all_pairs());
+    jobs::JobLayout layout(std::move(overview), std::move(pairs));
+    layout.set_scope(layout.pair_map().all_pairs());
+    layout.header().pairs_total = layout.pair_count();
     return layout;
 }
 
@@ -62,7 +63,7 @@ struct Recording {
 };
 
 // Two million scattered rows go through a journal into a results file.
-Recording time_recording(const jobs::Layout& layout, const std::filesystem::path& folder) {
+Recording time_recording(const jobs::JobLayout& layout, const std::filesystem::path& folder) {
     constexpr int entries = 1000;
     constexpr int rows_each = 2000;
     io::JournalWriter journal(folder / "simulated.journal", 0);
@@ -111,7 +112,7 @@ struct Server {
 
 void simulate(const std::filesystem::path& folder, const Measured& measured) {
     const engine::Stopwatch setting_up;
-    const jobs::Layout layout = make_layout(measured.length);
+    const jobs::JobLayout layout = make_layout(measured.length);
     const auto owned_comparer = engine::make_comparer({}, measured.length);
     const engine::Comparer& comparer = *owned_comparer;
     const jobs::Costs costs(comparer, layout);
@@ -124,7 +125,7 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
     const Recording recording = time_recording(layout, folder);
 
     std::vector<jobs::Cache<bool>> caches(ranks,
-                                          {budget.cache_bytes, [&](Content x) { return costs.prepared_bytes(x); }});
+                                          {budget.cache_bytes, [&](SequenceId x) { return costs.prepared_bytes(x); }});
     using Idle = std::pair<double, unsigned>;
     std::priority_queue<Idle, std::vector<Idle>, std::greater<>> idle;
     for (unsigned rank = 0; rank < ranks; ++rank) idle.emplace(start, rank);
@@ -141,12 +142,12 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
             coordinator.serve(now, scheduling.seconds() + 2 * message_seconds) + answer_delay_seconds;
         if (!batch) continue;
 
-        const std::vector<Content> contents = jobs::contents_of(batch->spans);
-        const auto held = caches[rank].borrow(contents, batch->band);
+        const std::vector<SequenceId> ids = jobs::ids_of(batch->spans);
+        const auto held = caches[rank].borrow(ids, batch->band);
         double loads = 0;
-        for (std::size_t place = 0; place < contents.size(); ++place) {
+        for (std::size_t place = 0; place < ids.size(); ++place) {
             if (held[place]) continue;
-            caches[rank].add(contents[place], std::make_shared<bool>());
+            caches[rank].add(ids[place], std::make_shared<bool>());
             ++loads;
         }
         caches[rank].retire(batch->retired);
@@ -155,7 +156,7 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
                        : file_system.serve(answered, loads * measured.file_bytes / file_system_bytes_per_second);
 
         double count = 0;
-        for (const jobs::Span& span : batch->spans) count += span.size();
+        for (const jobs::PairSpan& span : batch->spans) count += span.size();
         pairs += count;
         const double comparing = count * measured.pair_seconds / threads;
         const double entries = 1 + comparing / flush_seconds;

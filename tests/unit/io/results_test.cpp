@@ -31,7 +31,7 @@ struct Contents {
     Overview overview;
     std::vector<RecordRow> records;
     CoverageColumns coverage;
-    PairBatch pairs;
+    RowBatch pairs;
 };
 
 Contents random_contents(std::size_t rows) {
@@ -81,7 +81,7 @@ Contents random_contents(std::size_t rows) {
 
 void write(const fs::path& path, const Contents& contents) {
     ResultsWriter writer(path, contents.overview.header.measure, contents.overview.header.chains);
-    PairBatch batch;
+    RowBatch batch;
     contents.pairs.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {
         batch.add(row, runs, blocks);
         if (row.score % 5000 != 0) return;
@@ -96,7 +96,7 @@ void write(const fs::path& path, const Contents& contents) {
 Contents read(const fs::path& path) {
     ResultsReader reader(path);
     Contents contents{reader.overview(), reader.records(), reader.coverage(), {}};
-    reader.scan({.runs = true, .blocks = true}, [&](const PairBatch& batch) {
+    reader.scan({.runs = true, .blocks = true}, [&](const RowBatch& batch) {
         batch.for_each([&](const PairRow& row, auto runs, auto blocks) { contents.pairs.add(row, runs, blocks); });
     });
     return contents;

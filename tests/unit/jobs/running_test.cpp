@@ -8,7 +8,8 @@
 #include <set>
 
 #include "engine/measures.hpp"
-#include "jobs/pairs/order.hpp"
+#include "jobs/pairs/coverage.hpp"
+#include "jobs/pairs/numbering.hpp"
 #include "jobs/pairs/share.hpp"
 #include "jobs/run/allowance.hpp"
 #include "jobs/run/cache.hpp"
@@ -19,39 +20,42 @@ namespace {
 
 namespace fs = std::filesystem;
 using Random = std::mt19937;
-using Plain = std::set<std::pair<Content, Content>>;
+using Plain = std::set<std::pair<SequenceId, SequenceId>>;
 
 // Fails if a pair is there already.
-void insert_new(Plain& plain, const std::vector<Span>& spans) {
+void insert_new(Plain& plain, const std::vector<PairSpan>& spans) {
     bool all_new = true;
-    for (const Span& span : spans) {
-        for (Content y = span.begin; y < span.end; ++y) all_new &= span.row <= y && plain.emplace(span.row, y).second;
+    for (const PairSpan& span : spans) {
+        for (SequenceId y = span.begin; y < span.end; ++y)
+            all_new &= span.row <= y && plain.emplace(span.row, y).second;
     }
     BOOST_REQUIRE(all_new);
 }
 
-Plain plain_of(const ContentPairs& pairs) {
+Plain plain_of(const PairRanges& pairs) {
     Plain plain;
     insert_new(plain, pairs.spans());
     return plain;
 }
 
-ContentPairs random_pairs(Random& random, Content count, Plain& plain) {
-    ContentPairs pairs;
+PairRanges random_pairs(Random& random, SequenceId count, Plain& plain) {
+    PairRanges pairs;
     for (auto left = random() % 12; left > 0; --left) {
-        const auto [top, bottom] = std::minmax<Content>({Content(random() % count), Content(random() % count)});
-        const auto [begin, last] = std::minmax<Content>({Content(random() % count), Content(random() % count)});
-        for (Content x = top; x <= bottom; ++x) {
-            const Span span{x, std::max(begin, Content(x + left % 2)), last + 1};
+        const auto [top, bottom] =
+            std::minmax<SequenceId>({SequenceId(random() % count), SequenceId(random() % count)});
+        const auto [begin, last] =
+            std::minmax<SequenceId>({SequenceId(random() % count), SequenceId(random() % count)});
+        for (SequenceId x = top; x <= bottom; ++x) {
+            const PairSpan span{x, std::max(begin, SequenceId(x + left % 2)), last + 1};
             pairs.add(span);
-            for (Content y = span.begin; y < span.end; ++y) plain.emplace(x, y);
+            for (SequenceId y = span.begin; y < span.end; ++y) plain.emplace(x, y);
         }
     }
     return pairs;
 }
 
 // Any shape of job, with equal contents, unequal lengths and unreadable rows.
-Layout random_layout(Random& random, std::uint32_t rows) {
+JobLayout random_layout(Random& random, std::uint32_t rows) {
     io::Overview overview;
     PairSet pairs;
     pairs.shape = static_cast<PairSet::Shape>(random() % 3);
@@ -66,13 +70,14 @@ Layout random_layout(Random& random, std::uint32_t rows) {
         if (pairs.shape == PairSet::Shape::cross && (!sequence.is_query || random() % 3 == 0))
             pairs.references.push_back(row);
         for (int times = 0; times < 3 && pairs.shape == PairSet::Shape::listed; ++times) {
-            pairs.listed.push_back({Content(random() % rows), Content(random() % rows)});
+            pairs.listed.push_back({SequenceId(random() % rows), SequenceId(random() % rows)});
         }
     }
     std::shuffle(pairs.references.begin(), pairs.references.end(), random);
-    Layout layout(std::move(overview), std::move(pairs));
+    JobLayout layout(std::move(overview), std::move(pairs));
     number_for_sharing(layout);
-    layout.set_scope(layout.all_pairs());
+    layout.set_scope(layout.pair_map().all_pairs());
+    layout.header().pairs_total = layout.pair_count();
     number_for_working(layout, {});
     return layout;
 }
@@ -89,36 +94,36 @@ BOOST_AUTO_TEST_SUITE(running)
 BOOST_AUTO_TEST_CASE(sets_of_pairs_behave_as_plain_sets) {
     Random random(1);
     for (int round = 0; round < 500; ++round) {
-        const Content count = 1 + random() % 20;
+        const SequenceId count = 1 + random() % 20;
         Plain plain;
         Plain holes;
-        const ContentPairs pairs = random_pairs(random, count, plain);
-        const ContentPairs rest = pairs.without(random_pairs(random, count, holes));
+        const PairRanges pairs = random_pairs(random, count, plain);
+        const PairRanges rest = pairs.without(random_pairs(random, count, holes));
         Plain plain_rest = plain;
         std::erase_if(plain_rest, [&](const auto& pair) { return holes.contains(pair); });
         BOOST_REQUIRE(plain_of(pairs) == plain && plain_of(rest) == plain_rest && rest.empty() == plain_rest.empty());
 
-        ContentPairs rebuilt;
+        PairRanges rebuilt;
         for (const io::Rectangle& rectangle : rest.rectangles()) {
             BOOST_REQUIRE(rectangle.lies_within(count));
             rebuilt.add(rectangle);
         }
         BOOST_REQUIRE(rebuilt == rest);
 
-        std::vector<Content> numbers(count);
+        std::vector<SequenceId> numbers(count);
         std::iota(numbers.begin(), numbers.end(), 0);
         std::shuffle(numbers.begin() + random() % count, numbers.end(), random);
-        numbers[random() % count] = no_content;
+        numbers[random() % count] = no_id;
         Plain image;
         for (const auto& [x, y] : plain_rest) {
-            if (std::max(numbers[x], numbers[y]) != no_content) image.insert(std::minmax(numbers[x], numbers[y]));
+            if (std::max(numbers[x], numbers[y]) != no_id) image.insert(std::minmax(numbers[x], numbers[y]));
         }
         BOOST_REQUIRE(plain_of(rest.renumbered(numbers)) == image);
     }
 }
 
 BOOST_AUTO_TEST_CASE(all_against_all_is_one_rectangle) {
-    ContentPairs pairs;
+    PairRanges pairs;
     pairs.add(io::Rectangle{0, 100'000, 0, 100'000});
     BOOST_CHECK(pairs.rectangles() == (std::vector<io::Rectangle>{{0, 99'999, 1, 100'000}}));
 }
@@ -126,35 +131,35 @@ BOOST_AUTO_TEST_CASE(all_against_all_is_one_rectangle) {
 BOOST_AUTO_TEST_CASE(a_stored_layout_gives_back_the_jobs_pairs_in_order) {
     Random random(2);
     for (int round = 0; round < 500; ++round) {
-        const Layout written = random_layout(random, 1 + random() % 12);
-        const Layout layout = Layout::from_stored({written.overview(), written.coverage()}, "test");
-        BOOST_REQUIRE(layout.order() == written.order() && layout.scope() == written.scope());
+        const JobLayout written = random_layout(random, 1 + random() % 12);
+        const JobLayout layout = layout_from_stored({written.overview(), coverage_of(written)}, "test");
+        BOOST_REQUIRE(layout.ids().first_rows() == written.ids().first_rows() && layout.scope() == written.scope());
 
-        std::vector<Place> all;
-        std::vector<Place> places;
-        layout.for_each_unreadable([&](Place place) { all.push_back(place); });
+        std::vector<PairIndex> all;
+        std::vector<PairIndex> indexes;
+        layout.pair_map().for_each_unreadable([&](PairIndex place) { all.push_back(place); });
         BOOST_REQUIRE_EQUAL(all.size(), layout.unreadable_count());
         for (const auto& [x, y] : plain_of(layout.scope())) {
-            layout.find_places(y, x, places);
-            BOOST_REQUIRE_EQUAL(places.size(), layout.count(Span{x, y, y + 1}));
-            const RowPair first = layout.pair_at(*std::min_element(places.begin(), places.end()));
-            for (const Place place : places) {
-                const RowPair pair = layout.pair_at(place);
-                BOOST_REQUIRE_EQUAL(layout.is_first_of_its_kind(pair), pair == first);
+            layout.pair_map().find_indexes(y, x, indexes);
+            BOOST_REQUIRE_EQUAL(indexes.size(), layout.pair_map().count(PairSpan{x, y, y + 1}));
+            const RowPair first = layout.pair_map().pair_at(*std::min_element(indexes.begin(), indexes.end()));
+            for (const PairIndex place : indexes) {
+                const RowPair pair = layout.pair_map().pair_at(place);
+                BOOST_REQUIRE_EQUAL(layout.pair_map().is_first_of_its_kind(pair), pair == first);
                 all.push_back(place);
             }
         }
         std::sort(all.begin(), all.end());
         BOOST_REQUIRE(all.size() == layout.pairs().size() && std::ssize(all) == layout.header().pairs_total);
         for (std::size_t index = 0; index < all.size(); ++index)
-            BOOST_REQUIRE(layout.pair_at(all[index]) == layout.pairs()[index]);
+            BOOST_REQUIRE(layout.pair_map().pair_at(all[index]) == layout.pairs()[index]);
     }
 }
 
 BOOST_AUTO_TEST_CASE(shares_partition_the_pairs) {
     Random random(3);
     for (int round = 0; round < 200; ++round) {
-        const Layout layout = random_layout(random, 1 + random() % 25);
+        const JobLayout layout = random_layout(random, 1 + random() % 25);
         const Costs costs(comparer(), layout);
         const std::uint32_t count = 1 + random() % 13;
         Plain all;
@@ -168,14 +173,14 @@ BOOST_AUTO_TEST_CASE(shares_partition_the_pairs) {
 BOOST_AUTO_TEST_CASE(batches_hold_each_pair_once_and_fit_their_memory) {
     Random random(4);
     for (int round = 0; round < 60; ++round) {
-        const Layout layout = random_layout(random, 1 + random() % 300);
+        const JobLayout layout = random_layout(random, 1 + random() % 300);
         const Costs costs(comparer(), layout);
         const unsigned workers = 1 + random() % 5;
         const std::uint64_t batch_bytes = comparer().prepared_bytes(64'000) * (2 + random() % 40);
         Scheduler scheduler(layout.scope(), costs, {batch_bytes, random() % 5 * batch_bytes}, workers);
-        Cache<int> cache(batch_bytes, [&](Content x) { return costs.prepared_bytes(x); });
+        Cache<int> cache(batch_bytes, [&](SequenceId x) { return costs.prepared_bytes(x); });
         Plain all;
-        std::set<Content> retired;
+        std::set<SequenceId> retired;
         for (std::set<unsigned> idle; idle.size() < workers;) {
             const unsigned worker = random() % workers;
             const std::optional<Batch> batch = scheduler.next(worker);
@@ -184,12 +189,11 @@ BOOST_AUTO_TEST_CASE(batches_hold_each_pair_once_and_fit_their_memory) {
                 continue;
             }
             insert_new(all, batch->spans);
-            const std::vector<Content> contents = contents_of(batch->spans);
-            cache.borrow(contents, batch->band);
-            for (const Content x : contents) cache.add(x, std::make_shared<int>());
-            BOOST_REQUIRE(!contents.empty() && contents.size() <= 128 && cache.held_bytes() <= batch_bytes);
-            BOOST_REQUIRE(
-                std::none_of(contents.begin(), contents.end(), [&](Content x) { return retired.contains(x); }));
+            const std::vector<SequenceId> ids = ids_of(batch->spans);
+            cache.borrow(ids, batch->band);
+            for (const SequenceId x : ids) cache.add(x, std::make_shared<int>());
+            BOOST_REQUIRE(!ids.empty() && ids.size() <= 128 && cache.held_bytes() <= batch_bytes);
+            BOOST_REQUIRE(std::none_of(ids.begin(), ids.end(), [&](SequenceId x) { return retired.contains(x); }));
             retired.insert(batch->retired.begin(), batch->retired.end());
             cache.retire(batch->retired);
         }

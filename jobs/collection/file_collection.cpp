@@ -1,0 +1,63 @@
+#include "jobs/collection/file_collection.hpp"
+
+#include <utility>
+
+namespace lcsk::jobs {
+namespace {
+
+class FileCollection final : public Collection {
+public:
+    FileCollection(std::unique_ptr<SequenceStore> store, Catalog catalog)
+        : store_(std::move(store)), catalog_(std::move(catalog)) {}
+
+    std::size_t size() const override { return catalog_.rows.size(); }
+    std::uint64_t length(std::uint32_t row) const override { return catalog_.rows[row].length; }
+
+    io::SequenceRow describe(std::uint32_t row) const override {
+        const CatalogRow& facts = catalog_.rows[row];
+        io::SequenceRow sequence;
+        sequence.name = facts.name;
+        sequence.path = catalog_.input_of(row).path;
+        sequence.is_pipe = catalog_.input_of(row).kind == Input::Kind::pipe;
+        if (!facts.readable) return sequence;
+        sequence.length = static_cast<std::int64_t>(facts.length);
+        sequence.self_score = facts.self_score;
+        sequence.unmatchable = static_cast<std::int64_t>(facts.unmatchable);
+        sequence.digest = facts.digest;
+        return sequence;
+    }
+
+    std::size_t record_count() const override { return catalog_.records.size(); }
+
+    void for_each_record(const std::function<void(const io::RecordRow&)>& visit) const override {
+        for (std::int64_t row = 0; row < std::ssize(catalog_.rows); ++row) {
+            for (const io::InputRecord& record : catalog_.records_of(row)) {
+                visit({row, record.name, record.offset, record.length});
+            }
+        }
+    }
+
+    std::vector<std::string> warnings() const override { return catalog_.warnings; }
+    std::size_t file_count() const override { return catalog_.inputs.size(); }
+
+    SequencePtr load(std::uint32_t row) override { return store_->load(catalog_, row); }
+    SequencePtr take(std::uint32_t row) override { return store_->take(catalog_, row); }
+    std::uint64_t kept_bytes() const override { return store_->kept_bytes(); }
+    void keep_at_most(std::uint64_t bytes) override { store_->keep_at_most(bytes); }
+
+private:
+    std::unique_ptr<SequenceStore> store_;
+    Catalog catalog_;
+};
+
+}  // namespace
+
+JobInputs inputs_from_files(const Job& job, std::uint64_t memory_bytes, const engine::Stop& stop,
+                            const std::function<Catalog(SequenceStore&)>& read) {
+    auto store = std::make_unique<SequenceStore>(job, StoreLimits{memory_bytes / 4 * 3, memory_bytes / 4}, stop);
+    Catalog catalog = read(*store);
+    PairSet pairs = std::exchange(catalog.pairs, {});
+    return {std::make_unique<FileCollection>(std::move(store), std::move(catalog)), std::move(pairs)};
+}
+
+}  // namespace lcsk::jobs

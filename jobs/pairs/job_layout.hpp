@@ -1,0 +1,49 @@
+// A job as its results describe it: the settings and sequences, their ids and pairs, and the pairs that a file covers.
+//
+// Work is done and stored by id, so names, paths, order and duplicates bear only on the last step, in which rows are
+// laid out in the job's order. A results file and a journal each store the layout that their ids refer to.
+#pragma once
+
+#include "jobs/pairs/pair_map.hpp"
+
+namespace lcsk::jobs {
+
+class JobLayout {
+public:
+    // The scope starts empty.
+    JobLayout(io::Overview overview, PairSet pairs)
+        : overview_(std::move(overview)), pair_map_(std::move(pairs), SequenceIds(overview_.sequences)) {}
+
+    const io::Overview& overview() const { return overview_; }
+    const io::ResultsHeader& header() const { return overview_.header; }
+    io::ResultsHeader& header() { return overview_.header; }
+    const std::vector<io::SequenceRow>& sequences() const { return overview_.sequences; }
+    const io::SequenceRow& sequence_of(SequenceId x) const { return sequences()[ids().first_rows()[x]]; }
+
+    const PairMap& pair_map() const { return pair_map_; }
+    const PairSet& pairs() const { return pair_map_.pairs(); }
+    const SequenceIds& ids() const { return pair_map_.ids(); }
+
+    // The id order[i] becomes i.
+    void renumber(std::span<const SequenceId> order) {
+        std::vector<SequenceId> new_ids(order.size());
+        for (SequenceId x = 0; x < order.size(); ++x) new_ids[order[x]] = x;
+        pair_map_.renumber(new_ids);
+        scope_ = scope_.renumbered(new_ids);
+    }
+
+    // The scope is what the results file covers: all the job's pairs, a shard's share, or those that were settled.
+    const PairRanges& scope() const { return scope_; }
+    void set_scope(PairRanges scope) { scope_ = std::move(scope); }
+    // The first shard holds all the pairs that have an unreadable sequence.
+    std::uint64_t unreadable_count() const { return header().shard_index <= 1 ? pair_map_.unreadable_count() : 0; }
+    // Counts the pairs of rows in the scope, the unreadable ones included.
+    std::int64_t pair_count() const { return static_cast<std::int64_t>(pair_map_.count(scope_) + unreadable_count()); }
+
+private:
+    io::Overview overview_;
+    PairMap pair_map_;
+    PairRanges scope_;
+};
+
+}  // namespace lcsk::jobs

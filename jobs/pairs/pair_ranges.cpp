@@ -1,0 +1,163 @@
+#include "jobs/pairs/pair_ranges.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+// Maps ranges of contents a stretch of consecutive numbers at a time.
+class Renumbering {
+public:
+    explicit Renumbering(std::span<const SequenceId> numbers) : numbers_(numbers), stretch_ends_(numbers.size()) {
+        for (auto x = static_cast<SequenceId>(numbers.size()); x-- > 0;) {
+            const SequenceId expected = numbers[x] == no_id ? no_id : numbers[x] + 1;
+            stretch_ends_[x] = x + 1 < numbers.size() && numbers[x + 1] == expected ? stretch_ends_[x + 1] : x + 1;
+        }
+    }
+
+    void map(SequenceId begin, SequenceId end, std::vector<IdRange>& image) const {
+        image.clear();
+        for (SequenceId x = begin; x < end; x = stretch_ends_[x]) {
+            const SequenceId length = std::min(stretch_ends_[x], end) - x;
+            if (numbers_[x] != no_id) image.push_back({numbers_[x], numbers_[x] + length});
+        }
+        coalesce(image);
+    }
+
+private:
+    std::span<const SequenceId> numbers_;
+    std::vector<SequenceId> stretch_ends_;
+};
+
+}  // namespace
+
+void coalesce(std::vector<IdRange>& intervals) {
+    std::sort(intervals.begin(), intervals.end(), [](IdRange a, IdRange b) { return a.begin < b.begin; });
+    std::size_t kept = 0;
+    for (const IdRange interval : intervals) {
+        if (kept > 0 && interval.begin <= intervals[kept - 1].end) {
+            intervals[kept - 1].end = std::max(intervals[kept - 1].end, interval.end);
+        } else {
+            intervals[kept++] = interval;
+        }
+    }
+    intervals.resize(kept);
+}
+
+std::vector<io::Rectangle> rectangles_of(std::span<const PairSpan> spans) {
+    std::vector<io::Rectangle> rectangles;
+    std::vector<std::size_t> above;  // the rectangles that reach the previous row, from left to right
+    std::vector<std::size_t> here;
+    std::size_t next_above = 0;
+    SequenceId row = no_id;
+    for (const PairSpan& span : spans) {
+        if (span.row != row) {
+            above.swap(here);
+            here.clear();
+            next_above = 0;
+            row = span.row;
+        }
+        if (span.begin == row) rectangles.push_back({row, row + 1, row, row + 1});
+        const SequenceId begin = std::max(span.begin, row + 1);
+        if (begin >= span.end) continue;
+
+        while (next_above < above.size() && rectangles[above[next_above]].second_end < span.end) ++next_above;
+        io::Rectangle* last = next_above < above.size() ? &rectangles[above[next_above]] : nullptr;
+        if (last != nullptr && last->first_end == row && last->second_end == span.end &&
+            std::max(last->second_begin, row + 1) == begin) {
+            ++last->first_end;
+            here.push_back(above[next_above]);
+        } else {
+            here.push_back(rectangles.size());
+            rectangles.push_back({row, row + 1, begin, span.end});
+        }
+    }
+    return rectangles;
+}
+
+void PairRanges::add(const PairSpan& span) {
+    if (span.begin >= span.end) return;
+    if (span.row >= rows_.size()) rows_.resize(span.row + 1);
+    std::vector<IdRange>& row = rows_[span.row];
+    IdRange joined{span.begin, span.end};
+    const auto first = span.begin == 0 ? row.begin() : first_past(row, span.begin - 1);
+    auto last = first;
+    for (; last != row.end() && last->begin <= span.end; ++last) {
+        joined = {std::min(joined.begin, last->begin), std::max(joined.end, last->end)};
+    }
+    if (first == last) {
+        row.insert(first, joined);
+    } else {
+        *first = joined;
+        row.erase(first + 1, last);
+    }
+}
+
+void PairRanges::add(const io::Rectangle& rectangle) {
+    for_each_span(rectangle, [this](const PairSpan& span) { add(span); });
+}
+
+void PairRanges::add(const PairRanges& other) {
+    for (const PairSpan& span : other.spans()) add(span);
+}
+
+void PairRanges::add_pair(SequenceId a, SequenceId b) {
+    add(PairSpan{std::min(a, b), std::max(a, b), std::max(a, b) + 1});
+}
+
+void PairRanges::add_product(std::span<const IdRange> left, std::span<const IdRange> right) {
+    const auto add_later_partners = [this](std::span<const IdRange> rows, std::span<const IdRange> partners) {
+        for (const IdRange& interval : rows) {
+            for (SequenceId x = interval.begin; x < interval.end; ++x) {
+                for (auto partner = first_past(partners, x + 1); partner != partners.end(); ++partner) {
+                    add(PairSpan{x, std::max(partner->begin, x + 1), partner->end});
+                }
+            }
+        }
+    };
+    add_later_partners(left, right);
+    add_later_partners(right, left);
+}
+
+bool PairRanges::contains(SequenceId a, SequenceId b) const {
+    const std::span<const IdRange> partners = row(std::min(a, b));
+    const auto found = first_past(partners, std::max(a, b));
+    return found != partners.end() && found->begin <= std::max(a, b);
+}
+
+std::vector<PairSpan> PairRanges::spans() const {
+    std::vector<PairSpan> spans;
+    for (SequenceId x = 0; x < row_count(); ++x) {
+        for (const IdRange& interval : rows_[x]) spans.push_back({x, interval.begin, interval.end});
+    }
+    return spans;
+}
+
+PairRanges PairRanges::without(const PairRanges& other) const {
+    PairRanges rest;
+    for (SequenceId x = 0; x < row_count(); ++x) {
+        const std::span<const IdRange> holes = other.row(x);
+        for (auto [begin, end] : rows_[x]) {
+            for (auto hole = first_past(holes, begin); hole != holes.end() && hole->begin < end; ++hole) {
+                rest.add(PairSpan{x, begin, hole->begin});
+                begin = hole->end;
+            }
+            rest.add(PairSpan{x, begin, end});
+        }
+    }
+    return rest;
+}
+
+PairRanges PairRanges::renumbered(std::span<const SequenceId> numbers) const {
+    const Renumbering renumbering(numbers);
+    PairRanges image;
+    std::vector<IdRange> first;
+    std::vector<IdRange> second;
+    for (const io::Rectangle& rectangle : rectangles()) {
+        renumbering.map(rectangle.first_begin, rectangle.first_end, first);
+        renumbering.map(rectangle.second_begin, rectangle.second_end, second);
+        if (rectangle.is_self_pair() && !first.empty()) image.add_pair(first[0].begin, first[0].begin);
+        image.add_product(first, second);
+    }
+    return image;
+}
+
+}  // namespace lcsk::jobs

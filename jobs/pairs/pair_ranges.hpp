@@ -1,0 +1,90 @@
+// Sets of pairs that take room by the sequence and not by the pair.
+//
+// A content is a distinct digest, numbered by a JobLayout. Values do not depend on which of two comes first, so a pair
+// of contents is always written x <= y, and stands for every pair of sequences that have them.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "io/journal/entry.hpp"
+
+namespace lcsk::jobs {
+
+using SequenceId = std::uint32_t;
+inline constexpr SequenceId no_id = UINT32_MAX;
+
+struct IdRange {
+    SequenceId begin = 0;
+    SequenceId end = 0;
+
+    bool operator==(const IdRange&) const = default;
+};
+
+// The pairs (row, begin) up to (row, end - 1), where row <= begin.
+struct PairSpan {
+    SequenceId row = 0;
+    SequenceId begin = 0;
+    SequenceId end = 0;
+
+    std::uint32_t size() const { return end - begin; }
+};
+
+// The first interval that holds `content` or lies after it.
+template <class Intervals>
+auto first_past(Intervals& intervals, SequenceId id) {
+    return std::partition_point(intervals.begin(), intervals.end(),
+                                [&](const IdRange& interval) { return interval.end <= id; });
+}
+
+// Sorts the intervals, and joins those that overlap or touch.
+void coalesce(std::vector<IdRange>& intervals);
+
+// `spans` ascend and do not overlap. A triangle or a rectangle of pairs comes out as one.
+std::vector<io::Rectangle> rectangles_of(std::span<const PairSpan> spans);
+
+template <class Visit>
+void for_each_span(const io::Rectangle& rectangle, Visit&& visit) {
+    for (SequenceId row = rectangle.first_begin; row < rectangle.first_end; ++row) {
+        const SequenceId begin = rectangle.is_self_pair() ? row : std::max(rectangle.second_begin, row + 1);
+        if (begin < rectangle.second_end) visit(PairSpan{row, begin, rectangle.second_end});
+    }
+}
+
+class PairRanges {
+public:
+    void add(const PairSpan& span);
+    void add(const io::Rectangle& rectangle);
+    void add(const PairRanges& other);
+    // In either order.
+    void add_pair(SequenceId a, SequenceId b);
+    // Every pair of two different contents, one from each list. Both are coalesced.
+    void add_product(std::span<const IdRange> left, std::span<const IdRange> right);
+
+    bool empty() const { return rows_.empty(); }
+    // In either order.
+    bool contains(SequenceId a, SequenceId b) const;
+    // One more than the last row that has a pair.
+    SequenceId row_count() const { return static_cast<SequenceId>(rows_.size()); }
+    // The partners y >= x, coalesced.
+    std::span<const IdRange> row(SequenceId x) const {
+        return x < rows_.size() ? rows_[x] : std::span<const IdRange>();
+    }
+
+    std::vector<PairSpan> spans() const;
+    std::vector<io::Rectangle> rectangles() const { return rectangles_of(spans()); }
+
+    PairRanges without(const PairRanges& other) const;
+    PairRanges within(const PairRanges& other) const { return without(without(other)); }
+    // SequenceId x becomes numbers[x], and its pairs go if that is no_id.
+    PairRanges renumbered(std::span<const SequenceId> numbers) const;
+
+    bool operator==(const PairRanges&) const = default;
+
+private:
+    std::vector<std::vector<IdRange>> rows_;
+};
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,71 @@
+#include "jobs/process/progress.hpp"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "jobs/messages.hpp"
+#include "jobs/process/console.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+constexpr std::chrono::milliseconds redraw_period{200};
+constexpr double longest_silence_seconds = 1800;
+constexpr std::size_t widest_bar = 30;
+
+std::size_t terminal_width() {
+    winsize size{};
+    return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+// A line that wrapped could not be redrawn, so the bar takes only what the text leaves.
+void draw_bar(double fraction, const std::string& text) {
+    const std::size_t width = terminal_width() - 1;
+    std::string line = text;
+    if (width >= text.size() + 8) {
+        const std::size_t cells = std::min(width - text.size() - 3, widest_bar);
+        const std::string filled(static_cast<std::size_t>(fraction * static_cast<double>(cells)), '#');
+        line = fmt::format("[{:-<{}}] {}", filled, cells, text);
+    }
+    std::fprintf(stderr, "\r%s\033[K", line.substr(0, width).c_str());
+}
+
+}  // namespace
+
+Progress::Progress(std::uint64_t done, std::uint64_t total)
+    : done_before_(done), total_(total), on_terminal_(::isatty(STDERR_FILENO) != 0), done_(done) {
+    ticker_.emplace(redraw_period, [this] { show(); });
+}
+
+Progress::~Progress() {
+    ticker_.reset();
+    if (bar_shown_) std::fputs("\r\033[K", stderr);
+}
+
+void Progress::show() {
+    const double seconds = stopwatch_.seconds();
+    if (!on_terminal_ && seconds < next_line_seconds_) return;
+    const std::uint64_t done = std::min<std::uint64_t>(done_, total_);
+    const double fraction = static_cast<double>(done) / static_cast<double>(total_);
+    std::string text =
+        fmt::format("{}% {} of {}", static_cast<int>(100 * fraction), with_commas(done), counted(total_, "pair"));
+    if (done > done_before_) {
+        const double rate = static_cast<double>(done - done_before_) / seconds;
+        text += fmt::format(", {}/s, {} left",
+                            rate < 100 ? fmt::format("{:.3g}", rate) : with_commas(static_cast<std::uint64_t>(rate)),
+                            duration_text(static_cast<double>(total_ - done) / rate));
+    }
+    if (on_terminal_) {
+        draw_bar(fraction, text);
+        bar_shown_ = true;
+    } else {
+        print_note(text);
+        next_line_seconds_ = seconds + std::min(seconds, longest_silence_seconds);
+    }
+}
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,34 @@
+// Shows how far a run is: a bar on a terminal, and in a log a few plain lines, ever further apart.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <optional>
+
+#include "engine/core/stopwatch.hpp"
+#include "io/journal/ticker.hpp"
+
+namespace lcsk::jobs {
+
+class Progress {
+public:
+    Progress(std::uint64_t done, std::uint64_t total);
+    // Clears the bar.
+    ~Progress();
+
+    void set_done(std::uint64_t pairs) { done_ = pairs; }
+
+private:
+    void show();
+
+    const std::uint64_t done_before_;
+    const std::uint64_t total_;
+    const bool on_terminal_;
+    std::atomic<std::uint64_t> done_;
+    engine::Stopwatch stopwatch_;
+    double next_line_seconds_ = 10;
+    bool bar_shown_ = false;
+    std::optional<io::Ticker> ticker_;
+};
+
+}  // namespace lcsk::jobs

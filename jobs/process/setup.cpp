@@ -1,0 +1,59 @@
+#include "jobs/process/setup.hpp"
+
+#include <fmt/core.h>
+#include <malloc.h>
+
+#include <algorithm>
+
+#include "engine/core/simd.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/run/resources.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+// Left to itself, glibc raises both thresholds once it has seen large blocks, and then each thread's arena keeps up to
+// 64 MB that the budget knows nothing of.
+void bound_the_heap(const Allowance& allowance) {
+#ifdef __GLIBC__
+    const std::uint64_t slack =
+        std::clamp<std::uint64_t>(allowance.memory_bytes / allowance.threads / 64, 1 << 19, 1 << 24);
+    mallopt(M_MMAP_THRESHOLD, static_cast<int>(slack / 2));
+    mallopt(M_TRIM_THRESHOLD, static_cast<int>(slack));
+#endif
+}
+
+}  // namespace
+
+ProcessSettings::ProcessSettings(const Job& job, const Allowance& allowance)
+    : thread_limit_(tbb::global_control::max_allowed_parallelism, allowance.threads) {
+    engine::select_simd(job.simd);
+    bound_the_heap(allowance);
+}
+
+ExitCode as_command(const Job& job, const CommandStyle& style, const std::function<ExitCode(const RunContext&)>& body) {
+    std::optional<Watchdog> watchdog;
+    if (style.stop_message) watchdog.emplace(job.time_limit_seconds, *style.stop_message);
+    engine::Stop unwatched;
+    Console console(job.quiet, style.shows_progress);
+    const RunContext context{job, allowance_for(job), watchdog ? watchdog->stop() : unwatched, console,
+                             style.command_line};
+    const ProcessSettings settings(job, context.allowance);
+    try {
+        ExitCode code = ExitCode::done;
+        on_threads(context.allowance.threads, [&] { code = body(context); });
+        return code;
+    } catch (const engine::Stopped&) {
+        if (!watchdog) throw;
+        return watchdog->announce();
+    }
+}
+
+ExitCode exit_code_for(const JobLayout& layout) {
+    if (layout.unreadable_count() == 0) return ExitCode::done;
+    print_warning(
+        fmt::format("unreadable inputs left {} without a result", counted(layout.unreadable_count(), "pair")));
+    return ExitCode::incomplete;
+}
+
+}  // namespace lcsk::jobs

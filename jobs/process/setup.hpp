@@ -1,0 +1,39 @@
+// Sets up the whole process for one job. Only a program's commands use this folder; a library caller needs none of it.
+#pragma once
+
+#include <tbb/global_control.h>
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "jobs/exit_code.hpp"
+#include "jobs/process/console.hpp"
+#include "jobs/process/watchdog.hpp"
+#include "jobs/run/job_run.hpp"
+
+namespace lcsk::jobs {
+
+// Chooses the instruction set, bounds the allocator, and lets oneTBB start more threads than there are cores.
+class ProcessSettings {
+public:
+    ProcessSettings(const Job& job, const Allowance& allowance);
+
+private:
+    tbb::global_control thread_limit_;
+};
+
+struct CommandStyle {
+    std::string command_line = {};
+    // Without a message, signals and time_limit are left alone.
+    std::optional<Watchdog::StopMessage> stop_message = Watchdog::StopMessage::resumable;
+    bool shows_progress = true;
+};
+
+// Calls `body` on the job's threads, with the process set up, a console to report to, and signals turned into a stop.
+ExitCode as_command(const Job& job, const CommandStyle& style, const std::function<ExitCode(const RunContext&)>& body);
+
+// Gives `done`, or else `incomplete` with a warning that counts the pairs without a result.
+ExitCode exit_code_for(const JobLayout& layout);
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,190 @@
+#include "jobs/run/job_run.hpp"
+
+#include <fmt/core.h>
+
+#include "io/error.hpp"
+#include "jobs/collection/file_collection.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/pairs/describe.hpp"
+#include "jobs/pairs/numbering.hpp"
+#include "jobs/sources/sources.hpp"
+#include "jobs/stored/changes.hpp"
+
+namespace lcsk::jobs {
+
+JobRun::JobRun(RunContext context, OutputFile::Access access)
+    : context_(std::move(context)), header_(header_of(context_.job, context_.command_line)) {
+    const Job& job = context_.job;
+    if (!job.output.empty()) output_.emplace(job.output, access, header_, job.overwrite, context_.reporter);
+}
+
+JobRun::~JobRun() {
+    Reporter& reporter = context_.reporter;
+    reporter.end_progress();
+    if (!output_ || !output_->has_open_journal()) return;
+    const std::string journal = output_->paths().journal;
+    try {
+        output_->sync_journal();
+        reporter.note(fmt::format("{} of {} are finished, and kept in {}", with_commas(pairs_done_),
+                                  counted(pairs_total(), "pair"), journal));
+    } catch (const io::WorkError&) {
+        reporter.note(fmt::format("what was written before the failure is kept in {}", journal));
+    }
+}
+
+void JobRun::prepare() {
+    const Job& job = context_.job;
+    prepare(inputs_from_files(job, context_.allowance.memory_bytes, context_.stop, [&](SequenceStore& store) {
+        return build_catalog(job, store, stored().sequence_paths());
+    }));
+}
+
+void JobRun::prepare(JobInputs inputs) {
+    const Job& job = context_.job;
+    const Allowance& allowance = context_.allowance;
+    collection_ = std::move(inputs.collection);
+    make_room_for_bookkeeping(*collection_, inputs.pairs, allowance);
+    comparer_ = comparer_for(job, *collection_);
+    JobLayout& layout = layout_.emplace(layout_of(header_, *collection_, std::move(inputs.pairs), *comparer_));
+    for (const std::string& warning : layout.overview().warnings) context_.reporter.warn(warning);
+
+    std::vector<const JobLayout*> earlier;
+    for (const StoredPart* part : stored().parts()) earlier.push_back(&part->layout());
+    number_for_working(layout, earlier);
+    if (!job.prune && !job.overwrite) refuse_losses(stored(), layout);
+    // A row settled by itself takes up to 80 bytes in the sets that pass through here, and they may have a fifth.
+    to_do_ = layout.scope().without(stored().settled(layout, allowance.memory_bytes / 400));
+    unsettled_ = to_do_;
+    pairs_done_ = pairs_total() - pairs_to_do();
+    pairs_reused_ = pairs_done_ - layout.unreadable_count();
+
+    demand_ = demand_of(layout, to_do_, *comparer_);
+    budget_ = make_budget(demand_, allowance, *comparer_, *collection_);
+}
+
+SourceContext JobRun::source_context() const {
+    return {context_.job, *layout_, to_do_, *collection_, context_.stop};
+}
+
+PipelineParts JobRun::pipeline_parts() const {
+    return {header_, *comparer_, *collection_, layout_->ids().first_rows(), budget_};
+}
+
+void JobRun::compute() {
+    compute(*make_pair_source(source_context()));
+}
+
+void JobRun::compute(PairSource& source) {
+    begin(source, counted(context_.allowance.threads, "thread"));
+    Pipeline pipeline(pipeline_parts());
+    while (start_round(budget_.limits, 1)) pipeline.run([this] { return next_batch(0); }, *this, context_.stop);
+}
+
+void JobRun::begin(PairSource& source, const std::string& workers) {
+    source_ = &source;
+    for (StoredPart* part : stored().parts()) {
+        if (!source.listens()) break;
+        part->for_each_row_for(*layout_, false, [&](const io::PackedRow& row) {
+            if (!to_do_.contains(row.values.a, row.values.b)) source.hear(row.values);
+        });
+    }
+    if (!output_) {
+        // The budget leaves a sixteenth of the memory spare, and the rows may have half of that.
+        rows_in_memory_.emplace(
+            *layout_, 0, [this] { return collection_->records(); }, context_.allowance.memory_bytes / 32);
+    }
+    if (to_do_.empty()) return;
+    if (output_) output_->open_journal(*layout_, *collection_);
+    context_.reporter.note(fmt::format(
+        "{}, {}{}; computing {} on {}", counted(collection_->size(), "sequence"), counted(pairs_total(), "pair"),
+        pairs_reused_ > 0 ? fmt::format(", {} already done", with_commas(pairs_reused_)) : "",
+        with_commas(pairs_to_do()), workers));
+    context_.reporter.show_progress(pairs_done_, pairs_total());
+}
+
+bool JobRun::start_round(BatchLimits limits, unsigned worker_count) {
+    scheduler_.reset();
+    while (!round_ || !round_->is_last) {
+        context_.stop.check();
+        round_ = source_->next_round();
+        if (!round_) break;
+        round_->to_compute = round_->to_compute.within(unsettled_);
+        unsettled_ = unsettled_.without(round_->to_compute);
+        if (const PairRanges skipped = round_->skipped.within(unsettled_); !skipped.empty()) {
+            unsettled_ = unsettled_.without(skipped);
+            pairs_skipped_ += layout_->pair_map().count(skipped);
+            record({skipped.rectangles(), {}});
+        }
+        if (round_->to_compute.empty()) continue;
+        scheduler_.emplace(round_->to_compute, Costs(*comparer_, *layout_), limits, worker_count);
+        return true;
+    }
+    round_.reset();
+    source_ = nullptr;
+    return false;
+}
+
+std::optional<Batch> JobRun::next_batch(unsigned worker) {
+    std::optional<Batch> batch = scheduler_->next(worker);
+    if (batch && !round_->is_last) batch->retired.clear();
+    return batch;
+}
+
+void JobRun::record(const io::Entry& entry) {
+    const std::lock_guard lock(record_mutex_);
+    if (output_) output_->append(entry);
+    const bool reads_rows = rows_in_memory_ || source_->listens();
+    for (io::ByteReader rows(entry.rows); reads_rows && !rows.at_end();) {
+        const io::PackedRow row = io::read_row(rows);
+        if (rows_in_memory_) rows_in_memory_->assembly().add(row);
+        if (source_->listens()) source_->hear(row.values);
+    }
+    for (const io::Rectangle& rectangle : entry.finished) {
+        for_each_span(rectangle, [&](const PairSpan& span) { pairs_done_ += layout_->pair_map().count(span); });
+    }
+    context_.reporter.show_progress(pairs_done_, pairs_total());
+}
+
+void JobRun::note_rearranged(SequenceId x, SequenceId y) {
+    const std::lock_guard lock(record_mutex_);
+    if (std::exchange(told_rearranged_, true)) return;
+    const auto [a, b] = std::minmax(layout_->ids().first_rows()[x], layout_->ids().first_rows()[y]);
+    context_.reporter.hint(
+        fmt::format("{} and {} look rearranged: they share most of their k-strings, but few in one order. "
+                    "--measure ani compares genomes whatever their origin, strands and contig order",
+                    layout_->sequences()[a].name, layout_->sequences()[b].name));
+}
+
+void JobRun::finish() {
+    collection_->keep_at_most(0);
+    if (!unsettled_.empty()) layout_->set_scope(layout_->scope().without(unsettled_));
+    std::optional<std::uint64_t> rows;
+    if (output_) {
+        rows = output_->finish(*layout_, to_do_.without(unsettled_), *collection_, context_.allowance, run_time_,
+                               context_.stop);
+    } else {
+        rows_in_memory_->set_pairs_done(pairs_done_);
+    }
+    context_.reporter.end_progress();
+    if (output_) context_.reporter.note(summary(rows));
+}
+
+std::string JobRun::summary(std::optional<std::uint64_t> rows_written) const {
+    const std::string output = context_.job.output;
+    if (!rows_written) {
+        return fmt::format("nothing to do: {} is up to date, with {}", output, counted(pairs_done_, "pair"));
+    }
+    const std::uint64_t computed = pairs_done_ - pairs_reused_ - pairs_skipped_ - layout_->unreadable_count();
+    return fmt::format("wrote {} in {}: {} computed, {} reused{}{}", output, duration_text(run_time_.seconds()),
+                       counted(computed, "pair"), with_commas(pairs_reused_),
+                       pairs_skipped_ > 0 ? fmt::format(", {} skipped", with_commas(pairs_skipped_)) : "",
+                       *rows_written < pairs_done_ ? fmt::format(", {} kept", counted(*rows_written, "row")) : "");
+}
+
+io::ResultsSource& JobRun::results() {
+    if (rows_in_memory_) return *rows_in_memory_;
+    if (!written_) written_.emplace(output_->paths().results);
+    return *written_;
+}
+
+}  // namespace lcsk::jobs

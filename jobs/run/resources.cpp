@@ -1,0 +1,58 @@
+#include "jobs/run/resources.hpp"
+
+#include <fmt/core.h>
+#include <malloc.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+
+#include "io/error.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/run/ulimit.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+constexpr std::uint64_t least_bytes_for_a_thread = std::uint64_t{32} << 20;
+
+// A ulimit binds each process by itself, and no `memory` can lift it.
+void keep_within_ulimit(Allowance& allowance, bool threads_are_given) {
+    std::optional<Ulimit> limit = tightest_ulimit(allowance.threads);
+    while (limit && !threads_are_given && allowance.threads > 1 &&
+           limit->memory_bytes < allowance.threads * least_bytes_for_a_thread) {
+        limit = tightest_ulimit(--allowance.threads);
+    }
+    if (!limit || limit->memory_bytes >= allowance.memory_bytes) return;
+    if (limit->memory_bytes < least_bytes_for_a_thread) {
+        throw io::InputError(fmt::format("{} is {}, which leaves no room to work beside the program and {}: raise it{}",
+                                         limit->name, limit->kilobytes, counted(allowance.threads, "thread"),
+                                         allowance.threads > 1 ? ", or lower --threads" : ""));
+    }
+    allowance.memory_bytes = limit->memory_bytes;
+    allowance.memory_limit = limit->name;
+}
+
+}  // namespace
+
+Allowance allowance_for(const Job& job, const Neighbours& neighbours) {
+    Allowance allowance = find_allowance(neighbours);
+    if (job.memory_bytes) allowance.memory_bytes = *job.memory_bytes / neighbours.on_node;
+    const std::uint64_t affordable =
+        std::clamp<std::uint64_t>(allowance.memory_bytes / least_bytes_for_a_thread, 1, allowance.threads);
+    allowance.threads = job.threads.value_or(affordable);
+    keep_within_ulimit(allowance, job.threads.has_value());
+    return allowance;
+}
+
+void on_threads(unsigned count, const std::function<void()>& body) {
+    tbb::task_arena(static_cast<int>(count)).execute(body);
+}
+
+std::uint64_t settled_resident_bytes() {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+    return resident_bytes();
+}
+
+}  // namespace lcsk::jobs

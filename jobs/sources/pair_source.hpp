@@ -1,0 +1,46 @@
+// A source of pairs decides which of a job's pairs are computed, and when. It answers in rounds, each a set of pairs
+// that the scheduler cuts into batches. It knows no files, and not how a pair is compared.
+#pragma once
+
+#include <optional>
+
+#include "jobs/collection/collection.hpp"
+#include "jobs/manifest/job.hpp"
+#include "jobs/pairs/job_layout.hpp"
+
+namespace lcsk::jobs {
+
+// A source may look at these for as long as it lives.
+struct SourceContext {
+    const Job& job;
+    const JobLayout& layout;  // It gives the ids in which pairs are written.
+    const PairRanges& to_do;  // No earlier run has settled these pairs of the scope.
+    Collection& collection;
+    const engine::Stop& stop;
+};
+
+// Pairs that are already settled, or outside the scope, may be named and are passed over.
+struct Round {
+    PairRanges to_compute;
+    // These are recorded as finished, without a row. The job's options must explain that: the measure's has_every_row
+    // is what tells a later run that it has to compute them.
+    PairRanges skipped = {};
+    // In the last round a prepared sequence is freed after its last pair. In the others it is kept while there is room.
+    bool is_last = true;
+};
+
+// Pairs that a source never names stay unsettled, and the results are then partial.
+class PairSource {
+public:
+    virtual ~PairSource() = default;
+
+    // It is called once every pair of the round before has been heard, until it gives nothing or a last round.
+    virtual std::optional<Round> next_round() = 0;
+
+    // A source that listens hears every row, from one thread at a time: first those of earlier runs, some perhaps
+    // twice, and then each as it is computed. `a` and `b` are ids. A pair under the thresholds has no row.
+    virtual bool listens() const { return false; }
+    virtual void hear(const io::PairRow& /*row*/) {}
+};
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,177 @@
+#include "jobs/stored/stored_work.hpp"
+
+#include <fmt/core.h>
+
+#include "io/error.hpp"
+#include "io/results/staged_file.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/stored/changes.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+namespace fs = std::filesystem;
+
+// In the source's numbers.
+PairRanges settled_by(StoredPart& part, const io::ResultsHeader& job, std::uint64_t row_limit) {
+    const io::ResultsHeader& stored = part.layout().header();
+    const engine::MeasureDefinition& measure = job.definition();
+    const bool has_every_row = measure.has_every_row(stored, job);
+    const bool lacks_chains = job.chains && !stored.chains;
+    if (has_every_row && !lacks_chains && !measure.may_be_outdated(stored, job)) return part.finished();
+    if (lacks_chains && (!has_every_row || measure.keeps_every_pair(job))) return {};
+
+    // Where every row is there, the exceptions are the pairs to compute again. Otherwise a threshold went down, and
+    // the exceptions are the pairs that are settled, by a row that still holds.
+    PairRanges exceptions;
+    std::uint64_t rows = 0;
+    part.for_each_row(false, [&](const io::PackedRow& row) {
+        const bool compute_again = measure.is_outdated(row.values, stored, job) ||
+                                   (lacks_chains && measure.reaches_thresholds(row.values, job));
+        if (compute_again == has_every_row && ++rows <= row_limit) exceptions.add_pair(row.values.a, row.values.b);
+    });
+    if (!has_every_row) return exceptions;
+    return rows <= row_limit ? part.finished().without(exceptions) : PairRanges();
+}
+
+std::unique_ptr<StoredFile> open_checked(const fs::path& path) {
+    auto file = std::make_unique<StoredFile>(path);
+    file->check();
+    return file;
+}
+
+// x.h5 for x.shard-I-of-N.h5. It only saves work, so the shard goes on without it if need be.
+std::unique_ptr<StoredFile> open_merged(const OutputPaths& paths, const io::ResultsHeader& job, Reporter& reporter) {
+    std::string name = paths.results.filename();
+    const std::string infix = shard_infix(job.shard_index, job.shard_count);
+    const std::size_t place = name.rfind(infix);
+    if (place == std::string::npos) return nullptr;
+    const fs::path path = paths.results.parent_path() / name.erase(place, infix.size());
+    try {
+        auto merged = open_checked(path);
+        return changed_meanings(merged->layout().header(), job).empty() ? std::move(merged) : nullptr;
+    } catch (const std::runtime_error& error) {
+        std::error_code absent;
+        if (fs::exists(path, absent)) reporter.warn(fmt::format("{}; its pairs are not reused", error.what()));
+        return nullptr;
+    }
+}
+
+std::unique_ptr<Journal> open_journal(const OutputPaths& paths, Reporter& reporter) {
+    std::unique_ptr<Journal> journal = Journal::open(paths.journal);
+    if (journal && journal->condition().damaged_bytes > 0) {
+        reporter.warn(fmt::format(
+            "{} is damaged: {} from offset {} on cannot be read, and their pairs count as not done", journal->name(),
+            counted(journal->condition().damaged_bytes, "byte"), journal->condition().first_damage));
+    }
+    return journal;
+}
+
+// Whether a job may build on the source. If it may neither do that nor discard it, this throws.
+bool has_same_meanings(const StoredPart& part, const io::ResultsHeader& job, bool overwrite) {
+    const std::string changes = changed_meanings(part.layout().header(), job);
+    const std::uint64_t pairs = part.layout().pair_map().count(part.finished());
+    if (changes.empty() || overwrite || pairs == 0) return changes.empty();
+    throw io::InputError(
+        fmt::format("{} was computed with {}. Its {} would be lost: choose another output, or add "
+                    "--overwrite to discard them",
+                    part.name(), changes, counted(pairs, "finished pair")));
+}
+
+}  // namespace
+
+OutputPaths::OutputPaths(const fs::path& output)
+    : given(output),
+      results(io::behind_links(output)),
+      journal(fs::path(results) += ".journal"),
+      lock(fs::path(results) += ".lock"),
+      folder(io::folder_of(results)) {}
+
+bool OutputPaths::has_results() const {
+    std::error_code absent;
+    return fs::exists(results, absent) && !(fs::is_regular_file(results) && fs::is_empty(results));
+}
+
+std::string shard_infix(std::int64_t index, std::int64_t count) {
+    return fmt::format(".shard-{}-of-{}", index, count);
+}
+
+std::vector<StoredPart*> StoredWork::parts() const {
+    std::vector<StoredPart*> parts;
+    if (merged) parts.push_back(merged.get());
+    if (file) parts.push_back(file.get());
+    if (journal) {
+        for (const auto& section : journal->sections()) parts.push_back(section.get());
+    }
+    return parts;
+}
+
+std::vector<std::string> StoredWork::sequence_paths() const {
+    std::vector<std::string> paths;
+    for (const StoredPart* part : parts()) {
+        for (const io::SequenceRow& row : part->layout().sequences()) {
+            if (is_readable(row) && (paths.empty() || paths.back() != row.path)) paths.push_back(row.path);
+        }
+    }
+    return paths;
+}
+
+PairRanges StoredWork::settled(const JobLayout& job, std::uint64_t row_limit) const {
+    PairRanges all;
+    for (StoredPart* part : parts()) {
+        all.add(settled_by(*part, job.header(), row_limit).renumbered(part->layout().ids().ids_in(job.ids())));
+    }
+    return all.within(job.scope());
+}
+
+JournalSection* StoredWork::under_way() const {
+    return journal && !journal->sections().empty() ? journal->sections().back().get() : nullptr;
+}
+
+std::uint64_t StoredWork::pairs_done() const {
+    const JobLayout& job = under_way()->layout();
+    return job.pair_map().count(settled(job, UINT64_MAX)) + job.unreadable_count();
+}
+
+StoredWork open_for_job(const OutputPaths& paths, const io::ResultsHeader& job, bool overwrite, Reporter& reporter) {
+    StoredWork stored;
+    stored.journal = open_journal(paths, reporter);
+    try {
+        if (paths.has_results()) stored.file = std::make_unique<StoredFile>(paths.results);
+        if (stored.file && !has_same_meanings(*stored.file, job, overwrite)) stored.file.reset();
+        if (stored.file) stored.file->check();
+    } catch (const io::InputError& refusal) {
+        if (paths.given == paths.results) throw;
+        throw io::InputError(fmt::format("{} is a symbolic link, and {}", paths.given.string(), refusal.what()));
+    } catch (const io::UnavailableError&) {
+        throw;
+    } catch (const io::WorkError& damage) {
+        if (!overwrite) throw io::WorkError(fmt::format("{}. Restore it, or add --overwrite", damage.what()));
+        reporter.warn(fmt::format("{}; it will be replaced", damage.what()));
+        stored.file.reset();
+    }
+    bool journal_is_usable = true;
+    if (stored.journal) {
+        for (const auto& section : stored.journal->sections()) {
+            if (!has_same_meanings(*section, job, overwrite)) journal_is_usable = false;
+        }
+    }
+    if (!journal_is_usable) stored.journal.reset();
+    stored.merged = open_merged(paths, job, reporter);
+    return stored;
+}
+
+// The journal is opened first: a run that ends meanwhile removes it only after its file is in place.
+StoredWork open_for_looking(const OutputPaths& paths, Reporter& reporter) {
+    StoredWork stored;
+    stored.journal = open_journal(paths, reporter);
+    if (paths.has_results()) stored.file = std::make_unique<StoredFile>(paths.results);
+    if (const JournalSection* section = stored.under_way()) {
+        const io::ResultsHeader& job = section->layout().header();
+        if (stored.file && !changed_meanings(stored.file->layout().header(), job).empty()) stored.file.reset();
+        stored.merged = open_merged(paths, job, reporter);
+    }
+    return stored;
+}
+
+}  // namespace lcsk::jobs
