@@ -41,7 +41,7 @@ jobs::StoredPaths broadcast_paths(World& world, const jobs::StoredPaths& of_root
     return paths;
 }
 
-// Inputs are dealt out like cards, largest first.
+// Inputs go to the ranks in turn, largest first.
 std::vector<std::uint32_t> own_inputs(const jobs::Listing& listing, const World& world) {
     std::vector<std::uint32_t> by_size(listing.inputs.size());
     std::iota(by_size.begin(), by_size.end(), 0);

@@ -6,7 +6,7 @@
 namespace lcsk::cluster {
 
 void together(World& world, const std::function<void()>& step) {
-    // A failure's verdict is its rank and then its exit code, so the least of all verdicts picks who speaks.
+    // A failure's verdict is its rank and then its exit code, so the least of all verdicts picks the rank that prints.
     constexpr std::uint64_t codes = 256;
     constexpr std::uint64_t success = INT64_MAX;
     std::uint64_t verdict = success;

@@ -8,7 +8,7 @@
 
 namespace lcsk::cluster {
 
-// Thrown on every rank once a failure has been reported.
+// Every rank throws this once a failure has been reported.
 struct AgreedFailure {
     jobs::ExitCode code;
 };

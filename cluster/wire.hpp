@@ -11,7 +11,7 @@
 
 namespace lcsk::cluster {
 
-// All that a worker needs to know of the survey.
+// A worker needs no more than this to know what rank 0 found left to do.
 struct WorkerSetup {
     std::vector<std::uint32_t> first_rows;
     jobs::MemoryDemand demand;

@@ -18,7 +18,7 @@ constexpr double short_batch_seconds = 0.05;
 constexpr std::uint64_t most_unsent_bytes = std::uint64_t{2} << 20;
 constexpr auto idle_poll = 50ms;
 
-// Between the computing threads and the main one, which alone may call MPI.
+// It passes messages between the computing threads and the main one, which alone may call MPI.
 class RootChannel final : public jobs::RowSink {
 public:
     RootChannel(World& world, engine::Stop& stop) : world_(world), stop_(stop) {}
@@ -57,7 +57,7 @@ public:
         post(tag, {});
     }
 
-    // Until rank 0 says farewell.
+    // Sends and receives until rank 0 acknowledges the last message.
     void deliver() {
         std::unique_lock lock(mutex_);
         for (Backoff backoff;;) {

@@ -17,16 +17,16 @@ namespace lcsk::cluster {
 
 enum class Tag : std::uint8_t {
     gathered,
-    // From a worker:
+    // A worker sends these.
     request,
     entry,
     rearranged,
-    finished,  // its last message
-    gave_up,   // or this, if it failed or was stopped
-    // From rank 0:
-    batch,  // empty if there is none left
+    finished,  // This is its last message.
+    gave_up,   // This takes the place of `finished` if it failed or was stopped.
+    // Rank 0 sends these.
+    batch,  // It is empty if there is none left.
     stop,
-    acknowledged,  // the answer to a last message
+    acknowledged,  // It answers a last message.
 };
 
 struct Message {
@@ -35,7 +35,7 @@ struct Message {
     std::string bytes;
 };
 
-// Sleeps that grow from almost nothing, so that a quick answer is seen quickly and a long wait costs little.
+// Its sleeps grow from almost nothing, so that a quick answer is seen quickly and a long wait costs little.
 class Backoff {
 public:
     std::chrono::microseconds next() { return pause_ = std::min(2 * pause_, longest); }
@@ -75,7 +75,7 @@ public:
 
     // Every rank must call these, in the same order.
     void broadcast(std::string& bytes);
-    // By rank at rank 0, and empty elsewhere.
+    // Rank 0 gets the bytes of each rank in order, and the others get nothing.
     std::vector<std::string> gather(std::string bytes);
     std::uint64_t minimum(std::uint64_t value);
 

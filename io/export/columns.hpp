@@ -30,20 +30,20 @@ struct ExportColumn {
 std::vector<std::string> all_column_names();
 // Throws InputError, which lists the columns that the measure has.
 ExportColumn find_column(std::string_view name, Measure measure);
-// The measure's usual ones where `names` is empty.
+// Gives the measure's default columns where `names` is empty.
 std::vector<ExportColumn> choose_columns(const std::vector<std::string>& names, Measure measure);
 // A matrix shows the measure's main column where `name` is empty.
 ExportColumn choose_value(std::string_view name, Measure measure);
 
-// Six, or as many more as keep three digits of a small distance.
+// A distance gets six decimals, or as many more as keep three digits of a small one.
 int distance_decimals(double distance);
 
-// Any kind but a name.
+// It writes any kind but a name.
 void put_value(TextOutput& output, ExportColumn::Kind kind, double value);
 
-// The row that a sequence would have against itself, for the diagonal of a matrix.
+// Gives the row that a sequence would have against itself, for the diagonal of a matrix.
 PairRow self_pair(std::int64_t sequence, const Overview& overview);
-// The row with its two sequences exchanged.
+// Gives the row with its two sequences swapped.
 PairRow mirrored(PairRow row, const Overview& overview);
 
 }  // namespace lcsk::io

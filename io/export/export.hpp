@@ -18,9 +18,9 @@ inline constexpr std::array<std::string_view, 8> export_format_names{"tsv",     
 
 struct ExportOptions {
     ExportFormat format = ExportFormat::tsv;
-    std::vector<std::string> columns;  // of tsv and csv; empty for the default ones
-    std::string value;                 // of matrix and triangle; empty for the measure's own
-    std::filesystem::path output;      // empty for standard output
+    std::vector<std::string> columns;  // They apply to tsv and csv. Empty stands for the default ones.
+    std::string value;                 // It applies to matrix and triangle. Empty stands for the main column.
+    std::filesystem::path output;      // Empty stands for standard output.
 };
 
 constexpr bool needs_chains(ExportFormat format) {

@@ -30,12 +30,12 @@ private:
     ExportColumn value_;
     std::vector<std::int64_t> rows_;
     std::vector<std::int64_t> columns_;
-    std::vector<std::int64_t> row_of_;  // by sequence; -1 for none
+    std::vector<std::int64_t> row_of_;  // It is indexed by sequence, and holds -1 for one without a row.
     std::vector<std::int64_t> column_of_;
     std::vector<double> cells_;
 };
 
-// The sequences down the side and across the top: queries and references in a job that has them, else all of them.
+// These give the two edges of a matrix: queries and references in a job that has them, and otherwise all sequences.
 std::vector<std::int64_t> sequences_down(const Overview& overview);
 std::vector<std::int64_t> sequences_across(const Overview& overview);
 

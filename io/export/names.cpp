@@ -58,7 +58,7 @@ std::vector<std::string> strict_phylip_names(std::vector<std::string> names) {
         for (std::size_t number = row + 1; names[row].size() > strict_phylip_bytes; number += names.size()) {
             const std::string ending = '_' + std::to_string(number);
             std::size_t kept = strict_phylip_bytes - ending.size();
-            while (kept > 0 && (whole[kept] & 0xC0) == 0x80) --kept;  // a UTF-8 character is not cut in two
+            while (kept > 0 && (whole[kept] & 0xC0) == 0x80) --kept;  // A UTF-8 character is not cut in two.
             const std::string name = whole.substr(0, kept) + ending;
             if (taken.insert(name).second) names[row] = name;
         }

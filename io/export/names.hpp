@@ -11,7 +11,7 @@ namespace lcsk::io {
 
 // Tabs and line ends become \t, \n and \r. A name that opens with a quote is quoted, or readers would take it for one.
 std::string tsv_name(std::string_view name);
-// Quoted, with an apostrophe before what a spreadsheet would run as a formula.
+// The name is quoted, with an apostrophe before what a spreadsheet would run as a formula.
 std::string csv_name(std::string_view name);
 // Blanks, which end a PHYLIP name, and Newick's punctuation become underscores. The names stay distinct.
 std::vector<std::string> phylip_names(const std::vector<SequenceRow>& sequences);

@@ -43,7 +43,7 @@ void put_integers(TextOutput& output, std::initializer_list<std::int64_t> values
     }
 }
 
-// PAF's four cells for one side of a block: the record's name and length, and the range within it.
+// Writes PAF's four cells for one side of a block: the record's name and length, and the range within it.
 void put_range(TextOutput& output, const std::vector<RecordRow>& records, const Overview& overview,
                std::int64_t sequence, std::int64_t start, std::int64_t end) {
     const auto after = std::partition_point(records.begin(), records.end(), [&](const RecordRow& record) {

@@ -22,7 +22,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t buffer_bytes = std::size_t{64} << 10;
-constexpr std::size_t longest_number = 330;  // the largest double in fixed notation
+constexpr std::size_t longest_number = 330;  // The largest double fits in fixed notation.
 
 struct ClosedPipe : std::exception {};
 
@@ -91,7 +91,7 @@ void TextOutput::flush() {
             written += count;
         } else if (errno == EPIPE) {
             throw ClosedPipe();
-        } else if (errno == EAGAIN) {  // the caller left the descriptor non-blocking
+        } else if (errno == EAGAIN) {  // The caller left the descriptor non-blocking.
             pollfd wait{descriptor_, POLLOUT, 0};
             ::poll(&wait, 1, -1);
         } else if (errno != EINTR) {

@@ -25,7 +25,7 @@ public:
         used_ += text.size();
     }
     void put_integer(std::int64_t value);
-    // As printf's %.*f rounds it, for 1 to 20 decimals.
+    // Rounds as printf's %.*f does, for 1 to 20 decimals.
     void put_fixed(double value, int decimals);
 
     void flush();

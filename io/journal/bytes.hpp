@@ -58,7 +58,7 @@ public:
         if (value >= limit) malformed();
         return value;
     }
-    // The number of items that follow, each of a byte or more.
+    // Reads the number of items that follow, each of a byte or more.
     std::size_t items() { return count_below(rest_.size()); }
     std::int64_t integer() {
         const std::uint64_t value = count();

@@ -15,7 +15,7 @@ constexpr std::int64_t added_settings_mark = -1;
 template <class Value, class Plain>
 concept Is = std::is_same_v<std::remove_const_t<Value>, Plain>;
 
-// The stored order of each structure's fields, for writing and reading alike.
+// These give the stored order of each structure's fields, for writing and reading alike.
 void fields(Is<ResultsHeader> auto& header, auto& code) {
     code(header.k, header.measure, header.alphabet, header.unit, header.strand, header.chains, header.min_similarity,
          header.min_ani, header.pairing, header.pairs_total, header.shard_index, header.shard_count,

@@ -12,7 +12,7 @@
 
 namespace lcsk::io {
 
-// The pairs x < y with x in the first range and y in the second, which starts and ends no earlier than the first.
+// It stands for the pairs x < y with x in the first range and y in the second, which starts and ends no earlier.
 // Where both ranges are the same single number, it is the pair of that number with itself.
 struct Rectangle {
     std::uint32_t first_begin = 0;
@@ -28,17 +28,17 @@ struct Rectangle {
     bool operator==(const Rectangle&) const = default;
 };
 
-// Some finished pairs, and the rows of those among them that reach the job's thresholds.
+// An entry holds some finished pairs, and the rows of those among them that reach the job's thresholds.
 struct Entry {
     std::vector<Rectangle> finished;
-    std::string_view rows;  // as write_row leaves them, end to end
+    std::string_view rows;  // They lie end to end, as write_row leaves them.
 };
 
 std::string encode_entry(const Entry& entry);
 // The rows point into `bytes`.
 Entry decode_entry(std::string_view bytes);
 
-// A pair's values, with its runs and blocks left encoded, since most readers only pass them on.
+// A pair's runs and blocks stay encoded here, since most readers only pass them on.
 struct PackedRow {
     PairRow values;
     std::string_view chain;
@@ -47,7 +47,7 @@ struct PackedRow {
 void write_row(ByteWriter& writer, const PackedRow& row);
 PackedRow read_row(ByteReader& reader);
 
-// Empty where there are no runs and no blocks.
+// The result is empty where there are no runs and no blocks.
 std::string encode_chain(std::span<const Run> runs, std::span<const Block> blocks);
 // Replaces what the two vectors hold.
 void decode_chain(std::string_view bytes, std::vector<Run>& runs, std::vector<Block>& blocks);

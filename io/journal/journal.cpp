@@ -50,7 +50,7 @@ public:
     }
 
 private:
-    // Fewer bytes where the journal ends first. They last until the next call.
+    // Gives fewer bytes where the journal ends first. They last until the next call.
     std::string_view read(std::uint64_t offset, std::uint64_t size) {
         size = std::min(size, end_ - std::min(offset, end_));
         if (buffer_.size() < size) buffer_.resize(size);

@@ -22,17 +22,17 @@ enum class FrameKind : std::uint8_t { description = 1, entry = 2 };
 
 struct Frame {
     FrameKind kind = FrameKind::entry;
-    std::uint64_t section = 0;  // the checksum of the section's description
+    std::uint64_t section = 0;  // It is the checksum of the section's description.
     std::string_view payload;
 };
 
-// What a reading of a journal found besides its good frames.
+// It says what a reading of a journal found besides its good frames.
 struct JournalCondition {
-    std::uint64_t good_end = 0;  // of the last good frame; 0 if there is none
+    std::uint64_t good_end = 0;  // The last good frame ends here. It is 0 if there is none.
     std::uint64_t good_frames = 0;
     std::uint64_t damaged_bytes = 0;
     std::uint64_t first_damage = 0;
-    bool cut_short = false;  // it ends within a frame, as it does after a kill or while it is being written
+    bool cut_short = false;  // It ends within a frame, as it does after a kill or while it is being written.
 };
 
 // Gives each good frame that ends by `end`, in order. Throws InputError for a journal of a newer version.
@@ -49,7 +49,7 @@ public:
     std::uint64_t append_description(std::string_view payload);
     void append_entry(std::uint64_t section, std::string_view payload);
 
-    // For a run that ends unfinished. One that finishes syncs its results file instead.
+    // A run that ends unfinished calls this. One that finishes syncs its results file instead.
     void sync();
 
 private:

@@ -40,7 +40,7 @@ std::string read_claim(const RawFile& file) {
     return text;
 }
 
-// The lock file's one line: "HOST PROCESS SINCE".
+// The lock file has one line: "HOST PROCESS SINCE".
 struct Claim {
     std::string host;
     pid_t process = 0;
@@ -147,7 +147,7 @@ OutputLock::OutputLock(const fs::path& lock_path, const fs::path& output)
         ::unlink(lock_path.c_str());
         throw;
     }
-    ::close(::dup(file_.descriptor()));  // NFS sends what was written to the server on any close
+    ::close(::dup(file_.descriptor()));  // NFS sends what was written to the server on any close.
     heartbeat_.emplace(beat_period, [this] { ::futimens(file_.descriptor(), nullptr); });
 }
 

@@ -23,7 +23,7 @@ public:
     // Throws WorkError if another run has taken the lock over, having found this one suspended or cut off.
     void confirm() const;
 
-    // Who holds a lock, in words; none if nobody does. It changes nothing.
+    // Says in words who holds the lock, if anybody does. It changes nothing.
     static std::optional<std::string> holder(const std::filesystem::path& lock_path);
 
 private:

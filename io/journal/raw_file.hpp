@@ -15,11 +15,11 @@ namespace lcsk::io {
 
 class RawFile {
 public:
-    // None if there is no such file.
+    // Gives nothing if there is no such file.
     static std::optional<RawFile> open_to_read(const std::filesystem::path& path);
     // Creates the file if need be, and keeps what it holds.
     static RawFile open_to_update(const std::filesystem::path& path);
-    // A file without a name, which goes with the process however that ends.
+    // Makes a file without a name, which goes with the process however that ends.
     static RawFile scratch(const std::filesystem::path& folder);
 
     int descriptor() const { return descriptor_.get(); }
@@ -39,7 +39,7 @@ private:
     std::string name_;
 };
 
-// The folder that holds `path`: "." for a bare name.
+// Gives the folder that holds `path`, which is "." for a bare name.
 std::filesystem::path folder_of(const std::filesystem::path& path);
 
 // Makes the names in a folder survive a power cut, where the folder allows it.

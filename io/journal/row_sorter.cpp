@@ -10,16 +10,16 @@ namespace lcsk::io {
 namespace {
 
 constexpr std::uint64_t largest_buffer_bytes = std::uint64_t{1} << 18;
-constexpr std::uint64_t longest_head_bytes = 20;  // a key and a size
+constexpr std::uint64_t longest_head_bytes = 20;  // A key and a size fit in this.
 constexpr std::uint64_t most_held_bytes = std::uint64_t{1} << 30;
 
-// Reads one sorted run of the scratch file: key, size and bytes of each row.
+// Reads one sorted part of the scratch file, which holds the key, size and bytes of each row.
 class SortedPartReader {
 public:
     SortedPartReader(const RawFile& file, std::uint64_t begin, std::uint64_t end, std::uint64_t buffer_bytes)
         : file_(&file), offset_(begin), end_(end), buffer_bytes_(buffer_bytes) {}
 
-    // The key of the next row, which stays unread until its turn, since it may be large.
+    // Gives the key of the next row, which stays unread until its turn, since it may be large.
     std::optional<std::uint64_t> next_key() {
         if (offset_ == end_) return std::nullopt;
         const std::string_view head = peek(std::min(longest_head_bytes, end_ - offset_));
@@ -125,7 +125,8 @@ void RowSorter::for_each(const std::function<void(std::uint64_t, std::string_vie
 void RowSorter::merge(const std::function<void(std::uint64_t, std::string_view)>& visit) {
     const std::size_t part_count = part_starts_.size() - 1;
     const std::uint64_t buffer_bytes = std::clamp(memory_bytes_ / part_count, longest_head_bytes, largest_buffer_bytes);
-    using Head = std::pair<std::uint64_t, std::size_t>;  // a key and its run, so that the earlier run wins a tie
+    // A key comes with its part, so that the earlier part wins a tie.
+    using Head = std::pair<std::uint64_t, std::size_t>;
     std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
     std::vector<SortedPartReader> parts;
     const auto advance = [&](std::size_t part) {

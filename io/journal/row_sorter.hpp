@@ -20,7 +20,7 @@ public:
 
     void add(std::uint64_t key, std::string_view row);
 
-    // In ascending order of keys, and for each key only the row that was added first. It may be called again, but
+    // Visits the keys in ascending order, each with the row that was added first. It may be called again, but
     // `add` may not.
     void for_each(const std::function<void(std::uint64_t key, std::string_view row)>& visit);
 
@@ -41,7 +41,7 @@ private:
     std::string held_;
     std::vector<HeldRow> held_rows_;
     std::optional<RawFile> scratch_;
-    std::vector<std::uint64_t> part_starts_{0};  // in the scratch file, and the end of the last
+    std::vector<std::uint64_t> part_starts_{0};  // They are offsets in the scratch file, and end with its size.
 };
 
 }  // namespace lcsk::io

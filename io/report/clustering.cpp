@@ -61,7 +61,7 @@ Tree cluster(std::size_t count, const Distance& distance) {
         if (walk.empty()) walk.push_back(alive.front());
         const std::size_t here = walk.back();
         const std::size_t previous = walk.size() > 1 ? walk[walk.size() - 2] : here;
-        std::size_t nearest = previous;  // it wins ties, or the walk could go round for ever
+        std::size_t nearest = previous;  // It wins ties, or the walk could go round for ever.
         for (const std::size_t other : alive) {
             if (other != here && (nearest == here || between(here, other) < between(here, nearest))) nearest = other;
         }

@@ -10,13 +10,13 @@ namespace lcsk::io {
 struct Tree {
     // Nodes are numbered with the leaves first, by their place in `order`, and then the joins.
     struct Join {
-        std::size_t first;  // its leaves come right before those of `second`
+        std::size_t first;  // Its leaves come right before those of `second`.
         std::size_t second;
-        double height;  // the mean distance between the two sides
+        double height;  // It is the mean distance between the two sides.
     };
 
-    std::vector<std::size_t> order;  // the items, from the first leaf to the last
-    std::vector<Join> joins;         // children before their parents
+    std::vector<std::size_t> order;  // It lists the items from the first leaf to the last.
+    std::vector<Join> joins;         // Children come before their parents.
 };
 
 // `distance` is symmetric and never NaN, and is called from several threads. Takes O(count^2) time and memory.

@@ -10,10 +10,10 @@
 namespace lcsk::io {
 
 struct DotPlot {
-    // For each line the x and y of its start and of its end, from 0 to 4095 along A and B, in two base-64 digits each.
+    // Each line is the x and y of its start and of its end, from 0 to 4095 along A and B, in two base-64 digits each.
     std::string lines;
-    std::size_t forward_lines = 0;  // they come first
-    std::size_t left_out = 0;       // the shortest lines, beyond the limit
+    std::size_t forward_lines = 0;  // They come first.
+    std::size_t left_out = 0;       // So many of the shortest lines were beyond the limit.
 };
 
 // Runs that follow each other within a thousandth of the plot's side become one line.

@@ -11,10 +11,10 @@
 namespace lcsk::io {
 namespace {
 
-constexpr double cell_steps = 1'000'000;  // six decimals of similarity, and four of a percentage
+constexpr double cell_steps = 1'000'000;  // This keeps six decimals of similarity, and four of a percentage.
 
-// 0 for no value, or 1 + the likeness in millionths. A distance that needs more decimals is kept as they and its
-// digits.
+// A cell is 0 for no value, or 1 + the likeness in millionths. A distance that needs more decimals is kept as their
+// number and its digits.
 std::uint32_t encode_cell(double distance) {
     constexpr std::uint32_t first_small = 2'000'000;
     if (std::isnan(distance)) return 0;
@@ -23,7 +23,7 @@ std::uint32_t encode_cell(double distance) {
     return first_small + 10'000 * decimals + std::lround(distance * std::pow(10, decimals));
 }
 
-// Where clustering puts a pair without a value: a little beyond the farthest that has one. At 1, as in phylip, the few
+// Clustering puts a pair without a value a little beyond the farthest that has one. At 1, as in phylip, the few
 // points of identity that tell strains apart would vanish from the dendrogram.
 double stand_in_distance(const Matrix& distances) {
     double farthest = 0;

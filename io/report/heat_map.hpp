@@ -8,10 +8,10 @@
 
 namespace lcsk::io {
 
-// Down the side, and across the top.
+// The limit holds for each edge.
 inline constexpr std::size_t max_heat_map_sequences = 2'500;
 
-// Of the first sequences of the job, with distances for values.
+// The matrix has the first sequences of the job, and distances for values.
 Matrix empty_heat_map(const Overview& overview);
 
 // Clusters the filled matrix, and gives it as the object that page/heat_map.js describes.

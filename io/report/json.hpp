@@ -7,9 +7,9 @@
 
 namespace lcsk::io::json {
 
-// Safe inside a script element, and valid UTF-8 whatever `text` is.
+// The result is safe inside a script element, and valid UTF-8 whatever `text` is.
 std::string string(std::string_view text);
-// Thirteen significant digits, which tell one SNP in a mammal from none; or null for NaN.
+// Gives thirteen significant digits, which tell one SNP in a mammal from none, or null for NaN.
 std::string number(double value);
 
 template <class Items, class Spell>

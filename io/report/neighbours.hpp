@@ -19,14 +19,14 @@ public:
         double value;  // It is that of the measure's main column.
     };
 
-    // For the queries of a job with references, and otherwise for all sequences; the first max_sequences of them.
+    // It lists the queries of a job with references, and otherwise all sequences, up to max_sequences.
     explicit NearestNeighbours(const Overview& overview);
 
     // A pair with nothing in common makes no neighbours.
     void add(const PairRow& row);
 
     const std::vector<std::int64_t>& sequences() const { return sequences_; }
-    // The nearest first.
+    // The nearest comes first.
     const std::vector<Neighbour>& of(std::int64_t sequence) const { return nearest_[sequence]; }
     bool has(const PairRow& row) const;
 

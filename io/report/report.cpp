@@ -23,7 +23,6 @@ constexpr std::size_t max_plot_lines = 1'200'000;
 constexpr std::size_t max_borders_drawn = 200;
 constexpr std::size_t max_warnings = 200;
 
-// What the first pass over the rows gathers.
 struct FirstPass {
     explicit FirstPass(ResultsSource& source)
         : distances(empty_heat_map(source.overview())), neighbours(source.overview()) {
@@ -79,7 +78,7 @@ std::string header_json(const ResultsHeader& header) {
     return text += '}';
 }
 
-// Each pair as [a, b, score, strand, similarity, ani, aligned_a, aligned_b, status], and then its DotPlot.
+// Each pair is [a, b, score, strand, similarity, ani, aligned_a, aligned_b, status], followed by its DotPlot.
 std::string pairs_json(ResultsSource& source, const FirstPass& first_pass, std::set<std::int64_t>& mentioned) {
     const Overview& overview = source.overview();
     const std::size_t neighbour_pairs = first_pass.neighbours.sequences().size() * NearestNeighbours::each;
@@ -105,7 +104,7 @@ std::string pairs_json(ResultsSource& source, const FirstPass& first_pass, std::
     return json::array(pairs, std::identity());
 }
 
-// Each as [sequence, [[neighbour, value], ...]].
+// Each item is [sequence, [[neighbour, value], ...]].
 std::string neighbours_json(const NearestNeighbours& neighbours, std::set<std::int64_t>& mentioned) {
     return json::array(neighbours.sequences(), [&](std::int64_t sequence) {
         mentioned.insert(sequence);
@@ -116,7 +115,7 @@ std::string neighbours_json(const NearestNeighbours& neighbours, std::set<std::i
     });
 }
 
-// Each as [sequence, name, length, records, [where its later records begin]].
+// Each item is [sequence, name, length, records, [where its later records begin]].
 std::string sequences_json(ResultsSource& source, const std::set<std::int64_t>& mentioned) {
     const Overview& overview = source.overview();
     const std::vector<RecordRow> records = source.records();

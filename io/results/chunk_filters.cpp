@@ -31,7 +31,7 @@ void unshuffle(const std::uint8_t* __restrict planes, std::size_t count, std::ui
     }
 }
 
-// HDF5's variant: over big-endian 16-bit words, with a sum that is a positive multiple of 65535 kept as 65535.
+// This is HDF5's variant, over big-endian 16-bit words. A sum that is a positive multiple of 65535 is kept as 65535.
 std::uint32_t fletcher32(std::span<const std::uint8_t> bytes) {
     constexpr std::size_t bytes_between_folds = 1 << 20;
     const auto fold = [](std::uint64_t sum) { return sum == 0 ? 0 : (sum - 1) % 65535 + 1; };

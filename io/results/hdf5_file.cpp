@@ -16,7 +16,7 @@ namespace {
 
 static_assert(std::is_same_v<hid_t, std::int64_t>, "lcsk needs HDF5 1.10.7 or later");
 
-// Precedes every use of the library.
+// Every use of the library starts with this.
 void enter() {
     // The library's exit handler crashes on a file whose last write failed.
     [[maybe_unused]] static const herr_t no_exit_handler = H5dont_atexit();
@@ -82,7 +82,7 @@ Handle file_access() {
     return access;
 }
 
-// The rows of a chunk, if the dataset has this type and the filters that create_dataset gives it; otherwise 0.
+// Gives the rows of a chunk if the dataset has this type and the filters that create_dataset gives it, and otherwise 0.
 std::size_t own_chunk_rows(hid_t dataset, const Type& type) {
     const Handle creation = own(H5Dget_create_plist(dataset));
     std::vector<H5Z_filter_t> expected{H5Z_FILTER_DEFLATE, H5Z_FILTER_FLETCHER32};
@@ -279,7 +279,7 @@ void File::read_attribute(const char* name, std::string& value) const {
     const Handle attribute = open_attribute(handle_.get(), name);
     const Handle type = own(H5Aget_type(attribute.get()), name);
     if (H5Tget_class(type.get()) != H5T_STRING) throw Error(fmt::format("{}: not text", name));
-    if (H5Tis_variable_str(type.get()) > 0) {  // as h5py writes it
+    if (H5Tis_variable_str(type.get()) > 0) {  // h5py writes text this way.
         char* text = nullptr;
         check(H5Aread(attribute.get(), type.get(), static_cast<void*>(&text)), name);
         value = text == nullptr ? "" : text;

@@ -35,7 +35,7 @@ struct Type {
 
     Kind kind = Kind::integer;
     std::size_t bytes = sizeof(std::int64_t);
-    std::span<const std::string_view> words = {};  // of an enumeration, from the value 0 on
+    std::span<const std::string_view> words = {};  // An enumeration has these names, from the value 0 on.
 
     std::size_t shuffle_bytes() const { return kind == Kind::text ? 1 : bytes; }
 };
@@ -67,7 +67,7 @@ public:
     std::int64_t size() const { return size_; }
     std::size_t stored_value_bytes() const;
 
-    // With the same `type` in every call. It keeps the last chunk that it decoded.
+    // Every call must give the same `type`. It keeps the last chunk that it decoded.
     void read(std::int64_t first, std::size_t count, const Type& type, void* values);
     // Adds `rows` rows as one chunk that encode_chunk has filtered. Only the last chunk may be short of rows.
     void append_chunk(std::span<const std::uint8_t> encoded, std::size_t rows);
@@ -81,7 +81,7 @@ private:
     Handle handle_;
     std::string name_;
     std::int64_t size_;
-    std::optional<std::size_t> chunk_rows_;  // 0 where another tool has stored the dataset in a way of its own
+    std::optional<std::size_t> chunk_rows_;  // It is 0 where another tool has stored the dataset in a way of its own.
     std::vector<std::uint8_t> chunk_;
     std::int64_t chunk_first_ = -1;
 };
@@ -105,7 +105,7 @@ public:
     void read_attribute(const char* name, double& value) const;
     void read_attribute(const char* name, std::string& value) const;
 
-    // After its datasets. A failed write may show only here.
+    // Its datasets must be closed first. A failed write may show only here.
     void close();
 
 private:

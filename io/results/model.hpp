@@ -22,7 +22,6 @@ using engine::Status;
 // This program reads up to the version that it can write.
 std::int64_t newest_format_version();
 
-// Which pairs a job has.
 enum class Pairing : std::uint8_t { all_against_all, against_references, listed };
 inline constexpr std::array<std::string_view, 3> pairing_names{"all-against-all", "references", "list"};
 
@@ -37,17 +36,17 @@ struct ResultsHeader : engine::RowOptions {
     bool chains = false;
 
     Pairing pairing = Pairing::all_against_all;
-    std::int64_t pairs_total = 0;  // of the job, or of this shard of it, with or without a row
-    std::int64_t pairs_done = 0;   // fewer only in a view of an unfinished job
-    std::int64_t shard_index = 0;  // from 1; both are 0 in the results of a whole job
+    std::int64_t pairs_total = 0;  // It counts the pairs of the job, or of this shard, with or without a row.
+    std::int64_t pairs_done = 0;   // It is lower where the job is unfinished, or left pairs unsettled.
+    std::int64_t shard_index = 0;  // It counts from 1. Both are 0 in the results of a whole job.
     std::int64_t shard_count = 0;
 
     std::string program_version;
     std::string command_line;
-    std::string directory;  // where the command ran, and so what relative paths start from
-    std::string started;    // as utc_now() gives them
+    std::string directory;  // The command ran here, and relative paths start from here.
+    std::string started;    // Both times are as utc_now() gives them.
     std::string finished;
-    double seconds = 0;  // on the clock, of the run that wrote the file
+    double seconds = 0;  // The run that wrote the file took this long on the clock.
 
     const engine::MeasureDefinition& definition() const { return engine::definition_of(measure); }
 };
@@ -55,19 +54,19 @@ struct ResultsHeader : engine::RowOptions {
 // Says so where the results are only part of their job: unfinished, or a shard.
 std::vector<std::string> partial_results_warnings(const ResultsHeader& header);
 
-// The time in ISO 8601, such as 2025-01-31T23:59:59Z.
+// Gives the time in ISO 8601, such as 2025-01-31T23:59:59Z.
 std::string utc_now();
 
 struct SequenceRow {
     std::string name;
-    std::string path;                     // empty for a sequence given literally
-    std::int64_t length = missing_count;  // missing, like self_score, where the input could not be read
+    std::string path;                     // It is empty for a sequence that came from no file.
+    std::int64_t length = missing_count;  // It is missing, like self_score, where the input could not be read.
     std::int64_t self_score = missing_count;
     engine::Digest digest;
-    bool is_query = true;                      // one of `sequences`, and so a row of a matrix
-    bool is_reference = false;                 // one of `references`, and so a column
-    bool is_pipe = false;                      // cannot be read again
-    std::int64_t unmatchable = missing_count;  // symbols that match nothing
+    bool is_query = true;                      // It is one of `sequences`, and so a row of a matrix.
+    bool is_reference = false;                 // It is one of `references`, and so a column.
+    bool is_pipe = false;                      // A pipe cannot be read again.
+    std::int64_t unmatchable = missing_count;  // It counts the symbols that match nothing.
 
     bool operator==(const SequenceRow&) const = default;
 };
@@ -81,14 +80,14 @@ struct RecordRow {
     bool operator==(const RecordRow&) const = default;
 };
 
-// All that is known of a job besides its records and pairs.
+// An overview is all that is known of a job besides its records and pairs.
 struct Overview {
     ResultsHeader header;
     std::vector<SequenceRow> sequences;
     std::vector<std::string> warnings;
 };
 
-// The columns of /coverage by name. They may differ in length; their meaning is the business of whoever runs jobs.
+// It holds the columns of /coverage by name. They may differ in length, and jobs/pairs/coverage.hpp gives them meaning.
 using CoverageColumns = std::map<std::string, std::vector<std::int64_t>>;
 
 struct PairRow : engine::Values {
@@ -101,7 +100,7 @@ struct PairRow : engine::Values {
 // Gives the value that says how alike the two are, in the unit of the measure's main column.
 double main_value(const PairRow& row, const engine::MeasureDefinition& measure);
 
-// Consecutive pairs. Their runs lie end to end in the order of the rows, and so do their blocks.
+// It holds consecutive pairs. Their runs lie end to end in the order of the rows, and so do their blocks.
 struct RowBatch {
     std::vector<PairRow> rows;
     std::vector<Run> runs;

@@ -110,7 +110,7 @@ Overview read_overview(const hdf5::File& file, const fs::path& path) {
     return overview;
 }
 
-// A table whose rows belong to pairs.
+// Reads a table whose rows belong to pairs.
 template <class Row>
 class OwnedRowsReader {
 public:
@@ -131,7 +131,7 @@ public:
         return std::max<std::int64_t>(1, past_limit - starts_.begin() - 1);
     }
 
-    // For the first of the pairs that were located.
+    // `pairs` are the first of those that were located.
     void read(std::vector<PairRow>& pairs, std::uint32_t PairRow::* count, std::vector<Row>& rows) {
         for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
             pairs[pair].*count = static_cast<std::uint32_t>(starts_[pair + 1] - starts_[pair]);

@@ -17,7 +17,7 @@ namespace lcsk::io::schema {
 
 inline constexpr std::string_view format_name = "lcsk-results";
 
-// The stored words of an enumeration.
+// Gives the stored words of an enumeration.
 template <class Enum>
 auto words() {
     if constexpr (std::is_same_v<Enum, Measure>) {
@@ -63,7 +63,7 @@ void for_each_attribute(Header& header, Visit visit) {
     visit("seconds", header.seconds);
 }
 
-// A dataset, and how its values are copied out of rows and into them.
+// A field is a dataset, with the means to copy its values out of rows and into them.
 template <class Row>
 struct Field {
     std::string name;
@@ -75,7 +75,7 @@ struct Field {
 template <class Row>
 using Fields = std::vector<Field<Row>>;
 
-// Counts and fractions are stored as they are; flags, strands and enumerations in a byte.
+// Counts and fractions are stored as they are. Flags, strands and enumerations take a byte.
 template <class Row, auto member>
 Field<Row> field(std::string name) {
     using Value = std::remove_cvref_t<decltype(std::declval<Row>().*member)>;
@@ -108,7 +108,7 @@ Fields<PairRow> pair_fields(const engine::MeasureDefinition& measure,
                             const std::function<bool(std::string_view)>& has_column = nullptr);
 Fields<Run> run_fields();
 Fields<Block> block_fields();
-// A dataset of plain integers.
+// Describes a dataset of plain integers.
 Fields<std::int64_t> integer_field(std::string name);
 
 inline constexpr const char* sequence_names = "/sequences/name";

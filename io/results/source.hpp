@@ -8,7 +8,7 @@
 
 namespace lcsk::io {
 
-// What is wanted besides the rows. A source may give more than is asked; the counts in a row always match its batch.
+// It says what is wanted besides the rows. A source may give more, and the counts in a row always match its batch.
 struct Detail {
     bool runs = false;
     bool blocks = false;
@@ -21,7 +21,7 @@ public:
     virtual ~ResultsSource() = default;
 
     virtual const Overview& overview() const = 0;
-    // Ordered by sequence, then by offset.
+    // Records come ordered by sequence, and then by offset.
     virtual std::vector<RecordRow> records() = 0;
     // Gives every row in the job's order, in batches of bounded size, from one thread. It may be called again, and it
     // lets the sink's exceptions through.

@@ -54,7 +54,7 @@ void StagedFile::publish() {
     published_ = error == 0;
     if (published_) {
         error = sync_path(destination_.has_parent_path() ? destination_.parent_path() : ".");
-        if (error == EACCES) error = 0;  // a folder that may be written but not listed
+        if (error == EACCES) error = 0;  // A folder may allow writing but not listing.
     }
     if (error != 0) throw WorkError(fmt::format("cannot write {}: {}", destination_.string(), std::strerror(error)));
 }

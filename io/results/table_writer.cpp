@@ -8,7 +8,8 @@
 namespace lcsk::io {
 namespace {
 
-// Of each column, between two writes. With all the tables of a file open, it sets ResultsWriter::memory_bytes.
+// Each column holds so many between two writes. With all of a file's tables open, this sets
+// ResultsWriter::memory_bytes.
 constexpr std::size_t pending_chunks = 3;
 
 }  // namespace
@@ -56,7 +57,7 @@ void ColumnsWriter::write_pending() {
                            encoded_[task]);
     };
     if (chunks > 1) {
-        // A context of its own, since under a cancelled one the loop would return with chunks left out.
+        // The loop has a context of its own, since under a cancelled one it would return with chunks left out.
         tbb::task_group_context context(tbb::task_group_context::isolated);
         tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, encoded_.size(), encode, context); });
     } else {

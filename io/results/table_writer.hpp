@@ -14,12 +14,12 @@
 
 namespace lcsk::io {
 
-// Columns of equal length. Their chunks are compressed in parallel and written in order.
+// Writes columns of equal length. Their chunks are compressed in parallel and written in order.
 class ColumnsWriter {
 public:
     explicit ColumnsWriter(hdf5::File& file) : file_(file) {}
 
-    // Before any row.
+    // All columns must be added before any row.
     void add_column(std::string name, const hdf5::Type& type);
     // Adds `count` rows. fill(column, first, rows, values) gives a range of them for one column, into zeroed memory.
     using Fill = std::function<void(std::size_t column, std::size_t first, std::size_t rows, std::uint8_t* values)>;
@@ -31,7 +31,7 @@ private:
         std::string name;
         hdf5::Type type;
         std::vector<std::uint8_t> pending;
-        std::optional<hdf5::Dataset> dataset;  // made late, so that a short table gets one chunk of its own size
+        std::optional<hdf5::Dataset> dataset;  // It is made late, so that a short table gets one chunk of its own size.
     };
 
     void write_pending();
@@ -71,7 +71,7 @@ void write_table(hdf5::File& file, schema::Fields<Row> fields, std::span<const R
     table.finish();
 }
 
-// Fixed-length text, as wide as the longest: text of variable length would take neither compression nor a checksum.
+// Text is stored at the length of the longest, since variable lengths would take neither compression nor a checksum.
 // What `text_of` returns must last until its next call.
 void write_texts(hdf5::File& file, const std::string& name, std::size_t count,
                  const std::function<std::string_view(std::size_t)>& text_of);

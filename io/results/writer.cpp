@@ -12,7 +12,7 @@
 namespace lcsk::io {
 namespace {
 
-// A table whose rows belong to pairs, with the offset at which each pair's rows begin and the last pair's end.
+// Writes a table whose rows belong to pairs, with the offset at which each pair's rows begin and the last pair's end.
 template <class Row>
 class OwnedRowsWriter {
 public:
@@ -91,7 +91,7 @@ void naming_failures(const std::filesystem::path& path, Action action) {
 
 }  // namespace
 
-// In the reverse of the order in which they must close.
+// The members stand in the reverse of the order in which they must close.
 struct ResultsWriter::State {
     State(const std::filesystem::path& destination, const engine::MeasureDefinition& measure, bool chains)
         : path(destination),
@@ -110,7 +110,7 @@ struct ResultsWriter::State {
     TableWriter<RecordRow> records;
     std::optional<OwnedRowsWriter<Run>> runs;
     std::optional<OwnedRowsWriter<Block>> blocks;
-    // End to end, until the longest is known.
+    // The names lie end to end until the longest is known.
     std::string record_names;
     std::vector<std::size_t> record_name_starts{0};
 };

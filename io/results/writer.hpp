@@ -14,7 +14,7 @@ namespace lcsk::io {
 // of the caller's arena.
 class ResultsWriter {
 public:
-    // What a writer holds at most, however many rows pass through it.
+    // A writer holds at most this, however many rows pass through it.
     static constexpr std::uint64_t memory_bytes = std::uint64_t{24} << 20;
 
     // The temporary name is `path` + ".tmp", and whatever a killed run left there is replaced: the caller must hold
@@ -23,9 +23,9 @@ public:
     // Removes the temporary file unless commit() has succeeded.
     ~ResultsWriter();
 
-    // In the job's order; batches may be of any size. Runs and blocks are dropped where the file has no place for them.
+    // Rows come in the job's order, in batches of any size. Runs and blocks are dropped where the file stores none.
     void append(const RowBatch& batch);
-    // Ordered by sequence, then by offset.
+    // Records come ordered by sequence, and then by offset.
     void append_records(std::span<const RecordRow> records);
     // Writes the rest, closes, syncs, renames, and syncs the folder.
     void commit(const Overview& overview, const CoverageColumns& coverage);

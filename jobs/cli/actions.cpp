@@ -39,7 +39,7 @@ FlagValues job_flags(const Arguments& arguments) {
     return flags;
 }
 
-// The file of -o for a command that writes text, which must not replace what the command reads.
+// Gives the file of -o for a command that writes text, which must not replace what the command reads.
 fs::path text_output(const Arguments& arguments) {
     fs::path output = word(arguments, "text_output");
     for (const std::string& operand : arguments.operands) {
@@ -85,7 +85,7 @@ Job job_from(const Arguments& arguments, OutputIs output) {
     // A flag that takes several paths also takes a manifest that follows them.
     for (auto& [name, words] : flags) {
         if (manifest || words.size() < 2 || !words.back().ends_with(".toml")) continue;
-        if (word(arguments, "alphabet") == "bytes") continue;  // where any file can be a sequence
+        if (word(arguments, "alphabet") == "bytes") continue;  // There, any file can be a sequence.
         manifest = words.back();
         words.pop_back();
     }

@@ -5,7 +5,7 @@
 
 namespace lcsk::jobs::actions {
 
-// Of `run` and `plan`.
+// Makes the job of `run` or `plan`.
 Job job_from(const Arguments& arguments, OutputIs output);
 
 ExitCode run(const Arguments& arguments);

@@ -17,11 +17,11 @@ void prepare_process();
 // Runs the command that the arguments name. Throws what the command throws, and io::InputError for bad usage.
 ExitCode run_command_line(int argc, const char* const* argv);
 
-// The job that lcsk-mpi's arguments describe, as they would after `lcsk run`. There is none after --help or --version,
+// Gives the job that lcsk-mpi's arguments describe, as after `lcsk run`. There is none after --help or --version,
 // which are answered only with `print`.
 std::optional<Job> parse_run_options(int argc, const char* const* argv, bool print);
 
-// The arguments, quoted so that a shell would take them as they were.
+// Quotes the arguments so that a shell would take them as they were.
 std::string command_line(int argc, const char* const* argv);
 
 struct Failure {
@@ -32,7 +32,7 @@ struct Failure {
 Failure describe_failure(const std::exception_ptr& thrown);
 void print_failure(const Failure& failure);
 
-// The exit status of `body`, after printing what it throws and checking that its standard output was written.
+// Returns the exit status of `body`, after printing what it throws and checking that its standard output was written.
 int run_guarded(const std::function<ExitCode()>& body);
 
 }  // namespace lcsk::jobs

@@ -33,7 +33,7 @@ Options job_options(bool for_pair) {
     Options options;
     for (const Key& key : job_keys()) {
         if (for_pair && !key.for_pair) continue;
-        const bool stray = for_pair && key.name == "quiet";  // the rest of its group is not for a pair
+        const bool stray = for_pair && key.name == "quiet";  // The rest of its group is not for a pair.
         options.push_back({key.name, key.flag(), key.short_flag, taken_by(key.kind), key.value_name,
                            stray ? printing : key.group, std::string(key.help), key.choices()});
     }

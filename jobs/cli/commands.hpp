@@ -14,8 +14,8 @@ namespace lcsk::jobs {
 struct Option {
     enum class Takes : std::uint8_t { nothing, word, path, paths };
 
-    std::string_view name;  // its key in Arguments::flags
-    std::string flag;       // "--min-similarity"
+    std::string_view name;  // It is the key in Arguments::flags.
+    std::string flag;       // An example is "--min-similarity".
     char short_flag = 0;
     Takes takes = Takes::nothing;
     std::string_view value_name;
@@ -39,13 +39,13 @@ struct Example {
 
 struct Command {
     std::string_view name;
-    std::string_view invocation;  // "lcsk run"
-    std::string_view operands;    // for the usage line
+    std::string_view invocation;  // An example is "lcsk run".
+    std::string_view operands;    // The usage line shows them.
     std::size_t min_operands;
     std::size_t max_operands;
     std::string_view summary;
     std::string_view description;
-    std::vector<Option> options;  // group by group
+    std::vector<Option> options;  // They come group by group.
     std::vector<Example> examples;
     ExitCode (*action)(const Arguments&);
 };

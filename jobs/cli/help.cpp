@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t line_width = 100;
 constexpr std::size_t help_column = 34;
 
-// For text that starts in column `indent`, and stays there on later lines.
+// The text starts in column `indent`, and stays there on later lines.
 std::string wrapped(std::string_view text, std::size_t indent) {
     std::string lines;
     while (indent + text.size() > line_width) {
@@ -27,7 +27,7 @@ std::string wrapped(std::string_view text, std::size_t indent) {
 
 std::string synopsis_of(const Option& option) {
     std::string text = option.short_flag == 0 ? option.flag : fmt::format("-{}, {}", option.short_flag, option.flag);
-    if (option.flag.size() == 3) text.resize(2);  // --k works too, but nobody writes it
+    if (option.flag.size() == 3) text.resize(2);  // --k works too, but nobody writes it.
     if (option.takes == Option::Takes::nothing) return text;
     return fmt::format("{} {}{}", text, option.value_name, option.takes == Option::Takes::paths ? "..." : "");
 }

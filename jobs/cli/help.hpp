@@ -22,7 +22,7 @@ inline constexpr std::array<std::pair<ExitCode, std::string_view>, 5> exit_code_
     {ExitCode::stopped, "Stopped by a signal or --time-limit; the same command continues"},
 }};
 
-// "-o, --output FILE"
+// Gives a text such as "-o, --output FILE".
 std::string synopsis_of(const Option& option);
 
 std::string version_text();

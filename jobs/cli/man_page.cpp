@@ -8,7 +8,7 @@
 namespace lcsk::jobs {
 namespace {
 
-// One line of text. Its hyphens stay ASCII, so that options can be searched for and copied.
+// Escapes one line of text. Its hyphens stay ASCII, so that options can be searched for and copied.
 std::string roff(std::string_view text) {
     std::string line = "\\&";
     for (const char character : text) {

@@ -18,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The job that the shard is a part of, as this run of `merge` writes it.
+// Gives the job that the shard is a part of, as this run of `merge` writes it.
 JobLayout whole_job(JobLayout layout, const std::string& command_line) {
     io::ResultsHeader& header = layout.header();
     const io::ResultsHeader now = header_of(Job(), command_line);

@@ -12,7 +12,7 @@ namespace lcsk::jobs {
 struct MergeOptions {
     std::filesystem::path output;
     std::vector<std::filesystem::path> shards;
-    bool prune = false;  // these two guard what the output holds already, as in a run
+    bool prune = false;  // These two guard what the output holds already, as in a run.
     bool overwrite = false;
     bool quiet = false;
 };

@@ -36,7 +36,8 @@ ExitCode status_command(const std::filesystem::path& results, bool json) {
     StoredWork stored = open_for_looking(paths, console);
     std::error_code absent;
     const bool has_begun = stored.journal || holder || std::filesystem::exists(paths.lock, absent);
-    if (!stored.file && !has_begun) stored.file = std::make_unique<StoredFile>(results);  // it says what is wrong
+    // Opening it throws the reason.
+    if (!stored.file && !has_begun) stored.file = std::make_unique<StoredFile>(results);
     if (stored.file) stored.file->check();
 
     // A run that is still reading its inputs has not described its job yet.

@@ -24,7 +24,7 @@ std::uint64_t kept_sequence_bytes() {
 struct CheckCounts {
     std::int64_t pairs = 0;
     std::int64_t chains_matched = 0;
-    std::int64_t chains_unmatched = 0;  // for want of their sequences
+    std::int64_t chains_unmatched = 0;  // Their sequences were not at hand.
 };
 
 std::string as_lines(std::vector<std::string> lines) {

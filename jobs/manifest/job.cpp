@@ -18,10 +18,10 @@ namespace {
 
 constexpr std::uint64_t most_threads = 4096;
 constexpr std::uint64_t least_memory_bytes = 1 << 20;
-// Ten years, which every clock type can hold.
+// This is ten years, which every clock type can hold.
 constexpr double longest_time_limit_seconds = 3650.0 * 86400;
 
-// "a, b or c".
+// Gives a text such as "a, b or c".
 std::string any_of(const std::vector<std::string>& words) {
     std::string text;
     for (std::size_t index = 0; index < words.size(); ++index) {
@@ -51,7 +51,7 @@ public:
         return std::move(setting->words);
     }
 
-    // Nothing where the key is absent or its value is refused.
+    // Gives nothing where the key is absent or its value is refused.
     template <class Parse>
     auto value(std::string_view key, std::string_view allowed, Parse parse) -> decltype(parse("")) {
         const Setting* setting = find(key);
@@ -70,7 +70,7 @@ public:
         });
     }
 
-    // The place of the key's word among its choices; the first is the default.
+    // Gives the position of the key's word among its choices. The first is the default.
     std::size_t choice(std::string_view key) {
         const Setting* setting = find(key);
         if (setting == nullptr) return 0;
@@ -211,7 +211,7 @@ Job read_job(const std::optional<std::filesystem::path>& manifest, const FlagVal
     read_conduct(checker, job);
     read_output(checker, job);
     checker.throw_errors();
-    // Only now, since a refused value would stand in here as its default.
+    // This comes only now, since a refused value would stand in here as its default.
     check_combination(checker, job);
     checker.throw_errors();
     return job;

@@ -20,11 +20,11 @@ constexpr std::string_view name_of(Unit unit) {
     return unit == Unit::file ? "file" : "record";
 }
 
-// A path, glob or name as the user wrote it.
+// A mention is a path, glob or name as the user wrote it.
 struct Mention {
     std::string text;
-    std::filesystem::path folder;  // what a relative path starts from; empty for the working folder
-    std::string place;             // for messages: "job.toml:3" or "--sequences"
+    std::filesystem::path folder;  // A relative path starts from here. Empty stands for the working folder.
+    std::string place;             // Messages quote it, as in "job.toml:3" or "--sequences".
 
     std::filesystem::path path() const;
 };
@@ -35,29 +35,29 @@ struct MentionedPair {
 };
 
 struct Shard {
-    std::uint32_t index = 1;  // from 1
+    std::uint32_t index = 1;  // It counts from 1.
     std::uint32_t count = 1;
 };
 
 struct Job : engine::RowOptions {
-    std::filesystem::path manifest;  // empty where flags alone describe the job
+    std::filesystem::path manifest;  // It is empty where flags alone describe the job.
 
     std::vector<Mention> sequences;
     std::vector<Mention> references;
     std::vector<Mention> sequences_from;
     std::vector<Mention> references_from;
-    std::optional<Mention> pair_table;  // `pairs` as a file
-    std::vector<MentionedPair> pairs;   // `pairs` as an inline list
-    bool literal = false;               // `sequences` and `references` hold the symbols themselves
+    std::optional<Mention> pair_table;  // It is set where `pairs` names a file.
+    std::vector<MentionedPair> pairs;   // It is set where `pairs` is an inline list.
+    bool literal = false;               // `sequences` and `references` hold the symbols themselves.
 
-    std::filesystem::path output;  // already named after the shard where it should be; empty if none was given
+    std::filesystem::path output;  // It is already named after the shard where it should be. It may be empty.
 
-    Options options;  // k is filled in, and the strand is `forward` unless the alphabet is dna
+    Options options;  // k is filled in, and the strand is `forward` unless the alphabet is dna.
     Unit unit = Unit::file;
 
     std::optional<unsigned> threads;
     std::optional<std::uint64_t> memory_bytes;
-    std::string simd = "auto";  // one that engine::select_simd takes
+    std::string simd = "auto";  // It is a name that engine::select_simd takes.
     std::optional<double> time_limit_seconds;
     std::optional<Shard> shard;
 
@@ -67,19 +67,19 @@ struct Job : engine::RowOptions {
     bool quiet = false;
 };
 
-// The words given for each key on the command line, under the key's name. A switch has "true" or "false".
+// It holds the words given for each key on the command line, under the key's name. A switch has "true" or "false".
 using FlagValues = std::map<std::string, std::vector<std::string>, std::less<>>;
 
 enum class OutputIs { required, optional };
 
-// Defaults, then the manifest, then the flags. Throws io::InputError, which names every bad key and value.
+// The manifest overrides defaults, and flags override both. Throws io::InputError, which names every bad key and value.
 Job make_job(const std::optional<std::filesystem::path>& manifest, const FlagValues& flags,
              OutputIs output = OutputIs::required);
 
 // Makes a job whose sequences the caller holds in memory, so that it needs neither inputs nor an output.
 Job make_job_without_inputs(const FlagValues& flags);
 
-// The job of `lcsk pair`: `a` as the sequences and `b` as the references, with no output.
+// Makes the job of `lcsk pair`, which has `a` as the sequences, `b` as the references, and no output.
 Job make_pair_job(const std::string& a, const std::string& b, bool literal, const FlagValues& flags);
 
 }  // namespace lcsk::jobs

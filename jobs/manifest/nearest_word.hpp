@@ -9,10 +9,10 @@
 
 namespace lcsk::jobs {
 
-// The insertions, deletions, changes and swaps of neighbours that turn one into the other, ignoring case.
+// Counts the insertions, deletions, changes and swaps of neighbours that turn one into the other, ignoring case.
 std::size_t typing_distance(std::string_view a, std::string_view b);
 
-// The candidate that `word` is most likely a slip for; none where all are far from it.
+// Gives the candidate that `word` is most likely a slip for, or none where all are far from it.
 std::optional<std::string> nearest_word(std::string_view word, const std::vector<std::string>& candidates);
 
 }  // namespace lcsk::jobs

@@ -19,7 +19,7 @@ std::optional<double> take_number(std::string_view& word) {
     return number;
 }
 
-// Slurm's [D-]H:MM:SS. Two fields could be hours and minutes, or minutes and seconds, and are refused.
+// Reads Slurm's [D-]H:MM:SS. Two fields could be hours and minutes, or minutes and seconds, and are refused.
 std::optional<double> parse_clock(std::string_view word) {
     struct Field {
         char end;

@@ -9,15 +9,16 @@
 
 namespace lcsk::jobs {
 
-// Decimal digits alone. Anything past the largest signed 64-bit number, which results can store, is read as that.
+// It takes decimal digits alone. Anything past the largest signed 64-bit number, which results can store, is read as
+// that.
 std::optional<std::uint64_t> parse_count(std::string_view word);
-// Finite, and not negative.
+// The number must be finite, and not negative.
 std::optional<double> parse_number(std::string_view word);
-// "512M", "1.5G", "2 GiB"; every unit is a power of 1024, as in Slurm.
+// It takes "512M", "1.5G" or "2 GiB". Every unit is a power of 1024, as in Slurm.
 std::optional<std::uint64_t> parse_bytes(std::string_view word);
-// "90s", "45m", "1h30m", "2d", "11:00:00", "1-12:00:00", or a number of seconds.
+// It takes "90s", "45m", "1h30m", "2d", "11:00:00", "1-12:00:00", or a number of seconds.
 std::optional<double> parse_seconds(std::string_view word);
-// "2/8".
+// It takes a word such as "2/8".
 std::optional<Shard> parse_shard(std::string_view word);
 std::optional<bool> parse_switch(std::string_view word);
 

@@ -1,4 +1,4 @@
-// The engine's estimates of time and memory, for many pairs of contents at once.
+// The measure's estimates of time and memory, for many pairs at once.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +10,7 @@
 
 namespace lcsk::jobs {
 
-// Reading a sequence and preparing it.
+// Loading is reading a sequence and preparing it.
 inline double loading_seconds(const engine::Comparer& comparer, std::uint64_t length) {
     return 5e-6 + 1e-9 * static_cast<double>(length) + comparer.prepare_cost(length);
 }
@@ -27,7 +27,7 @@ public:
     double prepare_seconds(SequenceId x) const { return loading_seconds(*comparer_, length(x)); }
     double compare_seconds(const PairSpan& span) const;
 
-    // For each content, how many of these pairs it is in.
+    // Counts, for each id, how many of these pairs it is in.
     std::vector<std::uint32_t> uses(std::span<const PairSpan> spans) const;
 
 private:

@@ -28,7 +28,7 @@ std::uint64_t side_of(const JobLayout& layout, SequenceId x) {
     return layout.pair_map().is_query(x) == (pairs.queries.size() <= pairs.references.size()) ? 0 : 2;
 }
 
-// Breadth first through the listed pairs, which keeps the two of a pair close.
+// Goes breadth first through the listed pairs, which keeps the two of a pair close.
 std::vector<SequenceId> by_connections(const JobLayout& layout) {
     std::vector<std::pair<SequenceId, SequenceId>> links;
     for (const PairSpan& span : layout.pair_map().all_pairs().spans()) {

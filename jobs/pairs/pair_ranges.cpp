@@ -3,7 +3,7 @@
 namespace lcsk::jobs {
 namespace {
 
-// Maps ranges of contents a stretch of consecutive numbers at a time.
+// Maps ranges of ids, a stretch of consecutive ones at a time.
 class Renumbering {
 public:
     explicit Renumbering(std::span<const SequenceId> numbers) : numbers_(numbers), stretch_ends_(numbers.size()) {
@@ -44,7 +44,7 @@ void coalesce(std::vector<IdRange>& intervals) {
 
 std::vector<io::Rectangle> rectangles_of(std::span<const PairSpan> spans) {
     std::vector<io::Rectangle> rectangles;
-    std::vector<std::size_t> above;  // the rectangles that reach the previous row, from left to right
+    std::vector<std::size_t> above;  // These rectangles reach the previous row, from left to right.
     std::vector<std::size_t> here;
     std::size_t next_above = 0;
     SequenceId row = no_id;

@@ -1,7 +1,7 @@
 // Sets of pairs that take room by the sequence and not by the pair.
 //
-// A content is a distinct digest, numbered by a JobLayout. Values do not depend on which of two comes first, so a pair
-// of contents is always written x <= y, and stands for every pair of sequences that have them.
+// Each distinct sequence has an id (sequence_ids.hpp). Values do not depend on which of two comes first, so a pair
+// of ids is always written x <= y. As in a matrix, x is its row.
 #pragma once
 
 #include <algorithm>
@@ -23,7 +23,7 @@ struct IdRange {
     bool operator==(const IdRange&) const = default;
 };
 
-// The pairs (row, begin) up to (row, end - 1), where row <= begin.
+// It holds the pairs (row, begin) up to (row, end - 1), where row <= begin.
 struct PairSpan {
     SequenceId row = 0;
     SequenceId begin = 0;
@@ -32,14 +32,14 @@ struct PairSpan {
     std::uint32_t size() const { return end - begin; }
 };
 
-// The first interval that holds `content` or lies after it.
+// Finds the first range that holds `id` or lies after it.
 template <class Intervals>
 auto first_past(Intervals& intervals, SequenceId id) {
     return std::partition_point(intervals.begin(), intervals.end(),
                                 [&](const IdRange& interval) { return interval.end <= id; });
 }
 
-// Sorts the intervals, and joins those that overlap or touch.
+// Sorts the ranges, and joins those that overlap or touch.
 void coalesce(std::vector<IdRange>& intervals);
 
 // `spans` ascend and do not overlap. A triangle or a rectangle of pairs comes out as one.
@@ -58,17 +58,17 @@ public:
     void add(const PairSpan& span);
     void add(const io::Rectangle& rectangle);
     void add(const PairRanges& other);
-    // In either order.
+    // The two may come in either order.
     void add_pair(SequenceId a, SequenceId b);
-    // Every pair of two different contents, one from each list. Both are coalesced.
+    // Adds every pair of two different ids, one from each list. Both lists are coalesced.
     void add_product(std::span<const IdRange> left, std::span<const IdRange> right);
 
     bool empty() const { return rows_.empty(); }
-    // In either order.
+    // The two may come in either order.
     bool contains(SequenceId a, SequenceId b) const;
-    // One more than the last row that has a pair.
+    // It is one more than the last row that has a pair.
     SequenceId row_count() const { return static_cast<SequenceId>(rows_.size()); }
-    // The partners y >= x, coalesced.
+    // Gives the partners y >= x, coalesced.
     std::span<const IdRange> row(SequenceId x) const {
         return x < rows_.size() ? rows_[x] : std::span<const IdRange>();
     }
@@ -78,7 +78,7 @@ public:
 
     PairRanges without(const PairRanges& other) const;
     PairRanges within(const PairRanges& other) const { return without(without(other)); }
-    // SequenceId x becomes numbers[x], and its pairs go if that is no_id.
+    // The id x becomes numbers[x], and its pairs go if that is no_id.
     PairRanges renumbered(std::span<const SequenceId> numbers) const;
 
     bool operator==(const PairRanges&) const = default;

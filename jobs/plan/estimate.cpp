@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::size_t most_dry_batches = 20'000;
 
-// Typical figures for a row without its chain.
+// These figures are typical of a row without its chain.
 constexpr double file_bytes_for_row = 11;
 constexpr double journal_bytes_for_row = 26;
 constexpr double sorted_bytes_for_row = 34;
@@ -20,7 +20,7 @@ constexpr double empty_file_bytes = 60e3;
 constexpr double file_bytes_for_sequence = 40;
 constexpr double file_bytes_for_record = 8;
 
-// A run without the computing. Seconds are the engine's estimates.
+// A dry run takes the steps of a run without computing. Its seconds are the measure's estimates.
 struct DryRun {
     double preparing_seconds = 0;
     double joining_seconds = 0;

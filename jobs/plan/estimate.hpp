@@ -8,11 +8,11 @@
 namespace lcsk::jobs {
 
 struct Estimate {
-    double core_seconds = 0;  // of all the threads together
-    double seconds = 0;       // on the clock
+    double core_seconds = 0;  // It counts all the threads together.
+    double seconds = 0;       // It is the time on the clock.
     std::uint64_t memory_bytes = 0;
     std::uint64_t results_bytes = 0;
-    std::uint64_t disk_bytes = 0;  // at the peak, with the journal and the scratch file
+    std::uint64_t disk_bytes = 0;  // It is the peak, with the journal and the scratch file.
 };
 
 // `run` has been prepared. `reading_core_seconds` is what the catalog took, as it will again.

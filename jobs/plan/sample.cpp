@@ -13,7 +13,7 @@ constexpr double enough_seconds = 0.6;
 constexpr double longest_pair_seconds = 0.5;
 constexpr std::chrono::seconds time_limit{15};
 
-// At most `count` of them, evenly spread.
+// Picks at most `count` of them, evenly spread.
 std::vector<SequenceId> spread(const std::vector<SequenceId>& all, std::size_t count) {
     if (all.size() <= count) return all;
     std::vector<SequenceId> some(count);
@@ -21,7 +21,7 @@ std::vector<SequenceId> spread(const std::vector<SequenceId>& all, std::size_t c
     return some;
 }
 
-// The pairs of `side` of the batch's rows with `side` of their partners.
+// Picks the pairs of `side` of the batch's rows with `side` of their partners.
 std::vector<PairSpan> part_of(const std::vector<PairSpan>& batch, std::size_t side) {
     std::vector<SequenceId> rows;
     for (const PairSpan& span : batch) {
@@ -133,7 +133,7 @@ Rates measure_sample(const PipelineParts& parts, const std::vector<PairSpan>& ba
             }
         });
     } catch (const engine::Stopped&) {
-        return rates;  // of the last part that ended
+        return rates;  // They are those of the last part that ended.
     }
     return rates;
 }

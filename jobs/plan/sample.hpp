@@ -10,14 +10,14 @@ namespace lcsk::jobs {
 
 // Times are on one thread. Where nothing could be measured, the engine's estimates stand as they are.
 struct Rates {
-    // Seconds taken for each second that the engine estimates.
-    double preparing = 1;  // against loading_seconds of the sequences loaded
-    double joining = 0;    // against loading_seconds of each tile's sequences
-    double comparing = 1;  // against pair_cost
+    // These three are the seconds taken for each second that the measure estimates.
+    double preparing = 1;  // The estimate is loading_seconds of the sequences loaded.
+    double joining = 0;    // The estimate is loading_seconds of each tile's sequences.
+    double comparing = 1;  // The estimate is pair_cost.
 
-    double rows_for_pair = 1;           // that reach the thresholds
-    double chain_bytes_for_second = 0;  // in the journal, against pair_cost
-    double scratch_for_byte = 1;        // what a tile takes, against its prepared sequences
+    double rows_for_pair = 1;           // This share of the pairs reaches the thresholds.
+    double chain_bytes_for_second = 0;  // The journal gets so many for each second of pair_cost.
+    double scratch_for_byte = 1;        // A tile takes so many bytes for each byte of its prepared sequences.
 };
 
 // Computes ever more of the batch's pairs, until that takes about a second or it has done them all.

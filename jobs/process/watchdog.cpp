@@ -32,7 +32,7 @@ extern "C" void on_signal(int number) {
     ::sem_post(&wake_up);
 }
 
-// Or less, if woken.
+// A signal ends the sleep early.
 void sleep_for(double seconds) {
     constexpr std::int64_t giga = 1'000'000'000;
     timespec end{};

@@ -13,10 +13,10 @@
 
 namespace lcsk::jobs {
 
-// One at a time, since signals belong to the whole process.
+// There may be only one at a time, since signals belong to the whole process.
 class Watchdog {
 public:
-    // What the line that announces a stop says.
+    // It says whether a stop is announced, and whether with the advice to run the command again.
     enum class StopMessage { resumable, plain, silent };
 
     Watchdog(std::optional<double> time_limit_seconds, StopMessage message);

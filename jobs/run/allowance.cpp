@@ -18,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The leading number; none for "max", "-1" and 0, which all mean no limit.
+// Gives the leading number, or none for "max", "-1" and 0, which all mean no limit.
 std::optional<std::uint64_t> parse_limit(std::string_view text) {
     text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
     std::uint64_t value = 0;
@@ -26,7 +26,7 @@ std::optional<std::uint64_t> parse_limit(std::string_view text) {
     return value > 0 ? std::optional(value) : std::nullopt;
 }
 
-// What follows `label` on the first line that starts with it.
+// Gives what follows `label` on the first line that starts with it.
 std::string read_field(const fs::path& path, std::string_view label = "") {
     std::ifstream file(path);
     for (std::string line; std::getline(file, line);) {
@@ -48,7 +48,7 @@ void lower(std::uint64_t& value, std::optional<std::uint64_t> limit) {
     value = std::min(value, limit.value_or(value));
 }
 
-// The process's cgroup and all above it, under version 2 and under version 1's `controller`: any may set the limit.
+// Lists the process's cgroup and all above it, in version 2 and under version 1's `controller`. Any may set the limit.
 std::vector<fs::path> cgroup_folders(const fs::path& root, const std::string& controller) {
     std::vector<fs::path> folders;
     std::ifstream file(root / "proc/self/cgroup");
@@ -91,7 +91,7 @@ unsigned allowed_threads(const fs::path& root, const Neighbours& neighbours) {
     return std::max(static_cast<unsigned>(threads), 1U);
 }
 
-// What other processes hold in a cgroup. Cached files are charged to it too, but give way to whoever needs the room.
+// Gives what other processes hold in a cgroup. Cached files are charged to it too, but give way when room is needed.
 std::uint64_t used_by_others(const fs::path& root, const fs::path& cgroup) {
     const auto number = [](const fs::path& path, const std::string& label = "") {
         return parse_limit(read_field(path, label)).value_or(0);

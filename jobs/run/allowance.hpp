@@ -10,25 +10,25 @@ namespace lcsk::jobs {
 struct Allowance {
     unsigned threads = 1;
     std::uint64_t memory_bytes = 0;
-    std::string_view memory_limit = "`memory`";  // what a user must raise to have more
+    std::string_view memory_limit = "`memory`";  // A user must raise this to have more.
 };
 
-// The processes of one job that share a machine, this one included.
+// It counts the processes of one job that share a machine, this one included.
 struct Neighbours {
     unsigned on_node = 1;
     unsigned on_same_cores = 1;
 };
 
-// This process's part. `root` is where /proc and /sys are looked for.
+// Gives this process's part. `root` is where /proc and /sys are looked for.
 Allowance find_allowance(const Neighbours& neighbours = {}, const std::filesystem::path& root = "/");
 
-// The cores that its affinity lets it run on.
+// Counts the cores that its affinity lets it run on.
 unsigned bound_cores();
-// The cores that the job has on this node, whatever the affinity of this process.
+// Counts the cores that the job has on this node, whatever the affinity of this process.
 unsigned unbound_cores();
 
 std::uint64_t resident_bytes();
-// All of its address space, and the private writable part.
+// These give all of its address space, and the private writable part.
 std::uint64_t mapped_bytes();
 std::uint64_t mapped_data_bytes();
 std::uint64_t peak_resident_bytes();

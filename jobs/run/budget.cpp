@@ -22,17 +22,17 @@ std::uint64_t minus(std::uint64_t value, std::uint64_t taken) {
     return value - std::min(value, taken);
 }
 
-// Stacks, read buffers, outcomes on their way to the journal, and what the heap keeps of freed memory.
+// This covers stacks, read buffers, outcomes on their way to the journal, and what the heap keeps of freed memory.
 std::uint64_t overhead_bytes(std::uint64_t memory_bytes, unsigned threads) {
     return (8 + 2 * std::uint64_t{threads}) * mebibyte + memory_bytes / 16;
 }
 
-// The `memory` to ask for in order to have this much besides the overhead, with a little to spare.
+// Gives the `memory` to ask for in order to have this much besides the overhead, with a little to spare.
 std::string memory_to_ask(std::uint64_t bytes, unsigned threads) {
     return size_text((bytes + overhead_bytes(0, threads)) / 8 * 9 + 2 * mebibyte);
 }
 
-// The two longest contents of a range, or the only one twice.
+// Gives the two longest sequences of a range, or the only one twice.
 std::array<SequenceId, 2> two_longest(SequenceId begin, SequenceId end, const Costs& costs) {
     std::array<SequenceId, 2> longest{begin, begin};
     for (SequenceId x = begin + 1; x < end; ++x) {
@@ -59,7 +59,7 @@ std::string advise_algorithm(Options options, std::uint64_t length_a, std::uint6
         if (bytes_for_pair(*engine::make_comparer(options, std::max(length_a, length_b)), length_a, length_b) <= room) {
             return fmt::format(", or use --algorithm {}, which fits", name);
         }
-        if (asked == Algorithm::automatic) break;  // the slow ones are no advice to whoever asked for none
+        if (asked == Algorithm::automatic) break;  // The slow ones are no advice to whoever asked for none.
     }
     return "";
 }

@@ -11,29 +11,29 @@
 
 namespace lcsk::jobs {
 
-// What the pairs still to do ask of memory. Plain numbers, so that MPI can send it.
+// It says what the pairs still to do ask of memory, in plain numbers so that MPI can send it.
 struct MemoryDemand {
     std::uint64_t sequences = 0;
-    std::uint64_t prepared_bytes = 0;  // of them all
-    // The most that any one pair needs: for its two sequences, and for comparing them.
+    std::uint64_t prepared_bytes = 0;  // It is the sum over all the sequences.
+    // No pair needs more than these, for its two sequences and for comparing them.
     std::uint64_t pair_sequences_bytes = 0;
     std::uint64_t pair_scratch_bytes = 0;
-    std::uint32_t largest_a = 0;  // the rows of the pair that needs most
+    std::uint32_t largest_a = 0;  // These two are the rows of the pair that needs most.
     std::uint32_t largest_b = 0;
 };
 
 MemoryDemand demand_of(const JobLayout& layout, const PairRanges& to_do, const engine::Comparer& comparer);
 
 struct Budget {
-    unsigned batches_in_flight = 1;   // batches in flight
-    std::uint64_t cache_bytes = 0;    // prepared sequences, those in use included
-    BatchLimits limits;               // of those, for one batch and for one band
-    std::uint64_t scratch_bytes = 0;  // for each batch's tile
-    std::uint64_t store_bytes = 0;    // sequences read but not yet prepared
-    std::uint64_t fixed_bytes = 0;    // the program, the catalog and the threads
+    unsigned batches_in_flight = 1;
+    std::uint64_t cache_bytes = 0;    // It holds the prepared sequences, those in use included.
+    BatchLimits limits;               // They are the parts of the cache that one batch and one band may take.
+    std::uint64_t scratch_bytes = 0;  // Each batch's tile has this much.
+    std::uint64_t store_bytes = 0;    // It holds sequences that are read but not yet prepared.
+    std::uint64_t fixed_bytes = 0;    // The program, the catalog and the threads take this much.
 };
 
-// Of `room` bytes, in which the largest pair fits. The store keeps `kept_bytes` now, and may go on to keep store_bytes.
+// The largest pair must fit in `room`. The collection keeps `kept_bytes` now, and may go on to keep store_bytes.
 Budget divide_memory(const MemoryDemand& demand, unsigned threads, std::uint64_t room, std::uint64_t kept_bytes);
 
 // It goes by what is resident now, so all else must be in place; and it makes the collection let go of what does not
@@ -44,7 +44,7 @@ Budget make_budget(const MemoryDemand& demand, const Allowance& allowance, const
 // Makes room for describing the collection's sequences and records, or throws io::InputError.
 void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, const Allowance& allowance);
 
-// For sorting rows, beside what is resident now and a results writer.
+// Gives the room for sorting rows, beside what is resident now and a results writer.
 std::uint64_t sorting_bytes(const Allowance& allowance);
 
 }  // namespace lcsk::jobs

@@ -12,7 +12,7 @@
 
 namespace lcsk::jobs {
 
-// Decides what to keep, and holds it as `Item`. For one thread at a time; items may be released by any.
+// Decides what to keep, and holds it as `Item`. One thread at a time may call it, but any may release an item.
 template <class Item>
 class Cache {
 public:
@@ -21,7 +21,7 @@ public:
     Cache(std::uint64_t capacity_bytes, std::function<std::uint64_t(SequenceId)> bytes_of)
         : capacity_bytes_(capacity_bytes), bytes_of_(std::move(bytes_of)) {}
 
-    // The items that it has of `contents`, and null for those that it lacks, for which it has made room.
+    // Gives the items that it has of `ids`, and null for those that it lacks, for which it has made room.
     std::vector<Pointer> borrow(std::span<const SequenceId> ids, IdRange band) {
         std::erase_if(retired_, [this](SequenceId x) { return !items_.contains(x) || evict_if_idle(items_.find(x)); });
         std::vector<Pointer> found;

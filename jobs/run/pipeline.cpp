@@ -74,7 +74,7 @@ public:
         guarded([this] { recorder_.flush(); });
     }
 
-    // Isolated, so that a thread that waits within one batch does not wander off into another's long stage.
+    // A stage is isolated, so that a thread that waits within one batch does not start another batch's long stage.
     auto as_node(void (Stages::*stage)(BatchInFlight&)) {
         return [this, stage](const Message& work) {
             if (stop_.requested()) return work;

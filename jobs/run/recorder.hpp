@@ -23,22 +23,22 @@ public:
     virtual ~RowSink() = default;
 
     virtual void record(const io::Entry& entry) = 0;
-    // For the first such pair that a recorder sees.
+    // A pipeline calls it for the first pair that looks rearranged.
     virtual void note_rearranged(SequenceId x, SequenceId y) = 0;
 };
 
 class Recorder {
 public:
-    // The slots of one batch.
+    // It holds the slots of one batch.
     class RowBuffer;
 
     // `header` gives the measure and the thresholds.
     Recorder(io::ResultsHeader header, RowSink& sink) : header_(std::move(header)), sink_(sink) {}
 
     std::shared_ptr<RowBuffer> open(std::vector<PairSpan> spans);
-    // `index` counts pairs along the sheet's spans. It may be called from several threads at once.
+    // `index` counts pairs along the buffer's spans. It may be called from several threads at once.
     void put(RowBuffer& buffer, std::size_t index, const engine::Outcome& outcome);
-    // Flushes the sheet, and forgets it.
+    // Flushes the buffer, and forgets it.
     void close(const std::shared_ptr<RowBuffer>& buffer);
     // Flushes all that are open.
     void flush();

@@ -7,7 +7,7 @@ namespace {
 
 // Workers end together only if each has a few batches to take.
 constexpr double least_batches_a_worker = 3;
-// A turn, some columns down a whole band, is not shared, so a band is tall only where there are many turns to take.
+// One worker takes some columns down a whole band, which is a turn. So a band is tall only where there are many turns.
 constexpr double least_turns_a_worker = 30;
 
 }  // namespace
@@ -96,7 +96,7 @@ std::vector<Scheduler::Group> Scheduler::make_groups(bool one_tile) const {
     return groups;
 }
 
-// A band that nobody has, while there is one; then the one with most left for each of its workers.
+// Picks a band that nobody has, while there is one, and then the one with most left for each of its workers.
 Scheduler::RowBand* Scheduler::choose_band() {
     if (opened_ < bands_.size()) {
         RowBand& band = bands_[opened_++];
@@ -114,7 +114,8 @@ Scheduler::RowBand* Scheduler::choose_band() {
     return most_left == open_.end() ? nullptr : *most_left;
 }
 
-// As many as fit beside any of the band's groups, and at least one. Beside a lone group, its own rows take no room.
+// Takes as many as fit beside any of the band's groups, and at least one. Beside a lone group, its own rows take no
+// room.
 IdRange Scheduler::take_columns(RowBand& band) {
     std::uint64_t sequences = 0;
     std::uint64_t bytes = 0;

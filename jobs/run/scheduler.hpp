@@ -21,22 +21,22 @@ namespace lcsk::jobs {
 inline constexpr std::uint32_t full_tile_side = 64;
 
 struct Batch {
-    std::vector<PairSpan> spans;      // ascending
-    IdRange band;                     // the worker's next batches are likely to need these
-    std::vector<SequenceId> retired;  // no later batch needs these
-    double seconds = 0;               // of comparing, by Costs
+    std::vector<PairSpan> spans;      // They ascend.
+    IdRange band;                     // The worker's next batches are likely to need these.
+    std::vector<SequenceId> retired;  // No later batch needs these.
+    double seconds = 0;               // Costs estimates this for comparing its pairs.
 };
 
-// Those in the spans, ascending.
+// Lists the ids in the spans, in ascending order.
 std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans);
 
-// The spans' pairs, in order, as places in ids_of(spans).
+// Lists the spans' pairs in order, as positions in ids_of(spans).
 std::vector<engine::TilePair> tile_pairs(const std::vector<PairSpan>& spans, const std::vector<SequenceId>& ids);
 
-// In bytes of prepared sequences.
+// Both count bytes of prepared sequences.
 struct BatchLimits {
-    std::uint64_t batch_bytes = 0;  // only a single pair takes more
-    std::uint64_t band_bytes = 0;   // only a single group takes more
+    std::uint64_t batch_bytes = 0;  // Only a batch of a single pair takes more.
+    std::uint64_t band_bytes = 0;   // Only a band of a single group takes more.
 };
 
 class Scheduler {
@@ -44,7 +44,7 @@ public:
     // `to_do` must outlive it.
     Scheduler(const PairRanges& to_do, Costs costs, BatchLimits limits, unsigned workers);
 
-    // None once there is nothing more for this worker.
+    // Gives nothing once there is no more for this worker.
     std::optional<Batch> next(unsigned worker);
 
 private:
@@ -55,8 +55,8 @@ private:
     struct RowBand {
         std::vector<Group> groups;
         std::uint64_t bytes = 0;
-        double seconds = 0;            // not yet handed out
-        std::vector<IdRange> columns;  // while it is open: those that no worker has taken, last first
+        double seconds = 0;            // This much work is not yet handed out.
+        std::vector<IdRange> columns;  // While the band is open, no worker has taken these. The last comes first.
         unsigned workers = 0;
     };
     struct WorkerCursor {
@@ -75,10 +75,10 @@ private:
     BatchLimits limits_;
     std::uint32_t side_ = 1;
     std::vector<std::uint32_t> uses_left_;
-    std::vector<RowBand> bands_;  // costliest first
+    std::vector<RowBand> bands_;  // The costliest comes first.
     std::size_t opened_ = 0;
     std::vector<RowBand*> open_;
-    std::vector<WorkerCursor> cursors_;  // by worker
+    std::vector<WorkerCursor> cursors_;  // Each worker has one.
 };
 
 }  // namespace lcsk::jobs

@@ -1,4 +1,4 @@
-// Turns rows of contents, from anywhere and in any order, into the rows of a job in its order, in bounded memory.
+// Turns rows of ids, from anywhere and in any order, into the rows of a job in its order, in bounded memory.
 // Finishing a run, growing, merging, exporting an unfinished job and `pair` all end here.
 #pragma once
 
@@ -28,7 +28,7 @@ public:
 
     // Takes the rows that the job wants and that have all it asks for. Of two for one pair, the first stays.
     void add(StoredPart& part);
-    // A row whose `a` and `b` are the job's own contents.
+    // The row reaches the thresholds, and its `a` and `b` are the job's own ids.
     void add(const io::PackedRow& row);
 
     // Returns how many rows it gave.
@@ -48,7 +48,7 @@ private:
     std::string bytes_;
 };
 
-// A filled assembly as exports and reports read it. What it is given must outlive it.
+// Gives a filled assembly to exports and reports. What it is given must outlive it.
 class AssembledResults : public io::ResultsSource {
 public:
     using Records = std::function<std::vector<io::RecordRow>()>;

@@ -36,10 +36,10 @@ void remove_matches(Rows& stored, Rows& current, KeyOf key_of) {
     std::erase(current, nullptr);
 }
 
-// What became of the stored sequences. One that can no longer be read counts as removed.
+// It says what became of the stored sequences. One that can no longer be read counts as removed.
 struct SequenceChanges {
     Rows removed;
-    std::vector<bool> edited;  // by the job's contents: whether a sequence that had it has another now
+    std::vector<bool> edited;  // It says, for each of the job's ids, whether a row that had it has other content now.
 
     SequenceChanges(const JobLayout& stored, const JobLayout& job)
         : removed(readable_rows(stored)), edited(job.ids().count()) {
@@ -63,7 +63,7 @@ struct SequenceChanges {
     }
 };
 
-// How many of the job's pairs in `pairs` have one of `contents`, which ascend.
+// Counts the job's pairs in `pairs` that have one of `ids`, which ascend.
 std::uint64_t count_with(const JobLayout& layout, const PairRanges& pairs, const std::vector<SequenceId>& ids) {
     std::uint64_t count = 0;
     for (const PairSpan& span : pairs.spans()) {

@@ -7,13 +7,13 @@
 
 namespace lcsk::jobs {
 
-// "k = 16, and this job has k = 12"; empty where the values of the one hold for the other.
+// Gives a text such as "k = 16, and this job has k = 12". It is empty where the values of the one hold for the other.
 std::string changed_meanings(const io::ResultsHeader& stored, const io::ResultsHeader& job);
 
 // Leaves out `refresh`, which concerns one run and not its results.
 engine::RowOptions lasting_row_options(engine::RowOptions options);
 
-// The same pairs in the same order.
+// The order counts too.
 bool same_pairs(const PairSet& a, const PairSet& b);
 
 // Whether the two would have the same file, records and times aside.

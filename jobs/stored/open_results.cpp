@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::uint64_t sorting_bytes = std::uint64_t{32} << 20;
 
-// A base of its own, so that the stored work is in place before the results that refer to it.
+// This is a base of its own, so that the stored work is in place before the results that refer to it.
 struct HeldWork {
     StoredWork stored;
 };

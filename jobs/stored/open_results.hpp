@@ -9,7 +9,7 @@
 
 namespace lcsk::jobs {
 
-// The file at `path`; or, where a journal lies beside it, the finished part of the job that the journal describes.
+// Opens the file at `path` or, where a journal lies beside it, the finished part of the job that the journal describes.
 // Warns of any damage in the journal, and leaves that part out.
 std::unique_ptr<io::ResultsSource> open_results(const std::filesystem::path& path, Reporter& reporter);
 

@@ -10,7 +10,7 @@
 
 namespace lcsk::jobs {
 
-// Why a shard is not of this job; empty if it is. Paths do not count, since workflow managers copy inputs about.
+// Says why a shard is not of this job, if it is not. Paths do not count, since workflow managers copy inputs about.
 std::string job_difference(const JobLayout& shard, const JobLayout& job);
 
 // Returns them in order. Throws one io::InputError that names every missing, repeated, unfinished and foreign shard.

@@ -22,11 +22,11 @@ public:
     virtual ~StoredPart() = default;
 
     const std::string& name() const { return name_; }
-    // Of the job that wrote it, whose thresholds say which finished pairs have a row.
+    // It is that of the job that wrote it, whose thresholds say which finished pairs have a row.
     const JobLayout& layout() const { return layout_; }
     virtual const PairRanges& finished() const = 0;
     virtual std::vector<io::RecordRow> records() = 0;
-    // A row for each pair of contents that has one, in any order; its `a` and `b` are contents.
+    // Visits the row of each pair of ids that has one, in any order, with `a` and `b` as ids.
     virtual void for_each_row(bool with_chains, const RowVisitor& visit) = 0;
     // Visits the rows that `job` wants and that hold all it asks for, with `a` and `b` as its own ids.
     void for_each_row_for(const JobLayout& job, bool with_chains, const RowVisitor& visit);
@@ -77,10 +77,10 @@ private:
     PairRanges finished_;
 };
 
-// A journal as it was when it was opened, whatever is appended to it or becomes of its name afterwards.
+// It shows a journal as it was when it was opened, whatever is appended to it or becomes of its name afterwards.
 class Journal {
 public:
-    // Null if there is none.
+    // Gives null if there is none.
     static std::unique_ptr<Journal> open(const std::filesystem::path& path);
     explicit Journal(io::RawFile file);
     Journal(const Journal&) = delete;
@@ -88,7 +88,7 @@ public:
 
     const std::string& name() const { return file_.name(); }
     const io::JournalCondition& condition() const { return condition_; }
-    // Oldest first. The last describes the job that is under way.
+    // The oldest comes first. The last describes the job that is under way.
     const std::vector<std::unique_ptr<JournalSection>>& sections() const { return sections_; }
 
     // Throws io::WorkError if the frames are no longer as they were.

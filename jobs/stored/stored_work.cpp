@@ -12,7 +12,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// In the source's numbers.
+// The result is in the part's own ids.
 PairRanges settled_by(StoredPart& part, const io::ResultsHeader& job, std::uint64_t row_limit) {
     const io::ResultsHeader& stored = part.layout().header();
     const engine::MeasureDefinition& measure = job.definition();
@@ -40,7 +40,7 @@ std::unique_ptr<StoredFile> open_checked(const fs::path& path) {
     return file;
 }
 
-// x.h5 for x.shard-I-of-N.h5. It only saves work, so the shard goes on without it if need be.
+// Opens x.h5 for x.shard-I-of-N.h5. It only saves work, so the shard goes on without it if need be.
 std::unique_ptr<StoredFile> open_merged(const OutputPaths& paths, const io::ResultsHeader& job, Reporter& reporter) {
     std::string name = paths.results.filename();
     const std::string infix = shard_infix(job.shard_index, job.shard_count);
@@ -67,7 +67,7 @@ std::unique_ptr<Journal> open_journal(const OutputPaths& paths, Reporter& report
     return journal;
 }
 
-// Whether a job may build on the source. If it may neither do that nor discard it, this throws.
+// Whether a job may build on the part. If it may neither do that nor discard it, this throws.
 bool has_same_meanings(const StoredPart& part, const io::ResultsHeader& job, bool overwrite) {
     const std::string changes = changed_meanings(part.layout().header(), job);
     const std::uint64_t pairs = part.layout().pair_map().count(part.finished());

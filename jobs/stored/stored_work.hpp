@@ -11,7 +11,7 @@
 
 namespace lcsk::jobs {
 
-// The files of one output. Where it is a symbolic link, they lie beside its target.
+// It names the files of one output. Where that is a symbolic link, they lie beside its target.
 struct OutputPaths {
     explicit OutputPaths(const std::filesystem::path& output);
 
@@ -25,34 +25,34 @@ struct OutputPaths {
     bool has_results() const;
 };
 
-// ".shard-I-of-N", which a shard's output has in its name unless it was named outright.
+// Gives ".shard-I-of-N", which a shard's output has in its name unless it was named outright.
 std::string shard_infix(std::int64_t index, std::int64_t count);
 
 struct StoredWork {
-    std::unique_ptr<StoredFile> merged;  // for a shard, the whole job's file: read, but never changed
+    std::unique_ptr<StoredFile> merged;  // For a shard this is the whole job's file, which is read but never changed.
     std::unique_ptr<StoredFile> file;
     std::unique_ptr<Journal> journal;
 
-    // Oldest first.
+    // The oldest comes first.
     std::vector<StoredPart*> parts() const;
-    // The files that the stored sequences were read from.
+    // Lists the files that the stored sequences were read from.
     std::vector<std::string> sequence_paths() const;
 
-    // The pairs of the job's scope that need no computing. A change of thresholds or chains is settled row by row,
-    // which takes memory: past `row_limit` rows, the rest are left to be computed again.
+    // Gives the pairs of the job's scope that need no computing. A change of thresholds or chains is settled row by
+    // row, which takes memory: past `row_limit` rows, the rest are left to be computed again.
     PairRanges settled(const JobLayout& job, std::uint64_t row_limit) const;
 
-    // The journal's last section, or null.
+    // Gives the journal's last section, or null.
     JournalSection* under_way() const;
-    // Of the job under way.
+    // Counts the finished pairs of the job under way.
     std::uint64_t pairs_done() const;
 };
 
-// For a job that may write to `paths`. What has other meanings or is damaged is refused, or with `overwrite` left out.
-// A file that is not a results file, or that cannot be read for now, is always refused.
+// Opens the work for a job that may write to `paths`. What has other meanings or is damaged is refused, or with
+// `overwrite` left out. A file that is not a results file, or that cannot be read for now, is always refused.
 StoredWork open_for_job(const OutputPaths& paths, const io::ResultsHeader& job, bool overwrite, Reporter& reporter);
 
-// For looking at a job from outside: what counts towards the job under way, or else the finished file.
+// Opens what counts towards the job under way, or else the finished file, for looking at it from outside.
 StoredWork open_for_looking(const OutputPaths& paths, Reporter& reporter);
 
 }  // namespace lcsk::jobs

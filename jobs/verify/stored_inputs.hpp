@@ -16,12 +16,12 @@ public:
     // Reads every file once, in parallel, and keeps sequences up to `memory_bytes`. `overview` must outlive it.
     StoredInputs(const io::Overview& overview, std::uint64_t memory_bytes);
 
-    // A line for each file that no longer holds what it did, that cannot be read, and that was a pipe.
+    // Each gives a line for each file that no longer holds what it did, that cannot be read, or that was a pipe.
     std::vector<std::string> changed() const { return lines_about(State::changed); }
     std::vector<std::string> unreadable() const { return lines_about(State::unreadable); }
     std::vector<std::string> pipes() const { return lines_about(State::pipe); }
 
-    // Null where the sequence's file is one of the above, or was not readable for the job either.
+    // Gives null where the sequence's file is one of the above, or was not readable for the job either.
     SequencePtr get(std::int64_t sequence);
 
 private:
@@ -41,9 +41,9 @@ private:
 
     const io::Overview& overview_;
     std::vector<File> files_;
-    std::vector<std::int64_t> file_of_;  // by sequence; -1 for none
-    std::vector<SequencePtr> loaded_;    // by sequence
-    std::deque<std::size_t> borrowed_;   // the files beyond the allowance that are loaded, the last used first
+    std::vector<std::int64_t> file_of_;  // It is indexed by sequence, and holds -1 for one without a file.
+    std::vector<SequencePtr> loaded_;    // It is indexed by sequence.
+    std::deque<std::size_t> borrowed_;   // These files are loaded beyond the allowance. The last used comes first.
 };
 
 }  // namespace lcsk::jobs
