@@ -148,10 +148,15 @@ void parse_embl(TextReader& text, SequenceBuilder& builder) {
     parse_flat_file(text, builder, embl_format);
 }
 
-// The specification lets a line that starts with '>' stand for ##FASTA, which itself is then one more comment.
+// The specification lets a line that starts with '>' stand for ##FASTA.
 std::optional<SequenceEnds> skip_gff_annotation(TextReader& text) {
     SequenceEnds ends;
     for (; text.skip_blanks() && text.peek()[0] != '>'; text.skip_line()) {
+        if (at_keyword(text, "##FASTA")) {
+            if (skip_comments(text) && text.peek()[0] != '>')
+                text.refuse("the sequence after ##FASTA lacks its header");
+            break;
+        }
         if (!at_keyword(text, "##sequence-region")) continue;
         const std::vector<std::string_view> words = peek_words(text);
         if (words.size() == 4) ends.emplace(without_escapes(words[1]), number_in(words[3]));

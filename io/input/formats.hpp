@@ -20,7 +20,7 @@ std::optional<std::string> why_not_known_format(std::string_view head);
 // `head` is the start of text without a header, which is the easiest to misread.
 std::optional<std::string> why_not_bare_sequence(std::string_view head, Alphabet alphabet);
 
-// `head` is the text from the first line that is not blank. GFF is told here, because its comments have a meaning.
+// `head` is the text from a comment above the first record. In GFF, such comments have a meaning.
 bool starts_like_gff(std::string_view head);
 // `head` is the text from the first line that is neither blank nor a comment.
 SequenceFormat format_of(std::string_view head);

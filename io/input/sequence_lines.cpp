@@ -11,10 +11,6 @@ namespace {
 
 constexpr std::size_t max_blank_bytes = byte_order_mark.size();
 
-bool starts_comment(char character) {
-    return character == ';' || character == '#';
-}
-
 [[noreturn]] void refuse_character(TextReader& text) {
     const std::string_view ahead = text.peek(20).substr(0, 20);
     if (ahead[0] == '\0') text.refuse("a zero byte in a sequence; the file is truncated or corrupt");

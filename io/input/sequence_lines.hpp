@@ -9,6 +9,10 @@
 
 namespace lcsk::io {
 
+inline bool starts_comment(char character) {
+    return character == ';' || character == '#';
+}
+
 // Skips blanks, empty lines, and lines that start with ';' or '#'. Returns false at the end.
 bool skip_comments(TextReader& text);
 

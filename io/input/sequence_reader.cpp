@@ -21,8 +21,10 @@ std::string_view head_of(TextReader& text) {
 SequenceFormat recognise(InputFile& file, TextReader& text, Alphabet alphabet) {
     text.skip_blanks();
     if (const auto reason = why_not_known_format(head_of(text))) text.refuse(*reason);
-    if (starts_like_gff(head_of(text))) return SequenceFormat::gff;
-    if (!skip_comments(text)) file.refuse("the file is empty");
+    for (; text.skip_blanks() && starts_comment(text.peek()[0]); text.skip_line()) {
+        if (starts_like_gff(head_of(text))) return SequenceFormat::gff;
+    }
+    if (text.peek().empty()) file.refuse("the file is empty");
     const SequenceFormat format = format_of(head_of(text));
     if (format == SequenceFormat::bare) {
         if (const auto reason = why_not_bare_sequence(head_of(text), alphabet)) text.refuse(*reason);

@@ -188,6 +188,8 @@ def bad_files():
         "gff_without_sequence": (gff_annotation(RECORDS), "without its sequence"),
         "cut_gff": (gff(RECORDS)[:-100], "gives two a length of 1003"),
         "gff_without_a_record": (gff_annotation(RECORDS) + fasta({"one": RECORDS["one"]}), "none of it"),
+        "cut_gff_below_a_comment": ("# by hand\n" + gff(RECORDS)[:-100], "gives two a length of 1003"),
+        "gff_without_a_header": ("##gff-version 3\n##FASTA\nACGT\n" + CLEAN, "lacks its header"),
         "cut_embl": (embl(RECORDS)[:-100], "truncated"),
         "embl_without_sequence": ("ID   a; SV 1; 9 BP.\nCO   join(X.1:1..9)\n//\n", "without its sequence"),
         "embl_without_a_line": (without_line(embl(RECORDS), 9), "length of 90000, but holds 89940"),

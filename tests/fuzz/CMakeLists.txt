@@ -12,15 +12,23 @@ pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt libhwy libisal liblzma 
 add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer-no-link,address,undefined
   -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined)
+# The engine's kernels do not compile for Arm's scalable vectors; the main project leaves the same ones out.
+add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3+HWY_SVE+HWY_SVE2+HWY_SVE_256+HWY_SVE2_128)")
 include_directories(${root} ${root}/engine/include)
-link_libraries(PkgConfig::LIBRARIES BZip2::BZip2)
+
+# A manifest is checked against the measures, which bring the whole engine with them.
+option(LCSK_UNITY "Compile the files of each folder together" ON)
+include(${root}/cmake/unity.cmake)
+add_subdirectory(${root}/engine engine)
+link_libraries(lcsk::engine PkgConfig::LIBRARIES BZip2::BZip2)
 
 file(GLOB reader_sources CONFIGURE_DEPENDS ${root}/io/input/*.cpp)
 file(GLOB job_sources CONFIGURE_DEPENDS ${root}/jobs/catalog/*.cpp ${root}/jobs/manifest/*.cpp)
-add_library(readers STATIC ${reader_sources}
-  ${root}/engine/core/buffer.cpp ${root}/engine/core/sequence.cpp ${root}/engine/core/simd.cpp)
+add_library(readers STATIC ${reader_sources})
+compile_by_folder(readers)
 
 add_executable(fuzz_sequences sequences.cpp)
-add_executable(fuzz_job job.cpp ${job_sources})
+add_executable(fuzz_job ${CMAKE_CURRENT_SOURCE_DIR}/job.cpp ${job_sources})
+compile_by_folder(fuzz_job)
 target_link_libraries(fuzz_sequences readers)
 target_link_libraries(fuzz_job readers)
