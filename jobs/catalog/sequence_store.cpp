@@ -9,17 +9,12 @@
 
 #include "io/input/encoding.hpp"
 #include "io/input/sequence_reader.hpp"
+#include "jobs/catalog/kept_sequence.hpp"
 #include "jobs/catalog/read_budget.hpp"
 #include "jobs/catalog/sequence_warnings.hpp"
 
 namespace lcsk::jobs {
 namespace {
-
-// The overhead is the object, its control block, and what the heap adds to each of its blocks.
-std::uint64_t memory_bytes_of(const engine::Sequence& sequence) {
-    constexpr std::uint64_t overhead = 320;
-    return overhead + sequence.size() + sequence.record_starts().size_bytes() + sequence.stretches().size_bytes();
-}
 
 bool starts_like_dna(const engine::Sequence& protein) {
     constexpr std::size_t min_length_to_judge = 100;
@@ -47,6 +42,7 @@ public:
           unit_(job.unit),
           wants_genomes_(compares_genome_files(job)),
           stop_(stop),
+          packs_bases_(limits.packs_bases),
           memory_bytes_(limits.memory_bytes),
           keep_bytes_(std::min(limits.keep_bytes, limits.memory_bytes / 2)),
           read_budget_(limits.memory_bytes - keep_bytes_) {}
@@ -80,7 +76,7 @@ public:
             scan = {};
             scan.error = error.what();
         }
-        for (SequencePtr& kept : state.kept) release(kept);
+        for (std::optional<KeptSequence>& kept : state.kept) release(kept);
         return scan;
     }
 
@@ -88,8 +84,11 @@ public:
         const CatalogRow& row = catalog.rows[index];
         InputState& state = state_of(row.input);
         std::unique_lock lock(state.mutex);
-        if (row.part < state.kept.size() && state.kept[row.part])
-            return and_release ? release(state.kept[row.part]) : state.kept[row.part];
+        if (row.part < state.kept.size() && state.kept[row.part]) {
+            SequencePtr sequence = state.kept[row.part]->get();
+            if (and_release) release(state.kept[row.part]);
+            return sequence;
+        }
 
         const std::size_t first = index - row.part;
         const bool has_several_records = first + 1 < catalog.rows.size() && catalog.rows[first + 1].part == 1;
@@ -125,9 +124,9 @@ public:
 private:
     // This is what the store has of one input.
     struct InputState {
-        std::mutex mutex;                          // It is also held while the input is read.
-        std::vector<SequencePtr> kept;             // These are its first sequences, each null once released.
-        std::vector<std::uint64_t> spill_offsets;  // Either all its records have one, or none has.
+        std::mutex mutex;                               // It is also held while the input is read.
+        std::vector<std::optional<KeptSequence>> kept;  // These are its first sequences, each empty once released.
+        std::vector<std::uint64_t> spill_offsets;       // Either all its records have one, or none has.
         std::unique_ptr<io::InputFile> pipe;
     };
 
@@ -138,17 +137,17 @@ private:
 
     void keep(InputState& state, std::size_t part, engine::Sequence&& sequence) {
         if (state.kept.size() != part) return;
-        const std::uint64_t bytes = memory_bytes_of(sequence);
+        const std::uint64_t bytes = KeptSequence::bytes_for(sequence, packs_bases_);
         if (kept_bytes_.fetch_add(bytes) + bytes > keep_bytes_) {
             kept_bytes_ -= bytes;
             return;
         }
-        state.kept.push_back(std::make_shared<const engine::Sequence>(std::move(sequence)));
+        state.kept.emplace_back(KeptSequence(std::move(sequence), packs_bases_));
     }
 
-    SequencePtr release(SequencePtr& kept) {
-        if (kept) kept_bytes_ -= memory_bytes_of(*kept);
-        return std::exchange(kept, nullptr);
+    void release(std::optional<KeptSequence>& kept) {
+        if (kept) kept_bytes_ -= kept->bytes();
+        kept.reset();
     }
 
     std::vector<io::InputRecord> read(const Input& input, InputState& state, const io::ReadOptions& options,
@@ -211,6 +210,7 @@ private:
     Unit unit_;
     bool wants_genomes_;
     const engine::Stop& stop_;
+    bool packs_bases_;
     std::uint64_t memory_bytes_;
     std::atomic<std::uint64_t> keep_bytes_;
     std::atomic<std::uint64_t> kept_bytes_ = 0;

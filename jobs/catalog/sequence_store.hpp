@@ -21,6 +21,7 @@ using SequencePtr = std::shared_ptr<const engine::Sequence>;
 struct StoreLimits {
     std::uint64_t memory_bytes = UINT64_MAX;  // It covers what is kept and all the readers together.
     std::uint64_t keep_bytes = UINT64_MAX;    // This part of it, but at most half, is for what is kept.
+    bool packs_bases = false;                 // Dna is then kept at two bits a base.
 };
 
 // All its functions may be called from several threads at once.

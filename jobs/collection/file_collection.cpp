@@ -50,11 +50,18 @@ private:
     Catalog catalog_;
 };
 
+// Where a measure keeps less than the symbols, those that wait to be prepared would otherwise set the peak of memory.
+bool prepares_into_less(const Job& job) {
+    constexpr std::uint64_t length = 1'000'000;
+    return engine::make_comparer(job.options, length, job)->prepared_bytes(length) < length;
+}
+
 }  // namespace
 
 JobInputs inputs_from_files(const Job& job, std::uint64_t memory_bytes, const engine::Stop& stop,
                             const std::function<Catalog(SequenceStore&)>& read) {
-    auto store = std::make_unique<SequenceStore>(job, StoreLimits{memory_bytes / 4 * 3, memory_bytes / 4}, stop);
+    const StoreLimits limits{memory_bytes / 4 * 3, memory_bytes / 4, prepares_into_less(job)};
+    auto store = std::make_unique<SequenceStore>(job, limits, stop);
     Catalog catalog = read(*store);
     PairSet pairs = std::exchange(catalog.pairs, {});
     return {std::make_unique<FileCollection>(std::move(store), std::move(catalog)), std::move(pairs)};

@@ -1,7 +1,9 @@
 // What the manifest and the catalog promise to the rest of a job, beyond what shows from the command line.
 #include <boost/test/unit_test.hpp>
+#include <random>
 
 #include "io/error.hpp"
+#include "jobs/catalog/kept_sequence.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/manifest/nearest_word.hpp"
 #include "jobs/manifest/values.hpp"
@@ -116,6 +118,22 @@ BOOST_AUTO_TEST_CASE(a_job_that_fits_never_opens_a_file_again) {
         expect_all_load(store, catalog);
         for (std::uint32_t row = 0; row < catalog.rows.size(); ++row) store.take(catalog, row);
         BOOST_TEST(store.kept_bytes() == 0U);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(packed_dna_comes_back_as_it_was) {
+    std::mt19937 random(1);
+    for (int round = 0; round < 300; ++round) {
+        std::vector<std::string> records(1 + random() % 3);
+        for (std::string& record : records) {
+            for (auto left = random() % (1 + round); left > 0; --left) record += "ACGTN"[random() % 5];
+        }
+        const std::vector<std::string_view> views(records.begin(), records.end());
+        const auto read = [&] { return engine::Sequence::from_records(Alphabet::dna, views); };
+        const KeptSequence packed(read(), true);
+        BOOST_REQUIRE(std::ranges::equal(packed.get()->symbols(), read().symbols()));
+        BOOST_REQUIRE(std::ranges::equal(packed.get()->record_starts(), read().record_starts()));
+        BOOST_REQUIRE_EQUAL(KeptSequence(read(), false).bytes() - packed.bytes(), read().size() * 3 / 4);
     }
 }
 
