@@ -1,177 +1,191 @@
 #include "engine/ani/aligner.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <cstdlib>
-#include <cstring>
 
-#include "engine/ani/collinear.hpp"
+#include "engine/ani/diagonal.hpp"
 
 namespace lcsk::engine::ani {
 namespace {
 
-// An extension is aligned in pieces, each with a band around the place where the one before did best.
-constexpr Position extension_piece = 384;
-constexpr std::ptrdiff_t extension_lanes = 32;
+// Chance seldom gives this many matches in a row on a wrong diagonal.
+constexpr Offset sure_matches = 8;
 
-// A gap up to this long is taken as homologous on the word of its two anchors, as its identity says too little.
-constexpr std::ptrdiff_t longest_trusted_gap = 100;
-
-// Between ranges of one length, the only other choice has two gaps and a pair of bases fewer.
-constexpr std::int64_t mismatches_cheaper_than_gaps =
-    (2 * (gap_opening + gap_extension) + match_gain) / (match_gain + mismatch_cost);
-
-Position size_of(Stretch range) {
-    return range.end - range.begin;
-}
-
-Stretch first_part(Stretch range, Position size, Aligner::Direction direction) {
-    size = std::min(size, size_of(range));
-    return direction == Aligner::Direction::forward ? Stretch{range.begin, range.begin + size}
-                                                    : Stretch{range.end - size, range.end};
-}
-
-void drop_first(Stretch& range, Position size, Aligner::Direction direction) {
-    direction == Aligner::Direction::forward ? range.begin += size : range.end -= size;
-}
-
-// One base to each Score, four at a time: a multiplication moves each pair of bits to its own 16.
-void unpack(const Packed& packed, Stretch range, bool reversed, Score filler, Buffer<Score>& bases) {
-    const std::size_t size = size_of(range);
-    if (bases.size() < size + 2 * Band::padding) bases.resize(size + 2 * Band::padding, filler);
-    Score* first = &bases[Band::padding];
-    for (std::size_t done = 0; done < size; done += 32) {
-        std::uint64_t word = packed.word(range.begin + done);
-        for (std::size_t part = 0; part < 32; part += 4, word >>= 8) {
-            const std::uint64_t four = (word & 0xFF) * 0x0000040010004001 & 0x0003000300030003;
-            std::memcpy(first + done + part, &four, sizeof four);
-        }
-    }
-    if (reversed) std::reverse(first, first + size);
-    std::fill_n(first + size, Band::padding, filler);
+Offset last_flagged(BaseFlags flags) {
+    return (std::bit_width(flags) - 1) / 2;
 }
 
 }  // namespace
 
-std::optional<Tally> Aligner::bridge(Stretch rows, Stretch columns) {
-    const std::ptrdiff_t height = size_of(rows);
-    const std::ptrdiff_t width = size_of(columns);
-    const std::ptrdiff_t drift = std::abs(width - height);
-    const std::ptrdiff_t shorter = std::min(height, width);
-    if (drift > longest_indel || shorter > longest_gap) return std::nullopt;
+Aligner::Aligner(const Genome& a, const Genome& b, const Scoring& scoring, const Stop& stop)
+    : pair_(a, b), stop_(stop), scoring_(scoring) {}
 
-    if (drift == 0) {
-        const std::int64_t mismatches = count_mismatches(rows.begin, columns.begin, size_of(rows));
-        if (mismatches <= mismatches_cheaper_than_gaps) return Tally{height - mismatches, height};
-    } else if (shorter == 0) {
-        return Tally{0, drift};
-    }
+Alignment Aligner::align(Offset a, Offset b, Range in_a, Range in_b) {
+    if (!band_) band_ = std::make_unique<Band>(scoring_);
+    const Range before_a = pair_.a.mirrored({in_a.begin, a});
+    const Range before_b = pair_.b.mirrored({in_b.begin, b});
+    segments_.assign(1, {before_a.begin, before_b.begin});
+    extend(before_a, before_b);
+    mirror(segments_, pair_.a, pair_.b);
+    // The first way may have begun with a gap, or the second may, and an empty segment then marks the start.
+    extend({a, in_a.end}, {b, in_b.end});
 
-    // The band lies evenly around both corners, with more room for a longer gap to wander.
-    const std::ptrdiff_t diagonals = drift + 2 * std::min<std::ptrdiff_t>(8 + shorter / 16, 30);
-    band_.lanes = (diagonals / 2 / Band::lane_multiple + 1) * Band::lane_multiple;
-    band_.origin_lane = band_.lanes / 2 - (width - height) / 4;
-    load(rows, columns, Direction::forward);
-    if (fill_band(band_).fell) return std::nullopt;
-    const Trace traced = trace(height, width);
-    if (traced.fall > deepest_fall || (shorter > longest_trusted_gap && traced.tally.homology() < 0))
-        return std::nullopt;
-    return traced.tally;
-}
-
-Aligner::Extension Aligner::extend(Stretch rows, Stretch columns, Direction direction) {
-    Extension total;
-    const auto add = [&](const Extension& part) {
-        total.rows += part.rows;
-        total.columns += part.columns;
-        total.tally += part.tally;
-        drop_first(rows, part.rows, direction);
-        drop_first(columns, part.columns, direction);
-    };
-    for (bool going = true; going;) {
-        const Position room = std::min(size_of(rows), size_of(columns));
-        const auto equal =
-            static_cast<Position>(direction == Direction::forward ? equal_after(a_, rows.begin, b_, columns.begin, room)
-                                                                  : equal_before(a_, rows.end, b_, columns.end, room));
-        add({equal, equal, Tally::exact(equal)});
-        if (equal == room) break;
-
-        const Position piece = std::min<Position>(extension_piece, room - equal + extension_lanes);
-        band_.lanes = extension_lanes;
-        band_.origin_lane = extension_lanes / 2;
-        load(first_part(rows, piece, direction), first_part(columns, piece, direction), direction);
-        const BandOutcome outcome = fill_band(band_);
-        const Extension part = trace_best(outcome).best_part;
-        add(part);
-        // The band may have been what stopped it, so it goes on for as long as it gains.
-        going = piece == extension_piece && part.tally.columns > 0;
-    }
-    return total;
-}
-
-// Counts no further than matters.
-std::int64_t Aligner::count_mismatches(Position row, Position column, Position length) const {
-    std::int64_t count = 0;
-    for (Position done = 0; done < length; done += 32) {
-        std::uint64_t differences = a_.word(row + done) ^ b_.word(column + done);
-        differences = (differences | differences >> 1) & 0x5555555555555555;
-        if (length - done < 32) differences &= (std::uint64_t{1} << 2 * (length - done)) - 1;
-        for (; differences != 0; differences &= differences - 1) {
-            if (++count > mismatches_cheaper_than_gaps) return count;
-        }
-    }
-    return count;
-}
-
-void Aligner::load(Stretch rows, Stretch columns, Direction direction) {
-    stop_.check();
-    band_.rows = size_of(rows);
-    band_.columns = size_of(columns);
-    unpack(a_, rows, direction == Direction::forward, -1, band_.a_reversed);
-    unpack(b_, columns, direction == Direction::backward, -2, band_.b);
-}
-
-// Cells past the end of either range only lose, so the first that holds the best score lies within both.
-Aligner::Trace Aligner::trace_best(const BandOutcome& outcome) const {
-    const Score* window = band_.step_cells(outcome.best_window);
-    const std::ptrdiff_t place = std::find(window, band_.cells.data() + band_.cells.size(), outcome.best) - window;
-    const std::ptrdiff_t step = outcome.best_window + place / band_.lanes;
-    const std::ptrdiff_t i = band_.row_of(step, place % band_.lanes);
-    return trace(i, step - i);
-}
-
-// Of equal choices it takes a pair of bases before a gap. Gaps are rare, so their lengths are searched for, not stored.
-Aligner::Trace Aligner::trace(std::ptrdiff_t i, std::ptrdiff_t j) const {
-    int score = band_.at(i, j);
-    Trace result{{}, 0, {static_cast<Position>(i), static_cast<Position>(j), {}}};
-    Tally worst_tail;
-    int lowest_ahead = score;
-    while (i + j > 0) {
-        const bool equal = band_.base_a(i) == band_.base_b(j);
-        const int before_pair = score - (equal ? match_gain : -mismatch_cost);
-        if (band_.at(i - 1, j - 1) == before_pair) {
-            --i;
-            --j;
-            score = before_pair;
-            result.tally.matches += equal ? 1 : 0;
-            ++result.tally.columns;
+    Alignment alignment;
+    alignment.segments.reserve(segments_.size());
+    for (const Segment& segment : segments_) {
+        if (segment.length == 0) continue;
+        Segment* last = alignment.segments.empty() ? nullptr : &alignment.segments.back();
+        if (last != nullptr && segment.a - last->a == segment.b - last->b) {
+            *last = counted(pair_, last->a, last->b, segment.a_end() - last->a);
         } else {
-            std::ptrdiff_t length = 1;
-            score += gap_opening + gap_extension;
-            for (; band_.at(i - length, j) != score && band_.at(i, j - length) != score; ++length)
-                score += gap_extension;
-            (band_.at(i - length, j) == score ? i : j) -= length;
-            result.tally.columns += length;
-        }
-        lowest_ahead = std::min(lowest_ahead, score);
-        result.fall = std::max(result.fall, score - lowest_ahead);
-        if (result.tally.homology() <= worst_tail.homology()) {
-            worst_tail = result.tally;
-            result.best_part = {static_cast<Position>(i), static_cast<Position>(j), {}};
+            alignment.segments.push_back(segment);
         }
     }
-    result.best_part.tally = {result.tally.matches - worst_tail.matches, result.tally.columns - worst_tail.columns};
-    return result;
+    alignment.counts = count_columns(alignment.segments, pair_.a, pair_.b);
+    return alignment;
+}
+
+// The last segment ends at the ranges' beginnings.
+void Aligner::extend(Range in_a, Range in_b) {
+    for (bool goes_on = true; goes_on;) {
+        stop_.check();
+        Segment& last = segments_.back();
+        const Offset settled = last.length;
+        follow_diagonal(pair_, last, in_a.end, in_b.end);
+        const Offset matches_ahead =
+            std::min({Offset{std::countr_zero(pair_.mismatches(last.a_end(), last.b_end())) / 2}, window_bases,
+                      in_a.end - last.a_end(), in_b.end - last.b_end()});
+        resize_last(length_ending_in_matches(last.length + matches_ahead, settled));
+        const Offset a = last.a_end();
+        const Offset b = last.b_end();
+        if (a == in_a.end || b == in_b.end) break;
+        if (take_short_indel(in_a.end, in_b.end)) continue;
+
+        const Band::Outcome outcome = band_->fill(pair_, {a, in_a.end}, {b, in_b.end}, deepest_fall());
+        band_->trace(outcome.best, traced_);
+        for (auto segment = traced_.rbegin(); segment != traced_.rend(); ++segment) {
+            append(a + segment->a, b + segment->b, segment->length);
+        }
+        goes_on = outcome.goes_on && !traced_.empty();
+    }
+    finish(in_a.end, in_b.end);
+}
+
+// The last segments that together have a few hundred bases, with their gaps counted as mismatches.
+Segment Aligner::recent_differences() const {
+    Segment recent;
+    for (auto segment = segments_.rbegin(); segment != segments_.rend() && recent.length < 300; ++segment) {
+        recent.length += segment->length + 1;
+        recent.mismatches += segment->mismatches + 1;
+    }
+    return recent;
+}
+
+// It grows with the square of the recent differences, up to one in five.
+int Aligner::deepest_fall() const {
+    const Segment recent = recent_differences();
+    const Offset percent = std::min<Offset>(500 * Offset{recent.mismatches} / recent.length, 100);
+    const Offset rise = scoring_.fall_if_distant - scoring_.fall_if_equal;
+    return scoring_.fall_if_equal + static_cast<int>(rise * percent * percent / 10'000);
+}
+
+void Aligner::resize_last(Offset length) {
+    Segment& last = segments_.back();
+    if (length == last.length) return;
+    const Offset kept = std::min(length, last.length);
+    const Segment change = counted(pair_, last.a + kept, last.b + kept, std::abs(length - last.length));
+    last.mismatches = length > kept ? last.mismatches + change.mismatches : last.mismatches - change.mismatches;
+    last.unknown = length > kept ? last.unknown + change.unknown : last.unknown - change.unknown;
+    last.length = length;
+}
+
+// The greatest length up to the given one at which the last segment ends in sure matches. Two windows back it stops
+// looking, since mismatches there belong to the alignment however close they lie.
+Offset Aligner::length_ending_in_matches(Offset length, Offset shortest) {
+    const Segment& last = segments_.back();
+    for (shortest = std::max(shortest, length - 2 * window_bases); length > shortest;) {
+        const Offset start = length - sure_matches;
+        const BaseFlags behind = pair_.mismatches(last.a + start, last.b + start) & first_flags(sure_matches);
+        if (behind == 0) break;
+        length = std::max(shortest, start + std::countr_zero(behind) / 2);
+    }
+    return length;
+}
+
+// Most indels are short and stand alone. Where a whole window matches after one, no other alignment can be better.
+bool Aligner::take_short_indel(Offset a_end, Offset b_end) {
+    constexpr Offset longest = 4;
+    const Offset a = segments_.back().a_end();
+    const Offset b = segments_.back().b_end();
+    if (std::min(a_end - a, b_end - b) < longest + window_bases) return false;
+    const std::uint64_t a_bases = pair_.a.word(a);
+    const std::uint64_t b_bases = pair_.b.word(b);
+    if (flag_count(differing(a_bases, b_bases)) <= most_window_mismatches) return false;
+    for (Offset length = 1; length <= longest; ++length) {
+        const bool in_a = differing(a_bases >> 2 * length, b_bases) == 0;
+        if (!in_a && differing(a_bases, b_bases >> 2 * length) != 0) continue;
+        append(in_a ? a + length : a, in_a ? b : b + length, window_bases);
+        return true;
+    }
+    return false;
+}
+
+void Aligner::append(Offset a, Offset b, Offset length) {
+    const Segment& last = segments_.back();
+    if (a - last.a == b - last.b) return resize_last(a + length - last.a);
+    const bool could_be_better = last.mismatches > 0;
+    segments_.push_back(counted(pair_, a, b, length));
+    if (could_be_better) move_last_gap_back();
+}
+
+// In a tandem repeat the old diagonal matches nearly as well as the new one, so an indel shows only at the repeat's
+// end. This moves the gap back to where it leaves the fewest mismatches.
+void Aligner::move_last_gap_back() {
+    const Segment after = segments_.back();
+    const Segment before = segments_.end()[-2];
+    int saved = 0;
+    int most_saved = 0;
+    Offset best_shift = 0;
+    for (Offset done = window_bases; saved > most_saved - 4 && done - window_bases < before.length - 1;
+         done += window_bases) {
+        const BaseFlags old_ones = pair_.mismatches(before.a_end() - done, before.b_end() - done);
+        const BaseFlags new_ones = pair_.mismatches(after.a - done, after.b - done);
+        if ((old_ones & ~new_ones) == 0) {
+            saved -= flag_count(new_ones & ~old_ones);
+            continue;
+        }
+        for (BaseFlags flags = old_ones ^ new_ones; flags != 0 && saved > most_saved - 4;) {
+            const Offset base = last_flagged(flags);
+            flags &= first_flags(base);
+            saved += (old_ones >> 2 * base & 1) != 0 ? 1 : -1;
+            if (saved <= most_saved || done - base >= before.length) continue;
+            most_saved = saved;
+            best_shift = done - base;
+        }
+    }
+    if (best_shift == 0) return;
+    segments_.pop_back();
+    resize_last(before.length - best_shift);
+    segments_.push_back(counted(pair_, after.a - best_shift, after.b - best_shift, after.length + best_shift));
+}
+
+// Between close sequences, a difference with only a few matches after it more likely lies past the end than before it.
+void Aligner::trim_to_sure_matches() {
+    while (segments_.size() > 1 && segments_.back().length < 2 * sure_matches) segments_.pop_back();
+    resize_last(length_ending_in_matches(segments_.back().length, 0));
+}
+
+void Aligner::finish(Offset a_end, Offset b_end) {
+    const Offset room = std::min(a_end - segments_.back().a_end(), b_end - segments_.back().b_end());
+    // An alignment that comes this near to the end of a record reaches it, so that a SNP in the last bases counts.
+    if (room <= sure_matches &&
+        counted(pair_, segments_.back().a_end(), segments_.back().b_end(), room).mismatches <= 1) {
+        resize_last(segments_.back().length + room);
+    } else if (const Segment recent = recent_differences(); 100 * recent.mismatches < recent.length) {
+        trim_to_sure_matches();
+    }
+    const Segment& last = segments_.back();
+    while (last.unknown > 0 && (pair_.unknown(last.a_end() - 1, last.b_end() - 1) & 1) != 0)
+        resize_last(last.length - 1);
 }
 
 }  // namespace lcsk::engine::ani

@@ -1,48 +1,39 @@
-// Base-by-base alignment across the gap between two anchors, and outwards from the last one.
+// Grows an alignment both ways from a pair of positions. It follows the diagonal while mismatches are few, and fills a
+// band of the alignment table only where they crowd, which means an indel or the end.
 #pragma once
 
-#include <optional>
+#include <memory>
 
-#include "engine/ani/band_kernel.hpp"
-#include "engine/ani/genome.hpp"
+#include "engine/ani/band.hpp"
+#include "engine/core/stop.hpp"
 
 namespace lcsk::engine::ani {
 
-// Ranges must lie within one stretch.
 class Aligner {
 public:
-    enum class Direction { forward, backward };
+    Aligner(const Genome& a, const Genome& b, const Scoring& scoring, const Stop& stop);
 
-    struct Extension {
-        Position rows = 0;
-        Position columns = 0;
-        Tally tally;
-    };
-
-    Aligner(const Packed& a, const Packed& b, const Stop& stop) : a_(a), b_(b), stop_(stop) {}
-
-    // All of both ranges, or nothing where they are too long or not homologous throughout.
-    std::optional<Tally> bridge(Stretch rows, Stretch columns);
-
-    // The most homologous alignment that starts at the ranges' beginnings, or going backward at their ends.
-    Extension extend(Stretch rows, Stretch columns, Direction direction);
+    // The ranges hold the positions, and each lies within one record. The alignment may have no segment.
+    Alignment align(Offset a, Offset b, Range in_a, Range in_b);
 
 private:
-    struct Trace {
-        Tally tally;
-        int fall;             // the most that the score loses over any part
-        Extension best_part;  // the leading part of greatest homology
-    };
+    void extend(Range in_a, Range in_b);
+    Segment recent_differences() const;
+    int deepest_fall() const;
+    void resize_last(Offset length);
+    Offset length_ending_in_matches(Offset length, Offset shortest);
+    bool take_short_indel(Offset a_end, Offset b_end);
+    void append(Offset a, Offset b, Offset length);
+    void move_last_gap_back();
+    void trim_to_sure_matches();
+    void finish(Offset a_end, Offset b_end);
 
-    std::int64_t count_mismatches(Position row, Position column, Position length) const;
-    void load(Stretch rows, Stretch columns, Direction direction);
-    Trace trace_best(const BandOutcome& outcome) const;
-    Trace trace(std::ptrdiff_t i, std::ptrdiff_t j) const;
-
-    const Packed& a_;
-    const Packed& b_;
+    PairReader pair_;
     const Stop& stop_;
-    Band band_;
+    Scoring scoring_;
+    std::unique_ptr<Band> band_;
+    std::vector<Segment> segments_;
+    std::vector<Segment> traced_;
 };
 
 }  // namespace lcsk::engine::ani

@@ -1,263 +1,189 @@
 #include "engine/ani/ani.hpp"
 
 #include <algorithm>
-#include <cmath>
 
-#include "engine/ani/anchors.hpp"
-#include "engine/ani/band_kernel.hpp"
 #include "engine/ani/block_scores.hpp"
 #include "engine/ani/blocks.hpp"
-#include "engine/core/coded_lists.hpp"
-#include "engine/lcsk/by_runs.hpp"
+#include "engine/ani/diagonal.hpp"
+#include "engine/ani/runs.hpp"
+#include "engine/ani/search.hpp"
 #include "engine/measure/pairwise.hpp"
-#include "engine/paper/algorithms.hpp"
 
 namespace lcsk::engine::ani {
 namespace {
 
-AnchorRule rule_for(const IndexedPair& pair) {
-    return {pair.settings.options.k, pair.a.size(), pair.b.size()};
-}
+struct PreparedGenome : Prepared {
+    PreparedGenome(const Sequence& sequence, std::uint64_t k, const Stop& stop)
+        : Prepared(sequence.size()),
+          self_score(sequence.self_score(k, Measure::ani)),
+          genome(sequence),
+          markers(genome, stored_markers(sequence.size()), stop) {}
 
-// Three times the longest match that chance gives, which is log4(nm): 66 bases for bacteria and 30 for genes.
-std::int64_t least_path_bases(const IndexedPair& pair) {
-    return 3 * std::bit_width(std::uint64_t{pair.a.size()} * pair.b.size()) / 2;
-}
+    std::int64_t self_score;
+    Genome genome;
+    MarkerTable markers;
+};
 
-// `anchors_of(strand)` is called for one strand after the other, so that only one's anchors are held.
-template <class AnchorsOf>
-Alignment align(const IndexedPair& pair, const Genome& a, const Genome& b, AnchorsOf anchors_of) {
-    const std::int64_t least_bases = least_path_bases(pair);
-    std::vector<Path> paths;
-    for (std::size_t strand = 0; strand < pair.settings.strand_count(); ++strand) {
-        find_paths(anchors_of(strand), a.sequence, b.sequence, strand, least_bases, paths, pair.stop);
+// Equal genomes align base for base, however short or repetitive they are.
+Blocks align_with_itself(const Genome& genome) {
+    PairReader pair(genome, genome);
+    Blocks result;
+    for (std::size_t index = 0; index < genome.record_count(); ++index) {
+        const Range record = genome.record(index);
+        Alignment block{{counted(pair, record.begin, record.begin, record.size())}, {}};
+        block.counts = count_columns(block.segments, genome, genome);
+        if (block.counts.matches > 0) result.blocks.push_back(std::move(block));
     }
-    return align_paths(std::move(paths), a, b, least_bases, pair.settings.options.k, pair.stop);
-}
-
-Buffer<Match> anchors_of_sequences(const Sequence& a, const Sequence& b, const AnchorRule& rule, const Stop& stop) {
-    if (rule.length > std::min(a.size(), b.size())) return {};
-    return anchors_from_lists(k_strings_fit_codes(Alphabet::dna, rule.length)
-                                  ? match_lists_by_codes(a, b, rule.length)
-                                  : paper::match_lists_by_suffix_array(a, b, rule.length, stop),
-                              rule, stop);
-}
-
-Alignment align_sequences(const IndexedPair& pair) {
-    const Sequence& a = *pair.a.sequence;
-    const Sequence& b = *pair.b.sequence;
-    const PackedStrand packed_a(a);
-    const PackedStrand packed_b(b);
-    const PackedStrand reverse_b = packed_b.reverse_complement();
-    return align(pair, {a, {&packed_a, nullptr}}, {b, {&packed_b, &reverse_b}}, [&](std::size_t strand) {
-        return strand == 0 ? anchors_of_sequences(a, b, rule_for(pair), pair.stop)
-                           : anchors_of_sequences(a, b.reverse_complement(), rule_for(pair), pair.stop);
-    });
-}
-
-double percent(std::uint64_t part, std::uint64_t whole) {
-    return 100 * (static_cast<double>(part) / static_cast<double>(whole));
-}
-
-void append_block(const AlignedBlock& block, const Solution& solution, std::size_t length_b, Result& result) {
-    const int strand = block.strand == 0 ? 1 : -1;
-    const auto on_plus = [&](Stretch columns) { return strand > 0 ? columns : mirrored(columns, length_b); };
-    const Stretch in_b = on_plus(block.columns);
-    result.blocks.push_back(
-        {block.rows.begin, block.rows.end, in_b.begin, in_b.end, strand, block.tally.matches, block.tally.columns});
-    for (const Match& match : solution.chain) {
-        const Position column = block.columns.begin + match.column;
-        result.chain.push_back(
-            {block.rows.begin + match.row, on_plus({column, column + match.length}).begin, match.length, strand});
-    }
-}
-
-Result make_result(const IndexedPair& pair, const Alignment& alignment, const std::vector<Solution>& solutions) {
-    Result result;
-    result.algorithm = Algorithm::sweep;
-    Tally total;
-    std::int64_t columns_on_minus = 0;
-    for (std::size_t index = 0; index < solutions.size(); ++index) {
-        const AlignedBlock& block = alignment.blocks[index];
-        total += block.tally;
-        if (block.strand == 1) columns_on_minus += block.tally.columns;
-        result.score += solutions[index].score;
-        if (pair.settings.options.chains) append_block(block, solutions[index], pair.b.size(), result);
-    }
-    result.strand = 2 * columns_on_minus > total.columns ? -1 : 1;
-    result.aligned_a = percent(alignment.aligned_a, pair.a.size() - pair.a.sequence->unmatchable_count());
-    result.aligned_b = percent(alignment.aligned_b, pair.b.size() - pair.b.sequence->unmatchable_count());
-    if (total.columns > 0 && std::max(result.aligned_a, result.aligned_b) >= least_aligned) {
-        result.ani = percent(total.matches, total.columns);
-    }
+    result.of_a = result.of_b = {genome.known_count(), genome.known_count()};
     return result;
 }
 
-// Equal sequences align base for base, however short or repetitive they are.
-Result compare_equals(const IndexedPair& pair) {
-    const std::size_t k = pair.settings.options.k;
-    Alignment alignment;
-    std::vector<Solution> solutions;
-    for (const Stretch& stretch : pair.a.sequence->stretches()) {
-        const Position length = stretch.end - stretch.begin;
-        const auto score = static_cast<std::int64_t>(length / k);
-        alignment.blocks.push_back({0, stretch, stretch, Tally::exact(length), score});
-        alignment.aligned_b = alignment.aligned_a += length;
-        solutions.push_back({score, {}});
-        if (score > 0) solutions.back().chain.push_back({0, 0, static_cast<Position>(score * k)});
+Blocks align(const PreparedGenome& a, const PreparedGenome& b, Strand strand, const Stop& stop) {
+    if (a.genome.known_count() == 0 || b.genome.known_count() == 0) return {};
+    const Sensitivity sensitivity(a.genome.size(), b.genome.size());
+    return choose_blocks(find_alignments(a.markers, b.markers, sensitivity, strand, stop), a.genome, b.genome,
+                         sensitivity.scoring, sensitivity.least_score / 2);
+}
+
+double percent(Offset part, Offset whole) {
+    return whole == 0 ? 0 : 100 * (static_cast<double>(part) / static_cast<double>(whole));
+}
+
+// The block in the coordinates of the sequences as they were given.
+Block in_inputs(const Alignment& block, const Genome& a, const Genome& b) {
+    const Genome::InputRange in_a = a.in_input(block.in_a());
+    const Genome::InputRange in_b = b.in_input(block.in_b());
+    return {in_a.begin,
+            in_a.begin + block.in_a().size(),
+            in_b.begin,
+            in_b.begin + block.in_b().size(),
+            in_a.strand * in_b.strand,
+            block.counts.matches,
+            block.counts.columns()};
+}
+
+// The runs count from the block's corner, and are appended in the order of the input's A.
+void append_runs(std::span<const Match> runs, const Alignment& block, const Genome& a, const Genome& b,
+                 std::vector<Run>& chain) {
+    const Genome::InputRange in_a = a.in_input(block.in_a());
+    const Genome::InputRange in_b = b.in_input(block.in_b());
+    const auto start_of = [](Genome::InputRange in_input, Range range, Offset start, Offset length) {
+        return in_input.begin + (in_input.strand > 0 ? start : range.size() - start - length);
+    };
+    for (const Match& run : runs) {
+        chain.push_back({start_of(in_a, block.in_a(), run.row, run.length),
+                         start_of(in_b, block.in_b(), run.column, run.length), run.length, in_a.strand * in_b.strand});
     }
-    return make_result(pair, alignment, solutions);
+    if (in_a.strand < 0) std::reverse(chain.end() - std::ssize(runs), chain.end());
 }
 
-// Paths and the free parts of one, blocks and the ranges between them, the band, and a result with its chain.
-std::uint64_t alignment_bytes(const Options& options, std::uint64_t shorter, std::uint64_t anchor_count) {
-    const std::uint64_t chain = options.chains ? (2 * sizeof(Run) + sizeof(Match)) * (shorter / options.k) : 0;
-    const std::uint64_t band = 4 * sizeof(Score) * Band::most_lanes * std::min<std::uint64_t>(2 * shorter, longest_gap);
-    return path_bytes_per_anchor * anchor_count + shorter / 2 + band + chain;
-}
-
-std::optional<Result> compare_runs(const IndexedPair& pair, const PairRuns& runs) {
-    const Genome a{*pair.a.sequence, {&pair.a.index->forward(), nullptr}};
-    const Genome b{*pair.b.sequence, {&pair.b.index->forward(), &pair.b.index->reverse()}};
-    const Alignment alignment = align(
-        pair, a, b, [&](std::size_t strand) { return anchors_from_runs(runs[strand], rule_for(pair), pair.stop); });
-    const auto solutions = pair.settings.options.k >= pair.settings.run_length
-                               ? solve_blocks_by_runs(pair, alignment.blocks, runs)
-                               : solve_blocks_as_pairs(pair, alignment.blocks);
-    if (!solutions) return std::nullopt;
-    return make_result(pair, alignment, *solutions);
-}
-
-Result compare_sequences(const IndexedPair& pair) {
-    const Alignment alignment = align_sequences(pair);
-    return make_result(pair, alignment, solve_blocks_as_pairs(pair, alignment.blocks));
-}
-
-std::uint64_t runs_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b,
-                         std::uint64_t run_count) {
-    const std::uint64_t shorter = std::min(length_a, length_b);
-    const std::uint64_t solving = options.k < shortest_anchor(options.k) ? blocks_as_pairs_bytes(options, shorter)
-                                                                         : 3 * sizeof(Position) * shorter / options.k;
-    return 2 * sizeof(Match) * run_count + alignment_bytes(options, shorter, run_count) + solving;
-}
-
-std::uint64_t sequences_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {
-    const std::uint64_t shorter = std::min(length_a, length_b);
-    const AnchorRule rule(options.k, length_a, length_b);
-    Options listing = options;
-    listing.k = rule.length;
-    const std::uint64_t lists = k_strings_fit_codes(Alphabet::dna, rule.length)
-                                    ? coded_lists_bytes(listing, length_a, length_b)
-                                    : paper::suffix_array_bytes(length_a, length_b);
-    const std::uint64_t aligning =
-        length_a + 2 * length_b + lists + alignment_bytes(options, shorter, rule.most) + 2 * sizeof(Match) * rule.most;
-    return std::max(aligning, alignment_bytes(options, shorter, 0) + blocks_as_pairs_bytes(options, shorter));
-}
-
-double cost(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b) {
-    const std::uint64_t shorter = std::min(length_a, length_b);
-    const bool joined = settings.joins(length_a, length_b);
-    const double listing = joined ? 0 : 200e-9 * static_cast<double>((length_a + length_b) * settings.strand_count());
-    const bool by_runs = joined && settings.options.k >= settings.run_length;
-    const double solving = by_runs ? 0 : blocks_as_pairs_cost(settings.options, shorter) / 2;
-    return 5e-6 + 3e-9 * static_cast<double>(shorter) + listing + solving;
-}
-
-struct PreparedGenome : IndexedSequence {
-    using IndexedSequence::IndexedSequence;
-
-    Digest digest = sequence->digest();
-};
-
-// The join finds matches of the anchors' length, and k counts only for the scores.
-LcskSettings anchor_settings(Options options, std::uint64_t typical_length, double min_similarity) {
-    const std::uint64_t k = std::exchange(options.k, shortest_anchor(options.k));
-    LcskSettings settings(options, typical_length, min_similarity);
-    settings.options.k = k;
-    return settings;
+Values values_of(const Blocks& found, const Genome& a, const Genome& b, bool has_identity) {
+    Offset matches = 0;
+    Offset mismatches = 0;
+    Offset columns = 0;
+    Offset columns_on_minus = 0;
+    for (const Alignment& block : found.blocks) {
+        matches += block.counts.matches;
+        mismatches += block.counts.mismatches;
+        columns += block.counts.columns();
+        if (in_inputs(block, a, b).strand < 0) columns_on_minus += block.counts.columns();
+    }
+    Values values;
+    values.algorithm = Algorithm::sweep;
+    values.strand = 2 * columns_on_minus > columns ? -1 : 1;
+    values.status = has_identity ? Status::ok : Status::too_little_aligned;
+    values.columns[identity] = has_identity ? percent(matches, columns) : missing_value;
+    values.columns[aligned_a] = percent(found.of_a.aligned, a.known_count());
+    values.columns[aligned_b] = percent(found.of_b.aligned, b.known_count());
+    values.columns[total_identity] = percent(found.of_a.matching + found.of_b.matching, a.size() + b.size());
+    // Two unrelated genomes must not pass for isolates that no SNP tells apart.
+    values.columns[snps] = has_identity ? static_cast<double>(mismatches) : missing_value;
+    values.columns[method] = current_method;
+    return values;
 }
 
 class AniComparer final : public PairwiseComparer {
 public:
-    explicit AniComparer(const LcskSettings& settings) : PairwiseComparer(settings.options), settings_(settings) {}
+    AniComparer(const Options& options, const RowOptions& rows) : PairwiseComparer(options), rows_(rows) {}
 
     std::shared_ptr<const Prepared> prepare(std::shared_ptr<const Sequence> sequence, const Stop& stop) const override {
-        return std::make_shared<PreparedGenome>(settings_, std::move(sequence), stop);
+        return std::make_shared<PreparedGenome>(*sequence, options().k, stop);
     }
 
     Outcome compare(const Prepared& first, const Prepared& second, std::uint64_t memory_bytes,
                     const Stop& stop) const override {
-        const auto* a = static_cast<const PreparedGenome*>(&first);
-        const auto* b = static_cast<const PreparedGenome*>(&second);
-        const bool swapped = b->digest < a->digest;
-        if (swapped) std::swap(a, b);
-        const IndexedPair pair{settings_, *a, *b, settings_.min_score(a->self_score, b->self_score), stop};
-        Result result;
-        result.algorithm = Algorithm::sweep;
-        result.aligned_a = result.aligned_b = 0;
-        if (std::min(a->self_score, b->self_score) >= std::max<std::int64_t>(pair.min_score, 1)) {
-            result = a->digest == b->digest ? compare_equals(pair) : compare_unequal(pair, memory_bytes);
-        }
-
-        Outcome outcome;
-        outcome.computed = result.score >= pair.min_score;
-        Values& values = outcome.values;
-        values.score = result.score;
-        values.similarity = similarity(result.score, a->self_score, b->self_score);
-        values.algorithm = result.algorithm;
-        values.strand = static_cast<std::int8_t>(result.strand);
-        values.status = std::isnan(result.ani) ? Status::too_little_aligned : Status::ok;
-        values.columns[identity] = result.ani;
-        values.columns[swapped ? aligned_b : aligned_a] = result.aligned_a;
-        values.columns[swapped ? aligned_a : aligned_b] = result.aligned_b;
-        outcome.chain = std::move(result.chain);
-        outcome.blocks = std::move(result.blocks);
-        if (swapped) swap_sides(outcome.chain, outcome.blocks);
+        const auto& a = static_cast<const PreparedGenome&>(first);
+        const auto& b = static_cast<const PreparedGenome&>(second);
+        const std::strong_ordering content = a.genome.compare_content(b.genome);
+        const std::strong_ordering order = std::is_eq(content) ? a.genome.compare_turns(b.genome) : content;
+        const bool equal = std::is_eq(options().strand == Strand::both ? content : order);
+        if (std::is_lteq(order)) return compare_in_order(a, b, equal, memory_bytes, stop);
+        Outcome outcome = compare_in_order(b, a, equal, memory_bytes, stop);
+        std::swap(outcome.values.columns[aligned_a], outcome.values.columns[aligned_b]);
+        swap_sides(outcome.chain, outcome.blocks);
         return outcome;
     }
 
     std::uint64_t prepared_bytes(std::uint64_t length) const override {
-        return IndexedSequence::bytes(settings_, length);
+        return sizeof(PreparedGenome) + Genome::bytes(length) + MarkerTable::bytes(length, stored_markers(length));
     }
 
     std::uint64_t pair_bytes(std::uint64_t length_a, std::uint64_t length_b) const override {
-        return std::min(length_a, length_b) < options().k ? 0 : sequences_bytes(options(), length_a, length_b);
+        const std::uint64_t shorter = std::min(length_a, length_b);
+        // At 80% identity there is a run for every six bases, and one of k bases far less often.
+        const std::uint64_t runs = shorter / (rows_.scores ? options().k : 6);
+        return search_bytes(length_a, length_b) + (options().chains ? (2 * sizeof(Run) + sizeof(Match)) * runs : 0) +
+               (rows_.scores ? block_solving_bytes(options(), longest_alignment(length_a, length_b)) : 0);
     }
 
-    double prepare_cost(std::uint64_t length) const override { return 5e-6 + 10e-9 * length; }
+    double prepare_cost(std::uint64_t length) const override { return 2e-6 + 2e-9 * static_cast<double>(length); }
 
+    // It is that of a pair within a species. One within a genus costs five times as much, and an unrelated one a fifth.
     double pair_cost(std::uint64_t length_a, std::uint64_t length_b) const override {
-        return cost(settings_, length_a, length_b) + 2e-9 * (length_a + length_b);
+        const std::uint64_t shorter = std::min(length_a, length_b);
+        const bool small = Sensitivity(static_cast<Offset>(length_a), static_cast<Offset>(length_b)).small;
+        const double aligning = 5e-6 + (small ? 4e-9 : 0.4e-9) * static_cast<double>(length_a + length_b);
+        return aligning + (rows_.scores ? block_solving_cost(options(), shorter) / 2 : 0);
     }
 
 private:
-    Result compare_unequal(const IndexedPair& pair, std::uint64_t memory_bytes) const {
-        const std::uint64_t rows = pair.a.size();
-        const std::uint64_t columns = pair.b.size();
-        if (settings_.joins(rows, columns) && pair.a.has_seeds() && pair.b.has_seeds()) {
-            const std::uint64_t fixed = runs_bytes(options(), rows, columns, 0);
-            const std::uint64_t fitting = (memory_bytes / 2 - std::min(memory_bytes / 2, fixed)) /
-                                          (runs_bytes(options(), rows, columns, 1) - fixed);
-            const JoinPair joined{&*pair.a.index, &*pair.b.index,
-                                  std::min(fitting, most_hits(settings_, rows, columns, UINT64_MAX))};
-            std::vector<PairHits> hits = join_seeds(settings_.scheme, {&joined, 1}, 1, memory_bytes / 3, pair.stop);
-            if (!hits[0].overflowed) {
-                const PairRuns runs =
-                    find_runs(settings_.scheme, *pair.a.index, *pair.b.index, settings_.run_length, hits[0], pair.stop);
-                if (std::optional<Result> result = compare_runs(pair, runs)) return std::move(*result);
-            }
+    Outcome compare_in_order(const PreparedGenome& first, const PreparedGenome& second, bool equal,
+                             std::uint64_t memory_bytes, const Stop& stop) const {
+        const Genome& a = first.genome;
+        const Genome& b = second.genome;
+        Blocks found = equal ? align_with_itself(a) : align(first, second, options().strand, stop);
+        const bool has_identity =
+            equal ? !found.blocks.empty() : blocks_reach_share(found.blocks, a, b, aligned_floor(rows_));
+        Outcome outcome;
+        outcome.values = values_of(found, a, b, has_identity);
+        if (options().chains) {
+            std::ranges::sort(found.blocks, {}, [&](const Alignment& block) { return a.in_input(block.in_a()).begin; });
         }
-        return compare_sequences(pair);
+
+        std::vector<Solution> solutions;
+        if (rows_.scores) {
+            solutions = equal ? solve_equal_blocks(found.blocks, a, options().k)
+                              : solve_blocks(found.blocks, a, b, options(), memory_bytes, stop);
+            outcome.values.score = 0;
+            for (const Solution& solution : solutions) outcome.values.score += solution.score;
+            outcome.values.similarity = similarity(outcome.values.score, first.self_score, second.self_score);
+        }
+        for (std::size_t index = 0; options().chains && index < found.blocks.size(); ++index) {
+            const Alignment& block = found.blocks[index];
+            outcome.blocks.push_back(in_inputs(block, a, b));
+            append_runs(rows_.scores ? std::move(solutions[index].chain) : aligned_runs(block, a, b, 1), block, a, b,
+                        outcome.chain);
+        }
+        return outcome;
     }
 
-    LcskSettings settings_;
+    RowOptions rows_;
 };
 
 }  // namespace
 
-std::unique_ptr<Comparer> make_ani_comparer(const Options& options, const RowOptions& rows,
-                                            std::uint64_t typical_length) {
-    return std::make_unique<AniComparer>(anchor_settings(options, typical_length, rows.min_similarity));
+std::unique_ptr<Comparer> make_ani_comparer(const Options& options, const RowOptions& rows) {
+    return std::make_unique<AniComparer>(options, rows);
 }
 
 }  // namespace lcsk::engine::ani

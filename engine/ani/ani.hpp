@@ -1,23 +1,28 @@
-// The measure `ani`: average nucleotide identity and aligned fractions, whatever the order and strand of the parts.
+// The measure `ani`: average nucleotide identity and aligned shares, whatever the order and strand of the parts.
 //
-//     anchors.hpp -> collinear.hpp -> blocks.hpp -> block_scores.hpp
-//     exact matches  paths            alignments    the exact LCSk of each
+//     genome.hpp, marker_table.hpp -> search.hpp, aligner.hpp -> blocks.hpp -> block_scores.hpp
+//     each genome, prepared once      local alignments           one to one    with `scores`, their exact LCSk
 //
-// The steps break ties by position, so they are not symmetric in A and B. A pair is therefore always compared in the
-// order of its digests, and its result turned round afterwards.
+// The steps break ties by position, so they are not symmetric in A and B. A pair is therefore always compared in an
+// order that the genomes' content decides, and its outcome turned round afterwards.
 #pragma once
 
 #include "engine/measure/measure.hpp"
 
 namespace lcsk::engine::ani {
 
+// The positions of the measure's columns.
+enum ColumnIndex : std::uint8_t { identity, aligned_a, aligned_b, total_identity, snps, method };
+
+// It goes up whenever a change of this folder moves values, so that `refresh` can find the stored ones.
+inline constexpr int current_method = 2;
+
 // Where less than this of each genome aligns, in percent, only a few conserved genes do, and `ani` has no value.
-inline constexpr double least_aligned = 15;
+inline double aligned_floor(const RowOptions& rows) {
+    constexpr double usual = 15;
+    return rows.min_aligned < 0 ? usual : std::min(usual, rows.min_aligned);
+}
 
-// These are the positions of its columns in Values::columns.
-enum ColumnIndex : std::uint8_t { identity, aligned_a, aligned_b };
-
-std::unique_ptr<Comparer> make_ani_comparer(const Options& options, const RowOptions& rows,
-                                            std::uint64_t typical_length);
+std::unique_ptr<Comparer> make_ani_comparer(const Options& options, const RowOptions& rows);
 
 }  // namespace lcsk::engine::ani

@@ -1,5 +1,6 @@
 #include "engine/ani/ani_measure.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "engine/ani/ani.hpp"
@@ -12,7 +13,16 @@ constexpr std::array ani_columns{
     Column{.name = "ani", .type = ColumnType::percent, .shown_by_default = true, .since_version = 1},
     Column{"aligned_a", ColumnType::percent, true, "aligned_b", 1},
     Column{"aligned_b", ColumnType::percent, true, "aligned_a", 1},
+    Column{"total_ani", ColumnType::percent},
+    Column{"snps", ColumnType::count},
+    Column{.name = "method", .type = ColumnType::count, .in_earlier_files = 1},
 };
+
+// The share that `min_aligned` is asked of.
+double aligned_share(const Values& values, AlignedOf aligned_of) {
+    const auto [less, more] = std::minmax(values.columns[ani::aligned_a], values.columns[ani::aligned_b]);
+    return aligned_of == AlignedOf::both ? less : more;
+}
 
 class AniMeasure final : public MeasureDefinition {
 public:
@@ -23,8 +33,8 @@ public:
     }
 
     std::unique_ptr<Comparer> make_comparer(const Options& options, const RowOptions& rows,
-                                            std::uint64_t typical_length) const override {
-        return ani::make_ani_comparer(options, rows, typical_length);
+                                            std::uint64_t /*typical_length*/) const override {
+        return ani::make_ani_comparer(options, rows);
     }
 
     std::span<const Column> columns() const override { return ani_columns; }
@@ -35,6 +45,8 @@ public:
         Values values = MeasureDefinition::values_against_itself(self_score);
         values.columns[ani::identity] = self_score > 0 ? 100 : missing_value;
         values.columns[ani::aligned_a] = values.columns[ani::aligned_b] = self_score > 0 ? 100 : 0;
+        values.columns[ani::total_identity] = self_score > 0 ? 100 : 0;
+        values.columns[ani::snps] = self_score > 0 ? 0 : missing_value;
         values.status = self_score > 0 ? Status::ok : Status::too_little_aligned;
         return values;
     }
@@ -48,6 +60,8 @@ public:
         if (!identity_fits || !is_percentage(ani::aligned_a) || !is_percentage(ani::aligned_b)) {
             return "its ani or aligned fractions are out of range, or do not fit its status";
         }
+        if (values.columns[ani::method] > 1 && !is_percentage(ani::total_identity))
+            return "its total_ani is out of range";
         if (blocks == nullptr || values.status != Status::ok) return std::nullopt;
         double matches = 0;
         double aligned = 0;
@@ -62,14 +76,45 @@ public:
 
     bool reaches_thresholds(const Values& values, const RowOptions& rows) const override {
         return MeasureDefinition::reaches_thresholds(values, rows) &&
-               (rows.min_ani <= 0 || values.columns[ani::identity] >= rows.min_ani);
+               (rows.min_ani <= 0 || values.columns[ani::identity] >= rows.min_ani) &&
+               (rows.min_aligned <= 0 || aligned_share(values, rows.aligned_of) >= rows.min_aligned);
     }
 
     std::vector<std::string> raised_thresholds(const RowOptions& before, const RowOptions& now) const override {
         std::vector<std::string> raised = MeasureDefinition::raised_thresholds(before, now);
         add_if_raised("min_ani", before.min_ani, now.min_ani, raised);
+        add_if_raised("min_aligned", std::max(before.min_aligned, 0.0), now.min_aligned, raised);
+        if (now.min_aligned > 0 && now.aligned_of == AlignedOf::both && before.aligned_of == AlignedOf::either) {
+            raised.emplace_back("aligned_of = both, which was either");
+        }
         return raised;
     }
+
+    // A pair with no identity fails `min_ani`, so a lower floor may give it a row. So may a newer method.
+    bool has_every_row(const RowOptions& stored, const RowOptions& wanted) const override {
+        if (stored.min_ani > 0 && ani::aligned_floor(wanted) < ani::aligned_floor(stored)) return false;
+        if (wanted.refresh && stored.oldest_method < ani::current_method) return raised_thresholds({}, stored).empty();
+        return MeasureDefinition::has_every_row(stored, wanted);
+    }
+
+    bool is_outdated(const Values& values, const RowOptions& stored, const RowOptions& wanted) const override {
+        if (values.status == Status::unreadable_input) return false;
+        if (wanted.scores && values.score == missing_count) return true;
+        if (wanted.refresh && values.columns[ani::method] < ani::current_method) return true;
+        const double floor = ani::aligned_floor(wanted);
+        const double share = aligned_share(values, AlignedOf::either);
+        if (floor < ani::aligned_floor(stored)) return values.status == Status::too_little_aligned && share >= floor;
+        // The share counts further copies and the floor does not, so a pair well above a raised floor may still fail
+        // it.
+        return floor > ani::aligned_floor(stored) && values.status == Status::ok && share < 4 * floor;
+    }
+
+    bool may_be_outdated(const RowOptions& stored, const RowOptions& wanted) const override {
+        return (wanted.scores && !stored.scores) || (wanted.refresh && stored.oldest_method < ani::current_method) ||
+               ani::aligned_floor(wanted) != ani::aligned_floor(stored);
+    }
+
+    int current_method() const override { return ani::current_method; }
 };
 
 }  // namespace

@@ -2,54 +2,47 @@
 
 #include <algorithm>
 
+#include "engine/ani/runs.hpp"
+#include "engine/core/workers.hpp"
 #include "engine/lcsk/lcsk_measure.hpp"
 #include "engine/sweep/run_chain.hpp"
 
 namespace lcsk::engine::ani {
 namespace {
 
-// The parts of the runs that lie in the block and hold a k-string. `open` has the runs that began above the block and
-// may reach it, and `ahead` those not yet seen.
-void collect_runs(const AlignedBlock& block, std::int64_t k, std::vector<Match>& open, std::span<const Match>& ahead,
-                  std::vector<Match>& within) {
-    within.clear();
-    const auto clip = [&](const Match& run) {
-        const std::int64_t row = std::int64_t{run.row} - block.rows.begin;
-        const std::int64_t column = std::int64_t{run.column} - block.columns.begin;
-        const std::int64_t begin = std::max<std::int64_t>({0, -row, -column});
-        const std::int64_t end = std::min<std::int64_t>(
-            {run.length, std::int64_t{block.rows.end} - run.row, std::int64_t{block.columns.end} - run.column});
-        if (end - begin < k) return;
-        within.push_back({static_cast<Position>(row + begin), static_cast<Position>(column + begin),
-                          static_cast<Position>(end - begin)});
-    };
-    std::ranges::for_each(open, clip);
-    std::erase_if(open, [&](const Match& run) { return row_end(run) <= block.rows.end; });
-    for (; !ahead.empty() && ahead.front().row < block.rows.end; ahead = ahead.subspan(1)) {
-        clip(ahead.front());
-        if (row_end(ahead.front()) > block.rows.end) open.push_back(ahead.front());
-    }
-    if (!std::ranges::is_sorted(within, {}, &Match::row)) std::ranges::sort(within, starts_before);
-}
+// Below this many aligned bases, a pair is not worth sharing between threads.
+constexpr Offset least_shared_bases = 2'000'000;
 
 std::unique_ptr<Comparer> block_comparer(const Options& options, std::uint64_t length) {
-    return lcsk_measure().make_comparer(
-        {options.k, Alphabet::dna, Measure::lcsk, Strand::forward, options.algorithm, options.chains}, {}, length);
+    const Options of_block{options.k, Alphabet::dna, Measure::lcsk, Strand::forward, options.algorithm, options.chains};
+    return lcsk_measure().make_comparer(of_block, {}, length);
 }
 
-std::shared_ptr<const Sequence> cut(const Sequence& sequence, Stretch range, std::size_t strand) {
-    if (strand == 1) range = mirrored(range, sequence.size());
-    const auto symbols = sequence.symbols().begin();
-    Sequence part(Alphabet::dna, Buffer<Symbol>(symbols + range.begin, symbols + range.end));
-    return std::make_shared<const Sequence>(strand == 1 ? part.reverse_complement() : std::move(part));
+std::optional<Solution> solve_by_runs(const Alignment& block, const Genome& a, const Genome& b, RunFinder& finder,
+                                      const Options& options, const Stop& stop) {
+    const auto k = static_cast<Offset>(options.k);
+    Offset least_score = 0;
+    for (const Match& run : aligned_runs(block, a, b, k)) least_score += run.length / k;
+    const std::optional<std::span<const Match>> runs = finder.find(block, least_score);
+    if (!runs) return std::nullopt;
+    const auto rows = static_cast<std::size_t>(block.in_a().size());
+    const auto columns = static_cast<std::size_t>(block.in_b().size());
+    return chain_runs({*runs, options.k, options.chains, stop, least_score, rows, columns, 64 * (rows + runs->size())});
 }
 
-Solution solve_as_pair(const IndexedPair& pair, const AlignedBlock& block) {
-    const auto a = cut(*pair.a.sequence, block.rows, 0);
-    const auto b = cut(*pair.b.sequence, block.columns, block.strand);
-    const auto comparer = block_comparer(pair.settings.options, a->size());
-    const auto tile = comparer->make_tile({comparer->prepare(a, pair.stop), comparer->prepare(b, pair.stop)}, {{0, 1}},
-                                          comparer->pair_bytes(a->size(), b->size()), pair.stop);
+// The measure `lcsk` has a method for every k and every kind of repeat.
+Solution solve_as_pair(const Alignment& block, const Genome& a, const Genome& b, const Options& options,
+                       std::uint64_t memory_bytes, const Stop& stop) {
+    const std::unique_ptr<Comparer> comparer = block_comparer(options, block.in_a().size());
+    const auto prepare = [&](const Genome& genome, Range range) {
+        return comparer->prepare(std::make_shared<const Sequence>(genome.part(range)), stop);
+    };
+    const std::uint64_t prepared =
+        comparer->prepared_bytes(block.in_a().size()) + comparer->prepared_bytes(block.in_b().size());
+    const std::uint64_t least = comparer->pair_bytes(block.in_a().size(), block.in_b().size());
+    const std::unique_ptr<Tile> tile =
+        comparer->make_tile({prepare(a, block.in_a()), prepare(b, block.in_b())}, {{0, 1}},
+                            std::max(memory_bytes, prepared + least) - prepared, stop);
     Solution solution;
     tile->compare([&](std::size_t /*pair_index*/, Outcome&& outcome) {
         solution.score = outcome.values.score;
@@ -63,44 +56,56 @@ Solution solve_as_pair(const IndexedPair& pair, const AlignedBlock& block) {
 
 }  // namespace
 
-std::optional<std::vector<Solution>> solve_blocks_by_runs(const IndexedPair& pair, std::span<const AlignedBlock> blocks,
-                                                          const PairRuns& runs) {
-    const Options& options = pair.settings.options;
-    std::array<std::span<const Match>, 2> ahead{runs[0], runs[1]};
-    std::array<std::vector<Match>, 2> open;
-    std::vector<Match> within;
+std::vector<Solution> solve_blocks(std::span<const Alignment> blocks, const Genome& a, const Genome& b,
+                                   const Options& options, std::uint64_t memory_bytes, const Stop& stop) {
+    Offset total = 0;
+    Offset longest = 0;
+    for (const Alignment& block : blocks) {
+        total += block.in_a().size();
+        longest = std::max({longest, block.in_a().size(), block.in_b().size()});
+    }
+    std::size_t workers = 1;
+    if (total >= least_shared_bases)
+        workers = std::clamp<std::uint64_t>(memory_bytes / block_solving_bytes(options, longest), 1, thread_count());
+
+    std::vector<Solution> solutions(blocks.size());
+    share_out<std::optional<RunFinder>>(
+        blocks.size(), workers, [&](std::size_t index, std::optional<RunFinder>& finder) {
+            stop.check();
+            const Alignment& block = blocks[index];
+            if (static_cast<std::uint64_t>(std::min(block.in_a().size(), block.in_b().size())) < options.k) return;
+            if (!finder) finder.emplace(a, b, static_cast<Offset>(options.k));
+            std::optional<Solution> solution = solve_by_runs(block, a, b, *finder, options, stop);
+            if (!solution) finder.reset();
+            solutions[index] =
+                solution ? std::move(*solution) : solve_as_pair(block, a, b, options, memory_bytes / workers, stop);
+        });
+    return solutions;
+}
+
+std::vector<Solution> solve_equal_blocks(std::span<const Alignment> blocks, const Genome& genome, std::uint64_t k) {
     std::vector<Solution> solutions;
-    for (const AlignedBlock& block : blocks) {
-        pair.stop.check();
-        collect_runs(block, static_cast<std::int64_t>(options.k), open[block.strand], ahead[block.strand], within);
-        const std::size_t rows = block.rows.end - block.rows.begin;
-        const std::size_t columns = block.columns.end - block.columns.begin;
-        // Giving up costs a pass over both genomes, so even a short block is allowed a fair part of that.
-        const std::uint64_t most_steps = 64 * (rows + within.size()) + (pair.a.size() + pair.b.size()) / 4;
-        std::optional<Solution> solution =
-            chain_runs({within, options.k, options.chains, pair.stop, block.least_lcsk, rows, columns, most_steps});
-        if (!solution) return std::nullopt;
-        solutions.push_back(std::move(*solution));
+    for (const Alignment& block : blocks) {
+        Solution& solution = solutions.emplace_back();
+        if (k > max_sequence_length) continue;
+        solution.chain = aligned_runs(block, genome, genome, static_cast<Offset>(k));
+        for (Match& run : solution.chain) run.length -= run.length % k;
+        solution.score = static_cast<std::int64_t>(total_length(solution.chain) / k);
     }
     return solutions;
 }
 
-std::vector<Solution> solve_blocks_as_pairs(const IndexedPair& pair, std::span<const AlignedBlock> blocks) {
-    std::vector<Solution> solutions;
-    solutions.reserve(blocks.size());
-    for (const AlignedBlock& block : blocks) solutions.push_back(solve_as_pair(pair, block));
-    return solutions;
-}
-
-std::uint64_t blocks_as_pairs_bytes(const Options& options, std::uint64_t length) {
-    const auto comparer = block_comparer(options, length);
+std::uint64_t block_solving_bytes(const Options& options, std::uint64_t length) {
+    const std::unique_ptr<Comparer> comparer = block_comparer(options, length);
     return 2 * comparer->prepared_bytes(length) + comparer->pair_bytes(length, length);
 }
 
 // Between genomes of one species, indels and rearrangements end a block every 20,000 bases or so.
-double blocks_as_pairs_cost(const Options& options, std::uint64_t length) {
+double block_solving_cost(const Options& options, std::uint64_t length) {
+    constexpr std::uint64_t least_k_for_runs = 10;
+    if (options.k >= least_k_for_runs) return 4e-9 * static_cast<double>(length);
     const std::uint64_t block = std::clamp<std::uint64_t>(length, 1, 20'000);
-    const auto comparer = block_comparer(options, block);
+    const std::unique_ptr<Comparer> comparer = block_comparer(options, block);
     return (2 * comparer->prepare_cost(block) + comparer->pair_cost(block, block)) * length / block;
 }
 

@@ -1,25 +1,25 @@
-// Step 4 of `ani`: the exact LCSk of each block, over all the matches within it and not only its anchors.
+// The exact LCSk of each block, over all the matches within it and not only those of its alignment.
 #pragma once
 
-#include <optional>
 #include <span>
 #include <vector>
 
-#include "engine/ani/genome.hpp"
-#include "engine/lcsk/strands.hpp"
-#include "engine/sweep/runs.hpp"
+#include "engine/ani/alignment.hpp"
+#include "engine/core/problem.hpp"
 
 namespace lcsk::engine::ani {
 
-// Both give a solution for each block, with rows and columns counted from the block's corner. Blocks ascend by row.
+// There is a solution for each block, with rows and columns counted from the block's corner.
+std::vector<Solution> solve_blocks(std::span<const Alignment> blocks, const Genome& a, const Genome& b,
+                                   const Options& options, std::uint64_t memory_bytes, const Stop& stop);
 
-// `runs` must hold all the pair's maximal matches of k or more. Nothing where a block is too repetitive for them.
-std::optional<std::vector<Solution>> solve_blocks_by_runs(const IndexedPair& pair, std::span<const AlignedBlock> blocks,
-                                                          const PairRuns& runs);
+// Where each block aligns a part of the genome with itself, its chain needs no search.
+std::vector<Solution> solve_equal_blocks(std::span<const Alignment> blocks, const Genome& genome, std::uint64_t k);
 
-// Compares each block as a pair of sequences of its own, by whichever method suits it.
-std::vector<Solution> solve_blocks_as_pairs(const IndexedPair& pair, std::span<const AlignedBlock> blocks);
-std::uint64_t blocks_as_pairs_bytes(const Options& options, std::uint64_t length);
-double blocks_as_pairs_cost(const Options& options, std::uint64_t length);
+// The least memory in which a block of this length is solved.
+std::uint64_t block_solving_bytes(const Options& options, std::uint64_t length);
+
+// Rough seconds for solving blocks of this total length.
+double block_solving_cost(const Options& options, std::uint64_t length);
 
 }  // namespace lcsk::engine::ani

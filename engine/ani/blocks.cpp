@@ -2,163 +2,141 @@
 
 #include <algorithm>
 
-#include "engine/ani/aligner.hpp"
-#include "engine/ani/free_space.hpp"
+#include "engine/ani/base_set.hpp"
+#include "engine/ani/diagonal.hpp"
 
 namespace lcsk::engine::ani {
 namespace {
 
-// A part of an anchor, and the free ranges that it lies in.
-struct FreeAnchor {
-    Match match;
-    Stretch rows;
-    Stretch columns;
-};
-
-bool share_ranges(const FreeAnchor& one, const FreeAnchor& other) {
-    return one.rows.end == other.rows.end && one.columns.end == other.columns.end;
+// The closer of two alignments goes first. Each is charged some differences more than it has, so that a short repeat
+// does not cut up the long alignment around it for the sake of a base or two.
+double divergence(const Alignment& alignment) {
+    constexpr Offset charged_differences = 30;
+    const AlignmentCounts& counts = alignment.counts;
+    return static_cast<double>(counts.mismatches + counts.gaps + charged_differences) /
+           static_cast<double>(counts.matches + counts.mismatches + 1);
 }
 
-// A short anchor off the diagonals of both its neighbours, and to the same side, is as likely to be a copy in a tandem
-// repeat as part of the alignment. The aligner can decide that better without it.
-bool is_excursion(const FreeAnchor& before, const FreeAnchor& anchor, const FreeAnchor& after) {
-    const std::int64_t out = diagonal(anchor.match) - diagonal(before.match);
-    const std::int64_t back = diagonal(after.match) - diagonal(anchor.match);
-    return out * back < 0 && anchor.match.length < longest_indel && std::abs(out + back) <= longest_indel &&
-           after.match.row - row_end(before.match) <= longest_gap / 8 && share_ranges(before, after);
+// The part of a segment, counted from whichever is less: the part, or the rest.
+Segment part_of(PairReader& pair, const Segment& whole, Offset begin, Offset end) {
+    if (end - begin == whole.length) return whole;
+    if (2 * (end - begin) < whole.length) return counted(pair, whole.a + begin, whole.b + begin, end - begin);
+    const Segment head = counted(pair, whole.a, whole.b, begin);
+    const Segment tail = counted(pair, whole.a + end, whole.b + end, whole.length - end);
+    return {whole.a + begin, whole.b + begin, end - begin, whole.mismatches - head.mismatches - tail.mismatches,
+            whole.unknown - head.unknown - tail.unknown};
 }
 
-class BlockFinder {
-public:
-    BlockFinder(const Genome& a, const Genome& b, std::int64_t least_bases, std::size_t k, const Stop& stop)
-        : least_bases_(least_bases), k_(k) {
-        for (const PackedStrand* strand : b.strands) {
-            if (strand != nullptr) aligners_.emplace_back(a.strands[0]->packed, strand->packed, stop);
-        }
-    }
-
-    // Nothing unless `least_free` bases of the path's anchors are free. Valid until the next call.
-    const std::vector<AlignedBlock>& find(const Path& path, const FreeSpace& in_a, const FreeSpace& in_b,
-                                          std::int64_t least_free) {
-        blocks_.clear();
-        if (keep_free_parts(path, in_a, in_b) < least_free) return blocks_;
-        for (std::size_t next = 0; next < anchors_.size();) next = grow_block(path.strand, next);
-        return blocks_;
-    }
-
-private:
-    // Returns their bases.
-    std::int64_t keep_free_parts(const Path& path, const FreeSpace& in_a, const FreeSpace& in_b) {
-        anchors_.clear();
-        std::int64_t bases = 0;
-        Stretch rows{0, 0};
-        Stretch columns{0, 0};
-        for (Match rest : path.anchors) {
-            while (rest.length > 0) {
-                if (rest.row >= rows.end) rows = in_a.next(rest.row, 0);
-                if (rest.column >= columns.end) columns = in_b.next(rest.column, path.strand);
-                Position step = std::max(std::max(rows.begin, rest.row) - rest.row,
-                                         std::max(columns.begin, rest.column) - rest.column);
-                if (step == 0) {
-                    step = std::min({rest.length, rows.end - rest.row, columns.end - rest.column});
-                    append({{rest.row, rest.column, step}, rows, columns});
-                    bases += step;
-                }
-                rest = without_first(rest, std::min(step, rest.length));
+// Calls take(piece) for each longest piece of the alignment that lies within one range of A and one of B.
+template <class Take>
+void for_each_piece(PairReader& pair, const Alignment& alignment, std::span<const Range> in_a,
+                    std::span<const Range> in_b, Take take) {
+    Alignment piece;
+    const auto end_piece = [&] {
+        if (piece.segments.empty()) return;
+        piece.counts = count_columns(piece.segments, pair.a, pair.b);
+        take(piece);
+        piece.segments.clear();
+    };
+    for (const Segment& segment : alignment.segments) {
+        for (Offset done = 0; done < segment.length && !in_a.empty() && !in_b.empty();) {
+            if (in_a.front().end <= segment.a + done || in_b.front().end <= segment.b + done) {
+                end_piece();
+                std::span<const Range>& passed = in_a.front().end <= segment.a + done ? in_a : in_b;
+                passed = passed.subspan(1);
+                continue;
             }
+            const Offset begin = std::max({done, in_a.front().begin - segment.a, in_b.front().begin - segment.b});
+            const Offset end = std::min({segment.length, in_a.front().end - segment.a, in_b.front().end - segment.b});
+            if (begin < end) piece.segments.push_back(part_of(pair, segment, begin, end));
+            done = end;
         }
-        return bases;
     }
+    end_piece();
+}
 
-    void append(const FreeAnchor& anchor) {
-        while (anchors_.size() >= 2 && is_excursion(anchors_.end()[-2], anchors_.back(), anchor)) anchors_.pop_back();
-        anchors_.push_back(anchor);
+bool is_simple_repeat(std::uint64_t bases) {
+    for (int unit = 1; unit <= 6; ++unit) {
+        if (flag_count(differing(bases, bases >> 2 * unit) & first_flags(16)) <= 2) return true;
     }
-
-    // The block that starts with that anchor. Returns the first anchor after it.
-    std::size_t grow_block(std::size_t strand, std::size_t next) {
-        Aligner& aligner = aligners_[strand];
-        const FreeAnchor& first = anchors_[next];
-        AlignedBlock block{strand, {first.match.row, first.match.row}, {first.match.column, first.match.column}, {}, 0};
-        for (; next < anchors_.size() && share_ranges(first, anchors_[next]); ++next) {
-            const Match& match = anchors_[next].match;
-            const auto gap = aligner.bridge({block.rows.end, match.row}, {block.columns.end, match.column});
-            if (!gap) break;
-            block.tally += *gap;
-            block.tally += Tally::exact(match.length);
-            block.least_lcsk += match.length / k_;
-            block.rows.end = row_end(match);
-            block.columns.end = column_end(match);
-        }
-
-        // The room around the block ends at its neighbours on the path.
-        Stretch rows = first.rows;
-        Stretch columns = first.columns;
-        if (!blocks_.empty()) {
-            rows.begin = std::max(rows.begin, blocks_.back().rows.end);
-            columns.begin = std::max(columns.begin, blocks_.back().columns.end);
-        }
-        if (next < anchors_.size()) {
-            rows.end = std::min(rows.end, anchors_[next].match.row);
-            columns.end = std::min(columns.end, anchors_[next].match.column);
-        }
-        extend_ends(aligner, block, rows, columns);
-        // Worth half as many matches as a path needs, which chance does not reach either.
-        if (block.tally.homology() >= Tally::exact(least_bases_ / 2).homology()) blocks_.push_back(block);
-        return next;
-    }
-
-    static void extend_ends(Aligner& aligner, AlignedBlock& block, Stretch rows, Stretch columns) {
-        const Aligner::Extension before = aligner.extend(
-            {rows.begin, block.rows.begin}, {columns.begin, block.columns.begin}, Aligner::Direction::backward);
-        const Aligner::Extension after =
-            aligner.extend({block.rows.end, rows.end}, {block.columns.end, columns.end}, Aligner::Direction::forward);
-        block.rows = {block.rows.begin - before.rows, block.rows.end + after.rows};
-        block.columns = {block.columns.begin - before.columns, block.columns.end + after.columns};
-        block.tally += before.tally;
-        block.tally += after.tally;
-    }
-
-    std::int64_t least_bases_;
-    std::size_t k_;
-    std::vector<Aligner> aligners_;  // for each strand
-    std::vector<FreeAnchor> anchors_;
-    std::vector<AlignedBlock> blocks_;
-};
+    return false;
+}
 
 }  // namespace
 
-Alignment align_paths(std::vector<Path> paths, const Genome& a, const Genome& b, std::int64_t least_bases,
-                      std::size_t k, const Stop& stop) {
-    if (paths.empty()) return {};
-    std::ranges::stable_sort(paths, std::greater(), &Path::bases);
-    BlockFinder finder(a, b, least_bases, k, stop);
-    const FreeSpace all_of_a(a.sequence);
-    const FreeSpace all_of_b(b.sequence);
-    FreeSpace left_in_a = all_of_a;
-    FreeSpace left_in_b = all_of_b;
+Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b, const Scoring& scoring,
+                     Offset least_score) {
+    if (alignments.empty()) return {};
+    std::vector<std::pair<double, std::size_t>> order;
+    for (std::size_t index = 0; index < alignments.size(); ++index)
+        order.emplace_back(divergence(alignments[index]), index);
+    std::ranges::sort(order);
 
-    Alignment alignment;
-    for (const Path& path : paths) {
-        stop.check();
-        for (const AlignedBlock& block : finder.find(path, left_in_a, left_in_b, least_bases)) {
-            left_in_a.take(block.rows, 0);
-            left_in_b.take(block.columns, block.strand);
-            alignment.blocks.push_back(block);
-        }
-    }
-    std::ranges::sort(alignment.blocks, {}, [](const AlignedBlock& block) { return block.rows.begin; });
+    PairReader pair(a, b);
+    BaseSet taken_a(a);
+    BaseSet taken_b(b);
+    Blocks result;
+    const auto take_a = [&](const Alignment& piece) {
+        taken_a.insert(piece.in_a());
+        result.of_a.aligned += piece.counts.aligned_a();
+        result.of_a.matching += piece.counts.matches;
+    };
+    const auto take_b = [&](const Alignment& piece) {
+        taken_b.insert(piece.in_b());
+        result.of_b.aligned += piece.counts.aligned_b();
+        result.of_b.matching += piece.counts.matches;
+    };
+    const auto take_block = [&](Alignment& piece) {
+        if (piece.counts.score(scoring) < least_score) return;
+        take_a(piece);
+        take_b(piece);
+        result.blocks.push_back(std::move(piece));
+    };
 
-    for (const Path& path : paths) {
-        stop.check();
-        for (const AlignedBlock& copy : finder.find(path, left_in_a, all_of_b, 1)) left_in_a.take(copy.rows, 0);
-        for (const AlignedBlock& copy : finder.find(path, all_of_a, left_in_b, 1)) {
-            left_in_b.take(copy.columns, copy.strand);
+    std::vector<Range> free_a;
+    std::vector<Range> free_b;
+    std::vector<const Alignment*> contested;
+    for (const auto& [rank, index] : order) {
+        Alignment& alignment = alignments[index];
+        taken_a.find_missing(alignment.in_a(), free_a);
+        taken_b.find_missing(alignment.in_b(), free_b);
+        if (!free_a.empty() && !free_b.empty() && free_a[0] == alignment.in_a() && free_b[0] == alignment.in_b()) {
+            take_block(alignment);
+            continue;
         }
+        for_each_piece(pair, alignment, free_a, free_b, take_block);
+        contested.push_back(&alignment);
     }
-    alignment.aligned_a = left_in_a.taken_count();
-    alignment.aligned_b = left_in_b.taken_count();
-    return alignment;
+    for (const Alignment* alignment : contested) {
+        const Range all_a = alignment->in_a();
+        const Range all_b = alignment->in_b();
+        taken_a.find_missing(all_a, free_a);
+        taken_b.find_missing(all_b, free_b);
+        for_each_piece(pair, *alignment, free_a, {&all_b, 1}, take_a);
+        for_each_piece(pair, *alignment, {&all_a, 1}, free_b, take_b);
+    }
+    return result;
+}
+
+bool blocks_reach_share(std::span<const Alignment> blocks, const Genome& a, const Genome& b, double percent) {
+    // Long genomes are judged by evenly spaced windows.
+    constexpr Offset tested_bases = 22;
+    const Offset step = std::max(tested_bases, a.size() / 10'000);
+    double in_a = 0;
+    double in_b = 0;
+    for (const Alignment& block : blocks) {
+        const Range range = block.in_a();
+        double windows = 0;
+        double complex_windows = 0;
+        for (Offset at = range.begin; at == range.begin || at + tested_bases <= range.end; at += step) {
+            ++windows;
+            complex_windows += is_simple_repeat(a.window(at)) ? 0 : 1;
+        }
+        in_a += static_cast<double>(block.counts.aligned_a()) * complex_windows / windows;
+        in_b += static_cast<double>(block.counts.aligned_b()) * complex_windows / windows;
+        if (100 * in_a >= percent * a.known_count() || 100 * in_b >= percent * b.known_count()) return true;
+    }
+    return false;
 }
 
 }  // namespace lcsk::engine::ani

@@ -1,24 +1,31 @@
-// Step 3 of `ani`: paths become alignments.
-//
-// Paths are taken best first, and each keeps to the bases that those before it left free in both genomes, so no base
-// lies in two blocks. Gaps between anchors are aligned; a block ends at one that is not homologous, and both its ends
-// are then extended. Afterwards the paths are offered what is left of each genome alone: further copies of a repeat
-// count as aligned, but not towards the identity.
+// Chooses among overlapping alignments. The blocks are one to one: no base is in two, and they give the identity.
+// Further copies of a repeat are aligned too, and count towards the aligned shares and the total identity.
 #pragma once
 
 #include <vector>
 
-#include "engine/ani/collinear.hpp"
+#include "engine/ani/alignment.hpp"
 
 namespace lcsk::engine::ani {
 
-struct Alignment {
-    std::vector<AlignedBlock> blocks;  // by row
-    std::uint64_t aligned_a = 0;       // bases, repeats included
-    std::uint64_t aligned_b = 0;
+// The bases of one genome that lie in a block or a further copy, and those among them that match.
+struct AlignedBases {
+    Offset aligned = 0;
+    Offset matching = 0;
 };
 
-Alignment align_paths(std::vector<Path> paths, const Genome& a, const Genome& b, std::int64_t least_bases,
-                      std::size_t k, const Stop& stop);
+struct Blocks {
+    std::vector<Alignment> blocks;
+    AlignedBases of_a;
+    AlignedBases of_b;
+};
+
+// What is left of an alignment is a block only if it reaches the score.
+Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b, const Scoring& scoring,
+                     Offset least_score);
+
+// Whether the blocks align this much of either genome, apart from repeats of a unit of one to six bases. Unrelated
+// sequences share those too.
+bool blocks_reach_share(std::span<const Alignment> blocks, const Genome& a, const Genome& b, double percent);
 
 }  // namespace lcsk::engine::ani

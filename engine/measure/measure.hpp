@@ -24,6 +24,8 @@ struct RowOptions {
     AlignedOf aligned_of = AlignedOf::either;
     bool scores = true;
     bool refresh = false;
+    // No key sets this. It is the earliest method that settled any of the pairs, with a row or without.
+    std::int64_t oldest_method = 1;
 
     bool operator==(const RowOptions&) const = default;
 };
@@ -45,6 +47,8 @@ public:
     virtual std::span<const Column> columns() const { return {}; }
     // Matrices, distances and the report show this fraction or percentage. Without one they show the similarity.
     virtual std::optional<std::size_t> main_column() const { return std::nullopt; }
+    // A measure whose values change between releases numbers its methods from 1.
+    virtual int current_method() const { return 1; }
     // Whether its chains come in collinear blocks.
     virtual bool has_blocks() const { return false; }
     // What a sequence gets against itself, for the diagonal of a matrix.

@@ -31,8 +31,9 @@ struct Column {
     std::string_view name;
     ColumnType type;
     bool shown_by_default = false;
-    std::string_view swaps_with = {};  // The column that it trades places with when A and B are swapped.
-    int since_version = 2;             // Stored files of an earlier version lack it, and it is missing there.
+    std::string_view swaps_with = {};         // The column that it trades places with when A and B are swapped.
+    int since_version = 2;                    // Stored files of an earlier version lack it.
+    double in_earlier_files = missing_value;  // It stands in for the column where a file lacks it.
 };
 
 inline constexpr std::size_t max_columns = 8;

@@ -37,6 +37,7 @@ void for_each_added_attribute(Header& header, Visit visit) {
     visit("aligned_of", header.aligned_of);
     visit("scores", header.scores);
     visit("refresh", header.refresh);
+    visit("oldest_method", header.oldest_method);
 }
 
 // Calls visit(name, member) for every root attribute of version 1 but the format's name and version.

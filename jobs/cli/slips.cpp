@@ -49,13 +49,18 @@ void warn_of_ending(const std::filesystem::path& path, std::string_view format, 
     }
 }
 
+void warn_of_fraction(std::string_view key, std::string_view flag, double percent) {
+    if (percent <= 0 || percent > 1) return;
+    print_warning(fmt::format("{0} is a percentage, so {2:g} means {2:g}%; for {3:g}%, give {1} {3:g}", key, flag,
+                              percent, 100 * percent));
+}
+
 }  // namespace
 
 void warn_of_slips(const Job& job) {
-    if (job.min_ani > 0 && job.min_ani <= 1) {
-        print_warning(fmt::format("min_ani is a percentage, so {0:g} means {0:g}%; for {1:g}%, give --min-ani {1:g}",
-                                  job.min_ani, 100 * job.min_ani));
-    }
+    warn_of_fraction("min_ani", "--min-ani", job.min_ani);
+    // An aligned share of 1% is a threshold that people mean.
+    if (job.min_aligned < 1) warn_of_fraction("min_aligned", "--min-aligned", job.min_aligned);
     warn_of_results_ending(job.output);
 }
 

@@ -143,6 +143,13 @@ void read_meanings(Checker& checker, Job& job) {
     job.unit = static_cast<Unit>(checker.choice("unit"));
     job.min_similarity = checker.within("min_similarity", "a fraction from 0 to 1", parse_number, 0.0, 1.0).value_or(0);
     job.min_ani = checker.within("min_ani", "a percentage from 0 to 100", parse_number, 0.0, 100.0).value_or(0);
+    checker.allow_default("min_aligned", "none");
+    job.min_aligned =
+        checker.within("min_aligned", "a percentage from 0 to 100", parse_number, 0.0, 100.0).value_or(job.min_aligned);
+    job.aligned_of = static_cast<engine::AlignedOf>(checker.choice("aligned_of"));
+    job.scores = checker.value("scores", "true or false", parse_switch).value_or(true);
+    job.refresh = checker.toggle("refresh");
+    job.oldest_method = engine::definition_of(options.measure).current_method();
 }
 
 void read_conduct(Checker& checker, Job& job) {
@@ -191,7 +198,13 @@ void check_combination(Checker& checker, Job& job) {
     if (options.alphabet == Alphabet::bytes && job.unit == Unit::record) {
         checker.refuse("unit", "must be file for bytes, which have no records");
     }
-    if (job.min_ani > 0 && !measure.find_column("ani")) checker.refuse("min_ani", "needs measure = \"ani\"");
+    if (!measure.find_column("ani")) {
+        if (job.min_ani > 0) checker.refuse("min_ani", "needs measure = \"ani\"");
+        if (job.min_aligned >= 0) checker.refuse("min_aligned", "needs measure = \"ani\"");
+        if (!job.scores) checker.refuse("scores", "can be turned off only with measure = \"ani\"");
+    } else if (!job.scores && job.min_similarity > 0) {
+        checker.refuse("min_similarity", "needs scores, which are turned off; give min_ani instead, or --scores");
+    }
     if (!measure.takes_algorithm(options.algorithm)) {
         std::vector<std::string> able;
         for (const std::string_view name : engine::names<Algorithm>) {

@@ -34,6 +34,12 @@ constexpr std::array keys{
     Key{"chains", 0, toggle, "", comparison, "Store each pair's subsequence as well as its score", true},
     Key{"min_similarity", 0, value, "FRACTION", comparison, "Store only pairs at least this similar, 0 to 1", false},
     Key{"min_ani", 0, value, "PERCENT", comparison, "Store only pairs with at least this ani, 0 to 100", false},
+    Key{"min_aligned", 0, value, "PERCENT", comparison,
+        "Store only pairs in which this much of a sequence aligns, 0 to 100", true},
+    Key{"aligned_of", 0, value, "NAME", comparison, "Of which sequence min_aligned is asked: either (default) or both",
+        true},
+    Key{"scores", 0, toggle, "", comparison, "With ani: also find each block's exact LCSk; --no-scores is faster",
+        true},
 
     Key{"threads", 't', value, "N", resources, "Threads to use (default: all that are allowed)", true},
     Key{"memory", 0, value, "SIZE", resources, "Memory to stay within, such as 512M or 1.5G (default: all allowed)",
@@ -45,6 +51,7 @@ constexpr std::array keys{
     Key{"keep_going", 0, toggle, "", behaviour, "Give the pairs of a bad input a status, and compute the rest", false},
     Key{"prune", 0, toggle, "", behaviour, "Allow dropping stored results that the job no longer asks for", false},
     Key{"overwrite", 0, toggle, "", behaviour, "Allow replacing results made with another k or other meanings", false},
+    Key{"refresh", 0, toggle, "", behaviour, "Compute again the ani pairs that an earlier method stored", false},
     Key{"quiet", 'q', toggle, "", behaviour, "Print no progress", true},
 };
 
@@ -69,6 +76,7 @@ std::vector<std::string> Key::choices() const {
     if (name == "alphabet") return names_of<Alphabet>();
     if (name == "strand") return names_of<Strand>();
     if (name == "algorithm") return names_of<Algorithm>();
+    if (name == "aligned_of") return names_of<engine::AlignedOf>();
     if (name == "unit") return {"file", "record"};
     if (name != "simd") return {};
     std::vector<std::string> sets = engine::available_simd();

@@ -1,5 +1,7 @@
 """What the benchmark's cases share: timing whole processes, and the rows of the table."""
 
+import os
+import resource
 import statistics
 import subprocess
 import time
@@ -8,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-BUILD = ROOT / "build"
+BUILD = ROOT / os.environ.get("LCSK_BUILD", "build")
 LCSK = BUILD / "lcsk"
 GENOMES = ROOT / "data" / "genomes"
 
@@ -21,10 +23,17 @@ class Timing:
     peak_mb: float
     stdout: str
     stderr: str
+    processor_seconds: float = 0.0
+
+
+def children_processor_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def median(timings: Sequence[Timing]) -> Timing:
     return replace(timings[0], seconds=statistics.median(timing.seconds for timing in timings),
+                   processor_seconds=statistics.median(timing.processor_seconds for timing in timings),
                    peak_mb=max(timing.peak_mb for timing in timings))
 
 
@@ -43,7 +52,30 @@ class Bench:
     repeats: int = 3
     long: bool = False  # also run the cases that take many minutes
     peers: dict[str, Path] = field(default_factory=dict)  # programs that the user pointed to
+    collections: Path | None = None  # the folder of real collections that `--genomes` named
     skipped: list[str] = field(default_factory=list)
+
+    def collection(self, name: str) -> Path | None:
+        """The folder of a real collection. If the user has none of that name, its rows are noted as skipped."""
+        if self.collections and (self.collections / name).is_dir():
+            return self.collections / name
+        self.skipped.append(f"the collection `{name}` (see --genomes)")
+        return None
+
+    def peer(self, name: str) -> Path | None:
+        if name not in self.peers:
+            self.skipped.append(f"{name} (see --peer)")
+        return self.peers.get(name)
+
+    def time_skani(self, genomes: Sequence[Path], *options: object) -> Timing | None:
+        """skani's own time on one thread for every unordered pair. Each line of stdout has two paths and an ANI."""
+        if not (python := self.peer("pyskani")):
+            return None
+        listing = self.folder / "skani-genomes.txt"
+        listing.write_text("".join(f"{path}\n" for path in genomes))
+        timing = self.time([python, Path(__file__).with_name("with_skani.py"), listing, *options], 1)
+        seconds, _, rows = timing.stdout.partition("\n")
+        return replace(timing, seconds=float(seconds), processor_seconds=float(seconds), stdout=rows)
 
     @property
     def few_repeats(self) -> int:
@@ -74,9 +106,10 @@ class Bench:
         # A child of this process would inherit its peak memory, so a small parent takes the measure.
         peak = self.folder / "peak"
         words = ["/usr/bin/time", "-f", "%M", "-o", str(peak), *map(str, command)]
-        start = time.perf_counter()
+        start, used = time.perf_counter(), children_processor_seconds()
         process = subprocess.run(words, cwd=self.folder, capture_output=True, text=True)
         seconds = time.perf_counter() - start
         if process.returncode != 0:
             raise RuntimeError(f"{' '.join(words[5:])} exited with {process.returncode}:\n{process.stderr}")
-        return Timing(seconds, int(peak.read_text().split()[-1]) * 1024 / 1e6, process.stdout, process.stderr)
+        return Timing(seconds, int(peak.read_text().split()[-1]) * 1024 / 1e6, process.stdout, process.stderr,
+                      children_processor_seconds() - used)

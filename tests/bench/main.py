@@ -32,6 +32,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of (default 3)")
     parser.add_argument("--peer", action="append", default=[], metavar="NAME=PROGRAM",
                         help="also time this program; docs/performance.md lists the names")
+    parser.add_argument("--genomes", type=Path, metavar="FOLDER",
+                        help="also measure on the real collections in this folder; docs/performance.md lists them")
     parser.add_argument("--figure", type=Path, metavar="FILE.svg",
                         help="instead, draw which algorithm is fastest for each k and length")
     arguments = parser.parse_args()
@@ -51,12 +53,13 @@ def main() -> None:
     for case in arguments.cases or cases:
         with tempfile.TemporaryDirectory(prefix="lcsk-bench-") as folder:
             print(f"{case}, at {(time.perf_counter() - start) / 60:.1f} minutes", file=sys.stderr)
-            bench = Bench(Path(folder), arguments.repeats, arguments.long, peers)
+            bench = Bench(Path(folder), arguments.repeats, arguments.long, peers,
+                          arguments.genomes and arguments.genomes.absolute())
             for row in importlib.import_module(f"case_{case}").run(bench):
                 print(format_row(row), flush=True)
             skipped += bench.skipped
     if skipped:
-        print("\nSkipped: " + "; ".join(skipped) + ".")
+        print("\nSkipped: " + "; ".join(dict.fromkeys(skipped)) + ".")
     print(f"The benchmark took {(time.perf_counter() - start) / 60:.1f} minutes.", file=sys.stderr)
 
 

@@ -1,28 +1,46 @@
-"""Compares gzip FASTA files all-against-all by skani on two threads, and prints both names and the identity."""
+"""Times skani on every unordered pair of the FASTA files in a list: with_skani.py LIST [--records].
+
+It prints the processor seconds, then both names and the identity of each pair that has one. skani is charged only for
+its own calls, never for Python's reading. pyskani sketches a genome once as a query and once more to store it, and the
+second sketch stands for the reading that the skani program would do.
+"""
 
 import gzip
 import sys
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import pyskani
 
 
-def read_contigs(path: str) -> list[bytes]:
-    with gzip.open(path) as file:
-        return [record.partition(b"\n")[2].replace(b"\n", b"") for record in file.read().split(b">")[1:]]
+def read_records(path: Path) -> list[tuple[str, bytes]]:
+    text = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    parts = (record.partition(b"\n") for record in text.removeprefix(b">").split(b"\n>"))
+    return [(header.decode().split()[0], bases.replace(b"\n", b"")) for header, _, bases in parts]
 
 
-def main(paths: list[str]) -> None:
+def read_genomes(listing: Path, by_record: bool) -> Iterator[tuple[str, list[bytes]]]:
+    for path in listing.read_text().splitlines():
+        records = read_records(Path(path))
+        if by_record:
+            yield from ((name, [bases]) for name, bases in records)
+        else:
+            yield path, [bases for _, bases in records]
+
+
+def main() -> None:
     database = pyskani.Database()
-    with ThreadPoolExecutor(2) as pool:
-        genomes = dict(zip((Path(path).name for path in paths), pool.map(read_contigs, paths)))
-        for path, contigs in genomes.items():
-            database.sketch(path, *contigs)
-        for query in [pool.submit(database.query, path, *contigs) for path, contigs in genomes.items()]:
-            for hit in query.result():
-                print(hit.query_name, hit.reference_name, 100 * hit.identity)
+    seconds = 0.0
+    rows = []
+    for name, contigs in read_genomes(Path(sys.argv[1]), "--records" in sys.argv[2:]):
+        start = time.process_time()
+        hits = database.query(name, *contigs)
+        database.sketch(name, *contigs)
+        seconds += time.process_time() - start
+        rows += [f"{hit.query_name}\t{hit.reference_name}\t{100 * hit.identity}" for hit in hits]
+    print(seconds, *rows, sep="\n")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()
