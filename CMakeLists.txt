@@ -31,6 +31,12 @@ include(GNUInstallDirs)
 include(cmake/unity.cmake)
 find_package(PkgConfig REQUIRED)
 
+# The libraries also go into the Python module. Nobody replaces their functions, so those may still be inlined.
+function(make_position_independent target)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+endfunction()
+
 add_subdirectory(engine)
 if(LCSK_PROGRAMS)
   add_subdirectory(io)

@@ -24,6 +24,7 @@ endif()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(lcsk_io STATIC ${sources})
 compile_by_folder(lcsk_io)
+make_position_independent(lcsk_io)
 target_include_directories(lcsk_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(lcsk_io PRIVATE LCSK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(lcsk_io
