@@ -48,6 +48,7 @@ void check_export_options(const ExportOptions& options, Measure measure) {
         throw InputError(
             "--format paf lists the blocks that --measure ani finds; for this measure use --format chains");
     }
+    check_row_filter(options.filter, measure);
     choose_columns(options.columns, measure);
     choose_value(options.value, measure);
 }
@@ -61,7 +62,8 @@ std::vector<std::string> export_results(ResultsSource& source, const ExportOptio
                         name_of(options.format)));
     }
     std::vector<std::string> warnings = partial_results_warnings(header);
-    write_text(options.output, [&](TextOutput& output) { write_format(source, options, output, warnings); });
+    FilteredResults rows(source, options.filter);
+    write_text(options.output, [&](TextOutput& output) { write_format(rows, options, output, warnings); });
     return warnings;
 }
 

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "io/export/row_filter.hpp"
 #include "io/results/source.hpp"
 
 namespace lcsk::io {
@@ -21,6 +22,7 @@ struct ExportOptions {
     std::vector<std::string> columns;  // They apply to tsv and csv. Empty stands for the default ones.
     std::string value;                 // It applies to matrix and triangle. Empty stands for the main column.
     std::filesystem::path output;      // Empty stands for standard output.
+    RowFilter filter = {};
 };
 
 constexpr bool needs_chains(ExportFormat format) {

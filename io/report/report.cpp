@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "io/export/hits.hpp"
 #include "io/export/text_output.hpp"
 #include "io/report/dot_plot.hpp"
 #include "io/report/heat_map.hpp"
@@ -140,11 +141,28 @@ std::string warnings_json(std::vector<std::string> warnings, const std::vector<s
 
 }  // namespace
 
-std::vector<std::string> write_report(ResultsSource& source, std::string_view title,
-                                      const std::filesystem::path& page) {
+std::vector<std::pair<std::int64_t, std::int64_t>> nearest_pairs(ResultsSource& source, std::size_t limit) {
+    BestHits best(source.overview(), NearestNeighbours::each);
+    source.scan({}, [&](const RowBatch& batch) {
+        for (const PairRow& row : batch.rows) best.add(row);
+    });
+    std::set<std::pair<std::int64_t, std::int64_t>> pairs;
+    const bool has_references = source.overview().header.pairing == Pairing::against_references;
+    for (std::size_t rank = 0; rank < NearestNeighbours::each; ++rank) {
+        for (std::int64_t query = 0; query < std::ssize(source.overview().sequences) && pairs.size() < limit; ++query) {
+            const std::vector<Hit> hits = best.of(query);
+            if (rank >= hits.size()) continue;
+            const std::int64_t other = hits[rank].reference;
+            pairs.insert(has_references || query < other ? std::pair(query, other) : std::pair(other, query));
+        }
+    }
+    return {pairs.begin(), pairs.end()};
+}
+
+std::vector<std::string> write_report(ResultsSource& source, const ReportOptions& options) {
     const Overview& overview = source.overview();
     std::vector<std::string> warnings = partial_results_warnings(overview.header);
-    write_text(page, [&](TextOutput& output) {
+    write_text(options.output, [&](TextOutput& output) {
         const FirstPass first_pass(source);
         for (std::string& note : what_is_left_out(overview, first_pass)) warnings.push_back(std::move(note));
         std::set<std::int64_t> mentioned(first_pass.distances.columns().begin(), first_pass.distances.columns().end());
@@ -153,7 +171,7 @@ std::vector<std::string> write_report(ResultsSource& source, std::string_view ti
             output.put(value);
         };
         output.put(report_page::before_data);
-        output.put(fmt::format(R"({{"title":{})", json::string(title)));
+        output.put(fmt::format(R"({{"title":{})", json::string(options.title)));
         put_member("reportVersion", json::string(program_version()));
         put_member("header", header_json(overview.header));
         put_member("sequenceCount", std::to_string(overview.sequences.size()));

@@ -1,16 +1,44 @@
-// Results as one HTML page that needs no network.
+// Results as one HTML page that needs no network, or as the page's heat map alone.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
-#include <string_view>
+#include <utility>
 #include <vector>
 
+#include "io/report/labels.hpp"
 #include "io/results/source.hpp"
 
 namespace lcsk::io {
 
+struct DrawnClusters {
+    std::vector<std::int64_t> cluster_of;       // It numbers each sequence's cluster from 1, and has 0 for none.
+    std::vector<std::int64_t> representatives;  // The sequence of cluster 1 comes first.
+    std::string method;                         // An example is "greedy".
+    std::string column = "ani";                 // The threshold is asked of this column, and the heat map shows it.
+    double threshold = 95;
+    double min_aligned = 50;
+};
+
+enum class ReportForm : std::uint8_t { html, svg };
+
+struct ReportOptions {
+    ReportForm form = ReportForm::html;
+    std::string title;
+    std::filesystem::path output;
+    std::optional<DrawnClusters> clusters = std::nullopt;
+    Labels labels = {};
+    // For results without chains: any of their pairs again, with blocks, to be drawn as dot plots. Runs are not needed.
+    RowBatch alignments = {};
+};
+
+// Gives up to `limit` pairs (a, b) whose dot plots a page should have: each sequence's nearest, then its next, and so
+// on.
+std::vector<std::pair<std::int64_t, std::int64_t>> nearest_pairs(ResultsSource& source, std::size_t limit);
+
 // Returns warnings for the user: that the results are partial, and what the page leaves out. The page shows them too.
-std::vector<std::string> write_report(ResultsSource& source, std::string_view title, const std::filesystem::path& page);
+std::vector<std::string> write_report(ResultsSource& source, const ReportOptions& options);
 
 }  // namespace lcsk::io

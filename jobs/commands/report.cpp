@@ -8,8 +8,8 @@ namespace lcsk::jobs {
 
 ExitCode report_command(const std::filesystem::path& results, const std::filesystem::path& page) {
     Console console;
-    const std::string title = results.filename().string();
-    for (const std::string& warning : io::write_report(*open_results(results, console), title, page))
+    const io::ReportOptions options{.title = results.filename().string(), .output = page};
+    for (const std::string& warning : io::write_report(*open_results(results, console), options))
         print_warning(warning);
     return ExitCode::done;
 }

@@ -1,0 +1,65 @@
+#include "io/export/hits.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace lcsk::io {
+namespace {
+
+auto merit_of(const Hit& hit) {
+    if (std::isnan(hit.aligned_query)) return std::tuple(true, hit.value, 0.0, 0.0);
+    const bool well_aligned = hit.aligned_query >= well_aligned_percent;
+    // Among the hits of one query, this product is in proportion to the matching bases.
+    return std::tuple(well_aligned, well_aligned ? hit.value : hit.value * hit.aligned_query, hit.aligned_query,
+                      hit.aligned_reference);
+}
+
+}  // namespace
+
+bool ranks_before(const Hit& x, const Hit& y, const Overview& overview) {
+    if (merit_of(x) != merit_of(y)) return merit_of(x) > merit_of(y);
+    return std::tie(overview.sequences[x.reference].digest, x.reference) <
+           std::tie(overview.sequences[y.reference].digest, y.reference);
+}
+
+BestHits::BestHits(const Overview& overview, std::size_t each)
+    : overview_(overview),
+      each_(each),
+      aligned_a_(overview.header.definition().find_column("aligned_a")),
+      aligned_b_(overview.header.definition().find_column("aligned_b")),
+      heaps_(overview.sequences.size()) {}
+
+void BestHits::add(const PairRow& row) {
+    const std::size_t number = rows_++;
+    const bool has_references = overview_.header.pairing == Pairing::against_references;
+    const double value = main_value(row, overview_.header.definition());
+    if (each_ == 0 || !(value > 0) || (row.a == row.b && !has_references)) return;
+    const double aligned_a = aligned_a_ ? row.columns[*aligned_a_] : missing_value;
+    const double aligned_b = aligned_b_ ? row.columns[*aligned_b_] : missing_value;
+    offer(row.a, {row.b, value, aligned_a, aligned_b, number});
+    if (!has_references) offer(row.b, {row.a, value, aligned_b, aligned_a, number});
+}
+
+std::vector<Hit> BestHits::of(std::int64_t query) const {
+    std::vector<Hit> hits = heaps_[query];
+    std::ranges::sort(hits, [&](const Hit& x, const Hit& y) { return ranks_before(x, y, overview_); });
+    return hits;
+}
+
+void BestHits::offer(std::int64_t query, const Hit& hit) {
+    const auto better = [&](const Hit& x, const Hit& y) { return ranks_before(x, y, overview_); };
+    std::vector<Hit>& heap = heaps_[query];
+    if (heap.size() == each_ && !better(hit, heap.front())) return;
+    // A list may name a pair twice.
+    if (overview_.header.pairing == Pairing::listed && std::ranges::count(heap, hit.reference, &Hit::reference) > 0)
+        return;
+    if (heap.size() == each_) {
+        std::ranges::pop_heap(heap, better);
+        heap.pop_back();
+    }
+    heap.push_back(hit);
+    std::ranges::push_heap(heap, better);
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,56 @@
+#include "io/export/row_filter.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "io/error.hpp"
+#include "io/export/hits.hpp"
+
+namespace lcsk::io {
+
+void check_row_filter(const RowFilter& filter, Measure measure) {
+    if (measure == Measure::ani || (filter.min_ani <= 0 && filter.min_aligned <= 0)) return;
+    throw InputError(fmt::format("{} needs results of --measure ani; for this measure use --min-similarity",
+                                 filter.min_ani > 0 ? "--min-ani" : "--min-aligned"));
+}
+
+FilteredResults::FilteredResults(ResultsSource& source, const RowFilter& filter) : source_(source), filter_(filter) {
+    thresholds_.min_similarity = filter.min_similarity;
+    thresholds_.min_ani = filter.min_ani;
+    thresholds_.min_aligned = filter.min_aligned;
+    thresholds_.aligned_of = filter.aligned_of;
+    if (filter.best == 0) return;
+    BestHits best(overview(), filter.best);
+    source.scan({}, [&](const RowBatch& batch) {
+        for (const PairRow& row : batch.rows) {
+            if (!passes(row)) continue;
+            best.add(row);
+            is_best_.push_back(false);
+        }
+    });
+    for (std::int64_t query = 0; query < std::ssize(overview().sequences); ++query) {
+        for (const Hit& hit : best.of(query)) is_best_[hit.row] = true;
+    }
+}
+
+void FilteredResults::scan(Detail detail, const RowBatchVisitor& sink) {
+    if (filter_ == RowFilter{}) return source_.scan(detail, sink);
+    RowBatch kept;
+    std::size_t passed = 0;
+    source_.scan(detail, [&](const RowBatch& batch) {
+        kept.clear();
+        batch.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {
+            if (passes(row) && (filter_.best == 0 || is_best_.at(passed++))) kept.add(row, runs, blocks);
+        });
+        sink(kept);
+    });
+}
+
+bool FilteredResults::passes(const PairRow& row) const {
+    const engine::MeasureDefinition& measure = overview().header.definition();
+    return measure.reaches_thresholds(row, thresholds_) &&
+           !(filter_.needs_value && std::isnan(main_value(row, measure)));
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,27 @@
+// The user's table of metadata, which gives a report its display names and colour bars.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/input/table_file.hpp"
+#include "io/results/model.hpp"
+
+namespace lcsk::io {
+
+struct Labels {
+    struct Column {
+        std::string heading;
+        std::vector<std::string> cells;  // It has a cell for each sequence, which is empty where the table has none.
+    };
+
+    std::vector<std::string> display_names;  // It is empty, or filled like a column's cells.
+    std::vector<Column> columns;
+    std::vector<std::string> warnings;
+};
+
+// Finds the column that names the sequences. Throws InputError if there is none, or if two rows disagree.
+Labels read_labels(const TableFile& table, std::span<const SequenceRow> sequences);
+
+}  // namespace lcsk::io
