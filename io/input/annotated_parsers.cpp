@@ -59,7 +59,7 @@ std::uint64_t peek_stated_length(TextReader& text) {
 void read_flat_record(TextReader& text, SequenceBuilder& builder, const FlatFileFormat& format) {
     const std::uint64_t stated_at_start = peek_stated_length(text);
     text.consume(format.record_keyword.size());
-    read_header(text, builder, &format == &embl_format ? ";" : "");
+    read_header(text, builder, &format == &embl_format ? ";" : "", true);
 
     std::uint64_t stated_at_sequence = 0;
     std::uint64_t gaps = 0;

@@ -15,7 +15,7 @@ namespace {
 constexpr std::uint64_t mebibyte = 1 << 20;
 constexpr std::uint64_t long_length = 128 * mebibyte;
 // This covers a record and what a catalog notes about it, in vectors that double.
-constexpr std::uint64_t bytes_per_record = 160;
+constexpr std::uint64_t bytes_per_record = 224;
 
 // Annotation and quality scores come to some tens of bytes a symbol at most.
 constexpr std::uint64_t text_bytes_per_symbol = 100;
@@ -37,14 +37,15 @@ void SequenceBuilder::expect(std::uint64_t length) {
     expected_length_ = std::max(expected_length_, std::min(length, allowed_length()));
 }
 
-void SequenceBuilder::begin_record(std::string_view name) {
+void SequenceBuilder::begin_record(std::string_view name, std::string_view header) {
     if (record_count_ > 0) end_record();
     if (++record_count_ > max_records) {
         refuse_limit(fmt::format("more than {} records, the limit for a file", with_commas(max_records)));
     }
-    record_bytes_ += bytes_per_record + name.size();
+    if (record_count_ > 1 && !options_.split_records) header = {};
+    record_bytes_ += bytes_per_record + name.size() + header.size();
     account_for(length_);
-    if (sink_) records_.push_back({valid_utf8(name), static_cast<engine::Position>(length_), 0});
+    if (sink_) records_.push_back({valid_utf8(name), static_cast<engine::Position>(length_), 0, valid_utf8(header)});
 }
 
 std::size_t SequenceBuilder::append(std::string_view text) {

@@ -22,7 +22,7 @@ public:
     // `action` is called once, when a sequence gets so long that it may be worth measuring before holding more of it.
     void on_long_sequence(std::function<void()> action) { on_long_sequence_ = std::move(action); }
 
-    void begin_record(std::string_view name);
+    void begin_record(std::string_view name, std::string_view header = {});
     // Returns how much of the text it took: all, or up to a character that encode_symbols leaves to the parser.
     std::size_t append(std::string_view text);
     std::vector<InputRecord> finish();

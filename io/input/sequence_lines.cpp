@@ -18,6 +18,15 @@ constexpr std::size_t max_blank_bytes = byte_order_mark.size();
                             printable(ahead.substr(0, ahead.find('\n')))));
 }
 
+// A line of more than max_name_bytes is cut, between two characters of UTF-8.
+std::string_view header_line(std::string_view ahead) {
+    const std::string_view line = ahead.substr(0, ahead.find('\n'));
+    if (line.size() <= max_name_bytes) return line;
+    std::size_t end = max_name_bytes;
+    while (end > 0 && (line[end] & 0xC0) == 0x80) --end;
+    return line.substr(0, end);
+}
+
 }  // namespace
 
 bool skip_comments(TextReader& text) {
@@ -25,7 +34,7 @@ bool skip_comments(TextReader& text) {
     return !text.peek().empty();
 }
 
-void read_header(TextReader& text, SequenceBuilder& builder, std::string_view name_ends) {
+void read_header(TextReader& text, SequenceBuilder& builder, std::string_view name_ends, bool is_flat_file) {
     while (!text.peek(max_blank_bytes).starts_with('\n') && leading_blank_bytes(text.peek()) > 0) {
         text.consume(leading_blank_bytes(text.peek()));
     }
@@ -36,7 +45,7 @@ void read_header(TextReader& text, SequenceBuilder& builder, std::string_view na
     const std::string_view name(ahead.begin(), std::find_if(ahead.begin(), ahead.end(), ends_word));
     if (name.size() > max_name_bytes)
         text.refuse(fmt::format("a name of more than {} bytes, which is the limit", max_name_bytes));
-    builder.begin_record(trimmed(name));
+    builder.begin_record(trimmed(name), trimmed(is_flat_file ? name : header_line(ahead)));
     text.read_line([&](std::string_view piece) {
         if (piece.find('\0') != piece.npos) text.refuse("a zero byte in a header; the file is truncated or corrupt");
     });

@@ -17,7 +17,9 @@ inline bool starts_comment(char character) {
 bool skip_comments(TextReader& text);
 
 // Begins a record named after the next word, which any of `name_ends` also ends, and skips the rest of the line.
-void read_header(TextReader& text, SequenceBuilder& builder, std::string_view name_ends = "");
+// In GenBank and EMBL that rest describes nothing, so there the name alone is kept as the header.
+void read_header(TextReader& text, SequenceBuilder& builder, std::string_view name_ends = "",
+                 bool is_flat_file = false);
 
 // Reads sequence lines up to the end or a '>', and returns true for the latter. That need not start a line, since `cat`
 // joins a file without a last newline to the next.

@@ -11,6 +11,8 @@ namespace {
 
 // A description of version 2 opens with this in place of k, and then with its added settings by name.
 constexpr std::int64_t added_settings_mark = -1;
+// The sequences' header lines lie end to end among those settings.
+constexpr std::string_view header_lines_name = "headers";
 
 template <class Value, class Plain>
 concept Is = std::is_same_v<std::remove_const_t<Value>, Plain>;
@@ -93,26 +95,32 @@ private:
     }
 };
 
-void encode_added_settings(const ResultsHeader& header, Encoder& encode) {
+void encode_added_settings(const Overview& overview, Encoder& encode) {
     std::map<std::string, std::string> settings;
-    schema::for_each_added_attribute(header, [&](const char* name, const auto& value) {
+    Encoder encode_lines(settings[std::string(header_lines_name)]);
+    for (const SequenceRow& row : overview.sequences) encode_lines(row.header);
+    schema::for_each_added_attribute(overview.header, [&](const char* name, const auto& value) {
         Encoder encode_value(settings[name]);
         encode_value(value);
     });
     encode(added_settings_mark, settings);
 }
 
-void decode_added_settings(ResultsHeader& header, Decoder& decode) {
-    if (Decoder(decode).integer() != added_settings_mark) return;
+// Returns the header lines, still encoded.
+std::string_view decode_added_settings(ResultsHeader& header, Decoder& decode) {
+    std::string_view header_lines;
+    if (Decoder(decode).integer() != added_settings_mark) return header_lines;
     decode.integer();
     header.format_version = 2;
     for (std::size_t left = decode.items(); left > 0; --left) {
         const std::string_view stored_name = decode.text();
         Decoder decode_value(decode.text());
+        if (stored_name == header_lines_name) header_lines = decode_value.rest();
         schema::for_each_added_attribute(header, [&](const char* name, auto& value) {
             if (name == stored_name) decode_value(value);
         });
     }
+    return header_lines;
 }
 
 }  // namespace
@@ -121,7 +129,7 @@ std::string encode_description(const Overview& overview, const CoverageColumns& 
                                std::span<const RecordRow> records) {
     std::string bytes;
     Encoder encode(bytes);
-    if (overview.header.definition().format_version() > 1) encode_added_settings(overview.header, encode);
+    if (overview.header.definition().format_version() > 1) encode_added_settings(overview, encode);
     encode(overview.header, overview.sequences, overview.warnings, coverage, records);
     return bytes;
 }
@@ -130,8 +138,11 @@ Description decode_description(std::string_view bytes, std::vector<RecordRow>* r
     Description description;
     Overview& overview = description.overview;
     Decoder decode(bytes);
-    decode_added_settings(overview.header, decode);
+    Decoder decode_lines(decode_added_settings(overview.header, decode));
     decode(overview.header, overview.sequences, overview.warnings, description.coverage);
+    for (SequenceRow& row : overview.sequences) {
+        if (!decode_lines.at_end()) decode_lines(row.header);
+    }
     if (records != nullptr) decode(*records);
     return description;
 }

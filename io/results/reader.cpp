@@ -105,6 +105,9 @@ Overview read_overview(const hdf5::File& file, const fs::path& path) {
     add_texts(file, schema::sequence_names, sequences, [](auto& row, auto text) { row.name = text; });
     add_texts(file, schema::sequence_paths, sequences, [](auto& row, auto text) { row.path = text; });
     add_texts(file, schema::sequence_digests, sequences, [](auto& row, auto text) { row.digest = parse_digest(text); });
+    if (std::ranges::count(file.members("/sequences"), "header") > 0) {
+        add_texts(file, schema::sequence_headers, sequences, [](auto& row, auto text) { row.header = text; });
+    }
     read_texts(file.open_dataset(schema::warning_texts),
                [&](std::size_t /*row*/, std::string_view text) { overview.warnings.emplace_back(text); });
     return overview;

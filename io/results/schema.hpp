@@ -114,6 +114,7 @@ Fields<std::int64_t> integer_field(std::string name);
 
 inline constexpr const char* sequence_names = "/sequences/name";
 inline constexpr const char* sequence_paths = "/sequences/path";
+inline constexpr const char* sequence_headers = "/sequences/header";
 inline constexpr const char* sequence_digests = "/sequences/digest";
 inline constexpr const char* record_names = "/records/name";
 inline constexpr const char* run_offsets = "/chains/offset";

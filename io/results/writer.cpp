@@ -69,11 +69,16 @@ void write_header(hdf5::File& file, const ResultsHeader& header) {
     if (version > 1) schema::for_each_added_attribute(header, write);
 }
 
-void write_sequences(hdf5::File& file, const std::vector<SequenceRow>& sequences) {
+void write_sequences(hdf5::File& file, const Overview& overview) {
     using Text = std::string_view;
+    const std::vector<SequenceRow>& sequences = overview.sequences;
     write_table<SequenceRow>(file, schema::sequence_fields(), sequences);
     write_texts(file, schema::sequence_names, sequences.size(), [&](auto row) -> Text { return sequences[row].name; });
     write_texts(file, schema::sequence_paths, sequences.size(), [&](auto row) -> Text { return sequences[row].path; });
+    if (overview.header.definition().format_version() > 1) {
+        write_texts(file, schema::sequence_headers, sequences.size(),
+                    [&](auto row) -> Text { return sequences[row].header; });
+    }
     std::string hex;
     write_texts(file, schema::sequence_digests, sequences.size(), [&](auto row) -> Text {
         return hex = fmt::format("{:016x}{:016x}", sequences[row].digest.high, sequences[row].digest.low);
@@ -148,7 +153,7 @@ void ResultsWriter::commit(const Overview& overview, const CoverageColumns& cove
         write_texts(state.file, schema::record_names, starts.size() - 1, [&](std::size_t row) {
             return std::string_view(state.record_names).substr(starts[row], starts[row + 1] - starts[row]);
         });
-        write_sequences(state.file, overview.sequences);
+        write_sequences(state.file, overview);
         write_texts(state.file, schema::warning_texts, overview.warnings.size(),
                     [&](std::size_t row) -> std::string_view { return overview.warnings[row]; });
         state.file.create_group(schema::coverage_group);

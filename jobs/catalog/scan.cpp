@@ -50,6 +50,7 @@ std::string serialise(const Scan& scan) {
         put_text(bytes, record.name);
         put(bytes, record.offset);
         put(bytes, record.length);
+        put_text(bytes, record.header);
     }
     return bytes;
 }
@@ -60,7 +61,8 @@ Scan deserialise_scan(std::string_view bytes) {
     scan.doubt = get<Doubt>(bytes);
     for (auto left = get<std::uint64_t>(bytes); left > 0; --left) scan.sequences.push_back(get<SequenceFacts>(bytes));
     while (!bytes.empty()) {
-        scan.records.push_back({get_text(bytes), get<engine::Position>(bytes), get<engine::Position>(bytes)});
+        scan.records.push_back(
+            {get_text(bytes), get<engine::Position>(bytes), get<engine::Position>(bytes), get_text(bytes)});
     }
     return scan;
 }

@@ -24,6 +24,7 @@ public:
         sequence.self_score = facts.self_score;
         sequence.unmatchable = static_cast<std::int64_t>(facts.unmatchable);
         sequence.digest = facts.digest;
+        sequence.header = catalog_.records[facts.first_record].header;
         return sequence;
     }
 

@@ -156,11 +156,16 @@ bool same_pairs(const PairSet& a, const PairSet& b) {
 }
 
 bool same_results(const JobLayout& a, const JobLayout& b) {
+    // Version 1 stores no header lines, and a file is not written again just to gain them.
+    const auto same_row = [](io::SequenceRow x, const io::SequenceRow& y) {
+        if (x.header.empty() || y.header.empty()) x.header = y.header;
+        return x == y;
+    };
     const auto settings = [](const io::ResultsHeader& header) {
         return std::tuple(header.chains, lasting_row_options(header), header.shard_index, header.shard_count);
     };
     return changed_meanings(a.header(), b.header()).empty() && settings(a.header()) == settings(b.header()) &&
-           a.sequences() == b.sequences() && same_pairs(a.pairs(), b.pairs()) &&
+           std::ranges::equal(a.sequences(), b.sequences(), same_row) && same_pairs(a.pairs(), b.pairs()) &&
            a.scope().renumbered(a.ids().ids_in(b.ids())) == b.scope();
 }
 
