@@ -43,7 +43,7 @@ public:
         if (!pairs.references.empty()) pairs.shape = PairSet::Shape::cross;
         name_rows(catalog_, job_);
         if (listing_.pair_table || !job_.pairs.empty()) list_pairs();
-        if (errors_.empty() && pairs.size() == 0) errors_.push_back(why_no_pairs());
+        if (errors_.empty() && pairs.size() == 0 && job_.needs_pairs) errors_.push_back(why_no_pairs());
         throw_if_any(errors_);
         add_sequence_warnings(job_, doubts_, catalog_);
         return std::move(catalog_);

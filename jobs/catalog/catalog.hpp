@@ -30,7 +30,7 @@ struct CatalogRow : SequenceFacts {
 
 struct Catalog {
     std::vector<CatalogRow> rows;
-    PairSet pairs;  // There is at least one pair.
+    PairSet pairs;  // There is at least one pair, if the job needs one.
     std::vector<Input> inputs;
     std::vector<io::InputRecord> records;  // They come row by row.
     std::vector<std::string> warnings;     // Under keep_going they also say why a row is unreadable.

@@ -64,7 +64,9 @@ struct Job : engine::RowOptions {
     bool keep_going = false;
     bool prune = false;
     bool overwrite = false;
+    bool reread = false;
     bool quiet = false;
+    bool needs_pairs = true;  // Without it, a catalog of one sequence is no error.
 };
 
 // It holds the words given for each key on the command line, under the key's name. A switch has "true" or "false".
