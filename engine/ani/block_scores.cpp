@@ -18,16 +18,14 @@ std::unique_ptr<Comparer> block_comparer(const Options& options, std::uint64_t l
     return lcsk_measure().make_comparer(of_block, {}, length);
 }
 
-std::optional<Solution> solve_by_runs(const Alignment& block, const Genome& a, const Genome& b, RunFinder& finder,
-                                      const Options& options, const Stop& stop) {
-    const auto k = static_cast<Offset>(options.k);
-    Offset least_score = 0;
-    for (const Match& run : aligned_runs(block, a, b, k)) least_score += run.length / k;
-    const std::optional<std::span<const Match>> runs = finder.find(block, least_score);
-    if (!runs) return std::nullopt;
+std::optional<Solution> solve_by_runs(const Alignment& block, RunFinder& finder, const Options& options,
+                                      const Stop& stop) {
+    const std::optional<RunFinder::Found> found = finder.find(block);
+    if (!found) return std::nullopt;
+    const auto [runs, least_score] = *found;
     const auto rows = static_cast<std::size_t>(block.in_a().size());
     const auto columns = static_cast<std::size_t>(block.in_b().size());
-    return chain_runs({*runs, options.k, options.chains, stop, least_score, rows, columns, 64 * (rows + runs->size())});
+    return chain_runs({runs, options.k, options.chains, stop, least_score, rows, columns, 64 * (rows + runs.size())});
 }
 
 // The measure `lcsk` has a method for every k and every kind of repeat.
@@ -75,7 +73,7 @@ std::vector<Solution> solve_blocks(std::span<const Alignment> blocks, const Geno
             const Alignment& block = blocks[index];
             if (static_cast<std::uint64_t>(std::min(block.in_a().size(), block.in_b().size())) < options.k) return;
             if (!finder) finder.emplace(a, b, static_cast<Offset>(options.k));
-            std::optional<Solution> solution = solve_by_runs(block, a, b, *finder, options, stop);
+            std::optional<Solution> solution = solve_by_runs(block, *finder, options, stop);
             if (!solution) finder.reset();
             solutions[index] =
                 solution ? std::move(*solution) : solve_as_pair(block, a, b, options, memory_bytes / workers, stop);

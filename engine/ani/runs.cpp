@@ -1,6 +1,7 @@
 #include "engine/ani/runs.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace lcsk::engine::ani {
@@ -21,95 +22,179 @@ Sampling sampling_within(Offset period) {
     return {step, step == 1 ? period : step + 1};
 }
 
+Match run_of(Offset row, Offset column, Offset length) {
+    return {static_cast<Position>(row), static_cast<Position>(column), static_cast<Position>(length)};
+}
+
+// Calls visit(begin, end) for each stretch of the segment between its mismatches, the empty ones included.
+template <class Visit>
+void for_each_stretch(PairReader& pair, const Segment& segment, Visit visit) {
+    Offset begin = 0;
+    for (Offset done = 0; segment.mismatches + segment.unknown > 0 && done < segment.length; done += window_bases) {
+        BaseFlags flags = pair.not_matches(segment.a + done, segment.b + done) &
+                          first_flags(std::min(window_bases, segment.length - done));
+        for (; flags != 0; flags &= flags - 1) {
+            const Offset end = done + std::countr_zero(flags) / 2;
+            visit(std::exchange(begin, end + 1), end);
+        }
+    }
+    visit(begin, segment.length);
+}
+
+// Rows are looked up this many at a time, in a loop with no branch.
+constexpr Offset rows_at_once = 512;
+
 }  // namespace
 
 std::vector<Match> aligned_runs(const Alignment& block, const Genome& a, const Genome& b, Offset shortest) {
     PairReader pair(a, b);
     std::vector<Match> runs;
     for (const Segment& segment : block.segments) {
-        Offset begin = 0;
-        const auto end_run = [&](Offset end) {
-            if (end - begin >= shortest) {
-                runs.push_back({static_cast<Position>(segment.a + begin - block.in_a().begin),
-                                static_cast<Position>(segment.b + begin - block.in_b().begin),
-                                static_cast<Position>(end - begin)});
-            }
-            begin = end + 1;
-        };
-        for (Offset done = 0; done < segment.length; done += window_bases) {
-            BaseFlags flags = pair.not_matches(segment.a + done, segment.b + done) &
-                              first_flags(std::min(window_bases, segment.length - done));
-            for (; flags != 0; flags &= flags - 1) end_run(done + std::countr_zero(flags) / 2);
-        }
-        end_run(segment.length);
+        for_each_stretch(pair, segment, [&](Offset begin, Offset end) {
+            if (end - begin < shortest) return;
+            runs.push_back(
+                run_of(segment.a + begin - block.in_a().begin, segment.b + begin - block.in_b().begin, end - begin));
+        });
     }
     return runs;
 }
 
-Offset RunFinder::matches_from(Offset a, Offset b, Offset most) {
+// The words of B's recent columns, chained by hash. An entry is a column plus 1, and 0 ends a chain.
+class RunFinder::WordIndex {
+public:
+    WordIndex(RunFinder& finder, Offset word, Offset step, Offset columns_held)
+        : word_mask_((std::uint64_t{1} << 2 * word) - 1),
+          hash_shift_(61 - std::bit_width(static_cast<std::uint64_t>(columns_held / step + 2))),
+          ring_mask_(std::bit_ceil(static_cast<std::uint64_t>(columns_held + 1)) - 1) {
+        finder.last_with_hash_.assign(std::size_t{1} << (64 - hash_shift_), 0);
+        finder.earlier_with_hash_.resize(ring_mask_ + 1);
+        last_ = finder.last_with_hash_.data();
+        earlier_ = finder.earlier_with_hash_.data();
+    }
+
+    Position& last(std::uint64_t bases) const {
+        return last_[(bases & word_mask_) * 0x9E3779B97F4A7C15 >> hash_shift_];
+    }
+    Position& earlier(Offset entry) const { return earlier_[entry & ring_mask_]; }
+
+private:
+    std::uint64_t word_mask_;
+    std::uint64_t hash_shift_;
+    std::uint64_t ring_mask_;
+    Position* last_;
+    Position* earlier_;
+};
+
+Offset RunFinder::matches_from(Offset row, Offset column) {
+    const Offset most = std::min(in_a_.size() - row, in_b_.size() - column);
     for (Offset length = 0; length < most; length += window_bases) {
-        const BaseFlags flags = pair_.not_matches(a + length, b + length);
+        const BaseFlags flags = pair_.not_matches(in_a_.begin + row + length, in_b_.begin + column + length);
         if (flags != 0) return std::min(most, length + std::countr_zero(flags) / 2);
     }
     return most;
 }
 
-std::optional<std::span<const Match>> RunFinder::find(const Alignment& block, Offset least_score) {
-    const Range in_a = block.in_a();
-    const Range in_b = block.in_b();
+Offset RunFinder::matches_before(Offset row, Offset column, Offset most) {
+    most = std::min({most, row, column});
+    for (Offset length = window_bases; length - window_bases < most; length += window_bases) {
+        const BaseFlags flags = pair_.not_matches(in_a_.begin + row - length, in_b_.begin + column - length);
+        if (flags != 0) return std::min(most, length - (Offset{64} - std::countl_zero(flags) + 1) / 2);
+    }
+    return most;
+}
+
+// Takes every run that shares a base with a segment, and returns the score of the segments' own stretches.
+Offset RunFinder::take_aligned_runs(const Alignment& block) {
+    Position score = 0;
+    for (const Segment& segment : block.segments) {
+        const Offset row = segment.a - in_a_.begin;
+        const Offset column = segment.b - in_b_.begin;
+        for_each_stretch(pair_, segment, [&](Offset begin, Offset end) {
+            score += static_cast<Position>(end - begin) / static_cast<Position>(k_);
+            const bool is_inner = begin > 0 && end < segment.length;
+            if (begin == 0) begin -= matches_before(row, column, INT64_MAX);
+            if (end == segment.length) end += matches_from(row + end, column + end);
+            if (end - begin < k_) return;
+            (is_inner ? inner_runs_ : other_runs_).push_back(run_of(row + begin, column + begin, end - begin));
+        });
+    }
+    return score;
+}
+
+bool RunFinder::take_other_runs(const Alignment& block, Offset least_score) {
     // A chain that strays further from the corners' diagonals has no room for that many k-strings.
-    const Offset most_behind = in_a.size() - k_ * least_score;
-    const Offset most_ahead = in_b.size() - k_ * least_score;
-    const Offset band = std::min(most_behind + most_ahead + 1, in_b.size());
+    const Offset most_behind = in_a_.size() - k_ * least_score;
+    const Offset most_ahead = in_b_.size() - k_ * least_score;
+    const Offset band = std::min(most_behind + most_ahead + 1, in_b_.size());
 
     // The word is long enough that few look-ups find it by chance.
     const Offset shortest_word = (std::bit_width(static_cast<std::uint64_t>(band)) + 5) / 2;
-    if (shortest_word > k_) return std::nullopt;
+    if (shortest_word > k_) return false;
     const Sampling sampling = sampling_within(k_ - shortest_word + 1);
     const Offset period = sampling.period();
     const Offset word = std::min(k_ - period + 1, window_bases);
-    const auto stored_at_once = static_cast<std::uint64_t>(band / sampling.stored_step + 2);
-    const int hash_bits = std::bit_width(stored_at_once) + 3;
-    const std::size_t ring_mask = std::bit_ceil(stored_at_once) - 1;
-    const auto hash_of = [&](std::uint64_t bases) {
-        return (bases << (64 - 2 * word)) * 0x9E3779B97F4A7C15 >> (64 - hash_bits);
-    };
+    const WordIndex index(*this, word, sampling.stored_step, std::min(band + rows_at_once, in_b_.size()));
 
-    // Both hold the numbers of stored words, counted from 1.
-    last_with_hash_.assign(std::size_t{1} << hash_bits, 0);
-    earlier_with_hash_.resize(ring_mask + 1);
-    runs_.clear();
-    Position stored = 0;
-    Offset steps_left = 2 * in_a.size() + 1000;
-    for (Offset row = 0; row + word <= in_a.size(); row += sampling.sought_step) {
-        const Offset last_column = std::min(row + most_ahead, in_b.size() - word);
-        for (Offset column = stored * sampling.stored_step; column <= last_column; column += sampling.stored_step) {
-            ++stored;
-            earlier_with_hash_[stored & ring_mask] =
-                std::exchange(last_with_hash_[hash_of(pair_.b.window(in_b.begin + column))], stored);
-        }
-        const Offset a = in_a.begin + row;
+    struct Meeting {
+        Position row;
+        Position entry;
+    };
+    std::array<Meeting, rows_at_once + 1> meetings;
+    Offset steps_left = 2 * in_a_.size() + 1000;
+    auto segment = block.segments.begin();
+    for (Offset row = 0, column = 0; row + word <= in_a_.size();) {
+        while (segment->a_end() <= in_a_.begin + row) ++segment;
+        const bool is_in_gap = in_a_.begin + row < segment->a;
+        const Offset end_row = std::min(
+            {row + rows_at_once, in_a_.size() - word + 1, (is_in_gap ? segment->a : segment->a_end()) - in_a_.begin});
+        // A row plus this is the entry that the alignment pairs it with. In a gap it gives one that cannot be.
+        const Offset to_aligned = is_in_gap ? -end_row : segment->b - in_b_.begin - (segment->a - in_a_.begin) + 1;
         const Offset first_column = std::max<Offset>(row - most_behind, 0);
-        for (Position number = last_with_hash_[hash_of(pair_.a.window(a))];;
-             number = earlier_with_hash_[number & ring_mask]) {
-            const Offset column = (Offset{number} - 1) * sampling.stored_step;
-            if (column < first_column) break;
-            if (--steps_left < 0) return std::nullopt;
-            const Offset b = in_b.begin + column;
-            const BaseFlags behind = pair_.not_matches(a - period, b - period) & first_flags(period);
-            const Offset before = std::min({period - (Offset{64} - std::countl_zero(behind) + 1) / 2, row, column});
-            // The words met a period ago too, and the run was taken there.
-            if (before == period) continue;
-            const Offset length = before + matches_from(a, b, std::min(in_a.end - a, in_b.end - b));
-            if (length < k_) continue;
-            steps_left -= length / window_bases;
-            runs_.push_back({static_cast<Position>(row - before), static_cast<Position>(column - before),
-                             static_cast<Position>(length)});
-            for (auto run = runs_.end() - 1; run != runs_.begin() && run[-1].row > run->row; --run, --steps_left)
-                std::swap(run[-1], *run);
+
+        for (const Offset end = std::min(end_row + most_ahead, in_b_.size() - word + 1); column < end;
+             column += sampling.stored_step) {
+            index.earlier(column + 1) =
+                std::exchange(index.last(pair_.b.window(in_b_.begin + column)), static_cast<Position>(column + 1));
+        }
+        std::size_t count = 0;
+        for (; row < end_row; row += sampling.sought_step) {
+            const Position last = index.last(pair_.a.window(in_a_.begin + row));
+            const Position is_aligned = 0U - static_cast<Position>(last == row + to_aligned);
+            const Position entry = last ^ ((last ^ index.earlier(row + to_aligned)) & is_aligned);
+            meetings[count] = {static_cast<Position>(row), entry};
+            count += entry > first_column ? 1 : 0;
+        }
+        for (const auto [met_row, first_entry] : std::span(meetings).first(count)) {
+            for (Offset entry = first_entry; entry > first_column; entry = index.earlier(entry)) {
+                if (--steps_left < 0) return false;
+                const std::uint64_t differences =
+                    pair_.a.window(in_a_.begin + met_row) ^ pair_.b.window(in_b_.begin + entry - 1);
+                if (differences << (64 - 2 * word) != 0 || entry == met_row + to_aligned) continue;
+                // Where the words met a period ago too, the run was taken there.
+                const Offset before = matches_before(met_row, entry - 1, period);
+                const Offset length = before == period ? 0 : before + matches_from(met_row, entry - 1);
+                steps_left -= length / window_bases;
+                if (length >= k_) other_runs_.push_back(run_of(met_row - before, entry - 1 - before, length));
+            }
         }
     }
-    return runs_;
+    return true;
+}
+
+std::optional<RunFinder::Found> RunFinder::find(const Alignment& block) {
+    in_a_ = block.in_a();
+    in_b_ = block.in_b();
+    inner_runs_.clear();
+    other_runs_.clear();
+    const Offset least_score = take_aligned_runs(block);
+    if (!take_other_runs(block, least_score)) return std::nullopt;
+
+    const auto start_of = [](const Match& run) { return std::pair(run.row, run.column); };
+    std::ranges::sort(other_runs_, {}, start_of);
+    other_runs_.erase(std::ranges::unique(other_runs_, {}, start_of).begin(), other_runs_.end());
+    runs_.resize(inner_runs_.size() + other_runs_.size());
+    std::ranges::merge(inner_runs_, other_runs_, runs_.begin(), {}, start_of, start_of);
+    return Found{runs_, least_score};
 }
 
 }  // namespace lcsk::engine::ani

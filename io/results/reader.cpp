@@ -268,6 +268,7 @@ void ResultsReader::read(std::int64_t first, std::int64_t max_rows, Detail detai
         if (with_blocks) count = state.blocks->locate(first, count);
         state.pairs.read(first, count, batch.rows);
         check_rows(batch.rows, first, std::ssize(state.overview.sequences));
+        for (PairRow& row : batch.rows) schema::add_later_columns(state.overview.header, row);
         if (with_runs) state.runs->read(batch.rows, &PairRow::run_count, batch.runs);
         if (with_blocks) state.blocks->read(batch.rows, &PairRow::block_count, batch.blocks);
     });

@@ -67,6 +67,14 @@ Fields<PairRow> pair_fields(const engine::MeasureDefinition& measure,
     return fields;
 }
 
+void add_later_columns(const ResultsHeader& header, PairRow& row) {
+    if (row.status == Status::unreadable_input) return;
+    const std::span<const engine::Column> columns = header.definition().columns();
+    for (std::size_t index = 0; index < columns.size(); ++index) {
+        if (header.format_version < columns[index].since_version) row.columns[index] = columns[index].in_earlier_files;
+    }
+}
+
 Fields<Run> run_fields() {
     return {field<Run, &Run::a_start>("/chains/a_start"), field<Run, &Run::b_start>("/chains/b_start"),
             field<Run, &Run::length>("/chains/length"), field<Run, &Run::strand>("/chains/strand")};

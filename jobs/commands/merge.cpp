@@ -24,6 +24,7 @@ JobLayout whole_job(JobLayout layout, const std::string& command_line) {
     const io::ResultsHeader now = header_of(Job(), command_line);
     header.shard_index = 0;
     header.shard_count = 0;
+    header.refresh = false;
     header.program_version = now.program_version;
     header.command_line = now.command_line;
     header.directory = now.directory;
@@ -37,7 +38,7 @@ ExitCode merge(const MergeOptions& options, const RunContext& context) {
     const engine::Stopwatch run_time;
     const std::vector<fs::path> shards = check_shard_set(options.shards, options.output, context.reporter);
     auto first = std::make_unique<StoredFile>(shards.front());
-    const JobLayout layout = whole_job(first->layout(), context.command_line);
+    JobLayout layout = whole_job(first->layout(), context.command_line);
     const std::vector<io::RecordRow> records = first->records();
     first.reset();
 
@@ -60,6 +61,7 @@ ExitCode merge(const MergeOptions& options, const RunContext& context) {
         }
         covered.add(shard.finished().renumbered(shard.layout().ids().ids_in(layout.ids())));
         assembly.add(shard);
+        layout.header().oldest_method = std::min(layout.header().oldest_method, shard.layout().header().oldest_method);
     }
     if (const std::uint64_t missing = layout.pair_map().count(layout.scope().without(covered)); missing > 0) {
         throw io::InputError(

@@ -54,6 +54,13 @@ void JobRun::prepare(JobInputs inputs) {
     if (!job.prune && !job.overwrite) refuse_losses(stored(), layout);
     // A row settled by itself takes up to 80 bytes in the sets that pass through here, and they may have a fifth.
     to_do_ = layout.scope().without(stored().settled(layout, allowance.memory_bytes / 400));
+    layout.header().oldest_method = stored().oldest_method(layout, allowance.memory_bytes / 400);
+    if (layout.header().oldest_method < header_.oldest_method) {
+        context_.reporter.warn(fmt::format(
+            "{} holds pairs of an earlier method, whose values differ a little and lack total_ani and snps. They are "
+            "kept; add --refresh to compute them again",
+            job.output.string()));
+    }
     unsettled_ = to_do_;
     pairs_done_ = pairs_total() - pairs_to_do();
     pairs_reused_ = pairs_done_ - layout.unreadable_count();

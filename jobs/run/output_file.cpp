@@ -72,7 +72,7 @@ std::optional<std::uint64_t> OutputFile::finish(const JobLayout& layout, const P
     if (!recorded.empty() || !is_up_to_date(layout, records)) {
         if (journal_) read_journal_back(layout, recorded);
         Assembly assembly(layout, paths_.folder, sorting_bytes(allowance), stop);
-        for (StoredPart* part : stored_.parts()) assembly.add(*part);
+        assembly.add_newest_first(stored_.parts());
         lock_->confirm();
         rows = assembly.write(paths_.results, records, run_time);
     }

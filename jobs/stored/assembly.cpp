@@ -40,6 +40,10 @@ void Assembly::add(StoredPart& part) {
     });
 }
 
+void Assembly::add_newest_first(const std::vector<StoredPart*>& parts) {
+    for (auto part = parts.rbegin(); part != parts.rend(); ++part) add(**part);
+}
+
 void Assembly::add(const io::PackedRow& row) {
     layout_.pair_map().find_indexes(row.values.a, row.values.b, indexes_);
     store(row, indexes_);

@@ -148,6 +148,7 @@ std::string changed_meanings(const io::ResultsHeader& stored, const io::ResultsH
 
 engine::RowOptions lasting_row_options(engine::RowOptions options) {
     options.refresh = false;
+    options.oldest_method = 1;
     return options;
 }
 

@@ -23,7 +23,7 @@ public:
           AssembledResults(
               stored.under_way()->layout(), stored.pairs_done(), [this] { return stored.under_way()->records(); },
               sorting_bytes) {
-        for (StoredPart* part : stored.parts()) assembly().add(*part);
+        assembly().add_newest_first(stored.parts());
     }
 };
 

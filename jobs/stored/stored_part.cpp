@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "io/error.hpp"
+#include "io/results/schema.hpp"
 #include "jobs/pairs/coverage.hpp"
 
 namespace lcsk::jobs {
@@ -67,7 +68,8 @@ void JournalSection::for_each_row(bool /*with_chains*/, const RowVisitor& visit)
     journal_.scan_again([&](const io::Frame& frame) {
         if (frame.section != id_ || frame.kind != io::FrameKind::entry) return;
         for (io::ByteReader rows(io::decode_entry(frame.payload).rows); !rows.at_end();) {
-            const io::PackedRow row = io::read_row(rows);
+            io::PackedRow row = io::read_row(rows);
+            io::schema::add_later_columns(layout().header(), row.values);
             if (std::max(row.values.a, row.values.b) >= layout().ids().count()) io::ByteReader::malformed();
             visit(row);
         }

@@ -124,6 +124,17 @@ PairRanges StoredWork::settled(const JobLayout& job, std::uint64_t row_limit) co
     return all.within(job.scope());
 }
 
+std::int64_t StoredWork::oldest_method(const JobLayout& job, std::uint64_t row_limit) const {
+    std::int64_t oldest = job.header().oldest_method;
+    for (StoredPart* part : parts()) {
+        const std::int64_t method = part->layout().header().oldest_method;
+        if (job.header().refresh || method >= oldest) continue;
+        const PairRanges pairs = settled_by(*part, job.header(), row_limit);
+        if (!pairs.renumbered(part->layout().ids().ids_in(job.ids())).within(job.scope()).empty()) oldest = method;
+    }
+    return oldest;
+}
+
 JournalSection* StoredWork::under_way() const {
     return journal && !journal->sections().empty() ? journal->sections().back().get() : nullptr;
 }

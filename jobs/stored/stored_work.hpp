@@ -41,6 +41,8 @@ struct StoredWork {
     // Gives the pairs of the job's scope that need no computing. A change of thresholds or chains is settled row by
     // row, which takes memory: past `row_limit` rows, the rest are left to be computed again.
     PairRanges settled(const JobLayout& job, std::uint64_t row_limit) const;
+    // Gives the earliest method of the measure that the job's results will hold.
+    std::int64_t oldest_method(const JobLayout& job, std::uint64_t row_limit) const;
 
     // Gives the journal's last section, or null.
     JournalSection* under_way() const;

@@ -65,7 +65,7 @@ def test_the_man_page_has_every_option(lcsk):
 @pytest.mark.parametrize("words, expected", [
     ("lcsk ex", "export"),
     ("lcsk --v", "--version"),
-    ("lcsk run --min", "--min-similarity --min-ani"),
+    ("lcsk run --min", "--min-similarity --min-ani --min-aligned"),
     ("lcsk run --measure l", "lcsk lcsk+"),
     ("lcsk export r.h5 --format = p", "phylip paf"),
     ("lcsk-mpi --algorithm de", "dense dense-veb"),

@@ -150,16 +150,16 @@ def test_a_damaged_file_is_named_and_never_built_on(lcsk, tmp_path, rerun, refus
 
 def test_newer_formats_are_refused(tmp_path, rerun, refused):
     write_job(tmp_path)
-    (tmp_path / "out.h5.journal").write_bytes(b"lcsk-journal 2\nwho knows")
+    (tmp_path / "out.h5.journal").write_bytes(b"lcsk-journal 3\nwho knows")
     assert "newer" in refused("--overwrite")
     (tmp_path / "out.h5.journal").unlink()
     rerun()
     with h5py.File(tmp_path / "out.h5", "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     assert "newer" in refused("--overwrite")
 
 
-def test_version_1_files_still_open(lcsk, tmp_path, rerun):
+def test_version_1_files_still_open(lcsk, tmp_path):
     """out.h5 has the 6 pairs of four sequences. Its journal is of a job of six, and has 4 of the 9 new pairs
     and a torn frame. Users have files like these, so they must never be written again."""
     shutil.copytree(FIXTURES, tmp_path, dirs_exist_ok=True)
@@ -167,7 +167,8 @@ def test_version_1_files_still_open(lcsk, tmp_path, rerun):
     assert (state["state"], state["pairs_total"], state["pairs_done"]) == ("interrupted", 15, 10)
     for name, expected in (("tsv", "partial.tsv"), ("chains", "partial-chains.tsv"), ("paf", "partial.paf")):
         assert lcsk("export", "out.h5", "--format", name).stdout == (tmp_path / expected).read_text()
-    assert rerun() == 5
+    assert computed(lcsk("run", "job.toml")) == 5
+    assert set((tmp_path / "partial.tsv").read_text().splitlines()) < set(lcsk("export", "out.h5").stdout.splitlines())
     lcsk("verify", "out.h5")
 
 
