@@ -58,6 +58,8 @@ constexpr std::array further_columns{
     ExportColumn{"length_b", Kind::count, of_sequence<&PairRow::b, &SequenceRow::length>},
     ExportColumn{"self_score_a", Kind::count, of_sequence<&PairRow::a, &SequenceRow::self_score>},
     ExportColumn{"self_score_b", Kind::count, of_sequence<&PairRow::b, &SequenceRow::self_score>},
+    ExportColumn{"path_a", Kind::path, stored<&PairRow::a>},
+    ExportColumn{"path_b", Kind::path, stored<&PairRow::b>},
 };
 
 Kind kind_of(engine::ColumnType type) {
@@ -119,8 +121,7 @@ ExportColumn choose_value(std::string_view name, Measure measure) {
     const std::optional<std::size_t> main = definition.main_column();
     if (name.empty()) name = main ? definition.columns()[*main].name : "similarity";
     const ExportColumn column = find_column(name, measure);
-    if (column.kind == Kind::name)
-        throw InputError(fmt::format("--value {} is a name, and a matrix holds values", name));
+    if (column.is_text()) throw InputError(fmt::format("--value {} is a name, and a matrix holds values", name));
     return column;
 }
 
@@ -155,6 +156,10 @@ PairRow self_pair(std::int64_t sequence, const Overview& overview) {
     const std::int64_t score = overview.sequences[sequence].self_score;
     PairRow row{{.status = Status::unreadable_input}, sequence, sequence};
     if (score != missing_count) row = {overview.header.definition().values_against_itself(score), sequence, sequence};
+    if (!overview.header.scores) {
+        row.score = missing_count;
+        row.similarity = missing_value;
+    }
     row.seconds = missing_value;
     return row;
 }

@@ -13,16 +13,34 @@
 namespace lcsk::io {
 
 struct ExportColumn {
-    enum class Kind : std::uint8_t { name, count, fraction, distance, percent, seconds, strand, status, algorithm };
+    enum class Kind : std::uint8_t {
+        name,
+        path,
+        count,
+        fraction,
+        distance,
+        percent,
+        seconds,
+        strand,
+        status,
+        algorithm
+    };
 
     std::string_view name;
     Kind kind;
     double (*read)(const PairRow&, const Overview&) = nullptr;  // It is null for one of the measure's own columns.
     std::size_t measure_column = 0;
 
-    // It is NaN where missing. A name is given as its sequence's row, and a word as its enumeration's value.
+    // It is NaN where missing. A name or path is given as its sequence's row, and a word as its enumeration's value.
     double value(const PairRow& row, const Overview& overview) const {
         return read != nullptr ? read(row, overview) : row.columns[measure_column];
+    }
+
+    bool is_text() const { return kind == Kind::name || kind == Kind::path; }
+    // It gives the name or the path, and the latter is empty for a sequence that came from no file.
+    const std::string& text(const PairRow& row, const Overview& overview) const {
+        const SequenceRow& sequence = overview.sequences[static_cast<std::size_t>(value(row, overview))];
+        return kind == Kind::path ? sequence.path : sequence.name;
     }
 };
 
@@ -38,7 +56,7 @@ ExportColumn choose_value(std::string_view name, Measure measure);
 // A distance gets six decimals, or as many more as keep three digits of a small one.
 int distance_decimals(double distance);
 
-// It writes any kind but a name.
+// It writes any kind but text.
 void put_value(TextOutput& output, ExportColumn::Kind kind, double value);
 
 // Gives the row that a sequence would have against itself, for the diagonal of a matrix.

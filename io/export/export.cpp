@@ -1,6 +1,6 @@
 #include "io/export/export.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/error.hpp"
 #include "io/export/formats.hpp"
@@ -31,6 +31,12 @@ void write_format(ResultsSource& source, const ExportOptions& options, TextOutpu
             return write_chains(source, output);
         case ExportFormat::paf:
             return write_paf(source, output);
+        case ExportFormat::newick:
+            return write_newick(source, output, warnings);
+        case ExportFormat::skani:
+            return write_skani(source, output);
+        case ExportFormat::fastani:
+            return write_fastani(source, output);
     }
 }
 
@@ -48,6 +54,9 @@ void check_export_options(const ExportOptions& options, Measure measure) {
         throw InputError(
             "--format paf lists the blocks that --measure ani finds; for this measure use --format chains");
     }
+    if ((options.format == skani || options.format == fastani) && measure != Measure::ani) {
+        throw InputError(fmt::format("--format {} needs results of --measure ani", name_of(options.format)));
+    }
     check_row_filter(options.filter, measure);
     choose_columns(options.columns, measure);
     choose_value(options.value, measure);
@@ -61,7 +70,19 @@ std::vector<std::string> export_results(ResultsSource& source, const ExportOptio
             fmt::format("--format {} needs chains, and these results have none: run the job again with --chains",
                         name_of(options.format)));
     }
+    if (options.filter.min_similarity > 0 && !header.scores) {
+        throw InputError("--min-similarity needs scores, and these results have none: give --min-ani instead");
+    }
     std::vector<std::string> warnings = partial_results_warnings(header);
+    const auto warn_if_under_stored = [&](std::string_view flag, double asked, double stored) {
+        if (asked <= 0 || asked >= stored) return;
+        warnings.push_back(
+            fmt::format("the job stored only the pairs that reach {0} {1}; for the others, run it again with {0} {2}",
+                        flag, stored, asked));
+    };
+    warn_if_under_stored("--min-similarity", options.filter.min_similarity, header.min_similarity);
+    warn_if_under_stored("--min-ani", options.filter.min_ani, header.min_ani);
+    warn_if_under_stored("--min-aligned", options.filter.min_aligned, header.min_aligned);
     FilteredResults rows(source, options.filter);
     write_text(options.output, [&](TextOutput& output) { write_format(rows, options, output, warnings); });
     return warnings;

@@ -13,9 +13,21 @@
 
 namespace lcsk::io {
 
-enum class ExportFormat : std::uint8_t { tsv, csv, matrix, phylip, triangle, chains, paf, strict_phylip };
-inline constexpr std::array<std::string_view, 8> export_format_names{"tsv",      "csv",    "matrix", "phylip",
-                                                                     "triangle", "chains", "paf",    "strict-phylip"};
+enum class ExportFormat : std::uint8_t {
+    tsv,
+    csv,
+    matrix,
+    phylip,
+    triangle,
+    chains,
+    paf,
+    strict_phylip,
+    newick,
+    skani,
+    fastani
+};
+inline constexpr std::array<std::string_view, 11> export_format_names{
+    "tsv", "csv", "matrix", "phylip", "triangle", "chains", "paf", "strict-phylip", "newick", "skani", "fastani"};
 
 struct ExportOptions {
     ExportFormat format = ExportFormat::tsv;

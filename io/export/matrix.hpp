@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "io/export/columns.hpp"
@@ -22,6 +23,8 @@ public:
     const std::vector<std::int64_t>& rows() const { return rows_; }
     const std::vector<std::int64_t>& columns() const { return columns_; }
     double at(std::size_t row, std::size_t column) const { return cells_[row * columns_.size() + column]; }
+    // They lie row after row.
+    std::vector<double> take_cells() && { return std::move(cells_); }
 
 private:
     void set(const PairRow& row);

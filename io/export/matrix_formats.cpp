@@ -1,5 +1,5 @@
 // The formats that have a line for each sequence.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numeric>
@@ -8,6 +8,7 @@
 #include "io/export/formats.hpp"
 #include "io/export/matrix.hpp"
 #include "io/export/names.hpp"
+#include "io/export/newick.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -38,6 +39,26 @@ Matrix gather_square(ResultsSource& source, const ExportColumn& value, std::stri
     std::vector<std::int64_t> all(count);
     std::iota(all.begin(), all.end(), 0);
     return gather(source, value, all, all);
+}
+
+// Gives the square row after row. A tree needs every distance, so a missing one becomes 1.
+std::vector<double> gather_distances(ResultsSource& source, std::string_view format,
+                                     std::vector<std::string>& warnings) {
+    const std::size_t count = source.overview().sequences.size();
+    std::vector<double> distances =
+        gather_square(source, find_column("distance", source.overview().header.measure), format).take_cells();
+    for (std::size_t row = 0; row < count; ++row) distances[row * count + row] = 0;
+    std::size_t missing = 0;
+    for (double& distance : distances) {
+        if (!std::isnan(distance)) continue;
+        distance = 1;
+        ++missing;
+    }
+    if (missing > 0) {
+        warnings.push_back(fmt::format("the distance is missing for {} of the {} pairs, and is taken as 1 there",
+                                       missing / 2, count * (count - 1) / 2));
+    }
+    return distances;
 }
 
 void put_row(TextOutput& output, std::string_view name, const Matrix& matrix, std::size_t row, std::size_t cells,
@@ -114,28 +135,25 @@ void write_triangle(ResultsSource& source, const ExportColumn& value, TextOutput
 
 void write_phylip(ResultsSource& source, bool strict, TextOutput& output, std::vector<std::string>& warnings) {
     const Overview& overview = source.overview();
-    const Matrix matrix =
-        gather_square(source, find_column("distance", overview.header.measure), strict ? "strict-phylip" : "phylip");
+    const std::vector<double> distances = gather_distances(source, strict ? "strict-phylip" : "phylip", warnings);
     std::vector<std::string> names = phylip_names(overview.sequences);
     if (strict) names = strict_phylip_names(std::move(names));
-    std::size_t missing = 0;
     output.put(fmt::format("{}\n", names.size()));
     for (std::size_t row = 0; row < names.size(); ++row) {
         // Padding lets programs that take a name from the first ten columns read short names too.
         output.put(fmt::format("{:10}", names[row]));
         for (std::size_t column = 0; column < names.size(); ++column) {
-            const double distance = row == column ? 0 : matrix.at(row, column);
-            missing += std::isnan(distance) && column < row ? 1 : 0;
             output.put(' ');
-            put_value(output, ExportColumn::Kind::distance, std::isnan(distance) ? 1 : distance);
+            put_value(output, ExportColumn::Kind::distance, distances[row * names.size() + column]);
         }
         output.put('\n');
     }
-    if (missing > 0) {
-        warnings.push_back(fmt::format("the distance is missing for {} of the {} pairs, and is written as 1 there",
-                                       missing, names.size() * (names.size() - 1) / 2));
-    }
     (strict ? list_changed_names : warn_about_names)(overview.sequences, names, warnings);
+}
+
+void write_newick(ResultsSource& source, TextOutput& output, std::vector<std::string>& warnings) {
+    const std::vector<std::string> names = names_of(source.overview().sequences, newick_name);
+    put_newick(join_neighbours(gather_distances(source, "newick", warnings), names.size()), names, output);
 }
 
 }  // namespace lcsk::io

@@ -6,10 +6,20 @@
 namespace lcsk::io {
 namespace {
 
-std::string in_quotes(std::string_view text) {
-    std::string quoted = "\"";
-    for (const char character : text) quoted.append(character == '"' ? 2 : 1, character);
-    return quoted + '"';
+std::string in_quotes(std::string_view text, char quote = '"') {
+    std::string quoted(1, quote);
+    for (const char character : text) quoted.append(character == quote ? 2 : 1, character);
+    return quoted + quote;
+}
+
+std::string on_one_line(std::string_view name) {
+    std::string escaped;
+    for (const char character : name) {
+        const std::size_t special = std::string_view("\t\n\r").find(character);
+        if (special != std::string_view::npos) escaped += '\\';
+        escaped += special == std::string_view::npos ? character : "tnr"[special];
+    }
+    return escaped;
 }
 
 bool breaks_a_tree(unsigned char character) {
@@ -20,13 +30,13 @@ bool breaks_a_tree(unsigned char character) {
 }  // namespace
 
 std::string tsv_name(std::string_view name) {
-    std::string escaped;
-    for (const char character : name) {
-        const std::size_t special = std::string_view("\t\n\r").find(character);
-        if (special != std::string_view::npos) escaped += '\\';
-        escaped += special == std::string_view::npos ? character : "tnr"[special];
-    }
-    return name.starts_with('"') ? in_quotes(escaped) : escaped;
+    return name.starts_with('"') ? in_quotes(on_one_line(name)) : on_one_line(name);
+}
+
+std::string newick_name(std::string_view name) {
+    const bool is_plain = !name.empty() && std::ranges::none_of(name, breaks_a_tree) &&
+                          name.find_first_of("_{}=\\") == std::string_view::npos;
+    return is_plain ? std::string(name) : in_quotes(on_one_line(name), '\'');
 }
 
 std::string csv_name(std::string_view name) {

@@ -13,6 +13,8 @@ namespace lcsk::io {
 std::string tsv_name(std::string_view name);
 // The name is quoted, with an apostrophe before what a spreadsheet would run as a formula.
 std::string csv_name(std::string_view name);
+// A name is quoted unless it is plain, as one with an underscore is not: without quotes, that stands for a blank.
+std::string newick_name(std::string_view name);
 // Blanks, which end a PHYLIP name, and Newick's punctuation become underscores. The names stay distinct.
 std::vector<std::string> phylip_names(const std::vector<SequenceRow>& sequences);
 // PHYLIP's own programs take the first ten bytes of a row for its name, and the rest for numbers.

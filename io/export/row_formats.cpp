@@ -1,5 +1,5 @@
 // The formats that have a line for each pair, run or block.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <initializer_list>
@@ -11,8 +11,14 @@
 namespace lcsk::io {
 namespace {
 
-void write_table(ResultsSource& source, const std::vector<ExportColumn>& columns, const std::vector<std::string>& names,
-                 char separator, TextOutput& output) {
+void write_table(ResultsSource& source, const std::vector<ExportColumn>& columns,
+                 std::string (*spell)(std::string_view), char separator, TextOutput& output) {
+    const Overview& overview = source.overview();
+    const std::vector<std::string> names = names_of(overview.sequences, spell);
+    std::vector<std::string> paths;
+    if (std::ranges::count(columns, ExportColumn::Kind::path, &ExportColumn::kind) > 0) {
+        for (const SequenceRow& row : overview.sequences) paths.push_back(row.path.empty() ? "NA" : spell(row.path));
+    }
     const auto end_cell = [&](const ExportColumn& column) {
         output.put(&column == &columns.back() ? '\n' : separator);
     };
@@ -20,13 +26,13 @@ void write_table(ResultsSource& source, const std::vector<ExportColumn>& columns
         output.put(column.name);
         end_cell(column);
     }
-    const Overview& overview = source.overview();
     source.scan({}, [&](const RowBatch& batch) {
         for (const PairRow& row : batch.rows) {
             for (const ExportColumn& column : columns) {
                 const double value = column.value(row, overview);
-                if (column.kind == ExportColumn::Kind::name) {
-                    output.put(names[static_cast<std::size_t>(value)]);
+                if (column.is_text()) {
+                    output.put(
+                        (column.kind == ExportColumn::Kind::path ? paths : names)[static_cast<std::size_t>(value)]);
                 } else {
                     put_value(output, column.kind, value);
                 }
@@ -61,11 +67,11 @@ void put_range(TextOutput& output, const std::vector<RecordRow>& records, const 
 }  // namespace
 
 void write_tsv(ResultsSource& source, const std::vector<ExportColumn>& columns, TextOutput& output) {
-    write_table(source, columns, names_of(source.overview().sequences, tsv_name), '\t', output);
+    write_table(source, columns, tsv_name, '\t', output);
 }
 
 void write_csv(ResultsSource& source, const std::vector<ExportColumn>& columns, TextOutput& output) {
-    write_table(source, columns, names_of(source.overview().sequences, csv_name), ',', output);
+    write_table(source, columns, csv_name, ',', output);
 }
 
 void write_chains(ResultsSource& source, TextOutput& output) {

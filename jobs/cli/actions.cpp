@@ -18,6 +18,7 @@
 #include "jobs/commands/verify.hpp"
 #include "jobs/manifest/keys.hpp"
 #include "jobs/manifest/nearest_word.hpp"
+#include "jobs/manifest/values.hpp"
 
 namespace lcsk::jobs::actions {
 namespace {
@@ -76,6 +77,31 @@ io::ExportOptions export_options(const Arguments& arguments) {
     return options;
 }
 
+double threshold(const Arguments& arguments, std::string_view name, double highest, double otherwise = 0) {
+    if (!arguments.flags.contains(name)) return otherwise;
+    const std::optional<double> number = parse_number(word(arguments, name));
+    if (number && *number <= highest) return *number;
+    throw io::InputError(fmt::format("{} {}: not a {} from 0 to {}", find_key(name)->flag(), word(arguments, name),
+                                     highest > 1 ? "percentage" : "fraction", highest));
+}
+
+io::RowFilter row_filter(const Arguments& arguments) {
+    io::RowFilter filter{.min_similarity = threshold(arguments, "min_similarity", 1),
+                         .min_ani = threshold(arguments, "min_ani", 100),
+                         .min_aligned = threshold(arguments, "min_aligned", 100)};
+    const std::string side = word(arguments, "aligned_of", "either");
+    if (side != "either" && side != "both")
+        throw io::InputError(fmt::format("--aligned-of {}: not either or both", side));
+    if (side == "both") filter.aligned_of = engine::AlignedOf::both;
+    if (arguments.flags.contains("best")) {
+        filter.best = parse_count(word(arguments, "best")).value_or(0);
+        if (filter.best == 0)
+            throw io::InputError(fmt::format("--best {}: not a count of 1 or more", word(arguments, "best")));
+    }
+    warn_of_fractions(filter.min_ani, filter.min_aligned);
+    return filter;
+}
+
 }  // namespace
 
 Job job_from(const Arguments& arguments, OutputIs output) {
@@ -116,7 +142,9 @@ ExitCode status(const Arguments& arguments) {
 }
 
 ExitCode export_text(const Arguments& arguments) {
-    return export_command(arguments.operands.front(), export_options(arguments));
+    io::ExportOptions options = export_options(arguments);
+    options.filter = row_filter(arguments);
+    return export_command(arguments.operands.front(), options);
 }
 
 ExitCode report(const Arguments& arguments) {

@@ -43,13 +43,25 @@ Options job_options(bool for_pair) {
 Options export_options() {
     const std::vector<std::string> formats(io::export_format_names.begin(), io::export_format_names.end());
     const std::vector<std::string> columns = io::all_column_names();
-    return {{"format", "--format", 'f', word, "NAME", printing,
-             "tsv (default), csv, matrix, phylip, triangle, chains, paf or strict-phylip", formats},
-            {"columns", "--columns", 0, word, "LIST", printing,
-             fmt::format("The columns of tsv or csv, joined by commas, from: {}", fmt::join(columns, ", ")), columns},
-            {"value", "--value", 0, word, "COLUMN", printing,
-             "The column that matrix or triangle holds (default: similarity, or ani for that measure)", columns},
-            {"text_output", "--output", 'o', path, "FILE", printing, "Write to this file, not to standard output"}};
+    return {
+        {"format", "--format", 'f', word, "NAME", printing,
+         "tsv (default), csv, matrix, triangle, phylip, strict-phylip, newick, chains, paf, skani or fastani", formats},
+        {"columns", "--columns", 0, word, "LIST", printing,
+         fmt::format("The columns of tsv or csv, joined by commas, from: {}", fmt::join(columns, ", ")), columns},
+        {"value", "--value", 0, word, "COLUMN", printing,
+         "The column that matrix or triangle holds (default: similarity, or ani for that measure)", columns},
+        {"text_output", "--output", 'o', path, "FILE", printing, "Write to this file, not to standard output"}};
+}
+
+Options row_filter_options() {
+    constexpr std::string_view rows = "Which pairs are printed";
+    return {{"min_ani", "--min-ani", 0, word, "PERCENT", rows, "Only those with at least this ani"},
+            {"min_aligned", "--min-aligned", 0, word, "PERCENT", rows,
+             "Only those in which this much of a sequence aligns"},
+            {"aligned_of", "--aligned-of", 0, word, "NAME", rows,
+             "Of which sequence that is asked: either (default) or both", find_key("aligned_of")->choices()},
+            {"min_similarity", "--min-similarity", 0, word, "FRACTION", rows, "Only those at least this similar"},
+            {"best", "--best", 0, word, "N", rows, "Of those, only each sequence's N best hits"}};
 }
 
 Option toggle(std::string_view name, const char* flag, const char* help, char short_flag = 0) {
@@ -99,11 +111,12 @@ std::vector<Command> make_commands() {
          actions::status},
 
         {"export", "lcsk export", "RESULTS", 1, 1,
-         "Print results as a table, a matrix or alignments",
+         "Print results as a table, a matrix, a tree or alignments",
          "Prints results as text. Of an unfinished job it prints the finished pairs, and says so.",
-         export_options(),
+         export_options() + row_filter_options(),
          {{"A spreadsheet", "results.h5 --format csv -o results.csv"},
-          {"Distances for a tree builder", "results.h5 --format phylip -o results.phy"},
+          {"A tree", "results.h5 --format newick -o results.nwk"},
+          {"Each sequence's best hit", "results.h5 --best 1"},
           {"Chosen columns", "results.h5 --columns a,b,distance"}},
          actions::export_text},
 

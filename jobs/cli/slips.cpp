@@ -15,22 +15,25 @@ namespace {
 // A kind of file that readers know by its ending. Endings such as .txt and .out promise nothing.
 struct FileKind {
     std::string_view endings;  // separated by blanks, as are the formats
-    std::string_view formats;  // that such a file may hold: those of `export`, "results" or "page"
+    std::string_view formats;  // that such a file may hold: those of `export`, "results", "page" or "figure"
     std::string_view advice;
 };
 
 constexpr std::array file_kinds{
     FileKind{".h5 .hdf5 .hdf .he5", "results", "`lcsk run` writes a results file"},
     FileKind{".html .htm", "page", "`lcsk report` writes a page"},
-    FileKind{".tsv .tab", "tsv matrix triangle chains paf", "`lcsk export --format tsv` writes a table with tabs"},
+    FileKind{".tsv .tab", "tsv matrix triangle chains paf skani fastani",
+             "`lcsk export --format tsv` writes a table with tabs"},
     FileKind{".csv", "csv", "`lcsk export --format csv` writes a table with commas"},
-    FileKind{".txt .text .dist .mat .matrix", "tsv csv matrix triangle chains paf phylip strict-phylip",
+    FileKind{".txt .text .dist .mat .matrix",
+             "tsv csv matrix triangle chains paf phylip strict-phylip newick skani fastani",
              "`lcsk export` writes text"},
     FileKind{".phy .phylip", "phylip strict-phylip triangle", "`lcsk export --format phylip` writes distances"},
     FileKind{".paf", "paf", "`lcsk export --format paf` writes alignments"},
-    FileKind{".nwk .newick .tre .tree", "newick", "tree builders read what `lcsk export --format phylip` writes"},
+    FileKind{".nwk .newick .tre .tree", "newick", "`lcsk export --format newick` writes a tree"},
+    FileKind{".svg", "figure", "`lcsk report -o FILE.svg` writes the heat map"},
     FileKind{".xlsx .xls .ods", "", "spreadsheets open what `lcsk export --format csv` writes"},
-    FileKind{".svg .png .pdf .jpg .jpeg", "", "the page of `lcsk report` saves its figures as SVG and PNG"},
+    FileKind{".png .pdf .jpg .jpeg", "", "the page of `lcsk report` saves its figures as SVG and PNG"},
     FileKind{".gz .bgz .bz2 .xz .zst .zip", "", "to compress a table, pipe `lcsk export` into the compressor"},
     FileKind{".json .parquet .toml .xml .sam .bam .bed .vcf .fa .fasta .fna .faa", "",
              "`lcsk export --help` lists the formats"},
@@ -58,10 +61,14 @@ void warn_of_fraction(std::string_view key, std::string_view flag, double percen
 }  // namespace
 
 void warn_of_slips(const Job& job) {
-    warn_of_fraction("min_ani", "--min-ani", job.min_ani);
-    // An aligned share of 1% is a threshold that people mean.
-    if (job.min_aligned < 1) warn_of_fraction("min_aligned", "--min-aligned", job.min_aligned);
+    warn_of_fractions(job.min_ani, job.min_aligned);
     warn_of_results_ending(job.output);
+}
+
+void warn_of_fractions(double min_ani, double min_aligned) {
+    warn_of_fraction("min_ani", "--min-ani", min_ani);
+    // An aligned share of 1% is a threshold that people mean.
+    if (min_aligned < 1) warn_of_fraction("min_aligned", "--min-aligned", min_aligned);
 }
 
 void warn_of_results_ending(const std::filesystem::path& results) {

@@ -10,6 +10,7 @@ namespace lcsk::jobs {
 
 // A fraction given for a percentage, and an output that is not named like a results file.
 void warn_of_slips(const Job& job);
+void warn_of_fractions(double min_ani, double min_aligned);
 
 // Each warns where the file's ending promises another format than it will get.
 void warn_of_results_ending(const std::filesystem::path& results);
