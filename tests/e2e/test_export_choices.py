@@ -99,7 +99,9 @@ def test_the_table_of_fastani_agrees_with_fastani(lcsk, job, tmp_path):
     assert len(ours) == 6
     for our, their in zip(ours, theirs, strict=True):
         assert (our[:2], our[4:]) == (their[:2], their[4:])
-        assert float(our[2]) == pytest.approx(float(their[2]), abs=1.5) and abs(int(our[3]) - int(their[3])) <= 1
+        assert float(our[2]) == pytest.approx(float(their[2]), abs=1.5)
+        # Each pair shares a chromosome of 20 fragments, of which FastANI misses a few at 92% identity.
+        assert int(our[3]) == 20 and 17 <= int(their[3]) <= 20
 
 
 def test_fastani_has_each_direction_once(lcsk, job):
