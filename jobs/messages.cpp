@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
+#include <cstring>
 
 namespace lcsk::jobs {
 
@@ -36,6 +38,19 @@ std::string first_few(std::span<const std::string> items, std::size_t most) {
     const std::size_t shown = std::min(items.size(), most);
     const std::string list = fmt::format("{}", fmt::join(items.first(shown), ", "));
     return shown == items.size() ? list : fmt::format("{} and {} more", list, with_commas(items.size() - shown));
+}
+
+std::string quoted_for_shell(std::string_view word) {
+    const auto plain = [](unsigned char character) {
+        return std::isalnum(character) != 0 || std::strchr("%+,-./:=@_", character) != nullptr;
+    };
+    if (!word.empty() && std::all_of(word.begin(), word.end(), plain)) return std::string(word);
+    std::string quoted = "'";
+    for (const char character : word) {
+        if (character == '\'') quoted += "'\\'";
+        quoted += character;
+    }
+    return quoted + '\'';
 }
 
 }  // namespace lcsk::jobs

@@ -18,5 +18,7 @@ std::string duration_text(double seconds);
 std::string size_text(std::uint64_t bytes);
 // Gives "a, b, c and 17 more".
 std::string first_few(std::span<const std::string> items, std::size_t most = 8);
+// Gives the word so that a shell takes it as it is.
+std::string quoted_for_shell(std::string_view word);
 
 }  // namespace lcsk::jobs

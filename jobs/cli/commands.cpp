@@ -5,7 +5,9 @@
 #include "io/error.hpp"
 #include "io/export/columns.hpp"
 #include "io/export/export.hpp"
+#include "io/input/encoding.hpp"
 #include "jobs/cli/actions.hpp"
+#include "jobs/cli/task_commands.hpp"
 #include "jobs/manifest/keys.hpp"
 #include "jobs/manifest/nearest_word.hpp"
 
@@ -34,8 +36,8 @@ Options job_options(bool for_pair) {
     for (const Key& key : job_keys()) {
         if (for_pair && !key.for_pair) continue;
         const bool stray = for_pair && key.name == "quiet";  // The rest of its group is not for a pair.
-        options.push_back({key.name, key.flag(), key.short_flag, taken_by(key.kind), key.value_name,
-                           stray ? printing : key.group, std::string(key.help), key.choices()});
+        options.push_back(option_for(key));
+        if (stray) options.back().group = printing;
     }
     return options;
 }
@@ -158,8 +160,17 @@ std::vector<Command> make_commands() {
 
 }  // namespace
 
+Option option_for(const Key& key) {
+    return {key.name,       key.flag(), key.short_flag,        taken_by(key.kind),
+            key.value_name, key.group,  std::string(key.help), key.choices()};
+}
+
 const std::vector<Command>& commands() {
-    static const std::vector<Command> table = make_commands();
+    static const std::vector<Command> table = [] {
+        std::vector<Command> all = task_commands();
+        for (Command& command : make_commands()) all.push_back(std::move(command));
+        return all;
+    }();
     return table;
 }
 
@@ -171,6 +182,9 @@ const Command& find_command(std::string_view name) {
     }
     std::string hint = fmt::format("the commands are {}", fmt::join(names, ", "));
     if (const auto nearest = nearest_word(name, names)) hint = fmt::format("did you mean '{}'?", *nearest);
+    if (io::is_one_of(name, "dist triangle compare")) hint = "did you mean 'ani'?";
+    if (io::is_one_of(name, "dereplicate derep")) hint = "did you mean 'cluster'?";
+    if (name == "sketch") hint = "did you mean 'index'?";
     if (name.ends_with(".toml")) hint = fmt::format("did you mean 'lcsk run {}'?", name);
     throw io::InputError(fmt::format("there is no command '{}'; {}", name, hint));
 }

@@ -8,11 +8,15 @@
 
 #include "jobs/exit_code.hpp"
 #include "jobs/manifest/job.hpp"
+#include "jobs/manifest/keys.hpp"
 
 namespace lcsk::jobs {
 
 struct Option {
-    enum class Takes : std::uint8_t { nothing, word, path, paths };
+    // `paths` takes all the words that follow the flag, and `repeated_path` one for each time that it is given.
+    enum class Takes : std::uint8_t { nothing, word, path, paths, repeated_path };
+    // Help leaves out the options of this group, which are taken only because `run` takes them.
+    static constexpr std::string_view unlisted = "";
 
     std::string_view name;  // It is the key in Arguments::flags.
     std::string flag;       // An example is "--min-similarity".
@@ -23,6 +27,8 @@ struct Option {
     std::string help;
     std::vector<std::string> choices = {};
 };
+
+Option option_for(const Key& key);
 
 struct Arguments {
     std::vector<std::string> operands;

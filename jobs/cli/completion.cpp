@@ -38,6 +38,7 @@ std::string bash_completion() {
         names.push_back(command.name);
         std::vector<std::string_view> flags{"--help"};
         for (const Option& option : command.options) {
+            if (option.group == Option::unlisted) continue;
             flags.push_back(option.flag);
             if (option.takes != Option::Takes::word) continue;
             std::string pattern = fmt::format("{}:{}:*", command.name, option.flag);

@@ -42,10 +42,11 @@ std::string general_help() {
     for (const Command& command : commands()) text += fmt::format("  {:9}{}\n", command.name, command.summary);
     text +=
         "\nExamples:\n"
-        "  lcsk run --sequences genomes -o results.h5\n"
-        "  lcsk export results.h5 --format csv -o results.csv\n"
-        "  lcsk report results.h5 -o report.html\n"
-        "  lcsk pair a.fna.gz b.fna.gz --measure ani\n"
+        "  lcsk ani genomes/ -o ani.tsv -o ani.html\n"
+        "  lcsk search new.fna -r genomes/\n"
+        "  lcsk cluster genomes/ --representatives kept/\n"
+        "  lcsk run --sequences proteins.faa --alphabet protein --unit record -o exact.h5\n"
+        "  lcsk export exact.h5 --format csv -o exact.csv\n"
         "\nExit codes:\n";
     for (const auto& [code, meaning] : exit_code_meanings) {
         text += fmt::format("  {:<9}{}\n", static_cast<int>(code), meaning);
@@ -58,6 +59,7 @@ std::string command_help(const Command& command) {
                                    wrapped(command.description, 0));
     std::string_view group;
     for (const Option& option : command.options) {
+        if (option.group == Option::unlisted) continue;
         if (std::exchange(group, option.group) != option.group) text += fmt::format("\n{}:\n", group);
         const std::string synopsis = fmt::format("{:{}}{}", "", option.short_flag == 0 ? 6 : 2, synopsis_of(option));
         text += fmt::format("{:{}} {}", synopsis, help_column - 1, wrapped(option.help, help_column));

@@ -11,8 +11,8 @@
 namespace lcsk::jobs {
 
 inline constexpr std::string_view program_description =
-    "lcsk compares many sequences with each other, exactly, by their longest common subsequence in k-length substrings "
-    "(LCSk), and gives the average nucleotide identity of whole genomes.";
+    "lcsk compares, searches and clusters genomes by their average nucleotide identity (ANI). It compares genes, "
+    "proteins and any other text exactly, by their longest common subsequence in k-length substrings (LCSk).";
 
 inline constexpr std::array<std::pair<ExitCode, std::string_view>, 5> exit_code_meanings{{
     {ExitCode::done, "Done"},

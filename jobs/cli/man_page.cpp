@@ -24,6 +24,7 @@ std::string section_of(const Command& command, std::set<std::string>& described)
                                    roff(command.description));
     std::string repeated;
     for (const Option& option : command.options) {
+        if (option.group == Option::unlisted) continue;
         if (described.insert(option.flag + option.help).second) {
             text += fmt::format(".TP\n\\fB{}\\fR\n{}\n", roff(synopsis_of(option)), roff(option.help));
         } else {
@@ -40,7 +41,7 @@ std::string section_of(const Command& command, std::set<std::string>& described)
 std::string man_page() {
     std::string text = fmt::format(
         ".TH LCSK 1 \"\" \"lcsk {}\" \"User Commands\"\n.nh\n.ad l\n"
-        ".SH NAME\nlcsk, lcsk\\-mpi \\- compare sequences all against all, exactly, by LCSk\n"
+        ".SH NAME\nlcsk, lcsk\\-mpi \\- compare genomes by ANI, and any sequences exactly by LCSk\n"
         ".SH SYNOPSIS\n.nf\n",
         io::program_version());
     for (const Command& command : commands()) {

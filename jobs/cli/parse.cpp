@@ -7,6 +7,7 @@
 
 #include "io/error.hpp"
 #include "jobs/cli/commands.hpp"
+#include "jobs/cli/task_commands.hpp"
 #include "jobs/manifest/nearest_word.hpp"
 
 namespace lcsk::jobs {
@@ -37,7 +38,8 @@ std::string unmarked(std::string word) {
     const std::string flag = word.substr(0, word.find('='));
     std::vector<std::string> flags{"--help"};
     for (const Option& option : command.options) flags.push_back(option.flag);
-    const auto nearest = nearest_word(flag, flags);
+    std::optional<std::string> nearest = own_option_for(command, flag);
+    if (!nearest) nearest = nearest_word(flag, flags);
     refuse(command, fmt::format("{} has no option {}{}", command.invocation, flag,
                                 nearest ? fmt::format("; did you mean {}?", *nearest) : ""));
 }
@@ -59,7 +61,8 @@ std::vector<std::string> values_of(const Command& command, const Option& option,
             refuse(command, fmt::format("{} needs a value before {}", option.flag, unmarked(value)));
         values.push_back(unmarked(value));
     }
-    if (option.takes != Option::Takes::paths) values.erase(values.begin(), values.end() - 1);
+    const bool keeps_all = option.takes == Option::Takes::paths || option.takes == Option::Takes::repeated_path;
+    if (!keeps_all) values.erase(values.begin(), values.end() - 1);
     if (option.takes == Option::Takes::nothing && values[0] != "true" && values[0] != "false") {
         refuse(command, fmt::format("{} is a switch, and takes true or false, not '{}'", option.flag, values[0]));
     }

@@ -1,7 +1,6 @@
 // The edges of the process: signals, failures and the exit status.
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
@@ -11,23 +10,11 @@
 #include "engine/core/stop.hpp"
 #include "io/error.hpp"
 #include "jobs/cli/cli.hpp"
+#include "jobs/messages.hpp"
 #include "jobs/run/ulimit.hpp"
 
 namespace lcsk::jobs {
 namespace {
-
-std::string quoted_for_shell(std::string_view word) {
-    const auto plain = [](unsigned char character) {
-        return std::isalnum(character) != 0 || std::strchr("%+,-./:=@_", character) != nullptr;
-    };
-    if (!word.empty() && std::all_of(word.begin(), word.end(), plain)) return std::string(word);
-    std::string quoted = "'";
-    for (const char character : word) {
-        if (character == '\'') quoted += "'\\'";
-        quoted += character;
-    }
-    return quoted + '\'';
-}
 
 std::string naming_ulimit(std::string_view failure) {
     const std::optional<Ulimit> limit = tightest_ulimit(1);

@@ -49,10 +49,9 @@ ExitCode as_command(const Job& job, const CommandStyle& style, const std::functi
     }
 }
 
-ExitCode exit_code_for(const JobLayout& layout) {
-    if (layout.unreadable_count() == 0) return ExitCode::done;
-    print_warning(
-        fmt::format("unreadable inputs left {} without a result", counted(layout.unreadable_count(), "pair")));
+ExitCode exit_code_for(std::uint64_t pairs_without_result) {
+    if (pairs_without_result == 0) return ExitCode::done;
+    print_warning(fmt::format("unreadable inputs left {} without a result", counted(pairs_without_result, "pair")));
     return ExitCode::incomplete;
 }
 

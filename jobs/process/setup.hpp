@@ -34,6 +34,9 @@ struct CommandStyle {
 ExitCode as_command(const Job& job, const CommandStyle& style, const std::function<ExitCode(const RunContext&)>& body);
 
 // Gives `done`, or else `incomplete` with a warning that counts the pairs without a result.
-ExitCode exit_code_for(const JobLayout& layout);
+ExitCode exit_code_for(std::uint64_t pairs_without_result);
+inline ExitCode exit_code_for(const JobLayout& layout) {
+    return exit_code_for(layout.unreadable_count());
+}
 
 }  // namespace lcsk::jobs

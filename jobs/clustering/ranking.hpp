@@ -1,0 +1,34 @@
+// Puts genomes in the order in which they are chosen as representatives. Every clustering works on positions in that
+// order, which is why no cluster depends on the order or the names of the inputs.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "io/results/model.hpp"
+
+namespace lcsk::jobs {
+
+// The best genome has rank 0.
+using Rank = std::uint32_t;
+inline constexpr Rank no_rank = UINT32_MAX;
+
+// Equal sequences share a rank, since they are always one cluster. An unreadable one has none.
+class Ranking {
+public:
+    // The best has the highest quality, then N50, length and digest. `quality` is empty, or has a score for each row.
+    Ranking(std::span<const io::SequenceRow> sequences, std::span<const io::RecordRow> records,
+            std::span<const double> quality = {});
+
+    Rank size() const { return static_cast<Rank>(rows_.size()); }
+    Rank rank_of(std::size_t row) const { return rank_of_row_[row]; }
+    // The best comes first.
+    const std::vector<std::uint32_t>& rows_of(Rank rank) const { return rows_[rank]; }
+
+private:
+    std::vector<Rank> rank_of_row_;
+    std::vector<std::vector<std::uint32_t>> rows_;
+};
+
+}  // namespace lcsk::jobs

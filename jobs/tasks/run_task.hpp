@@ -1,0 +1,20 @@
+// Answers a task. Like the JobRun that it is made of, it prints no message and leaves the process as it is.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include "jobs/run/job_run.hpp"
+#include "jobs/tasks/table.hpp"
+#include "jobs/tasks/task.hpp"
+
+namespace lcsk::jobs {
+
+// Computes what the task needs, writes its outputs, and then lends its table to `use`. The context's job is the task's,
+// and the work is done in the caller's arena (on_threads). Without `inputs` it reads the files that the task names.
+// Returns how many pairs keep_going left without a result. Throws as JobRun does.
+std::uint64_t run_task(const Task& task, const RunContext& context, std::optional<JobInputs> inputs = std::nullopt,
+                       const std::function<void(const Table&)>& use = {});
+
+}  // namespace lcsk::jobs

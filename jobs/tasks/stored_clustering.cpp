@@ -1,0 +1,161 @@
+#include "jobs/tasks/stored_clustering.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "jobs/catalog/listing.hpp"
+#include "jobs/clustering/clusters.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/stored/stored_work.hpp"
+#include "jobs/tasks/advice.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t most_paths_spelled = 500;
+
+// Gives the stored genomes' folders where those hold just these files, and otherwise the files.
+std::vector<std::string> paths_of_genomes(const io::Overview& overview) {
+    std::vector<std::string> files;
+    std::set<std::string> distinct;
+    std::set<std::string> folders;
+    for (const io::SequenceRow& sequence : overview.sequences) {
+        const fs::path path = fs::path(overview.header.directory) / sequence.path;
+        if (sequence.length == io::missing_count || !distinct.insert(path.lexically_normal()).second) continue;
+        files.push_back(path.lexically_normal());
+        folders.insert(path.lexically_normal().parent_path());
+    }
+    Job job;
+    for (const std::string& folder : folders) job.sequences.push_back({folder, {}, {}});
+    std::set<std::string> listed;
+    for (const Input& input : list_inputs(job, engine::Stop()).inputs) {
+        listed.insert(fs::path(input.path).lexically_normal());
+    }
+    if (listed == distinct && files.size() > 1) files.assign(folders.begin(), folders.end());
+    for (std::string& file : files) {
+        const fs::path relative = fs::path(file).lexically_relative(fs::current_path());
+        if (!relative.empty() && *relative.begin() != "..") file = relative;
+    }
+    return files;
+}
+
+[[noreturn]] void refuse_results(const Task& task, const io::Overview& overview, const std::string& lack,
+                                 FlagValues added = {}) {
+    const io::ResultsHeader& header = overview.header;
+    FlagValues flags = task.flags;
+    flags.merge(added);
+    flags["sequences"] = paths_of_genomes(overview);
+    if (header.unit != name_of(task.job.unit)) flags["unit"] = {header.unit};
+    // A file of another measure, or of only some of the pairs, stays as it is.
+    if (header.measure == Measure::ani && header.pairing == io::Pairing::all_against_all && header.shard_count <= 1) {
+        flags["output"].push_back(task.results);
+        if (std::cmp_not_equal(header.k, task.job.options.k)) flags["k"] = {std::to_string(header.k)};
+        if (header.strand != Strand::both) flags["strand"] = {"forward"};
+        if (header.chains) flags["chains"] = {"true"};
+    }
+    refuse_with_command(fmt::format("{} {}", task.results.string(), lack),
+                        spell_command(task.kind, flags, most_paths_spelled));
+}
+
+// Counts the genomes that are not settled with all others. Only those for which `matters` holds are looked at.
+std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std::function<bool(Rank)>& matters) {
+    Reporter silent;
+    const StoredWork stored = open_for_looking(OutputPaths(task.results), silent);
+    const JobLayout& layout = stored.parts().back()->layout();
+    const PairRanges settled = stored.under_way() != nullptr ? stored.settled(layout, UINT64_MAX) : layout.scope();
+
+    // Each span adds one partner to a range of ids, which is noted at the range's two ends.
+    const SequenceId count = layout.ids().count();
+    std::vector<std::int64_t> partners(count);
+    std::vector<std::int64_t> steps(count + 1);
+    for (const PairSpan& span : settled.spans()) {
+        const SequenceId begin = std::max(span.begin, span.row + 1);
+        partners[span.row] += span.end - begin;
+        ++steps[begin];
+        --steps[span.end];
+    }
+    std::size_t unsettled = 0;
+    std::int64_t as_second = 0;
+    for (SequenceId x = 0; x < count; ++x) {
+        as_second += steps[x];
+        const bool is_settled = partners[x] + as_second + 1 == count;
+        if (!is_settled && matters(ranking.rank_of(layout.ids().first_rows()[x]))) ++unsettled;
+    }
+    return unsettled;
+}
+
+// Average linkage can merge only what single linkage does, and needs every pair within such a cluster.
+bool has_all_pairs_within_clusters(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule) {
+    const std::vector<Rank> clusters =
+        single_linkage(ranking.size(), edges_of(results, ranking, rule, rule.min_identity));
+    std::vector<std::uint64_t> sizes(ranking.size());
+    std::uint64_t wanted = 0;
+    for (const Rank cluster : clusters) wanted += sizes[cluster]++;
+    const std::vector<Edge> rows = edges_of(results, ranking, {.min_aligned = 0}, 0);
+    return std::cmp_equal(wanted, std::ranges::count_if(rows, [&](const Edge& edge) {
+                              return clusters[edge.better] == clusters[edge.worse];
+                          }));
+}
+
+void check_thresholds(const Task& task, io::ResultsSource& results, const Ranking& ranking) {
+    const io::Overview& overview = results.overview();
+    const io::ResultsHeader& stored = overview.header;
+    const ClusterRule& rule = task.rule;
+    engine::RowOptions wanted = stored;
+    wanted.min_similarity = 0;
+    wanted.min_ani = rule.by_total_ani ? 0 : rule.min_identity;
+    wanted.min_aligned = rule.min_aligned > 0 ? rule.min_aligned : task.job.min_aligned;
+    wanted.aligned_of = rule.aligned_of;
+    wanted.refresh = false;
+    if (!stored.definition().has_every_row(stored, wanted)) {
+        refuse_results(task, overview, "was computed with higher thresholds than this clustering's, and lacks pairs");
+    }
+    if (rule.method == ClusterMethod::average && stored.min_ani > 0 &&
+        !has_all_pairs_within_clusters(results, ranking, rule)) {
+        refuse_results(task, overview,
+                       fmt::format("lacks the pairs under {:g}%, which average linkage needs", stored.min_ani));
+    }
+
+    const bool floor_fell = engine::ani::aligned_floor(wanted) < engine::ani::aligned_floor(stored);
+    if (!rule.by_total_ani && !floor_fell) return;
+    results.scan({}, [&](const io::RowBatch& batch) {
+        for (const io::PairRow& row : batch.rows) {
+            if (row.status == io::Status::unreadable_input || !rule.aligns_enough(row)) continue;
+            if (!std::isnan(rule.identity(row))) continue;
+            if (rule.by_total_ani)
+                refuse_results(task, overview, "has pairs without total_ani", {{"refresh", {"true"}}});
+            refuse_results(task, overview, "has no ani for pairs that align so little");
+        }
+    });
+}
+
+}  // namespace
+
+void check_results_suffice(const Task& task, io::ResultsSource& results, const Ranking& ranking) {
+    const io::Overview& overview = results.overview();
+    if (overview.header.measure != Measure::ani) {
+        refuse_results(task, overview,
+                       fmt::format("has the measure {}, and clusters need ani", overview.header.definition().name()));
+    }
+    check_thresholds(task, results, ranking);
+
+    // Greedy clustering looks only at the pairs of its representatives.
+    const bool is_greedy = task.rule.method == ClusterMethod::greedy;
+    std::vector<Rank> representatives;
+    if (is_greedy) {
+        representatives =
+            greedy_representatives(ranking.size(), edges_of(results, ranking, task.rule, task.rule.min_identity));
+    }
+    const std::size_t unsettled =
+        count_unsettled(task, ranking, [&](Rank rank) { return !is_greedy || representatives[rank] == rank; });
+    if (unsettled == 0) return;
+    refuse_results(
+        task, overview,
+        fmt::format("is partial, and lacks pairs of {} that this clustering needs", counted(unsettled, "genome")));
+}
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,67 @@
+// A task is one of the questions that `lcsk ani`, `search` and `cluster` answer, with its options checked and no input
+// opened yet. run_task.hpp answers it.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/export/export.hpp"
+#include "jobs/clustering/rule.hpp"
+#include "jobs/manifest/job.hpp"
+
+namespace lcsk::jobs {
+
+enum class TaskKind : std::uint8_t { ani, search, cluster };
+
+constexpr std::string_view name_of(TaskKind kind) {
+    if (kind == TaskKind::ani) return "ani";
+    return kind == TaskKind::search ? "search" : "cluster";
+}
+
+// It is any output but the results file, which is the job's.
+struct TaskOutput {
+    enum class Form : std::uint8_t { text, page, figure };
+
+    std::filesystem::path path;  // "-" stands for standard output.
+    Form form = Form::text;
+    io::ExportFormat format = io::ExportFormat::tsv;  // It applies to text. tsv and csv hold the task's own table.
+
+    bool is_table() const { return has_format("tsv csv"); }
+    bool holds_matrix() const { return has_format("matrix triangle"); }
+    bool lists_pairs() const { return has_format("skani fastani chains paf"); }
+    bool has_format(std::string_view names) const;
+};
+
+struct Task {
+    TaskKind kind = TaskKind::ani;
+    FlagValues flags;  // They are kept as given, so that a message can spell a corrected command.
+    Job job;
+
+    std::vector<TaskOutput> outputs;
+    std::vector<std::string> columns;  // Empty stands for the task's default ones.
+    std::string value;                 // A matrix holds this column.
+    std::filesystem::path labels;
+
+    std::size_t best = 5;  // `search` lists so many hits of each query.
+
+    // These belong to `cluster`. Where `results` is set, that file is clustered and the job has no inputs.
+    ClusterRule rule;
+    std::filesystem::path results;
+    std::filesystem::path quality;
+    std::filesystem::path representatives;
+};
+
+// What the program or library that asks takes on itself.
+struct TaskCaller {
+    bool gives_sequences = false;  // It holds them in memory, so that `flags` need name no inputs.
+    bool prints = false;           // Where no output takes the text, that goes to standard output.
+};
+
+// `flags` has the words of each option under its name in the table of commands, and the genomes under "sequences".
+// Throws io::InputError, which ends with the command that would have worked where there is one.
+Task make_task(TaskKind kind, FlagValues flags, TaskCaller caller = {});
+
+}  // namespace lcsk::jobs
