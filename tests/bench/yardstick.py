@@ -1,6 +1,7 @@
 """The plain solvers of baseline.cpp, against which speeds are given, and the real genomes as plain FASTA."""
 
 import gzip
+import re
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import numpy as np
 
 from harness import BUILD, GENOMES, LCSK, Bench, Timing
 from simulate import DNA, Codes, mutate, reverse_complement, write_fasta
+
+# These are from Debian's smalt-examples.
+REPEAT_RICH = {"human": "hs37chrXtrunc.fa.gz", "*Plasmodium*": "genome_1.fa.gz"}
 
 
 def time_baseline(bench: Bench, solver: str, k: int, a: Path, b: Path, repeats: int | None = None) -> Timing:
@@ -46,6 +50,14 @@ def read_codes(path: Path) -> Codes:
     """Of a file that holds only A, C, G and T."""
     text = b"".join(line for line in path.read_bytes().splitlines() if not line.startswith(b">"))
     return np.frombuffer(text.translate(bytes.maketrans(DNA, bytes(range(4)))), dtype=np.uint8)
+
+
+def repeat_rich_codes(name: str, most: int) -> Codes:
+    """The first known bases of one of REPEAT_RICH."""
+    with gzip.open(GENOMES.with_name("repeat-rich") / REPEAT_RICH[name]) as file:
+        text = re.sub(rb">.*", b"", file.read(2 * most)).upper()
+    unknown = bytes(set(range(256)) - set(DNA))
+    return np.frombuffer(text.translate(bytes.maketrans(DNA, bytes(range(4))), unknown), dtype=np.uint8)[:most]
 
 
 def related_pairs(bench: Bench) -> dict[str, tuple[Path, Path]]:
