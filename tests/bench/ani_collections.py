@@ -82,7 +82,8 @@ def phages(bench: Bench, folder: Path) -> Iterator[Row]:
     if vclust := bench.peer("vclust"):
         theirs = bench.time([vclust, "align", "-i", folder, "-o", "lz-ani.tsv", "-t", 1, "-v", 0])
         ratio = theirs.processor_seconds / ours.processor_seconds
-        yield Row("`phages`: speed", f"{ratio:.1f} × LZ-ANI's ({theirs.processor_seconds:.2f} s)", "3 ×", ratio >= 3, ours)
+        yield Row("`phages`: speed", f"{ratio:.1f} × LZ-ANI's ({theirs.processor_seconds:.2f} s)",
+                  "3 ×", ratio >= 3, ours)
         header, *lines = map(str.split, (bench.folder / "lz-ani.tsv").read_text().splitlines())
         rows = (dict(zip(header, line)) for line in lines)
         by_lz_ani = {(name_of(row["query"]), name_of(row["reference"])): 100 * float(row["tani"]) for row in rows}

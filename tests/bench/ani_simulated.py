@@ -53,7 +53,8 @@ def repeats(bench: Bench) -> Iterator[Row]:
     for name in REPEAT_RICH:
         ours = time_with_copy(bench, repeat_rich_codes(name, length))
         ratio = ours.processor_seconds / plain.processor_seconds
-        yield Row(f"5 Mbp of {name} DNA and a 2% copy", f"{ratio:.2f} × the time of random DNA; `ani` {value(ours):.3f}",
+        yield Row(f"5 Mbp of {name} DNA and a 2% copy",
+                  f"{ratio:.2f} × the time of random DNA; `ani` {value(ours):.3f}",
                   "at most 3 ×; 98 ± 0.05", ratio <= 3 and abs(value(ours) - 98) <= 0.05, ours)
 
 
