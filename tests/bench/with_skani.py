@@ -32,13 +32,15 @@ def read_genomes(listing: Path, by_record: bool) -> Iterator[tuple[str, list[byt
 def main() -> None:
     database = pyskani.Database()
     seconds = 0.0
+    names: list[str] = []  # pyskani cannot take a path for a name, and gets numbers.
     rows = []
     for name, contigs in read_genomes(Path(sys.argv[1]), "--records" in sys.argv[2:]):
         start = time.process_time()
-        hits = database.query(name, *contigs)
-        database.sketch(name, *contigs)
+        hits = database.query(str(len(names)), *contigs)
+        database.sketch(str(len(names)), *contigs)
         seconds += time.process_time() - start
-        rows += [f"{hit.query_name}\t{hit.reference_name}\t{100 * hit.identity}" for hit in hits]
+        names.append(name)
+        rows += [f"{name}\t{names[int(hit.reference_name)]}\t{100 * hit.identity}" for hit in hits]
     print(seconds, *rows, sep="\n")
 
 
