@@ -92,7 +92,9 @@ public:
 
     // A pair with no identity fails `min_ani`, so a lower floor may give it a row. So may a newer method.
     bool has_every_row(const RowOptions& stored, const RowOptions& wanted) const override {
-        if (stored.min_ani > 0 && ani::aligned_floor(wanted) < ani::aligned_floor(stored)) return false;
+        const bool floor_fell = ani::aligned_floor(wanted) < ani::aligned_floor(stored);
+        if (stored.min_ani > 0 && floor_fell) return false;
+        if (stored.screen && (!wanted.screen || floor_fell)) return false;
         if (wanted.refresh && stored.oldest_method < ani::current_method) return raised_thresholds({}, stored).empty();
         return MeasureDefinition::has_every_row(stored, wanted);
     }

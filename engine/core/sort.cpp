@@ -53,6 +53,34 @@ void sort_keys(std::span<std::uint64_t> keys) {
     sorter(keys.data(), keys.size(), hwy::SortAscending());
 }
 
+// Two passes order them by their top 16 bits, which leaves an insertion sort next to nothing to do.
+void sort_hashes(std::span<std::uint32_t> hashes) {
+    constexpr std::size_t few_hashes = 8192;
+    if (hashes.size() > few_hashes) {
+        thread_local const hwy::Sorter sorter;
+        sorter(hashes.data(), hashes.size(), hwy::SortAscending());
+        return;
+    }
+    if (hashes.size() > 16) {
+        std::array<std::array<std::uint32_t, 256>, 2> starts{};
+        for (const std::uint32_t hash : hashes) {
+            ++starts[0][hash >> 16 & 255];
+            ++starts[1][hash >> 24];
+        }
+        for (auto& counts : starts) std::exclusive_scan(counts.begin(), counts.end(), counts.begin(), 0U);
+        std::array<std::uint32_t, few_hashes> half_sorted;
+        for (const std::uint32_t hash : hashes) half_sorted[starts[0][hash >> 16 & 255]++] = hash;
+        for (const std::uint32_t hash : std::span(half_sorted).first(hashes.size()))
+            hashes[starts[1][hash >> 24]++] = hash;
+    }
+    for (std::size_t next = 1; next < hashes.size(); ++next) {
+        const std::uint32_t hash = hashes[next];
+        std::size_t place = next;
+        for (; place > 0 && hashes[place - 1] > hash; --place) hashes[place] = hashes[place - 1];
+        hashes[place] = hash;
+    }
+}
+
 // The keys are distributed by their top bits into ranges, and each range is then sorted within the first-level cache.
 Buffer<std::uint64_t> sorted_keys_of(std::span<const std::vector<std::uint64_t>> lists, std::uint64_t limit,
                                      std::size_t workers, const Stop& stop) {

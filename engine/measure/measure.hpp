@@ -23,6 +23,7 @@ struct RowOptions {
     double min_aligned = -1;  // It is negative where none was given, since 0 asks for an identity of every pair.
     AlignedOf aligned_of = AlignedOf::either;
     bool scores = true;
+    bool screen = false;
     bool refresh = false;
     // No key sets this. It is the earliest method that settled any of the pairs, with a row or without.
     std::int64_t oldest_method = 1;

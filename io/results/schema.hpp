@@ -36,6 +36,7 @@ void for_each_added_attribute(Header& header, Visit visit) {
     visit("min_aligned", header.min_aligned);
     visit("aligned_of", header.aligned_of);
     visit("scores", header.scores);
+    visit("screen", header.screen);
     visit("refresh", header.refresh);
     visit("oldest_method", header.oldest_method);
 }

@@ -73,6 +73,7 @@ private:
         const std::uint32_t records_each = job_.unit == Unit::file ? scan.records.size() : 1;
         for (std::uint32_t part = 0; part < scan.sequences.size(); ++part) {
             catalog_.rows.push_back({scan.sequences[part], "", input, part, first_record + part, records_each, true});
+            if (!scan.sketches.empty()) catalog_.rows.back().sketch = std::move(scan.sketches[part]);
         }
         catalog_.records.insert(catalog_.records.end(), std::make_move_iterator(scan.records.begin()),
                                 std::make_move_iterator(scan.records.end()));

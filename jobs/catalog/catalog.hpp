@@ -25,7 +25,8 @@ struct CatalogRow : SequenceFacts {
     std::uint32_t part = 0;          // It counts the input's sequences, and so is 0 unless the unit is `record`.
     std::uint32_t first_record = 0;  // It is an index of Catalog::records.
     std::uint32_t record_count = 0;
-    bool readable = true;  // Under keep_going a row may be unreadable: its facts are 0, and it cannot be loaded.
+    bool readable = true;        // Under keep_going a row may be unreadable: its facts are 0, and it cannot be loaded.
+    engine::Sketch sketch = {};  // Only a job with `screen` makes one.
 };
 
 struct Catalog {

@@ -38,6 +38,22 @@ std::string get_text(std::string_view& bytes) {
     return std::string(take(bytes, size));
 }
 
+void put_sketch(std::string& bytes, const engine::Sketch& sketch) {
+    const std::vector<std::uint32_t> words = sketch.stored_form();
+    put(bytes, static_cast<std::uint32_t>(words.size()));
+    bytes.append(reinterpret_cast<const char*>(words.data()), std::span(words).size_bytes());
+}
+
+engine::Sketch get_sketch(std::string_view& bytes) {
+    const auto count = get<std::uint32_t>(bytes);
+    const std::string_view stored = take(bytes, count * sizeof(std::uint32_t));
+    const auto words = std::make_shared<std::vector<std::uint32_t>>(count);
+    stored.copy(reinterpret_cast<char*>(words->data()), stored.size());
+    const std::optional<engine::Sketch> sketch = engine::Sketch::in_place(*words, words);
+    if (!sketch) throw io::WorkError("the summary of an input arrived with a damaged sketch");
+    return *sketch;
+}
+
 }  // namespace
 
 std::string serialise(const Scan& scan) {
@@ -46,6 +62,8 @@ std::string serialise(const Scan& scan) {
     put(bytes, scan.doubt);
     put(bytes, std::uint64_t{scan.sequences.size()});
     for (const SequenceFacts& facts : scan.sequences) put(bytes, facts);
+    put(bytes, std::uint64_t{scan.sketches.size()});
+    for (const engine::Sketch& sketch : scan.sketches) put_sketch(bytes, sketch);
     for (const io::InputRecord& record : scan.records) {
         put_text(bytes, record.name);
         put(bytes, record.offset);
@@ -60,6 +78,7 @@ Scan deserialise_scan(std::string_view bytes) {
     scan.error = get_text(bytes);
     scan.doubt = get<Doubt>(bytes);
     for (auto left = get<std::uint64_t>(bytes); left > 0; --left) scan.sequences.push_back(get<SequenceFacts>(bytes));
+    for (auto left = get<std::uint64_t>(bytes); left > 0; --left) scan.sketches.push_back(get_sketch(bytes));
     while (!bytes.empty()) {
         scan.records.push_back(
             {get_text(bytes), get<engine::Position>(bytes), get<engine::Position>(bytes), get_text(bytes)});

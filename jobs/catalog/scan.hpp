@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/core/sequence.hpp"
+#include "engine/sketch/sketch.hpp"
 #include "io/input/record.hpp"
 
 namespace lcsk::jobs {
@@ -25,6 +26,7 @@ enum class Doubt : std::uint8_t { none, dna_as_protein, reads_as_genome };
 
 struct Scan {
     std::vector<SequenceFacts> sequences;  // There is one for the file, or one for each record.
+    std::vector<engine::Sketch> sketches;  // Each sequence has one if the job has `screen`, and else none has.
     std::vector<io::InputRecord> records;
     Doubt doubt = Doubt::none;
     std::string error;  // It says why the input is refused, and the rest is then empty.

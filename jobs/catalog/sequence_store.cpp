@@ -7,6 +7,7 @@
 #include <map>
 #include <mutex>
 
+#include "engine/sketch/screen.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/sequence_reader.hpp"
 #include "jobs/catalog/kept_sequence.hpp"
@@ -41,6 +42,7 @@ public:
         : options_(job.options),
           unit_(job.unit),
           wants_genomes_(compares_genome_files(job)),
+          screen_(job.screen ? std::optional(engine::Screen(job)) : std::nullopt),
           stop_(stop),
           packs_bases_(limits.packs_bases),
           memory_bytes_(limits.memory_bytes),
@@ -68,6 +70,7 @@ public:
                 }
                 scan.sequences.push_back({sequence.size(), sequence.self_score(options_.k, options_.measure),
                                           sequence.unmatchable_count(), sequence.digest()});
+                if (screen_) scan.sketches.emplace_back(sequence, screen_->level_for(sequence.size()));
                 keep(state, scan.sequences.size() - 1, std::move(sequence));
             });
             if (wants_genomes_ && look_like_reads(scan.records, format)) scan.doubt = Doubt::reads_as_genome;
@@ -209,6 +212,7 @@ private:
     Options options_;
     Unit unit_;
     bool wants_genomes_;
+    std::optional<engine::Screen> screen_;
     const engine::Stop& stop_;
     bool packs_bases_;
     std::uint64_t memory_bytes_;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/core/sequence.hpp"
+#include "engine/sketch/sketch.hpp"
 #include "io/results/model.hpp"
 #include "jobs/catalog/pair_set.hpp"
 
@@ -33,6 +34,12 @@ public:
     virtual std::shared_ptr<const engine::Sequence> load(std::uint32_t row) = 0;
     // Loads a row that will not be wanted again soon, so that the collection may free its own copy.
     virtual std::shared_ptr<const engine::Sequence> take(std::uint32_t row) { return load(row); }
+
+    // Gives a readable row's sketch, at a level no denser than Sketch::densest_level. A collection that made or stored
+    // its sketches as it read the sequences gives those.
+    virtual engine::Sketch sketch(std::uint32_t row, int level) { return {*load(row), level}; }
+    // No sketch will be asked for again soon, so the collection may free them. No other call may run meanwhile.
+    virtual void release_sketches() {}
 
     // These two concern the sequences that it keeps only to save reading them again.
     virtual std::uint64_t kept_bytes() const { return 0; }

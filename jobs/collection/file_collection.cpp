@@ -43,6 +43,16 @@ public:
 
     SequencePtr load(std::uint32_t row) override { return store_->load(catalog_, row); }
     SequencePtr take(std::uint32_t row) override { return store_->take(catalog_, row); }
+
+    engine::Sketch sketch(std::uint32_t row, int level) override {
+        const engine::Sketch& made = catalog_.rows[row].sketch;
+        return made && made.level() <= level ? made.thinned(level) : Collection::sketch(row, level);
+    }
+
+    void release_sketches() override {
+        for (CatalogRow& row : catalog_.rows) row.sketch = {};
+    }
+
     std::uint64_t kept_bytes() const override { return store_->kept_bytes(); }
     void keep_at_most(std::uint64_t bytes) override { store_->keep_at_most(bytes); }
 

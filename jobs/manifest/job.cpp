@@ -148,6 +148,7 @@ void read_meanings(Checker& checker, Job& job) {
         checker.within("min_aligned", "a percentage from 0 to 100", parse_number, 0.0, 100.0).value_or(job.min_aligned);
     job.aligned_of = static_cast<engine::AlignedOf>(checker.choice("aligned_of"));
     job.scores = checker.value("scores", "true or false", parse_switch).value_or(true);
+    job.screen = checker.toggle("screen");
     job.refresh = checker.toggle("refresh");
     job.oldest_method = engine::definition_of(options.measure).current_method();
 }
@@ -201,6 +202,7 @@ void check_combination(Checker& checker, Job& job) {
     if (!measure.find_column("ani")) {
         if (job.min_ani > 0) checker.refuse("min_ani", "needs measure = \"ani\"");
         if (job.min_aligned >= 0) checker.refuse("min_aligned", "needs measure = \"ani\"");
+        if (job.screen) checker.refuse("screen", "needs measure = \"ani\"");
         if (!job.scores) checker.refuse("scores", "can be turned off only with measure = \"ani\"");
     } else if (!job.scores && job.min_similarity > 0) {
         checker.refuse("min_similarity", "needs scores, which are turned off; give min_ani instead, or --scores");

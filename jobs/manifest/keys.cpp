@@ -40,6 +40,8 @@ constexpr std::array keys{
         true},
     Key{"scores", 0, toggle, "", comparison, "With ani: also find each block's exact LCSk; --no-scores is faster",
         true},
+    Key{"screen", 0, toggle, "", comparison,
+        "With ani: skip pairs that sketches show to be unrelated, or under min_ani", false},
 
     Key{"threads", 't', value, "N", resources, "Threads to use (default: all that are allowed)", true},
     Key{"memory", 0, value, "SIZE", resources, "Memory to stay within, such as 512M or 1.5G (default: all allowed)",
