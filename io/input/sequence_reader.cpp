@@ -108,22 +108,25 @@ std::vector<InputRecord> read_sequences(InputFile& file, const ReadOptions& opti
     return parse(file, options, builder);
 }
 
-engine::Sequence read_literal(std::string_view text, const std::string& name, Alphabet alphabet) {
-    ReadOptions options;
-    options.alphabet = alphabet;
-    std::optional<engine::Sequence> sequence;
-    SequenceBuilder builder(name, options, [&](engine::Sequence&& built) { sequence = std::move(built); });
-    builder.begin_record("");
-    while (!(text = text.substr(builder.append(text))).empty()) {
-        if (leading_blank_bytes(text) == 0) {
-            throw InputError(fmt::format(
-                "{}: a character that cannot be part of a sequence, at \"{}\"; for any text, set alphabet = \"bytes\"",
-                name, printable(text.substr(0, 20))));
+std::vector<InputRecord> read_held(const HeldRecords& records, const std::string& name, const ReadOptions& options,
+                                   const SequenceSink& sink) {
+    SequenceBuilder builder(name, options, sink);
+    std::uint64_t length = 0;
+    for (const HeldRecord& record : records) length += record.symbols.size();
+    if (!options.split_records) builder.expect(length);
+    for (const HeldRecord& record : records) {
+        builder.begin_record(record.name);
+        for (std::string_view text = record.symbols; !(text = text.substr(builder.append(text))).empty();) {
+            if (leading_blank_bytes(text) == 0) {
+                throw InputError(
+                    fmt::format("{}: a character that cannot be part of a sequence, at \"{}\"; for any text, set "
+                                "alphabet = \"bytes\"",
+                                name, printable(text.substr(0, 20))));
+            }
+            text.remove_prefix(leading_blank_bytes(text));
         }
-        text.remove_prefix(leading_blank_bytes(text));
     }
-    builder.finish();
-    return std::move(*sequence);
+    return builder.finish();
 }
 
 bool may_hold_sequences(InputFile& file, Alphabet alphabet) {

@@ -9,6 +9,7 @@
 
 #include "engine/core/sequence.hpp"
 #include "io/input/formats.hpp"
+#include "io/input/held_record.hpp"
 #include "io/input/input_file.hpp"
 #include "io/input/record.hpp"
 
@@ -35,8 +36,9 @@ using SequenceSink = std::function<void(engine::Sequence&& sequence)>;
 // Throws InputError, perhaps after some sequences were handed over, and engine::Stopped.
 std::vector<InputRecord> read_sequences(InputFile& file, const ReadOptions& options, const SequenceSink& sink);
 
-// Reads a sequence that was typed, under the rules of a file's sequence lines. Messages call it `name`.
-engine::Sequence read_literal(std::string_view text, const std::string& name, Alphabet alphabet);
+// Does the same for at least one record in memory, under the rules of a file's sequence lines. Messages call it `name`.
+std::vector<InputRecord> read_held(const HeldRecords& records, const std::string& name, const ReadOptions& options,
+                                   const SequenceSink& sink);
 
 // Returns false where the content is plainly something else. A damaged file may hold sequences.
 bool may_hold_sequences(InputFile& file, Alphabet alphabet);

@@ -96,7 +96,7 @@ private:
         const std::filesystem::path folder =
             job_.pair_table ? folder_of(job_.pair_table->path()) : job_.pairs[0].a.folder;
         catalog_.inputs.push_back(
-            {Input::Kind::file, std::filesystem::absolute(folder / text), io::printable(text), "", 0, ""});
+            {Input::Kind::file, std::filesystem::absolute(folder / text), io::printable(text), "", 0, {}});
         scans_.emplace_back();
         rows_of_input_.emplace_back();
         doubts_.emplace_back();

@@ -46,6 +46,10 @@ InputSet::InputSet(const Job& job, const StoredPaths& stored_paths, Listing& lis
 
 std::vector<std::uint32_t> InputSet::expand(const Mention& mention) {
     stop_.check();
+    if (mention.held) {
+        listing_.inputs.push_back({Input::Kind::literal, "", mention.text, "", 0, mention.held});
+        return {static_cast<std::uint32_t>(listing_.inputs.size() - 1)};
+    }
     const fs::path path =
         has_wildcards(mention.text) ? mention.path() : find_spelling(mention).value_or(mention).path();
     const bool is_glob = has_wildcards(mention.text) && !is_present(path);

@@ -141,8 +141,12 @@ private:
 
 Listing list_literals(const Job& job) {
     Listing listing;
-    listing.inputs.push_back({Input::Kind::literal, "", "A", "", 0, job.sequences.at(0).text});
-    listing.inputs.push_back({Input::Kind::literal, "", "B", "", 0, job.references.at(0).text});
+    const auto add = [&](const char* name, const Mention& typed) {
+        auto records = std::make_shared<io::HeldRecords>(1, io::HeldRecord{"", typed.text});
+        listing.inputs.push_back({Input::Kind::literal, "", name, "", 0, std::move(records)});
+    };
+    add("A", job.sequences.at(0));
+    add("B", job.references.at(0));
     listing.queries = {0};
     listing.references = {1};
     return listing;

@@ -17,7 +17,7 @@ struct Input {
     enum class Kind : std::uint8_t {
         file,
         pipe,     // It can be read once, and by this process alone.
-        literal,  // Its `path` is empty, `shown` is its name, and `symbols` holds it.
+        literal,  // Its `path` is empty, `shown` is its name, and `held` has its records.
     };
 
     Kind kind = Kind::file;
@@ -25,7 +25,7 @@ struct Input {
     std::string shown;        // Messages show the path as the user would write it from the working folder.
     std::string place;        // The input was first listed here.
     std::uint64_t bytes = 0;  // This is the size on disk, or 0 where that is unknown.
-    std::string symbols;
+    std::shared_ptr<const io::HeldRecords> held;
 };
 
 // Returns text such as "a.fa: no such file (listed at job.toml:3)".

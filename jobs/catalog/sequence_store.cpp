@@ -155,12 +155,7 @@ private:
 
     std::vector<io::InputRecord> read(const Input& input, InputState& state, const io::ReadOptions& options,
                                       const io::SequenceSink& sink) {
-        if (input.kind == Input::Kind::literal) {
-            engine::Sequence sequence = io::read_literal(input.symbols, input.shown, options.alphabet);
-            const auto length = static_cast<engine::Position>(sequence.size());
-            sink(std::move(sequence));
-            return {{"", 0, length}};
-        }
+        if (input.kind == Input::Kind::literal) return io::read_held(*input.held, input.shown, options, sink);
         if (input.kind == Input::Kind::pipe) {
             if (!state.pipe) state.pipe = std::make_unique<io::InputFile>(input.path, input.shown, stop_);
             return io::read_sequences(*state.pipe, options, sink);

@@ -5,12 +5,14 @@
 #include <filesystem>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "engine/measure/measure.hpp"
+#include "io/input/held_record.hpp"
 
 namespace lcsk::jobs {
 
@@ -25,6 +27,8 @@ struct Mention {
     std::string text;
     std::filesystem::path folder;  // A relative path starts from here. Empty stands for the working folder.
     std::string place;             // Messages quote it, as in "job.toml:3" or "--sequences".
+    // Where it is set, it stands in for a file, and `text` is its name.
+    std::shared_ptr<const io::HeldRecords> held = {};
 
     std::filesystem::path path() const;
 };

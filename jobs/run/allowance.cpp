@@ -105,10 +105,12 @@ std::uint64_t used_by_others(const fs::path& root, const fs::path& cgroup) {
     return used - std::min(used, available);
 }
 
-std::uint64_t allowed_memory(const fs::path& root) {
+std::uint64_t allowed_memory(const fs::path& root, std::uint64_t callers_bytes) {
     constexpr std::uint64_t kilobytes_if_unknown = std::uint64_t{4} << 20;
     std::uint64_t bytes = parse_limit(read_field(root / "proc/meminfo", "MemAvailable:")).value_or(kilobytes_if_unknown)
                           << 10;
+    // The limits below include what the caller holds, and the machine's free memory does not.
+    bytes += callers_bytes;
     for (const fs::path& folder : cgroup_folders(root, "memory")) {
         for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"}) {
             const std::optional<std::uint64_t> limit = parse_limit(read_field(folder / name));
@@ -122,13 +124,15 @@ std::uint64_t allowed_memory(const fs::path& root) {
         lower(bytes, *for_cpu * from_environment("SLURM_CPUS_ON_NODE").value_or(cpus_of_task) << 20);
     }
     // The limit also has to hold the script around us, and file pages not yet written.
-    return bytes / 10 * 9;
+    return (bytes - std::min(bytes, callers_bytes)) / 10 * 9;
 }
 
 }  // namespace
 
-Allowance find_allowance(const Neighbours& neighbours, const fs::path& root) {
-    return {allowed_threads(root, neighbours), allowed_memory(root) / neighbours.on_node};
+Allowance find_allowance(const Neighbours& neighbours, const fs::path& root, std::uint64_t callers_bytes) {
+    return {.threads = allowed_threads(root, neighbours),
+            .memory_bytes = allowed_memory(root, callers_bytes) / neighbours.on_node,
+            .callers_bytes = callers_bytes};
 }
 
 unsigned bound_cores() {

@@ -1,6 +1,7 @@
 // The threads and memory that affinity, cgroups, Slurm and the machine allow this process.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <filesystem>
 #include <string_view>
@@ -11,6 +12,11 @@ struct Allowance {
     unsigned threads = 1;
     std::uint64_t memory_bytes = 0;
     std::string_view memory_limit = "`memory`";  // A user must raise this to have more.
+    // A program that calls a run, such as a notebook, held this much before. memory_bytes comes on top of it.
+    std::uint64_t callers_bytes = 0;
+
+    // Gives the part of the process's resident size that counts against memory_bytes.
+    std::uint64_t own_part(std::uint64_t resident) const { return resident - std::min(resident, callers_bytes); }
 };
 
 // It counts the processes of one job that share a machine, this one included.
@@ -20,7 +26,8 @@ struct Neighbours {
 };
 
 // Gives this process's part. `root` is where /proc and /sys are looked for.
-Allowance find_allowance(const Neighbours& neighbours = {}, const std::filesystem::path& root = "/");
+Allowance find_allowance(const Neighbours& neighbours = {}, const std::filesystem::path& root = "/",
+                         std::uint64_t callers_bytes = 0);
 
 // Counts the cores that its affinity lets it run on.
 unsigned bound_cores();

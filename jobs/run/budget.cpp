@@ -146,7 +146,7 @@ Budget divide_memory(const MemoryDemand& demand, unsigned threads, std::uint64_t
 
 Budget make_budget(const MemoryDemand& demand, const Allowance& allowance, const engine::Comparer& comparer,
                    Collection& collection) {
-    const std::uint64_t resident = minus(settled_resident_bytes(), collection.kept_bytes());
+    const std::uint64_t resident = minus(allowance.own_part(settled_resident_bytes()), collection.kept_bytes());
     const std::uint64_t room =
         minus(allowance.memory_bytes, resident + overhead_bytes(allowance.memory_bytes, allowance.threads));
     Budget budget;
@@ -172,9 +172,9 @@ void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, con
         bytes += 3 * (sizeof sequence + sequence.name.size() + sequence.path.size());
     }
     collection.for_each_record([&](const io::RecordRow& record) { bytes += 2 * (sizeof record + record.name.size()); });
-    if (resident_bytes() + bytes <= allowance.memory_bytes) return;
+    if (allowance.own_part(resident_bytes()) + bytes <= allowance.memory_bytes) return;
     collection.keep_at_most(0);
-    const std::uint64_t needed = settled_resident_bytes() + bytes;
+    const std::uint64_t needed = allowance.own_part(settled_resident_bytes()) + bytes;
     if (needed <= allowance.memory_bytes || bytes < mebibyte) return;
     throw io::InputError(fmt::format("keeping track of {} and {} needs {} of memory, and {} allows {}: raise it",
                                      counted(collection.size(), "sequence"),
@@ -184,7 +184,9 @@ void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, con
 }
 
 std::uint64_t sorting_bytes(const Allowance& allowance) {
-    return minus(allowance.memory_bytes, settled_resident_bytes() + io::ResultsWriter::memory_bytes) / 2;
+    return minus(allowance.memory_bytes,
+                 allowance.own_part(settled_resident_bytes()) + io::ResultsWriter::memory_bytes) /
+           2;
 }
 
 }  // namespace lcsk::jobs

@@ -19,23 +19,23 @@ constexpr std::uint64_t least_bytes_for_a_thread = std::uint64_t{32} << 20;
 void keep_within_ulimit(Allowance& allowance, bool threads_are_given) {
     std::optional<Ulimit> limit = tightest_ulimit(allowance.threads);
     while (limit && !threads_are_given && allowance.threads > 1 &&
-           limit->memory_bytes < allowance.threads * least_bytes_for_a_thread) {
+           allowance.own_part(limit->memory_bytes) < allowance.threads * least_bytes_for_a_thread) {
         limit = tightest_ulimit(--allowance.threads);
     }
-    if (!limit || limit->memory_bytes >= allowance.memory_bytes) return;
-    if (limit->memory_bytes < least_bytes_for_a_thread) {
+    if (!limit || allowance.own_part(limit->memory_bytes) >= allowance.memory_bytes) return;
+    if (allowance.own_part(limit->memory_bytes) < least_bytes_for_a_thread) {
         throw io::InputError(fmt::format("{} is {}, which leaves no room to work beside the program and {}: raise it{}",
                                          limit->name, limit->kilobytes, counted(allowance.threads, "thread"),
                                          allowance.threads > 1 ? ", or lower --threads" : ""));
     }
-    allowance.memory_bytes = limit->memory_bytes;
+    allowance.memory_bytes = allowance.own_part(limit->memory_bytes);
     allowance.memory_limit = limit->name;
 }
 
 }  // namespace
 
-Allowance allowance_for(const Job& job, const Neighbours& neighbours) {
-    Allowance allowance = find_allowance(neighbours);
+Allowance allowance_for(const Job& job, const Neighbours& neighbours, std::uint64_t callers_bytes) {
+    Allowance allowance = find_allowance(neighbours, "/", callers_bytes);
     if (job.memory_bytes) allowance.memory_bytes = *job.memory_bytes / neighbours.on_node;
     const std::uint64_t affordable =
         std::clamp<std::uint64_t>(allowance.memory_bytes / least_bytes_for_a_thread, 1, allowance.threads);
