@@ -1,6 +1,6 @@
 #include "cluster/launch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 

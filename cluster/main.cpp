@@ -1,5 +1,5 @@
 // lcsk-mpi: `lcsk run`, spread over ranks. Each step here is taken by all of them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cluster/launch.hpp"
 #include "cluster/roles.hpp"

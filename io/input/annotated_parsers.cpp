@@ -1,5 +1,5 @@
 // Parses the formats that hold a sequence among its annotation, and checks the lengths that they state.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,6 @@
 #include "io/results/hdf5_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include <algorithm>
@@ -150,7 +150,12 @@ void Dataset::load_chunk(std::int64_t first, const Type& type) {
     check(H5Dget_chunk_storage_size(handle_.get(), &start, &bytes), name_);
     std::vector<std::uint8_t> encoded(bytes);
     std::uint32_t skipped_filters = 0;
+#if H5Dread_chunk_vers >= 2
+    std::size_t room = encoded.size();
+    check(H5Dread_chunk(handle_.get(), H5P_DEFAULT, &start, &skipped_filters, encoded.data(), &room), name_);
+#else
     check(H5Dread_chunk(handle_.get(), H5P_DEFAULT, &start, &skipped_filters, encoded.data()), name_);
+#endif
     chunk_.resize(*chunk_rows_ * type.bytes);
     if (skipped_filters != 0) {
         read_through_library(first, std::min<std::size_t>(*chunk_rows_, size_ - first), type, chunk_.data());
@@ -197,7 +202,14 @@ File File::create(const std::filesystem::path& path) {
 
 File File::open(const std::filesystem::path& path) {
     enter();
-    return File(own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, file_access().get())));
+    const Handle access = file_access();
+    try {
+        return File(own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.get())));
+    } catch (const Error& error) {
+        // Where h5py shares the library and has the file open, both must ask for the same locking.
+        if (std::string_view(error.what()).find("file locking") == std::string_view::npos) throw;
+        return File(own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT)));
+    }
 }
 
 Dataset File::create_dataset(const std::string& name, const Type& type, std::size_t chunk_rows) {

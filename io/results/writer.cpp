@@ -1,6 +1,6 @@
 #include "io/results/writer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 

@@ -1,6 +1,7 @@
 #include "jobs/catalog/folder_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

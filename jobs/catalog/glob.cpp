@@ -1,6 +1,6 @@
 #include "jobs/catalog/glob.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fnmatch.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "jobs/catalog/pair_columns.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

@@ -1,6 +1,6 @@
 #include "jobs/catalog/path_list.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,6 +1,6 @@
 #include "jobs/catalog/sequence_store.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

@@ -1,6 +1,7 @@
 #include "jobs/cli/commands.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/error.hpp"
 #include "io/export/columns.hpp"

@@ -1,6 +1,7 @@
 #include "jobs/cli/help.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "engine/core/simd.hpp"
 #include "io/version.hpp"

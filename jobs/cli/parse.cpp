@@ -1,6 +1,6 @@
 // The only user of CLI11. It sorts words into options and converts none: CLI11 would read -1 as a huge count and 010
 // as 8, and the manifest's code must check the same values anyway.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>

@@ -1,5 +1,5 @@
 // The edges of the process: signals, failures and the exit status.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <csignal>

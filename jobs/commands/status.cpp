@@ -1,6 +1,6 @@
 #include "jobs/commands/status.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 

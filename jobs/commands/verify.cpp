@@ -1,6 +1,7 @@
 #include "jobs/commands/verify.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <optional>

@@ -1,6 +1,6 @@
 #include "jobs/pairs/coverage.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

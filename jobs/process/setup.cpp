@@ -1,6 +1,6 @@
 #include "jobs/process/setup.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <malloc.h>
 
 #include <algorithm>

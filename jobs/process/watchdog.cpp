@@ -1,6 +1,6 @@
 #include "jobs/process/watchdog.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <semaphore.h>
 
 #include <algorithm>

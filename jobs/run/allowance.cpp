@@ -1,6 +1,6 @@
 #include "jobs/run/allowance.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sched.h>
 #include <tbb/info.h>
 

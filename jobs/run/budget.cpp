@@ -1,6 +1,6 @@
 #include "jobs/run/budget.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

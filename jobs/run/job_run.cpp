@@ -1,6 +1,6 @@
 #include "jobs/run/job_run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/error.hpp"
 #include "jobs/collection/file_collection.hpp"

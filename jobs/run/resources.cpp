@@ -1,6 +1,6 @@
 #include "jobs/run/resources.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <malloc.h>
 #include <tbb/task_arena.h>
 

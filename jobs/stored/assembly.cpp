@@ -1,6 +1,6 @@
 #include "jobs/stored/assembly.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 

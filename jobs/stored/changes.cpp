@@ -1,6 +1,7 @@
 #include "jobs/stored/changes.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "jobs/stored/open_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/error.hpp"
 #include "jobs/stored/assembly.hpp"

@@ -1,6 +1,7 @@
 #include "jobs/stored/shard_set.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

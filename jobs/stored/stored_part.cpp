@@ -1,6 +1,6 @@
 #include "jobs/stored/stored_part.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/error.hpp"
 #include "io/results/schema.hpp"

@@ -1,6 +1,6 @@
 #include "jobs/stored/stored_work.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/error.hpp"
 #include "io/results/staged_file.hpp"

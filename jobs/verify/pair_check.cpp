@@ -1,6 +1,6 @@
 #include "jobs/verify/pair_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "jobs/verify/stored_inputs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
