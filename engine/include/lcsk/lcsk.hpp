@@ -4,12 +4,16 @@
 //     options.k = 4;
 //     const lcsk::Result result = lcsk::compare("ACGTACGTAC", "ACGTTACGTAC", options);
 //
-// `compare` may be called from several threads at once. It uses the threads of the caller's oneTBB arena.
+// Every function may be called from several threads at once, and uses the threads of the caller's oneTBB arena.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <limits>
+#include <memory>
 #include <span>
+#include <stop_token>
 #include <string_view>
 #include <vector>
 
@@ -88,5 +92,42 @@ Result compare(std::string_view a, std::string_view b, const Options& options = 
 
 // The same for sequences made of several records, such as contigs. No match crosses from one record into the next.
 Result compare(std::span<const std::string_view> a, std::span<const std::string_view> b, const Options& options = {});
+
+// Prepares each sequence once, and compares it many times. Its results and exceptions are those of `compare`.
+class BatchComparer {
+public:
+    // A prepared sequence needs none of the text that it was made from. Copies share one read-only form.
+    class Sequence {
+        friend BatchComparer;
+        struct State;
+        std::shared_ptr<const State> state_;
+    };
+
+    // Two places in a list of sequences.
+    struct Pair {
+        std::size_t a = 0;
+        std::size_t b = 0;
+    };
+
+    // `typical_length` is about how long the sequences are. It bears on speed and memory, but never on results.
+    explicit BatchComparer(const Options& options = {}, std::uint64_t typical_length = 4'000'000);
+
+    Sequence prepare(std::string_view sequence) const;
+    Sequence prepare(std::span<const std::string_view> records) const;
+
+    // Both forms throw std::invalid_argument for a sequence that neither this comparer nor a copy of it prepared.
+    Result compare(const Sequence& a, const Sequence& b) const;
+
+    // Pairs that share sequences share work, so this is quicker than a loop. `on_result` gets each pair's place in
+    // `pairs` as soon as it is finished: in any order and on any thread, but one call at a time. What it throws ends
+    // the work and is thrown on. Returns false where `stop` left pairs without a result.
+    bool compare(std::span<const Sequence> sequences, std::span<const Pair> pairs,
+                 const std::function<void(std::size_t pair, Result&& result)>& on_result,
+                 const std::stop_token& stop = {}) const;
+
+private:
+    struct State;
+    std::shared_ptr<const State> state_;
+};
 
 }  // namespace lcsk
