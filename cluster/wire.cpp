@@ -44,8 +44,11 @@ std::string encode_batch(const std::optional<jobs::Batch>& batch) {
     if (!batch) return bytes;
     io::ByteWriter writer(bytes);
     writer.real(batch->seconds);
-    writer.count(batch->band.begin);
-    writer.count(batch->band.end);
+    writer.count(batch->band.size());
+    for (const jobs::IdRange rows : batch->band) {
+        writer.count(rows.begin);
+        writer.count(rows.end - rows.begin);
+    }
     write_numbers(writer, batch->retired);
     for (const jobs::PairSpan& span : batch->spans) {
         for (const jobs::SequenceId value : {span.row, span.begin, span.size()}) writer.count(value);
@@ -58,8 +61,11 @@ std::optional<jobs::Batch> decode_batch(std::string_view bytes) {
     io::ByteReader reader(bytes);
     jobs::Batch batch;
     batch.seconds = reader.real();
-    batch.band.begin = reader.count();
-    batch.band.end = reader.count();
+    batch.band.resize(reader.items());
+    for (jobs::IdRange& rows : batch.band) {
+        rows.begin = reader.count();
+        rows.end = rows.begin + reader.count();
+    }
     batch.retired = read_numbers(reader);
     while (!reader.at_end()) {
         jobs::PairSpan& span = batch.spans.emplace_back();

@@ -46,6 +46,7 @@ void put_sketch(std::string& bytes, const engine::Sketch& sketch) {
 
 engine::Sketch get_sketch(std::string_view& bytes) {
     const auto count = get<std::uint32_t>(bytes);
+    if (count == 0) return {};
     const std::string_view stored = take(bytes, count * sizeof(std::uint32_t));
     const auto words = std::make_shared<std::vector<std::uint32_t>>(count);
     stored.copy(reinterpret_cast<char*>(words->data()), stored.size());

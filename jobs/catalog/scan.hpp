@@ -26,7 +26,7 @@ enum class Doubt : std::uint8_t { none, dna_as_protein, reads_as_genome };
 
 struct Scan {
     std::vector<SequenceFacts> sequences;  // There is one for the file, or one for each record.
-    std::vector<engine::Sketch> sketches;  // Each sequence has one if the job has `screen`, and else none has.
+    std::vector<engine::Sketch> sketches;  // With `screen` each sequence has one, empty if memory was short.
     std::vector<io::InputRecord> records;
     Doubt doubt = Doubt::none;
     std::string error;  // It says why the input is refused, and the rest is then empty.

@@ -70,7 +70,7 @@ public:
                 }
                 scan.sequences.push_back({sequence.size(), sequence.self_score(options_.k, options_.measure),
                                           sequence.unmatchable_count(), sequence.digest()});
-                if (screen_) scan.sketches.emplace_back(sequence, screen_->level_for(sequence.size()));
+                if (screen_) scan.sketches.push_back(sketch_if_room(sequence));
                 keep(state, scan.sequences.size() - 1, std::move(sequence));
             });
             if (wants_genomes_ && look_like_reads(scan.records, format)) scan.doubt = Doubt::reads_as_genome;
@@ -136,6 +136,12 @@ private:
     InputState& state_of(std::uint32_t input) {
         const std::lock_guard lock(inputs_mutex_);
         return inputs_[input];
+    }
+
+    engine::Sketch sketch_if_room(const engine::Sequence& sequence) {
+        const int level = screen_->level_for(sequence.size());
+        const std::uint64_t bytes = sizeof(std::uint32_t) * (sequence.size() >> level);
+        return (sketch_bytes_ += bytes) <= memory_bytes_ / 4 ? engine::Sketch(sequence, level) : engine::Sketch();
     }
 
     void keep(InputState& state, std::size_t part, engine::Sequence&& sequence) {
@@ -213,6 +219,7 @@ private:
     std::uint64_t memory_bytes_;
     std::atomic<std::uint64_t> keep_bytes_;
     std::atomic<std::uint64_t> kept_bytes_ = 0;
+    std::atomic<std::uint64_t> sketch_bytes_ = 0;
     ReadBudget read_budget_;
 
     std::mutex inputs_mutex_;

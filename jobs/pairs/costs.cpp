@@ -10,6 +10,13 @@ Costs::Costs(const engine::Comparer& comparer, const JobLayout& layout) : compar
     }
 }
 
+Costs Costs::reordered(std::span<const SequenceId> order) const {
+    Costs costs = *this;
+    for (SequenceId x = 0; x < order.size(); ++x)
+        costs.symbols_before_[x + 1] = costs.symbols_before_[x] + length(order[x]);
+    return costs;
+}
+
 // A pair costs a sum of the lengths or a product of them, and for both the partners' mean length gives the total.
 double Costs::compare_seconds(const PairSpan& span) const {
     constexpr double recording_seconds = 1e-6;

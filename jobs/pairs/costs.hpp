@@ -21,6 +21,9 @@ public:
     // `comparer` must outlive it.
     Costs(const engine::Comparer& comparer, const JobLayout& layout);
 
+    // Gives the costs under other numbers: order[i] becomes i.
+    Costs reordered(std::span<const SequenceId> order) const;
+
     SequenceId id_count() const { return static_cast<SequenceId>(symbols_before_.size() - 1); }
     std::uint64_t length(SequenceId x) const { return symbols_before_[x + 1] - symbols_before_[x]; }
     std::uint64_t prepared_bytes(SequenceId x) const { return comparer_->prepared_bytes(length(x)); }

@@ -1,18 +1,47 @@
 #include "jobs/pairs/pair_ranges.hpp"
 
+#include <numeric>
+
 namespace lcsk::jobs {
 namespace {
 
 // Maps ranges of ids, a stretch of consecutive ones at a time.
 class Renumbering {
 public:
-    explicit Renumbering(std::span<const SequenceId> numbers) : numbers_(numbers), stretch_ends_(numbers.size()) {
+    explicit Renumbering(std::span<const SequenceId> numbers)
+        : numbers_(numbers), stretch_ends_(numbers.size()), stretches_before_(numbers.size() + 1) {
         for (auto x = static_cast<SequenceId>(numbers.size()); x-- > 0;) {
             const SequenceId expected = numbers[x] == no_id ? no_id : numbers[x] + 1;
             stretch_ends_[x] = x + 1 < numbers.size() && numbers[x + 1] == expected ? stretch_ends_[x + 1] : x + 1;
+            stretches_before_[x + 1] = stretch_ends_[x] == x + 1 ? 1 : 0;
         }
+        std::partial_sum(stretches_before_.begin(), stretches_before_.end(), stretches_before_.begin());
     }
 
+    // Counts the stretches that mapping these would go through.
+    std::uint64_t steps(std::span<const io::Rectangle> rectangles) const {
+        std::uint64_t count = 0;
+        for (const auto& [first_begin, first_end, second_begin, second_end] : rectangles) {
+            count += 1 + stretches_before_[first_end] - stretches_before_[first_begin];
+            count += 1 + stretches_before_[second_end] - stretches_before_[second_begin];
+        }
+        return count;
+    }
+
+    PairRanges map(std::span<const io::Rectangle> rectangles) const {
+        PairRanges image;
+        std::vector<IdRange> first;
+        std::vector<IdRange> second;
+        for (const io::Rectangle& rectangle : rectangles) {
+            map(rectangle.first_begin, rectangle.first_end, first);
+            map(rectangle.second_begin, rectangle.second_end, second);
+            if (rectangle.is_self_pair() && !first.empty()) image.add_pair(first[0].begin, first[0].begin);
+            image.add_product(first, second);
+        }
+        return image;
+    }
+
+private:
     void map(SequenceId begin, SequenceId end, std::vector<IdRange>& image) const {
         image.clear();
         for (SequenceId x = begin; x < end; x = stretch_ends_[x]) {
@@ -22,9 +51,9 @@ public:
         coalesce(image);
     }
 
-private:
     std::span<const SequenceId> numbers_;
     std::vector<SequenceId> stretch_ends_;
+    std::vector<SequenceId> stretches_before_;
 };
 
 }  // namespace
@@ -40,6 +69,23 @@ void coalesce(std::vector<IdRange>& intervals) {
         }
     }
     intervals.resize(kept);
+}
+
+std::vector<SequenceId> ids_in(std::vector<IdRange> intervals) {
+    coalesce(intervals);
+    std::vector<SequenceId> ids;
+    for (const IdRange& interval : intervals) {
+        for (SequenceId x = interval.begin; x < interval.end; ++x) ids.push_back(x);
+    }
+    return ids;
+}
+
+std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans) {
+    std::vector<IdRange> intervals;
+    for (const PairSpan& span : spans) {
+        intervals.insert(intervals.end(), {{span.row, span.row + 1}, {span.begin, span.end}});
+    }
+    return ids_in(std::move(intervals));
 }
 
 std::vector<io::Rectangle> rectangles_of(std::span<const PairSpan> spans) {
@@ -146,18 +192,20 @@ PairRanges PairRanges::without(const PairRanges& other) const {
     return rest;
 }
 
+// What the screen settles is every pair but a few scattered ones. Mapping that would visit nearly every pair, so there
+// the few are mapped instead.
 PairRanges PairRanges::renumbered(std::span<const SequenceId> numbers) const {
     const Renumbering renumbering(numbers);
-    PairRanges image;
-    std::vector<IdRange> first;
-    std::vector<IdRange> second;
-    for (const io::Rectangle& rectangle : rectangles()) {
-        renumbering.map(rectangle.first_begin, rectangle.first_end, first);
-        renumbering.map(rectangle.second_begin, rectangle.second_end, second);
-        if (rectangle.is_self_pair() && !first.empty()) image.add_pair(first[0].begin, first[0].begin);
-        image.add_product(first, second);
-    }
-    return image;
+    const std::vector<io::Rectangle> own = rectangles();
+    const std::uint64_t steps = renumbering.steps(own);
+    if (steps <= 16 * (own.size() + numbers.size())) return renumbering.map(own);
+
+    const auto count = static_cast<SequenceId>(numbers.size());
+    PairRanges all;
+    for (SequenceId x = 0; x < count; ++x) all.add(PairSpan{x, contains(x, x) ? x : x + 1, count});
+    const std::vector<io::Rectangle> lacking = all.without(*this).rectangles();
+    if (steps <= renumbering.steps(lacking)) return renumbering.map(own);
+    return renumbering.map(all.rectangles()).without(renumbering.map(lacking));
 }
 
 }  // namespace lcsk::jobs

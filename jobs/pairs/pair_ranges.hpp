@@ -42,6 +42,16 @@ auto first_past(Intervals& intervals, SequenceId id) {
 // Sorts the ranges, and joins those that overlap or touch.
 void coalesce(std::vector<IdRange>& intervals);
 
+// These list the ids that occur, each once and in ascending order.
+std::vector<SequenceId> ids_in(std::vector<IdRange> intervals);
+std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans);
+
+// Lengthens the last span by the pair where it can, and else begins another.
+inline void append_pair(std::vector<PairSpan>& spans, SequenceId x, SequenceId y) {
+    if (spans.empty() || spans.back().row != x || spans.back().end != y) spans.push_back({x, y, y});
+    ++spans.back().end;
+}
+
 // `spans` ascend and do not overlap. A triangle or a rectangle of pairs comes out as one.
 std::vector<io::Rectangle> rectangles_of(std::span<const PairSpan> spans);
 

@@ -37,7 +37,7 @@ DryRun run_dry(const PairRanges& to_do, const Costs& costs, const Budget& budget
         dry_run.comparing_seconds += costs.compare_seconds(span);
         dry_run.pairs += span.size();
     }
-    Scheduler scheduler(to_do, costs, budget.limits, 1);
+    RoundScheduler scheduler(to_do, costs, budget.limits, 1);
     Cache<bool> cache(budget.cache_bytes, [&](SequenceId x) { return costs.prepared_bytes(x); });
     double covered_seconds = 0;
     for (std::size_t count = 0; count < most_dry_batches; ++count) {

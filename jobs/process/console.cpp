@@ -27,7 +27,7 @@ void Console::note(std::string_view text) {
 void Console::show_progress(std::uint64_t done, std::uint64_t total) {
     if (!shows_progress_) return;
     if (!progress_) progress_.emplace(done, total);
-    progress_->set_done(done);
+    progress_->set(done, total);
 }
 
 }  // namespace lcsk::jobs

@@ -49,15 +49,16 @@ Progress::~Progress() {
 void Progress::show() {
     const double seconds = stopwatch_.seconds();
     if (!on_terminal_ && seconds < next_line_seconds_) return;
-    const std::uint64_t done = std::min<std::uint64_t>(done_, total_);
-    const double fraction = static_cast<double>(done) / static_cast<double>(total_);
+    const std::uint64_t total = total_;
+    const std::uint64_t done = std::min<std::uint64_t>(done_, total);
+    const double fraction = static_cast<double>(done) / static_cast<double>(total);
     std::string text =
-        fmt::format("{}% {} of {}", static_cast<int>(100 * fraction), with_commas(done), counted(total_, "pair"));
+        fmt::format("{}% {} of {}", static_cast<int>(100 * fraction), with_commas(done), counted(total, "pair"));
     if (done > done_before_) {
         const double rate = static_cast<double>(done - done_before_) / seconds;
         text += fmt::format(", {}/s, {} left",
                             rate < 100 ? fmt::format("{:.3g}", rate) : with_commas(static_cast<std::uint64_t>(rate)),
-                            duration_text(static_cast<double>(total_ - done) / rate));
+                            duration_text(static_cast<double>(total - done) / rate));
     }
     if (on_terminal_) {
         draw_bar(fraction, text);

@@ -16,13 +16,17 @@ public:
     // Clears the bar.
     ~Progress();
 
-    void set_done(std::uint64_t pairs) { done_ = pairs; }
+    // The total falls where a source of pairs skips some.
+    void set(std::uint64_t done, std::uint64_t total) {
+        done_ = done;
+        total_ = total;
+    }
 
 private:
     void show();
 
     const std::uint64_t done_before_;
-    const std::uint64_t total_;
+    std::atomic<std::uint64_t> total_;
     const bool on_terminal_;
     std::atomic<std::uint64_t> done_;
     engine::Stopwatch stopwatch_;

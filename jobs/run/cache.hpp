@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "jobs/pairs/pair_ranges.hpp"
@@ -22,7 +23,7 @@ public:
         : capacity_bytes_(capacity_bytes), bytes_of_(std::move(bytes_of)) {}
 
     // Gives the items that it has of `ids`, and null for those that it lacks, for which it has made room.
-    std::vector<Pointer> borrow(std::span<const SequenceId> ids, IdRange band) {
+    std::vector<Pointer> borrow(std::span<const SequenceId> ids, std::span<const IdRange> band) {
         std::erase_if(retired_, [this](SequenceId x) { return !items_.contains(x) || evict_if_idle(items_.find(x)); });
         std::vector<Pointer> found;
         std::uint64_t missing_bytes = 0;
@@ -34,14 +35,16 @@ public:
         // Every band sweeps the columns in the same order, in which the least recently used is the next one needed.
         // The lowest go instead, so that the highest, which the most bands need, stay. The band's own rows go last.
         const auto evict_from = [&](SequenceId begin, SequenceId end) {
+            if (held_bytes_ + missing_bytes <= capacity_bytes_) return;
             auto item = items_.lower_bound(begin);
             while (item != items_.end() && item->first < end && held_bytes_ + missing_bytes > capacity_bytes_) {
                 evict_if_idle(item++);
             }
         };
-        evict_from(0, band.begin);
-        evict_from(band.end, no_id);
-        evict_from(band.begin, band.end);
+        SequenceId after_rows = 0;
+        for (const IdRange rows : band) evict_from(std::exchange(after_rows, rows.end), rows.begin);
+        evict_from(after_rows, no_id);
+        evict_from(0, no_id);
         return found;
     }
 

@@ -70,7 +70,8 @@ void JobRun::prepare(JobInputs inputs) {
 }
 
 SourceContext JobRun::source_context() const {
-    return {context_.job, *layout_, to_do_, *collection_, context_.stop};
+    return {context_.job, *layout_,      to_do_,
+            *collection_, context_.stop, budget_.cache_bytes + budget_.batches_in_flight * budget_.scratch_bytes};
 }
 
 PipelineParts JobRun::pipeline_parts() const {
@@ -102,11 +103,10 @@ void JobRun::begin(PairSource& source, const std::string& workers) {
     }
     if (to_do_.empty()) return;
     if (output_) output_->open_journal(*layout_, *collection_);
-    context_.reporter.note(fmt::format(
-        "{}, {}{}; computing {} on {}", counted(collection_->size(), "sequence"), counted(pairs_total(), "pair"),
-        pairs_reused_ > 0 ? fmt::format(", {} already done", with_commas(pairs_reused_)) : "",
-        with_commas(pairs_to_do()), workers));
-    context_.reporter.show_progress(pairs_done_, pairs_total());
+    context_.reporter.note(
+        fmt::format("{}, {}{}; {} {} on {}", counted(collection_->size(), "sequence"), counted(pairs_total(), "pair"),
+                    pairs_reused_ > 0 ? fmt::format(", {} already done", with_commas(pairs_reused_)) : "",
+                    context_.job.screen ? "screening" : "computing", with_commas(pairs_to_do()), workers));
 }
 
 bool JobRun::start_round(BatchLimits limits, unsigned worker_count) {
@@ -117,18 +117,28 @@ bool JobRun::start_round(BatchLimits limits, unsigned worker_count) {
         if (!round_) break;
         round_->to_compute = round_->to_compute.within(unsettled_);
         unsettled_ = unsettled_.without(round_->to_compute);
-        if (const PairRanges skipped = round_->skipped.within(unsettled_); !skipped.empty()) {
-            unsettled_ = unsettled_.without(skipped);
-            pairs_skipped_ += layout_->pair_map().count(skipped);
-            record({skipped.rectangles(), {}});
-        }
+        skip(std::exchange(round_->skipped, {}).within(unsettled_));
         if (round_->to_compute.empty()) continue;
+        show_progress();
         scheduler_.emplace(round_->to_compute, Costs(*comparer_, *layout_), limits, worker_count);
         return true;
     }
     round_.reset();
     source_ = nullptr;
     return false;
+}
+
+void JobRun::skip(const PairRanges& pairs) {
+    if (pairs.empty()) return;
+    unsettled_ = unsettled_.without(pairs);
+    pairs_skipped_ += layout_->pair_map().count(pairs);
+    record({pairs.rectangles(), {}});
+}
+
+// Pairs that the screen skips, now or in an earlier run, would put the bar at 99% and make nonsense of the time left.
+void JobRun::show_progress() const {
+    const std::uint64_t left_out = pairs_skipped_ + (context_.job.screen ? pairs_reused_ : 0);
+    context_.reporter.show_progress(pairs_done_ - left_out, pairs_total() - left_out);
 }
 
 std::optional<Batch> JobRun::next_batch(unsigned worker) {
@@ -149,7 +159,7 @@ void JobRun::record(const io::Entry& entry) {
     for (const io::Rectangle& rectangle : entry.finished) {
         for_each_span(rectangle, [&](const PairSpan& span) { pairs_done_ += layout_->pair_map().count(span); });
     }
-    context_.reporter.show_progress(pairs_done_, pairs_total());
+    if (scheduler_) show_progress();
 }
 
 void JobRun::note_rearranged(SequenceId x, SequenceId y) {

@@ -17,6 +17,7 @@
 #include "jobs/reporter.hpp"
 #include "jobs/run/output_file.hpp"
 #include "jobs/run/pipeline.hpp"
+#include "jobs/run/round_scheduler.hpp"
 #include "jobs/sources/pair_source.hpp"
 #include "jobs/stored/assembly.hpp"
 
@@ -74,6 +75,8 @@ public:
     void note_rearranged(SequenceId x, SequenceId y) override;
 
 private:
+    void skip(const PairRanges& pairs);
+    void show_progress() const;
     std::string summary(std::optional<std::uint64_t> rows_written) const;
 
     RunContext context_;
@@ -92,7 +95,7 @@ private:
     PairSource* source_ = nullptr;
     PairRanges unsettled_;  // No round has named these of to_do_ yet.
     std::optional<Round> round_;
-    std::optional<Scheduler> scheduler_;
+    std::optional<RoundScheduler> scheduler_;
 
     std::mutex record_mutex_;
     std::uint64_t pairs_reused_ = 0;

@@ -16,11 +16,6 @@ struct Slot {
     std::atomic<SlotState> state = SlotState::empty;
 };
 
-void append_pair(std::vector<PairSpan>& spans, SequenceId x, SequenceId y) {
-    if (spans.empty() || spans.back().row != x || spans.back().end != y) spans.push_back({x, y, y});
-    ++spans.back().end;
-}
-
 }  // namespace
 
 class Recorder::RowBuffer {

@@ -12,18 +12,6 @@ constexpr double least_turns_a_worker = 30;
 
 }  // namespace
 
-std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans) {
-    std::vector<IdRange> intervals;
-    for (const PairSpan& span : spans)
-        intervals.insert(intervals.end(), {{span.row, span.row + 1}, {span.begin, span.end}});
-    coalesce(intervals);
-    std::vector<SequenceId> ids;
-    for (const IdRange& interval : intervals) {
-        for (SequenceId x = interval.begin; x < interval.end; ++x) ids.push_back(x);
-    }
-    return ids;
-}
-
 std::vector<engine::TilePair> tile_pairs(const std::vector<PairSpan>& spans, const std::vector<SequenceId>& ids) {
     const auto position_of = [&](SequenceId x) {
         return static_cast<std::uint32_t>(std::lower_bound(ids.begin(), ids.end(), x) - ids.begin());
@@ -142,7 +130,7 @@ IdRange Scheduler::take_columns(RowBand& band) {
 
 Batch Scheduler::make_batch(RowBand& band, const Group& group, IdRange columns) {
     Batch batch;
-    batch.band = {band.groups.front().rows.front(), band.groups.back().rows.back() + 1};
+    batch.band = {{band.groups.front().rows.front(), band.groups.back().rows.back() + 1}};
     const auto use = [&](SequenceId x, std::uint32_t times) {
         uses_left_[x] -= times;
         if (uses_left_[x] == 0) batch.retired.push_back(x);

@@ -22,13 +22,10 @@ inline constexpr std::uint32_t full_tile_side = 64;
 
 struct Batch {
     std::vector<PairSpan> spans;      // They ascend.
-    IdRange band;                     // The worker's next batches are likely to need these.
+    std::vector<IdRange> band;        // The worker's next batches are likely to need these.
     std::vector<SequenceId> retired;  // No later batch needs these.
     double seconds = 0;               // Costs estimates this for comparing its pairs.
 };
-
-// Lists the ids in the spans, in ascending order.
-std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans);
 
 // Lists the spans' pairs in order, as positions in ids_of(spans).
 std::vector<engine::TilePair> tile_pairs(const std::vector<PairSpan>& spans, const std::vector<SequenceId>& ids);

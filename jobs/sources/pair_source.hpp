@@ -17,9 +17,10 @@ struct SourceContext {
     const PairRanges& to_do;  // No earlier run has settled these pairs of the scope.
     Collection& collection;
     const engine::Stop& stop;
+    std::uint64_t memory_bytes;  // A source may use this much until it gives its first round.
 };
 
-// Pairs that are already settled, or outside the scope, may be named and are passed over.
+// Pairs that are already settled, or outside the scope, may be named and are passed over. One in both sets is computed.
 struct Round {
     PairRanges to_compute;
     // These are recorded as finished, without a row. The job's options must explain that: the measure's has_every_row

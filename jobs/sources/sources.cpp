@@ -1,5 +1,7 @@
 #include "jobs/sources/sources.hpp"
 
+#include "jobs/sources/screening.hpp"
+
 namespace lcsk::jobs {
 namespace {
 
@@ -13,9 +15,20 @@ private:
     const PairRanges& to_do_;
 };
 
+class ScreenedPairs final : public PairSource {
+public:
+    explicit ScreenedPairs(const SourceContext& context) : context_(context) {}
+
+    std::optional<Round> next_round() override { return Round{screen_pairs(context_), context_.to_do}; }
+
+private:
+    SourceContext context_;
+};
+
 }  // namespace
 
 std::unique_ptr<PairSource> make_pair_source(const SourceContext& context) {
+    if (context.job.screen) return std::make_unique<ScreenedPairs>(context);
     return std::make_unique<EveryPair>(context);
 }
 

@@ -1,5 +1,6 @@
 """Seeded sequences for the benchmark, as arrays of codes."""
 
+import gzip
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -76,3 +77,53 @@ def write_families(folder: Path, count: int, length: int, family_size: int = 10)
             ancestor = random_codes(rng, length)
         paths.append(write_fasta(folder / f"g{number:05}.fa", [mutate(rng, ancestor, rng.uniform(0.01, 0.03))]))
     return paths
+
+
+def like(rng: np.random.Generator, model: Codes, length: int) -> Codes:
+    """A sequence with the hexamer frequencies of `model`, and no other likeness to it."""
+    starts = rng.integers(0, len(model) - 6, length // 6)
+    return np.lib.stride_tricks.sliding_window_view(model, 6)[starts].ravel()
+
+
+def member_of(rng: np.random.Generator, ancestor: Codes) -> Codes:
+    return mutate(rng, ancestor, rng.uniform(0.005, 0.02), indels=0.07)
+
+
+def fasta_record(name: str, codes: Codes) -> bytes:
+    return b">%s\n%s\n" % (name.encode(), codes.tobytes().translate(DNA * 64))
+
+
+def write_species(folder: Path, count: int, length: int, models: list[Codes], members: int = 5) -> list[Path]:
+    """Drafts in 20 contigs, 1 to 4% apart within a species. All species have one gene of 5 kb, about 89% identical."""
+    folder.mkdir(exist_ok=True)
+    paths = []
+    for number in range(count):
+        species, member = divmod(number, members)
+        if member == 0:
+            rng = np.random.default_rng(species)
+            gene = mutate(rng, models[0][200_000:205_000], 0.06, indels=0.07)
+            ancestor = np.concatenate([like(rng, models[species % len(models)], length), gene])
+        contigs = as_draft(rng, member_of(rng, ancestor), 0, 20)
+        paths.append(folder / f"s{species:05}_{member}.fa")
+        paths[-1].write_bytes(b"".join(fasta_record(f"c{n}", codes) for n, codes in enumerate(contigs)))
+    return paths
+
+
+def write_contigs(path: Path, count: int, models: list[Codes], members: int = 4) -> Path:
+    """Contigs of 3 to 9 kb, 1 to 4% apart within a family."""
+    rng = np.random.default_rng(0)
+    with path.open("wb") as file:
+        for number in range(count):
+            family, member = divmod(number, members)
+            if member == 0:
+                ancestor = like(rng, models[family % len(models)], int(rng.integers(3000, 9000)))
+            file.write(fasta_record(f"f{family:06}_{member}", member_of(rng, ancestor)))
+    return path
+
+
+def read_records(path: Path) -> list[Codes]:
+    """The records of a gzipped FASTA file, with A for any letter that is no base."""
+    table = np.zeros(256, np.uint8)
+    table[list(DNA + DNA.lower())] = 2 * [0, 1, 2, 3]
+    entries = gzip.decompress(path.read_bytes()).removeprefix(b">").split(b"\n>")
+    return [table[np.frombuffer(b"".join(entry.splitlines()[1:]), np.uint8)] for entry in entries]

@@ -13,7 +13,7 @@
 #include "jobs/pairs/share.hpp"
 #include "jobs/run/allowance.hpp"
 #include "jobs/run/cache.hpp"
-#include "jobs/run/scheduler.hpp"
+#include "jobs/run/round_scheduler.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -177,7 +177,7 @@ BOOST_AUTO_TEST_CASE(batches_hold_each_pair_once_and_fit_their_memory) {
         const Costs costs(comparer(), layout);
         const unsigned workers = 1 + random() % 5;
         const std::uint64_t batch_bytes = comparer().prepared_bytes(64'000) * (2 + random() % 40);
-        Scheduler scheduler(layout.scope(), costs, {batch_bytes, random() % 5 * batch_bytes}, workers);
+        RoundScheduler scheduler(layout.scope(), costs, {batch_bytes, random() % 5 * batch_bytes}, workers);
         Cache<int> cache(batch_bytes, [&](SequenceId x) { return costs.prepared_bytes(x); });
         Plain all;
         std::set<SequenceId> retired;
@@ -201,6 +201,52 @@ BOOST_AUTO_TEST_CASE(batches_hold_each_pair_once_and_fit_their_memory) {
         cache.borrow({}, {});
         BOOST_REQUIRE_EQUAL(cache.held_bytes(), 0U);
     }
+}
+
+BOOST_AUTO_TEST_CASE(scattered_families_pass_through_a_small_cache_once) {
+    Random random(5);
+    const JobLayout layout = random_layout(random, 2000);
+    const Costs costs(comparer(), layout);
+    std::vector<SequenceId> ids(costs.id_count());
+    std::iota(ids.begin(), ids.end(), 0);
+    std::shuffle(ids.begin(), ids.end(), random);
+    PairRanges families;
+    for (std::size_t first = 0; first < ids.size(); ++first) {
+        for (std::size_t second = first / 5 * 5; second < first; ++second) families.add_pair(ids[first], ids[second]);
+    }
+    const std::uint64_t bytes = comparer().prepared_bytes(64'000) * 60;
+    RoundScheduler scheduler(families, costs, {bytes, 0}, 1);
+    Cache<int> cache(bytes, [&](SequenceId x) { return costs.prepared_bytes(x); });
+    Plain all;
+    std::size_t loads = 0;
+    while (const std::optional<Batch> batch = scheduler.next(0)) {
+        insert_new(all, batch->spans);
+        const std::vector<SequenceId> needed = ids_of(batch->spans);
+        loads += std::ranges::count(cache.borrow(needed, batch->band), nullptr);
+        for (const SequenceId x : needed) cache.add(x, std::make_shared<int>());
+        cache.retire(batch->retired);
+    }
+    BOOST_REQUIRE(all == plain_of(families));
+    BOOST_CHECK_LE(loads, ids.size() * 11 / 10);
+}
+
+BOOST_AUTO_TEST_CASE(all_pairs_but_a_few_are_renumbered_rightly) {
+    Random random(6);
+    constexpr SequenceId count = 300;
+    PairRanges all;
+    all.add(io::Rectangle{0, count, 0, count});
+    all.add_pair(7, 7);
+    PairRanges few;
+    for (int pair = 0; pair < 400; ++pair) few.add_pair(random() % count, random() % count);
+    std::vector<SequenceId> numbers(count);
+    std::iota(numbers.begin(), numbers.end(), 0);
+    std::shuffle(numbers.begin(), numbers.end(), random);
+    numbers[3] = no_id;
+    PairRanges expected;
+    for (const auto& [x, y] : plain_of(all.without(few))) {
+        if (x != 3 && y != 3) expected.add_pair(numbers[x], numbers[y]);
+    }
+    BOOST_REQUIRE(all.without(few).renumbered(numbers) == expected);
 }
 
 BOOST_AUTO_TEST_CASE(the_tightest_cgroup_of_either_version_sets_the_allowance) {
