@@ -4,6 +4,7 @@ project(lcsk VERSION 0.1.0 DESCRIPTION "Exact all-against-all LCSk of genomes" L
 
 option(LCSK_PROGRAMS "Build the programs; without them only the engine library is built" ${PROJECT_IS_TOP_LEVEL})
 option(LCSK_MPI "Build lcsk-mpi where MPI is found" ON)
+option(LCSK_PYTHON "Build the Python module, which needs nanobind" OFF)
 option(LCSK_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(LCSK_STATIC_HDF5 "Link HDF5 statically where its archive is found, for a faster start" ON)
 option(LCSK_UNITY "Compile the files of each folder together, which halves a full build" ON)
@@ -29,6 +30,7 @@ add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3+HWY_SVE+HWY_SVE2+HWY_SV
 
 include(GNUInstallDirs)
 include(cmake/unity.cmake)
+include(cmake/requirements.cmake)
 find_package(PkgConfig REQUIRED)
 
 # The libraries also go into the Python module. Nobody replaces their functions, so those may still be inlined.
@@ -39,10 +41,14 @@ endfunction()
 
 add_subdirectory(engine)
 if(LCSK_PROGRAMS)
+  include(cmake/hdf5.cmake)
   add_subdirectory(io)
   add_subdirectory(jobs)
   if(LCSK_MPI)
     add_subdirectory(cluster)
+  endif()
+  if(LCSK_PYTHON)
+    add_subdirectory(python)
   endif()
 endif()
 if(LCSK_TESTS)

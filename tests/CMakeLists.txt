@@ -25,6 +25,8 @@ endif()
 
 # What the benchmark needs besides the programs.
 add_executable(baseline bench/baseline.cpp)
+add_executable(prepared_pairs bench/prepared_pairs.cpp)
+target_link_libraries(prepared_pairs PRIVATE lcsk::engine TBB::tbb)
 if(TARGET lcsk_jobs)
   add_executable(cluster_simulation bench/cluster_simulation.cpp)
   target_link_libraries(cluster_simulation PRIVATE lcsk_jobs)

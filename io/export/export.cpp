@@ -62,8 +62,7 @@ void check_export_options(const ExportOptions& options, Measure measure) {
     choose_value(options.value, measure);
 }
 
-std::vector<std::string> export_results(ResultsSource& source, const ExportOptions& options) {
-    const ResultsHeader& header = source.overview().header;
+std::vector<std::string> check_export(const ResultsHeader& header, const ExportOptions& options) {
     check_export_options(options, header.measure);
     if (needs_chains(options.format) && !header.chains) {
         throw InputError(
@@ -83,6 +82,11 @@ std::vector<std::string> export_results(ResultsSource& source, const ExportOptio
     warn_if_under_stored("--min-similarity", options.filter.min_similarity, header.min_similarity);
     warn_if_under_stored("--min-ani", options.filter.min_ani, header.min_ani);
     warn_if_under_stored("--min-aligned", options.filter.min_aligned, header.min_aligned);
+    return warnings;
+}
+
+std::vector<std::string> export_results(ResultsSource& source, const ExportOptions& options) {
+    std::vector<std::string> warnings = check_export(source.overview().header, options);
     FilteredResults rows(source, options.filter);
     write_text(options.output, [&](TextOutput& output) { write_format(rows, options, output, warnings); });
     return warnings;

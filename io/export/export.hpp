@@ -43,6 +43,8 @@ constexpr bool needs_chains(ExportFormat format) {
 
 // Throws InputError unless results of this measure can be exported so. It lets a caller refuse before any work.
 void check_export_options(const ExportOptions& options, Measure measure);
+// Does the same for results that exist, and returns the warnings that their header gives cause for.
+std::vector<std::string> check_export(const ResultsHeader& header, const ExportOptions& options);
 
 // Returns warnings for the user, among them that the results are partial or a shard. A closed pipe ends it quietly;
 // any other failed write is a WorkError, and leaves an existing output file as it was.

@@ -62,19 +62,12 @@ io::ExportFormat export_format(const std::string& name) {
                                      nearest ? fmt::format("; did you mean {}?", *nearest) : ""));
 }
 
-io::ExportOptions export_options(const Arguments& arguments) {
+io::ExportOptions text_options(const Arguments& arguments, const WarningSink& warn = print_warning) {
     io::ExportOptions options{.format = export_format(word(arguments, "format", "tsv")),
-                              .columns = {},
+                              .columns = column_names(arguments),
                               .value = word(arguments, "value"),
                               .output = text_output(arguments)};
-    if (arguments.flags.contains("columns")) {
-        options.columns.emplace_back();
-        for (const char character : word(arguments, "columns")) {
-            if (character == ',') options.columns.emplace_back();
-            if (character != ',' && character != ' ') options.columns.back() += character;
-        }
-    }
-    warn_of_export_ending(options);
+    warn_of_export_ending(options, warn);
     return options;
 }
 
@@ -86,7 +79,7 @@ double threshold(const Arguments& arguments, std::string_view name, double highe
                                      highest > 1 ? "percentage" : "fraction", highest));
 }
 
-io::RowFilter row_filter(const Arguments& arguments) {
+io::RowFilter row_filter(const Arguments& arguments, const WarningSink& warn) {
     io::RowFilter filter{.min_similarity = threshold(arguments, "min_similarity", 1),
                          .min_ani = threshold(arguments, "min_ani", 100),
                          .min_aligned = threshold(arguments, "min_aligned", 100)};
@@ -99,11 +92,27 @@ io::RowFilter row_filter(const Arguments& arguments) {
         if (filter.best == 0)
             throw io::InputError(fmt::format("--best {}: not a count of 1 or more", word(arguments, "best")));
     }
-    warn_of_fractions(filter.min_ani, filter.min_aligned);
+    warn_of_fractions(filter.min_ani, filter.min_aligned, warn);
     return filter;
 }
 
 }  // namespace
+
+std::vector<std::string> column_names(const Arguments& arguments) {
+    if (!arguments.flags.contains("columns")) return {};
+    std::vector<std::string> names(1);
+    for (const char character : word(arguments, "columns")) {
+        if (character == ',') names.emplace_back();
+        if (character != ',' && character != ' ') names.back() += character;
+    }
+    return names;
+}
+
+io::ExportOptions export_options(const Arguments& arguments, const WarningSink& warn) {
+    io::ExportOptions options = text_options(arguments, warn);
+    options.filter = row_filter(arguments, warn);
+    return options;
+}
 
 Job job_from(const Arguments& arguments, OutputIs output) {
     FlagValues flags = job_flags(arguments);
@@ -126,7 +135,7 @@ ExitCode run(const Arguments& arguments) {
 }
 
 ExitCode pair(const Arguments& arguments) {
-    const io::ExportOptions options = export_options(arguments);
+    const io::ExportOptions options = text_options(arguments);
     const auto& operands = arguments.operands;
     return pair_command(make_pair_job(operands[0], operands[1], is_on(arguments, "literal"), job_flags(arguments)),
                         options);
@@ -143,9 +152,7 @@ ExitCode status(const Arguments& arguments) {
 }
 
 ExitCode export_text(const Arguments& arguments) {
-    io::ExportOptions options = export_options(arguments);
-    options.filter = row_filter(arguments);
-    return export_command(arguments.operands.front(), options);
+    return export_command(arguments.operands.front(), export_options(arguments, print_warning));
 }
 
 ExitCode report(const Arguments& arguments) {

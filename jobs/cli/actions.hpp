@@ -2,11 +2,15 @@
 #pragma once
 
 #include "jobs/cli/commands.hpp"
+#include "jobs/cli/slips.hpp"
 
 namespace lcsk::jobs::actions {
 
 // Makes the job of `run` or `plan`.
 Job job_from(const Arguments& arguments, OutputIs output);
+// These read the options of `export`.
+io::ExportOptions export_options(const Arguments& arguments, const WarningSink& warn);
+std::vector<std::string> column_names(const Arguments& arguments);
 
 ExitCode run(const Arguments& arguments);
 ExitCode pair(const Arguments& arguments);

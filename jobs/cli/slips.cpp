@@ -43,45 +43,46 @@ bool has_word(std::string_view words, std::string_view word) {
     return !word.empty() && fmt::format(" {} ", words).find(fmt::format(" {} ", word)) != std::string::npos;
 }
 
-void warn_of_ending(const std::filesystem::path& path, std::string_view format, std::string_view in_words) {
+void warn_of_ending(const std::filesystem::path& path, std::string_view format, std::string_view in_words,
+                    const WarningSink& warn) {
     const std::string ending = io::lower_case(path.extension().string());
     for (const FileKind& kind : file_kinds) {
         if (!has_word(kind.endings, ending) || has_word(kind.formats, format)) continue;
-        print_warning(
+        warn(
             fmt::format("{} gets {}, in spite of its ending; {}", io::printable(path.string()), in_words, kind.advice));
     }
 }
 
-void warn_of_fraction(std::string_view key, std::string_view flag, double percent) {
+void warn_of_fraction(std::string_view key, std::string_view flag, double percent, const WarningSink& warn) {
     if (percent <= 0 || percent > 1) return;
-    print_warning(fmt::format("{0} is a percentage, so {2:g} means {2:g}%; for {3:g}%, give {1} {3:g}", key, flag,
-                              percent, 100 * percent));
+    warn(fmt::format("{0} is a percentage, so {2:g} means {2:g}%; for {3:g}%, give {1} {3:g}", key, flag, percent,
+                     100 * percent));
 }
 
 }  // namespace
 
-void warn_of_slips(const Job& job) {
-    warn_of_fractions(job.min_ani, job.min_aligned);
-    warn_of_results_ending(job.output);
+void warn_of_slips(const Job& job, const WarningSink& warn) {
+    warn_of_fractions(job.min_ani, job.min_aligned, warn);
+    warn_of_results_ending(job.output, warn);
 }
 
-void warn_of_fractions(double min_ani, double min_aligned) {
-    warn_of_fraction("min_ani", "--min-ani", min_ani);
+void warn_of_fractions(double min_ani, double min_aligned, const WarningSink& warn) {
+    warn_of_fraction("min_ani", "--min-ani", min_ani, warn);
     // An aligned share of 1% is a threshold that people mean.
-    if (min_aligned < 1) warn_of_fraction("min_aligned", "--min-aligned", min_aligned);
+    if (min_aligned < 1) warn_of_fraction("min_aligned", "--min-aligned", min_aligned, warn);
 }
 
-void warn_of_results_ending(const std::filesystem::path& results) {
-    warn_of_ending(results, "results", "binary HDF5, which `lcsk export` turns into text");
+void warn_of_results_ending(const std::filesystem::path& results, const WarningSink& warn) {
+    warn_of_ending(results, "results", "binary HDF5, which `lcsk export` turns into text", warn);
 }
 
-void warn_of_export_ending(const io::ExportOptions& options) {
+void warn_of_export_ending(const io::ExportOptions& options, const WarningSink& warn) {
     const std::string_view format = io::export_format_names.at(static_cast<std::size_t>(options.format));
-    warn_of_ending(options.output, format, fmt::format("plain text in --format {}", format));
+    warn_of_ending(options.output, format, fmt::format("plain text in --format {}", format), warn);
 }
 
 void warn_of_page_ending(const std::filesystem::path& page) {
-    warn_of_ending(page, "page", "an HTML page");
+    warn_of_ending(page, "page", "an HTML page", print_warning);
 }
 
 }  // namespace lcsk::jobs

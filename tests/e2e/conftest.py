@@ -10,6 +10,12 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("LCSK_BUILD", ROOT / "build")).resolve()
 PROGRAM = BUILD / "lcsk"
 GENOMES = ROOT / "data" / "genomes"
+PACKAGE_FOLDER = BUILD / "python"
+
+
+def has_package():
+    """Whether the Python package was built. A sanitized build has none."""
+    return any(PACKAGE_FOLDER.glob("lcsk/_core.*.so"))
 
 
 @pytest.fixture

@@ -1,9 +1,12 @@
 """Runs the example manifests as they are, in a copy of the checkout's layout."""
 
+import os
 import shutil
+import subprocess
 
 import pytest
-from conftest import GENOMES, ROOT, rows
+from conftest import BUILD, GENOMES, ROOT, rows
+from samples import write_family
 
 
 @pytest.fixture
@@ -43,3 +46,19 @@ def test_proteins(example):
 def test_genome_identity(example):
     identities = [float(row["ani"]) for row in example("genome-identity").values()]
     assert len(identities) == 3 and min(identities) > 99.9
+
+
+def test_the_snakemake_workflow_clusters_as_one_command_does(lcsk, tmp_path):
+    def snakemake(min_ani):
+        command = ["snakemake", "-s", ROOT / "configs/snakemake/Snakefile", "--cores", "2", "--config",
+                   "genomes=my genomes", "shards=3", f"min_ani={min_ani}"]
+        environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}", "XDG_CACHE_HOME": str(tmp_path)}
+        process = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert process.returncode == 0, process.stderr
+        table = (tmp_path / f"results/clusters-{min_ani}.tsv").read_text()
+        assert table == lcsk("cluster", "my genomes", "--min-ani", min_ani).stdout
+        return process.stderr
+
+    write_family(tmp_path / "my genomes")
+    assert snakemake(95).count("rule shard:") == 3
+    assert "rule shard:" not in snakemake(99)

@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from conftest import BUILD, GENOMES, ROOT
+from conftest import BUILD, GENOMES, PACKAGE_FOLDER, ROOT, has_package
 from jobkit import LOCAL_MPI
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,12 +29,14 @@ def test_examples_run_as_written(page, tmp_path):
     for name, text in (("a", b"GATTACAGATTACCA"), ("b", b"GATTACAGGATTACA")):
         (tmp_path / f"{name}.fna.gz").write_bytes(gzip.compress(b">r\n" + 9 * text))
     environment = {**os.environ, **LOCAL_MPI, "OMPI_MCA_rmaps_base_oversubscribe": "1",
-                   "PATH": f"{BUILD}:{os.environ['PATH']}"}
+                   "PATH": f"{BUILD}:{os.environ['PATH']}", "PYTHONPATH": str(PACKAGE_FOLDER)}
 
     python = ""
     for language, text, shown in examples(page):
         if language == "python":
             python += text
+            if "import lcsk" in python and not has_package():
+                continue
         command = [sys.executable, "-c", python] if language == "python" else ["bash", "-ec", text]
         process = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert process.returncode == 0, text + process.stderr

@@ -10,6 +10,7 @@ from samples import run_in, write_family
 
 LIBRARY_PAGE = (ROOT / "docs" / "library.md").read_text()
 WITH_PACKAGE, WITH_FETCH = re.findall(r"```cmake\n(.*?)```", LIBRARY_PAGE, re.DOTALL)
+ONE_PAIR, MANY_PAIRS = re.findall(r"```cpp\n(.*?)```", LIBRARY_PAGE, re.DOTALL)
 
 # Compiling the engine again would take minutes and prove nothing new, so its objects come from the main build.
 REUSE_OBJECTS = """#!/bin/sh
@@ -27,8 +28,8 @@ def call(*command, **options):
     return process.stdout
 
 
-def build_example(folder, cmake_lists, *options):
-    (folder / "main.cpp").write_text(re.search(r"```cpp\n(.*?)```", LIBRARY_PAGE, re.DOTALL)[1])
+def build_example(folder, program, cmake_lists, *options):
+    (folder / "main.cpp").write_text(program)
     (folder / "CMakeLists.txt").write_text(cmake_lists)
     # A sanitized engine links only into a sanitized program.
     flags = re.search(r"^CMAKE_CXX_FLAGS:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1]
@@ -62,7 +63,7 @@ def test_the_installed_program_runs_away_from_the_checkout(prefix, tmp_path):
 
 
 def test_an_outside_project_finds_the_library(prefix, tmp_path):
-    build_example(tmp_path, WITH_PACKAGE, f"-DCMAKE_PREFIX_PATH={prefix}")
+    build_example(tmp_path, ONE_PAIR, WITH_PACKAGE, f"-DCMAKE_PREFIX_PATH={prefix}")
 
 
 def test_an_outside_project_fetches_the_engine_alone(tmp_path):
@@ -75,7 +76,14 @@ def test_an_outside_project_fetches_the_engine_alone(tmp_path):
     launcher = tmp_path / "reuse_objects"
     launcher.write_text(REUSE_OBJECTS.format(build=BUILD))
     launcher.chmod(0o755)
-    build_example(tmp_path, WITH_FETCH, f"-DLCSK_URL={source.as_uri()}", f"-DCMAKE_CXX_COMPILER_LAUNCHER={launcher}")
+    build_example(tmp_path, MANY_PAIRS, WITH_FETCH, f"-DLCSK_URL={source.as_uri()}",
+                  f"-DCMAKE_CXX_COMPILER_LAUNCHER={launcher}")
+
+
+def test_missing_libraries_are_named_together(tmp_path):
+    absent = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("TBB", "HDF5", "Python")]
+    process = subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path, "-DLCSK_PYTHON=ON", *absent], capture_output=True)
+    assert re.search(rb"apt-get install libtbb-dev .*libhdf5-dev .*python3-dev", process.stderr)
 
 
 def test_the_debian_package_holds_a_working_program(tmp_path):
