@@ -1,4 +1,4 @@
-find_package(Boost REQUIRED COMPONENTS unit_test_framework)
+find_package(Boost CONFIG REQUIRED COMPONENTS unit_test_framework)
 find_package(TBB REQUIRED)
 
 add_library(lcsk_test_main STATIC unit/main.cpp)
