@@ -38,7 +38,8 @@ ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& comman
     jobs::JobInputs inputs;
     on_own_threads([&] {
         inputs = jobs::inputs_from_files(job, allowance.memory_bytes, stop, [&](jobs::SequenceStore& store) {
-            return build_shared_catalog(world, job, store, run ? run->stored().sequence_paths() : jobs::StoredPaths());
+            return build_shared_catalog(world, job, store, run ? run->stored().sequence_paths() : jobs::StoredPaths(),
+                                        run ? run->scan_cache() : nullptr);
         });
     });
     std::string setup_bytes;

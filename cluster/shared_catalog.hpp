@@ -8,6 +8,6 @@ namespace lcsk::cluster {
 
 // Every rank calls it, in its arena. Throws AgreedFailure.
 jobs::Catalog build_shared_catalog(World& world, const jobs::Job& job, jobs::SequenceStore& store,
-                                   const jobs::StoredPaths& stored_paths_of_root);
+                                   const jobs::StoredPaths& stored_paths_of_root, jobs::ScanCache* cache_of_root);
 
 }  // namespace lcsk::cluster

@@ -9,6 +9,8 @@
 
 namespace lcsk::io {
 
+inline constexpr std::string_view index_signature = "\x89lcsk-index\r\n\x1A\n";
+
 enum class SequenceFormat { fasta, fastq, genbank, embl, gff, bare };
 
 // Each of these three returns a reason to refuse the file, if there is one: what it looks like, and what to do.

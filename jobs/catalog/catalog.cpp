@@ -9,12 +9,15 @@
 #include <unordered_map>
 
 #include "io/error.hpp"
+#include "io/index/index_reader.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/catalog/naming.hpp"
 #include "jobs/catalog/pair_resolver.hpp"
+#include "jobs/catalog/scan_cache.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/catalog/sequence_warnings.hpp"
 #include "jobs/manifest/settings.hpp"
+#include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -30,6 +33,10 @@ public:
         catalog_.warnings = std::move(listing_.warnings);
         rows_of_input_.resize(catalog_.inputs.size());
         doubts_.resize(catalog_.inputs.size());
+        catalog_.indexes = std::move(listing_.indexes);
+        for (std::uint32_t input = 0; input < catalog_.inputs.size() && !catalog_.indexes.empty(); ++input) {
+            if (catalog_.inputs[input].kind == Input::Kind::file) files_by_path_[catalog_.inputs[input].path] = input;
+        }
     }
 
     Catalog build() {
@@ -38,8 +45,8 @@ public:
         catalog_.rows.reserve(rows);
 
         PairSet& pairs = catalog_.pairs;
-        pairs.queries = rows_of(listing_.queries);
-        pairs.references = rows_of(listing_.references);
+        pairs.queries = rows_of_side(listing_.queries);
+        pairs.references = rows_of_side(listing_.references);
         if (!pairs.references.empty()) pairs.shape = PairSet::Shape::cross;
         name_rows(catalog_, job_);
         if (listing_.pair_table || !job_.pairs.empty()) list_pairs();
@@ -59,10 +66,30 @@ private:
         (job_.keep_going ? catalog_.warnings : errors_).push_back(std::move(message));
     }
 
+    // An entry of an index is no other sequence than the file that it was made from, if the job has that too.
+    std::optional<std::uint32_t> row_of_source(const io::IndexEntry& entry) {
+        const auto found = files_by_path_.find(entry.source.path);
+        if (found == files_by_path_.end() ||
+            (rows_of_input_[found->second].end == 0 && !is_alone_in(found->second, entry))) {
+            return std::nullopt;
+        }
+        const RowRange range = rows_of(found->second);
+        const std::uint64_t row = std::uint64_t{range.begin} + entry.source.position;
+        if (row >= range.end || catalog_.rows[row].digest != entry.digest) return std::nullopt;
+        return row;
+    }
+
+    bool is_alone_in(std::uint32_t file, const io::IndexEntry& entry) const {
+        const std::vector<SequenceFacts>& sequences = scans_[file].sequences;
+        return sequences.size() == 1 && entry.source.position == 0 && sequences[0].digest == entry.digest;
+    }
+
     // An input gets its rows when it is first asked for.
     RowRange rows_of(std::uint32_t input) {
         RowRange& range = rows_of_input_[input];
         if (range.end != 0) return range;
+        const io::IndexEntry* entry = catalog_.inputs[input].entry;
+        if (const auto row = entry != nullptr ? row_of_source(*entry) : std::nullopt) return range = {*row, *row + 1};
         range.begin = catalog_.rows.size();
         Scan scan = std::move(scans_[input]);
         const std::uint32_t first_record = catalog_.records.size();
@@ -70,7 +97,7 @@ private:
             catalog_.rows.push_back({{}, "", input, 0, first_record, 0, false});
             if (!scan.error.empty()) report_bad_input(with_place(scan.error, catalog_.inputs[input].place));
         }
-        const std::uint32_t records_each = job_.unit == Unit::file ? scan.records.size() : 1;
+        const std::uint32_t records_each = job_.unit == Unit::file || entry != nullptr ? scan.records.size() : 1;
         for (std::uint32_t part = 0; part < scan.sequences.size(); ++part) {
             catalog_.rows.push_back({scan.sequences[part], "", input, part, first_record + part, records_each, true});
             if (!scan.sketches.empty()) catalog_.rows.back().sketch = std::move(scan.sketches[part]);
@@ -91,6 +118,21 @@ private:
         return rows;
     }
 
+    std::vector<std::uint32_t> rows_of_side(const std::vector<std::uint32_t>& inputs) {
+        std::vector<std::uint32_t> rows = rows_of(inputs);
+        std::vector<bool> is_taken(catalog_.rows.size());
+        const std::size_t repeats = std::erase_if(rows, [&](std::uint32_t row) {
+            const bool is_repeat = is_taken[row];
+            is_taken[row] = true;
+            return is_repeat;
+        });
+        if (repeats > 0) {
+            catalog_.warnings.push_back(fmt::format("given both in a file and in an index, and counted once: {}",
+                                                    counted(repeats, "sequence")));
+        }
+        return rows;
+    }
+
     // A cell that is no name is a path, and here a missing one. It gets a row, for keep_going to give a status.
     RowRange rows_of_missing(const std::string& text) {
         const std::filesystem::path folder =
@@ -107,16 +149,16 @@ private:
         catalog_.pairs.shape = PairSet::Shape::listed;
         const std::size_t named = catalog_.rows.size();
         PairResolver resolver(job_, listing_, catalog_.rows);
-        std::unordered_map<std::string, RowRange> rows_of_unknown;
-        const auto resolve = [&](const WrittenPair& pair, const std::string& cell) -> RowRange {
-            if (const auto row = resolver.row_named(cell)) return {*row, *row + 1};
-            if (const auto input = resolver.input_at(cell)) return rows_of(*input);
+        std::unordered_map<std::string, std::uint32_t> rows_of_unknown;
+        const auto resolve = [&](const WrittenPair& pair, const std::string& cell) -> std::vector<std::uint32_t> {
+            if (const auto row = resolver.row_named(cell)) return {*row};
+            if (const auto* inputs = resolver.inputs_at(cell)) return rows_of(*inputs);
             const auto [entry, is_new] = rows_of_unknown.try_emplace(cell);
             if (is_new) {
                 report_bad_input(resolver.describe_unknown(pair, cell));
-                entry->second = rows_of_missing(cell);
+                entry->second = rows_of_missing(cell).begin;
             }
-            return entry->second;
+            return {entry->second};
         };
         try {
             const std::vector<std::string> warnings = resolver.for_each_pair([&](const WrittenPair& pair) {
@@ -124,7 +166,7 @@ private:
                     errors_.push_back(resolver.place(pair) + ": a pair needs two cells, and this row lacks one");
                     return;
                 }
-                const RowRange first = resolve(pair, pair.a);
+                const std::vector<std::uint32_t> first = resolve(pair, pair.a);
                 add_pairs(first, resolve(pair, pair.b));
             });
             catalog_.warnings.insert(catalog_.warnings.end(), warnings.begin(), warnings.end());
@@ -134,14 +176,14 @@ private:
         if (catalog_.rows.size() > named) name_rows(catalog_, job_);
     }
 
-    void add_pairs(RowRange first, RowRange second) {
+    void add_pairs(const std::vector<std::uint32_t>& first, const std::vector<std::uint32_t>& second) {
         std::vector<RowPair>& listed = catalog_.pairs.listed;
-        if (listed.size() + std::uint64_t{first.end - first.begin} * (second.end - second.begin) > max_listed_pairs) {
+        if (listed.size() + first.size() * second.size() > max_listed_pairs) {
             throw io::InputError(
                 "pairs comes to more than 100,000,000 pairs, which is the limit; use sequences and references");
         }
-        for (std::uint32_t a = first.begin; a < first.end; ++a) {
-            for (std::uint32_t b = second.begin; b < second.end; ++b) listed.push_back({a, b});
+        for (const std::uint32_t a : first) {
+            for (const std::uint32_t b : second) listed.push_back({a, b});
         }
     }
 
@@ -167,6 +209,7 @@ private:
     Catalog catalog_;
     std::vector<RowRange> rows_of_input_;
     std::vector<Doubt> doubts_;
+    std::unordered_map<std::string, std::uint32_t> files_by_path_;  // It is filled only in a job with an index.
 };
 
 }  // namespace
@@ -175,17 +218,34 @@ Catalog assemble_catalog(const Job& job, Listing listing, std::vector<Scan> scan
     return CatalogBuilder(job, std::move(listing), std::move(scans)).build();
 }
 
-// Inputs are taken in order, so that what the store keeps is what the first tiles need.
-Catalog build_catalog(const Job& job, SequenceStore& store, const StoredPaths& stored_paths) {
+// The order matters, so that what the store keeps is what the first tiles need.
+void for_each_input(const Listing& listing, const std::function<void(std::uint32_t input)>& visit) {
+    const std::size_t count = listing.inputs.size();
+    std::atomic<std::uint32_t> next = 0;
+    const auto visit_inputs = [&](std::size_t /*thread*/) {
+        try {
+            for (std::uint32_t input = next++; input < count; input = next++) visit(input);
+        } catch (...) {
+            next = count;
+            throw;
+        }
+    };
+    tbb::parallel_for(std::size_t{0}, std::min<std::size_t>(tbb::this_task_arena::max_concurrency(), count),
+                      visit_inputs);
+}
+
+Catalog build_catalog(const Job& job, SequenceStore& store, const StoredPaths& stored_paths, ScanCache* cache) {
     Listing listing = list_inputs(job, store.stop(), stored_paths);
     std::vector<Scan> scans(listing.inputs.size());
-    std::atomic<std::uint32_t> next = 0;
-    const auto read_inputs = [&](std::size_t /*reader*/) {
-        for (std::uint32_t input = next++; input < scans.size(); input = next++)
-            scans[input] = store.scan(listing, input);
-    };
-    tbb::parallel_for(std::size_t{0}, std::min<std::size_t>(tbb::this_task_arena::max_concurrency(), scans.size()),
-                      read_inputs);
+    if (cache != nullptr) {
+        cache->open(listing);
+        store.use_cache(*cache);
+    }
+    for_each_input(listing, [&](std::uint32_t input) {
+        store.stop().check();
+        scans[input] = store.scan(listing, input);
+    });
+    if (cache != nullptr) cache->close();
     return assemble_catalog(job, std::move(listing), std::move(scans));
 }
 

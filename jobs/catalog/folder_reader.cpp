@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <set>
 
+#include "io/index/index_reader.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 #include "io/input/sequence_reader.hpp"
@@ -80,6 +81,8 @@ bool FolderReader::may_be_sequence(const std::string& path) const {
     if (job_.options.alphabet == Alphabet::bytes || (kind != io::FileKind::unknown && kind != io::FileKind::gff)) {
         return true;
     }
+    // An index that is still being written ends so.
+    if (io::is_index(path)) return job_.options.alphabet == Alphabet::dna && !path.ends_with(".tmp");
     try {
         io::InputFile file(path, path, stop_);
         return io::may_hold_sequences(file, job_.options.alphabet);

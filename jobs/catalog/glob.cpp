@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "io/error.hpp"
+#include "io/index/index_reader.hpp"
 #include "io/input/encoding.hpp"
 
 namespace lcsk::jobs {
@@ -59,8 +60,9 @@ bool has_wildcards(std::string_view text) {
 }
 
 bool is_present(const fs::path& path) {
-    std::error_code ignored;
-    return fs::exists(fs::symlink_status(path, ignored));
+    std::error_code error;
+    if (fs::exists(fs::symlink_status(path, error))) return true;
+    return error == std::errc::not_a_directory && io::split_at_index(path);
 }
 
 bool is_folder(const fs::path& path) {

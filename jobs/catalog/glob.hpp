@@ -19,7 +19,7 @@ std::vector<std::string> expand_glob(const std::filesystem::path& pattern, const
 // Returns the entries that are not hidden, in bytewise order. Throws io::InputError where the folder cannot be read.
 std::vector<std::string> list_folder(const std::filesystem::path& folder);
 
-// A symbolic link that leads nowhere is present too.
+// A symbolic link that leads nowhere is present too, and so is any path that leads into an index.
 bool is_present(const std::filesystem::path& path);
 bool is_folder(const std::filesystem::path& path);
 

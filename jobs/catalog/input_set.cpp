@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 
+#include "io/index/index_reader.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 #include "io/input/input_file.hpp"
@@ -40,6 +42,7 @@ InputSet::InputSet(const Job& job, const StoredPaths& stored_paths, Listing& lis
       listing_(listing),
       stop_(stop),
       folders_(job, stored_paths, stop),
+      indexes_(job, listing),
       working_folder_(fs::current_path()) {
     if (const auto status = status_of(job.output)) output_ = {status->st_dev, status->st_ino};
 }
@@ -53,10 +56,11 @@ std::vector<std::uint32_t> InputSet::expand(const Mention& mention) {
     const fs::path path =
         has_wildcards(mention.text) ? mention.path() : find_spelling(mention).value_or(mention).path();
     const bool is_glob = has_wildcards(mention.text) && !is_present(path);
-    if (!is_glob && !is_folder(path)) return {add(path, mention.place)};
+    if (!is_glob && !is_folder(path)) return add(path, mention.place);
 
     std::vector<std::uint32_t> inputs;
     std::string error;
+    const std::size_t errors_before = listing_.errors.size();
     folders_.forget_subfolder_advice();
     try {
         if (!is_glob) add_folder(path, mention, inputs);
@@ -64,14 +68,14 @@ std::vector<std::uint32_t> InputSet::expand(const Mention& mention) {
         const bool deep = mention.text.find("**/") != std::string::npos && !mention.text.ends_with('/');
         for (const std::string& match : is_glob ? expand_glob(path, stop_) : std::vector<std::string>()) {
             if (!match.empty() && !is_folder(match)) {
-                if (!belongs_to_job(match)) inputs.push_back(add(match, mention.place));
+                if (!belongs_to_job(match)) std::ranges::copy(add(match, mention.place), std::back_inserter(inputs));
             } else if (!deep) {
                 add_folder(match, mention, inputs);
             }
         }
         const std::string& advice = folders_.subfolder_advice();
         if (!advice.empty()) listing_.subfolder_advice = advice;
-        if (inputs.empty()) {
+        if (inputs.empty() && listing_.errors.size() == errors_before) {
             error = fmt::format("{}: {}{}", io::printable(path.native()),
                                 is_glob ? "no file matches this glob" : "the folder holds no sequence file", advice);
         }
@@ -92,10 +96,13 @@ void InputSet::add_folder(const fs::path& folder, const Mention& mention, std::v
             folders_.pass_over_subfolder(entry, fs::path(mention.text) / "**");
         }
     }
-    for (const std::string& file : folders_.choose(files)) inputs.push_back(add(file, mention.place));
+    for (const std::string& file : folders_.choose(files)) {
+        std::ranges::copy(add(file, mention.place), std::back_inserter(inputs));
+    }
 }
 
 void InputSet::finish() {
+    indexes_.finish();
     folders_.append_warnings(listing_.warnings,
                              [&](const std::string& path) { return inputs_by_key_.contains(key_of(absolute(path))); });
 }
@@ -110,7 +117,7 @@ bool InputSet::belongs_to_job(const fs::path& path) const {
     const std::string whole = job_stem + job_.output.extension().string();
     const bool named_alike = name == whole || name.starts_with(whole + ".") || name.starts_with(job_stem + ".shard-");
     if (!named_alike || !is_same_file(path.parent_path(), job_.output.parent_path())) return false;
-    return name != whole || is_hdf5(path, stop_);
+    return name != whole || is_hdf5(path, stop_) || io::is_index(path);
 }
 
 // ".." after a symbolic link cannot be removed by looking at the text alone.
@@ -133,21 +140,32 @@ std::string InputSet::key_of(const std::string& absolute_path) {
     return entry->second + absolute_path.substr(name_start);
 }
 
-std::uint32_t InputSet::add(const fs::path& path, const std::string& place) {
+std::vector<std::uint32_t> InputSet::add(const fs::path& path, const std::string& place) {
     Input input;
     input.path = absolute(path);
-    const auto [entry, is_new] = inputs_by_key_.try_emplace(key_of(input.path), listing_.inputs.size());
-    if (!is_new) return entry->second;
+    const std::string key = key_of(input.path);
+    if (const auto known = inputs_by_key_.find(key); known != inputs_by_key_.end()) return {known->second};
 
+    input.shown = io::printable(path.native());
+    input.place = place;
+    const bool may_be_index = job_.options.alphabet != Alphabet::bytes;
     if (const auto status = status_of(input.path)) {
         if (output_ == FileId(status->st_dev, status->st_ino)) refuse_if_output(path);
         if (S_ISREG(status->st_mode)) input.bytes = status->st_size;
         if (!S_ISREG(status->st_mode) || io::is_descriptor_path(input.path)) input.kind = Input::Kind::pipe;
+        if (may_be_index && input.kind == Input::Kind::file && is_index_file(input.path, input.bytes)) {
+            return indexes_.add(input, key);
+        }
+    } else if (const auto inside = may_be_index ? io::split_at_index(path) : std::nullopt) {
+        refuse_if_output(inside->index);
+        input.path = absolute(inside->index);
+        input.shown = io::printable(inside->index);
+        return indexes_.add(input, key_of(input.path), &inside->name);
     }
-    input.shown = io::printable(path.native());
-    input.place = place;
+    const auto number = static_cast<std::uint32_t>(listing_.inputs.size());
+    inputs_by_key_.emplace(key, number);
     listing_.inputs.push_back(std::move(input));
-    return entry->second;
+    return {number};
 }
 
 void InputSet::refuse_if_output(const fs::path& path) const {

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "jobs/catalog/folder_reader.hpp"
+#include "jobs/catalog/index_inputs.hpp"
 #include "jobs/catalog/listing.hpp"
 
 namespace lcsk::jobs {
@@ -23,8 +24,8 @@ public:
 
     // Returns the inputs that a path, folder or glob stands for. A missing path is one too, and fails when it is read.
     std::vector<std::uint32_t> expand(const Mention& mention);
-    // Returns the input at this path, which is not expanded.
-    std::uint32_t add(const std::filesystem::path& path, const std::string& place);
+    // Returns the input at this path, which is not expanded, or those of the index there.
+    std::vector<std::uint32_t> add(const std::filesystem::path& path, const std::string& place);
 
     // Throws io::InputError where the job would write over this file.
     void refuse_if_output(const std::filesystem::path& path) const;
@@ -45,6 +46,7 @@ private:
     Listing& listing_;
     const engine::Stop& stop_;
     FolderReader folders_;
+    IndexInputs indexes_;
     std::filesystem::path working_folder_;
     std::optional<FileId> output_;
     std::unordered_map<std::string, std::string> folder_keys_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <unordered_map>
@@ -11,13 +12,21 @@
 #include "io/input/table_file.hpp"
 #include "jobs/manifest/job.hpp"
 
+namespace lcsk::io {
+class IndexReader;
+struct IndexEntry;
+}  // namespace lcsk::io
+
 namespace lcsk::jobs {
+
+using OpenIndexes = std::vector<std::shared_ptr<const io::IndexReader>>;
 
 struct Input {
     enum class Kind : std::uint8_t {
         file,
         pipe,     // It can be read once, and by this process alone.
         literal,  // Its `path` is empty, `shown` is its name, and `held` has its records.
+        entry,    // It is one sequence of an index, and its `bytes` are its length.
     };
 
     Kind kind = Kind::file;
@@ -26,6 +35,8 @@ struct Input {
     std::string place;        // The input was first listed here.
     std::uint64_t bytes = 0;  // This is the size on disk, or 0 where that is unknown.
     std::shared_ptr<const io::HeldRecords> held;
+    const io::IndexReader* index = nullptr;
+    const io::IndexEntry* entry = nullptr;
 };
 
 // Returns text such as "a.fa: no such file (listed at job.toml:3)".
@@ -41,10 +52,11 @@ struct Listing {
     std::vector<Input> inputs;  // Each file comes once: the sequences, the references, then those of `pairs`.
     std::vector<std::uint32_t> queries;
     std::vector<std::uint32_t> references;
+    OpenIndexes indexes;  // Inputs point into them.
 
     // The table can be understood only once the sequences have their names. Until then, any cell may be a path.
     std::optional<io::TableFile> pair_table;
-    std::unordered_map<std::string, std::uint32_t> pair_files;
+    std::unordered_map<std::string, std::vector<std::uint32_t>> pair_files;
 
     std::vector<std::string> errors;  // They are held back, to be reported together with the bad files.
     std::vector<std::string> warnings;

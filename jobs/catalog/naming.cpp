@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "io/index/index_format.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 
@@ -26,6 +27,7 @@ struct FileName {
 FileName first_name(const Input& input, Alphabet alphabet) {
     if (input.kind == Input::Kind::literal) return {input.shown, {}};
     const std::string_view path = input.path;
+    if (input.entry != nullptr) return {input.entry->name, path.substr(0, path.size() - input.entry->name.size() - 1)};
     const std::size_t slash = path.rfind('/');
     const std::string_view name = path.substr(slash + 1);
     std::string_view stem = io::without_endings(name);
@@ -72,14 +74,20 @@ void add_numbers(const std::vector<std::string*>& names) {
 }
 
 // Returns a name for each input, which is empty for one that has no row.
-std::vector<FileName> name_files(const Catalog& catalog, Alphabet alphabet) {
+std::vector<FileName> name_files(const Catalog& catalog, Alphabet alphabet, Unit unit) {
     std::vector<FileName> files(catalog.inputs.size());
     std::vector<FileName*> used;
     std::vector<std::string*> names;
     for (const CatalogRow& row : catalog.rows) {
         if (row.part != 0) continue;
-        used.push_back(&(files[row.input] = first_name(catalog.inputs[row.input], alphabet)));
-        names.push_back(&used.back()->name);
+        FileName& file = files[row.input] = first_name(catalog.inputs[row.input], alphabet);
+        if (unit == Unit::record && catalog.inputs[row.input].entry != nullptr) {
+            // Among records, an index counts as the file of its entries.
+            file = {io::valid_utf8(file.folders.substr(file.folders.rfind('/') + 1)), {}};
+            continue;
+        }
+        used.push_back(&file);
+        names.push_back(&file.name);
     }
     add_folders(std::move(used));
     add_numbers(names);
@@ -89,7 +97,7 @@ std::vector<FileName> name_files(const Catalog& catalog, Alphabet alphabet) {
 }  // namespace
 
 void name_rows(Catalog& catalog, const Job& job) {
-    const std::vector<FileName> files = name_files(catalog, job.options.alphabet);
+    const std::vector<FileName> files = name_files(catalog, job.options.alphabet, job.unit);
     for (const CatalogRow& row : catalog.rows) {
         for (io::InputRecord& record : std::span(catalog.records).subspan(row.first_record, row.record_count)) {
             if (record.name.empty()) record.name = files[row.input].name;
@@ -102,10 +110,16 @@ void name_rows(Catalog& catalog, const Job& job) {
 
     std::unordered_map<std::string_view, std::uint32_t> uses(catalog.records.size());
     for (const io::InputRecord& record : catalog.records) ++uses[record.name];
+    for (const CatalogRow& row : catalog.rows) {
+        if (const io::IndexEntry* entry = catalog.inputs[row.input].entry) ++uses[entry->name];
+    }
     std::vector<std::string*> names;
     for (CatalogRow& row : catalog.rows) {
         const std::string& file = files[row.input].name;
-        const std::string& own = row.readable ? catalog.records[row.first_record].name : file;
+        const io::IndexEntry* entry = catalog.inputs[row.input].entry;
+        const std::string& own = entry != nullptr ? entry->name
+                                 : row.readable   ? catalog.records[row.first_record].name
+                                                  : file;
         row.name = own != file && uses[own] > 1 ? fmt::format("{}/{}", file, own) : own;
         names.push_back(&row.name);
     }

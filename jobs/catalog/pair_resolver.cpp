@@ -65,16 +65,16 @@ std::vector<std::string> PairResolver::for_each_pair(const std::function<void(co
 
 std::optional<std::uint32_t> PairResolver::row_named(const std::string& cell) const {
     if (const auto found = rows_by_name_.find(cell); found != rows_by_name_.end()) return found->second;
-    if (input_at(cell)) return std::nullopt;
+    if (inputs_at(cell) != nullptr) return std::nullopt;
     for (const std::string& spelling : other_spellings(cell)) {
         if (const auto found = rows_by_name_.find(spelling); found != rows_by_name_.end()) return found->second;
     }
     return std::nullopt;
 }
 
-std::optional<std::uint32_t> PairResolver::input_at(const std::string& cell) const {
+const std::vector<std::uint32_t>* PairResolver::inputs_at(const std::string& cell) const {
     const auto found = listing_.pair_files.find(cell);
-    return found == listing_.pair_files.end() ? std::nullopt : std::optional(found->second);
+    return found == listing_.pair_files.end() ? nullptr : &found->second;
 }
 
 // Where the job has a "genome7", a "genome1" is more likely a missing sequence than a heading.

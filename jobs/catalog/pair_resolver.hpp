@@ -29,14 +29,14 @@ public:
 
     // A cell is the name of a row, or else the path of an input.
     std::optional<std::uint32_t> row_named(const std::string& cell) const;
-    std::optional<std::uint32_t> input_at(const std::string& cell) const;
+    const std::vector<std::uint32_t>* inputs_at(const std::string& cell) const;
 
     std::string place(const WrittenPair& pair) const;
     // Says that a cell is neither, with a guess at what was meant.
     std::string describe_unknown(const WrittenPair& pair, const std::string& cell);
 
 private:
-    bool is_known(const std::string& cell) const { return input_at(cell) || row_named(cell); }
+    bool is_known(const std::string& cell) const { return inputs_at(cell) != nullptr || row_named(cell); }
     bool is_heading(const std::string& cell) const;
     bool is_header_with_one_name(const io::TextRow& row) const;
     bool is_title(const io::TextRow& row) const;

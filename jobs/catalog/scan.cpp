@@ -61,6 +61,8 @@ std::string serialise(const Scan& scan) {
     std::string bytes;
     put_text(bytes, scan.error);
     put(bytes, scan.doubt);
+    put(bytes, scan.stamp.has_value());
+    if (scan.stamp) put(bytes, *scan.stamp);
     put(bytes, std::uint64_t{scan.sequences.size()});
     for (const SequenceFacts& facts : scan.sequences) put(bytes, facts);
     put(bytes, std::uint64_t{scan.sketches.size()});
@@ -78,6 +80,7 @@ Scan deserialise_scan(std::string_view bytes) {
     Scan scan;
     scan.error = get_text(bytes);
     scan.doubt = get<Doubt>(bytes);
+    if (get<std::uint8_t>(bytes) != 0) scan.stamp = get<io::FileStamp>(bytes);
     for (auto left = get<std::uint64_t>(bytes); left > 0; --left) scan.sequences.push_back(get<SequenceFacts>(bytes));
     for (auto left = get<std::uint64_t>(bytes); left > 0; --left) scan.sketches.push_back(get_sketch(bytes));
     while (!bytes.empty()) {

@@ -2,12 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "engine/core/sequence.hpp"
 #include "engine/sketch/sketch.hpp"
+#include "io/input/file_stamp.hpp"
 #include "io/input/record.hpp"
 
 namespace lcsk::jobs {
@@ -29,12 +31,13 @@ struct Scan {
     std::vector<engine::Sketch> sketches;  // With `screen` each sequence has one, empty if memory was short.
     std::vector<io::InputRecord> records;
     Doubt doubt = Doubt::none;
-    std::string error;  // It says why the input is refused, and the rest is then empty.
+    std::string error;                   // It says why the input is refused, and the rest is then empty.
+    std::optional<io::FileStamp> stamp;  // While its file has this stamp, another reading would find the same.
 
     bool operator==(const Scan&) const = default;
 };
 
-// These pass a scan between the processes of one run.
+// These pass a scan between the processes of one run, and to its ScanCache, whose version must follow a change.
 std::string serialise(const Scan& scan);
 Scan deserialise_scan(std::string_view bytes);
 

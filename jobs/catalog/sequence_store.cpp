@@ -8,10 +8,13 @@
 #include <mutex>
 
 #include "engine/sketch/screen.hpp"
+#include "io/index/index_reader.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/sequence_reader.hpp"
+#include "jobs/catalog/index_inputs.hpp"
 #include "jobs/catalog/kept_sequence.hpp"
 #include "jobs/catalog/read_budget.hpp"
+#include "jobs/catalog/scan_cache.hpp"
 #include "jobs/catalog/sequence_warnings.hpp"
 
 namespace lcsk::jobs {
@@ -52,7 +55,28 @@ public:
     const engine::Stop& stop() const { return stop_; }
     std::uint64_t kept_bytes() const { return kept_bytes_; }
 
-    Scan scan(const Input& input, std::uint32_t index) {
+    void use_cache(ScanCache& cache) { cache_ = &cache; }
+
+    Scan scan(const Input& input, std::uint32_t index, const SequenceVisitor& visit) {
+        if (input.entry != nullptr) return scan_entry(input, options_);
+        std::optional<Scan> known = cache_ != nullptr ? cache_->find(input) : std::nullopt;
+        // The cache gets the one sketch of a file even where memory has no room for it.
+        const bool caches_sketch = cache_ != nullptr && cache_->is_writer() && unit_ == Unit::file;
+        Scan scan = known ? std::move(*known) : read_scan(input, index, visit, caches_sketch);
+        if (cache_ != nullptr && !known) cache_->add(input, scan);
+        for (engine::Sketch& sketch : scan.sketches) {
+            if ((known || caches_sketch) && !has_room_for_sketch(sketch.bytes())) sketch = {};
+        }
+        return scan;
+    }
+
+    engine::Sketch cached_sketch(const Input& input) const {
+        const std::optional<Scan> known =
+            cache_ != nullptr && unit_ == Unit::file ? cache_->find_again(input) : std::nullopt;
+        return known && !known->sketches.empty() ? known->sketches.front() : engine::Sketch();
+    }
+
+    Scan read_scan(const Input& input, std::uint32_t index, const SequenceVisitor& visit, bool caches_sketch) {
         InputState& state = state_of(index);
         const std::lock_guard lock(state.mutex);
         ReadBudget::Lease lease(read_budget_);
@@ -62,6 +86,7 @@ public:
         io::SequenceFormat format = io::SequenceFormat::bare;
         options.on_format = [&](io::SequenceFormat found) { format = found; };
 
+        const io::ReadWatch watch(input.kind == Input::Kind::file ? input.path : "");
         Scan scan;
         try {
             scan.records = read(input, state, options, [&](engine::Sequence&& sequence) {
@@ -70,10 +95,12 @@ public:
                 }
                 scan.sequences.push_back({sequence.size(), sequence.self_score(options_.k, options_.measure),
                                           sequence.unmatchable_count(), sequence.digest()});
-                if (screen_) scan.sketches.push_back(sketch_if_room(sequence));
+                if (screen_) scan.sketches.push_back(make_sketch(sequence, caches_sketch));
+                if (visit) visit(sequence);
                 keep(state, scan.sequences.size() - 1, std::move(sequence));
             });
             if (wants_genomes_ && look_like_reads(scan.records, format)) scan.doubt = Doubt::reads_as_genome;
+            scan.stamp = watch.trusted_stamp();
             return scan;
         } catch (const io::InputError& error) {
             scan = {};
@@ -85,6 +112,9 @@ public:
 
     SequencePtr load(const Catalog& catalog, std::uint32_t index, bool and_release) {
         const CatalogRow& row = catalog.rows[index];
+        if (const Input& input = catalog.inputs[row.input]; input.entry != nullptr) {
+            return std::make_shared<const engine::Sequence>(input.index->load(*input.entry));
+        }
         InputState& state = state_of(row.input);
         std::unique_lock lock(state.mutex);
         if (row.part < state.kept.size() && state.kept[row.part]) {
@@ -138,10 +168,12 @@ private:
         return inputs_[input];
     }
 
-    engine::Sketch sketch_if_room(const engine::Sequence& sequence) {
+    bool has_room_for_sketch(std::uint64_t bytes) { return (sketch_bytes_ += bytes) <= memory_bytes_ / 4; }
+
+    engine::Sketch make_sketch(const engine::Sequence& sequence, bool even_without_room) {
         const int level = screen_->level_for(sequence.size());
-        const std::uint64_t bytes = sizeof(std::uint32_t) * (sequence.size() >> level);
-        return (sketch_bytes_ += bytes) <= memory_bytes_ / 4 ? engine::Sketch(sequence, level) : engine::Sketch();
+        const bool makes = even_without_room || has_room_for_sketch(sizeof(std::uint32_t) * (sequence.size() >> level));
+        return makes ? engine::Sketch(sequence, level) : engine::Sketch();
     }
 
     void keep(InputState& state, std::size_t part, engine::Sequence&& sequence) {
@@ -177,7 +209,9 @@ private:
             return row < catalog.rows.size() && catalog.rows[row].input == catalog.rows[first].input;
         };
         const auto changed = [&] {
-            return io::WorkError(fmt::format("{}: the file changed while the job ran; run the job again", input.shown));
+            return io::WorkError(
+                fmt::format("{}: the file changed while the job ran; run the job again, with --reread if this recurs",
+                            input.shown));
         };
         io::ReadOptions options = read_options(options_.alphabet, unit_);
         options.memory_bytes = memory_bytes_;
@@ -221,6 +255,7 @@ private:
     std::atomic<std::uint64_t> kept_bytes_ = 0;
     std::atomic<std::uint64_t> sketch_bytes_ = 0;
     ReadBudget read_budget_;
+    ScanCache* cache_ = nullptr;
 
     std::mutex inputs_mutex_;
     std::map<std::uint32_t, InputState> inputs_;
@@ -237,8 +272,16 @@ const engine::Stop& SequenceStore::stop() const {
     return state_->stop();
 }
 
-Scan SequenceStore::scan(const Listing& listing, std::uint32_t input) {
-    return state_->scan(listing.inputs[input], input);
+void SequenceStore::use_cache(ScanCache& cache) {
+    state_->use_cache(cache);
+}
+
+engine::Sketch SequenceStore::cached_sketch(const Input& input) const {
+    return state_->cached_sketch(input);
+}
+
+Scan SequenceStore::scan(const Listing& listing, std::uint32_t input, const SequenceVisitor& visit) {
+    return state_->scan(listing.inputs[input], input, visit);
 }
 
 SequencePtr SequenceStore::load(const Catalog& catalog, std::uint32_t row) {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -17,6 +18,7 @@
 namespace lcsk::jobs {
 
 using SequencePtr = std::shared_ptr<const engine::Sequence>;
+using SequenceVisitor = std::function<void(const engine::Sequence&)>;
 
 struct StoreLimits {
     std::uint64_t memory_bytes = UINT64_MAX;  // It covers what is kept and all the readers together.
@@ -33,8 +35,14 @@ public:
 
     const engine::Stop& stop() const;
 
+    // Scans then come from the cache where it has them, and else go into it. It must outlive the store.
+    void use_cache(ScanCache& cache);
+    // Gives the cache's sketch of a whole file, for which memory had no room, or else none.
+    engine::Sketch cached_sketch(const Input& input) const;
+
     // A bad input gives a Scan with an error. Throws engine::Stopped, and io::WorkError for a full temporary folder.
-    Scan scan(const Listing& listing, std::uint32_t input);
+    // `visit` sees each sequence that is read, which an entry of an index is not.
+    Scan scan(const Listing& listing, std::uint32_t input, const SequenceVisitor& visit = {});
 
     // Works whether or not this store scanned the row's input. Throws io::WorkError where the file has changed since.
     SequencePtr load(const Catalog& catalog, std::uint32_t row);

@@ -7,9 +7,11 @@
 #include <cstdio>
 
 #include "io/error.hpp"
+#include "io/index/index_reader.hpp"
 #include "jobs/cli/help.hpp"
 #include "jobs/cli/slips.hpp"
 #include "jobs/commands/export.hpp"
+#include "jobs/commands/index.hpp"
 #include "jobs/commands/merge.hpp"
 #include "jobs/commands/pair.hpp"
 #include "jobs/commands/plan.hpp"
@@ -148,11 +150,13 @@ ExitCode plan(const Arguments& arguments) {
 }
 
 ExitCode status(const Arguments& arguments) {
-    return status_command(arguments.operands.front(), is_on(arguments, "json"));
+    const fs::path path = arguments.operands.front();
+    return (is_or_becomes_index(path) ? index_status_command : status_command)(path, is_on(arguments, "json"));
 }
 
 ExitCode export_text(const Arguments& arguments) {
-    return export_command(arguments.operands.front(), export_options(arguments, print_warning));
+    const fs::path path = arguments.operands.front();
+    return (io::is_index(path) ? index_export_command : export_command)(path, export_options(arguments, print_warning));
 }
 
 ExitCode report(const Arguments& arguments) {
@@ -163,6 +167,7 @@ ExitCode report(const Arguments& arguments) {
 }
 
 ExitCode verify(const Arguments& arguments) {
+    if (io::is_index(arguments.operands.front())) return index_verify_command(arguments.operands.front());
     return verify_command(arguments.operands.front(), is_on(arguments, "file_only"));
 }
 

@@ -7,6 +7,8 @@
 #include <array>
 
 #include "io/input/encoding.hpp"
+#include "jobs/cli/slips.hpp"
+#include "jobs/commands/index.hpp"
 #include "jobs/commands/task.hpp"
 #include "jobs/manifest/keys.hpp"
 #include "jobs/tasks/columns.hpp"
@@ -38,6 +40,22 @@ public:
         if (!is_cluster) add_keys("references_from min_similarity", Option::unlisted);
     }
 
+    // These are the options of `lcsk index`.
+    TaskOptions() {
+        add_list();
+        add_key("unit", task_inputs,
+                "What one genome is: a file (default) or a record. It is fixed when the index is made");
+        add_key("output", task_outputs, "The index to make, or to add to");
+        options.push_back({"remove", "--remove", 0, Takes::repeated_path, "NAME", task_outputs,
+                           "Drop the genome of this name; it may be repeated"});
+        add_key("overwrite", task_outputs, "Let a new genome replace the stored one of its name");
+        add_keys("threads memory time_limit", task_resources);
+        const std::string_view again = find_key("quiet")->group;
+        add_key("keep_going", again, "Leave out a bad input, and store the rest");
+        add_keys("reread quiet", again);
+        add_keys("sequences sequences_from simd", Option::unlisted);
+    }
+
     std::vector<Option> options;
 
 private:
@@ -52,13 +70,17 @@ private:
         for (const std::string_view name : io::words_of(names)) add_key(name, group);
     }
 
+    void add_list() {
+        options.push_back({"list", "--list", 0, Takes::repeated_path, "FILE", task_inputs,
+                           "A text file that lists more genomes, one path a line"});
+    }
+
     void add_inputs(TaskKind kind) {
         if (kind != TaskKind::cluster) {
             add_key("references", task_inputs, "Files, folders, globs or indexes to compare each query with");
             options.back().short_flag = 'r';
         }
-        options.push_back({"list", "--list", 0, Takes::repeated_path, "FILE", task_inputs,
-                           "A text file that lists more genomes, one path a line"});
+        add_list();
         if (kind != TaskKind::cluster) {
             options.push_back({"reference_list", "--reference-list", 0, Takes::repeated_path, "FILE", task_inputs,
                                "A text file that lists more references"});
@@ -128,12 +150,22 @@ private:
     }
 };
 
-template <TaskKind kind>
-ExitCode answer_task(const Arguments& arguments) {
+FlagValues with_genomes(const Arguments& arguments) {
     FlagValues flags = arguments.flags;
     std::vector<std::string>& genomes = flags["sequences"];
     genomes.insert(genomes.begin(), arguments.operands.begin(), arguments.operands.end());
-    return task_command(make_task(kind, std::move(flags), {.prints = true}), arguments.command_line);
+    return flags;
+}
+
+template <TaskKind kind>
+ExitCode answer_task(const Arguments& arguments) {
+    return task_command(make_task(kind, with_genomes(arguments), {.prints = true}), arguments.command_line);
+}
+
+ExitCode index_genomes(const Arguments& arguments) {
+    const IndexRequest request = make_index_request(with_genomes(arguments));
+    warn_of_index_ending(request.job.output);
+    return index_command(request, arguments.command_line);
 }
 
 // Each line has one of our options, and then what other programs call it.
@@ -187,6 +219,16 @@ std::vector<Command> task_commands() {
           {"Viral contigs into vOTUs", "contigs.fna --preset votu -o votus.tsv"},
           {"Another threshold, from stored results", "ani.h5 --min-ani 99 --method average"}},
          answer_task<TaskKind::cluster>},
+
+        {"index", "lcsk index", "GENOME... -o FILE", 0, SIZE_MAX,
+         "Store genomes in one file, ready to compare",
+         "Makes an index, or adds to the one that FILE is. An index is accepted wherever genomes are, and FILE/NAME "
+         "stands for one of them. status, export and verify describe, list and check it.",
+         TaskOptions().options,
+         {{"A folder; given again, only what is new is read", "genomes/ -o refs.lcsk"},
+          {"Each record as a genome", "phages.fna --unit record -o phages.lcsk"},
+          {"Drop one", "--remove GCF_000005845 -o refs.lcsk"}},
+         index_genomes},
     };
     // clang-format on
 }

@@ -2,13 +2,19 @@
 
 #include <utility>
 
+#include "io/index/index_reader.hpp"
+
 namespace lcsk::jobs {
 namespace {
 
 class FileCollection final : public Collection {
 public:
     FileCollection(std::unique_ptr<SequenceStore> store, Catalog catalog)
-        : store_(std::move(store)), catalog_(std::move(catalog)) {}
+        : store_(std::move(store)), catalog_(std::move(catalog)), record_count_(catalog_.records.size()) {
+        for (std::uint32_t row = 0; row < catalog_.rows.size(); ++row) {
+            if (const io::IndexEntry* entry = entry_of(row)) record_count_ += entry->record_count;
+        }
+    }
 
     std::size_t size() const override { return catalog_.rows.size(); }
     std::uint64_t length(std::uint32_t row) const override { return catalog_.rows[row].length; }
@@ -24,16 +30,23 @@ public:
         sequence.self_score = facts.self_score;
         sequence.unmatchable = static_cast<std::int64_t>(facts.unmatchable);
         sequence.digest = facts.digest;
-        sequence.header = catalog_.records[facts.first_record].header;
+        sequence.header =
+            entry_of(row) != nullptr ? entry_of(row)->header : catalog_.records[facts.first_record].header;
         return sequence;
     }
 
-    std::size_t record_count() const override { return catalog_.records.size(); }
+    std::size_t record_count() const override { return record_count_; }
 
     void for_each_record(const std::function<void(const io::RecordRow&)>& visit) const override {
         for (std::int64_t row = 0; row < std::ssize(catalog_.rows); ++row) {
             for (const io::InputRecord& record : catalog_.records_of(row)) {
                 visit({row, record.name, record.offset, record.length});
+            }
+            const io::IndexEntry* entry = entry_of(row);
+            if (entry == nullptr) continue;
+            const io::SequenceOutline outline = catalog_.input_of(row).index->outline(*entry);
+            for (const io::InputRecord& record : outline.records) {
+                visit({row, record.name.empty() ? entry->name : record.name, record.offset, record.length});
             }
         }
     }
@@ -45,7 +58,10 @@ public:
     SequencePtr take(std::uint32_t row) override { return store_->take(catalog_, row); }
 
     engine::Sketch sketch(std::uint32_t row, int level) override {
-        const engine::Sketch& made = catalog_.rows[row].sketch;
+        const io::IndexEntry* entry = entry_of(row);
+        engine::Sketch made =
+            entry != nullptr ? catalog_.input_of(row).index->sketch(*entry) : catalog_.rows[row].sketch;
+        if (!made) made = store_->cached_sketch(catalog_.input_of(row));
         return made && made.level() <= level ? made.thinned(level) : Collection::sketch(row, level);
     }
 
@@ -57,8 +73,13 @@ public:
     void keep_at_most(std::uint64_t bytes) override { store_->keep_at_most(bytes); }
 
 private:
+    const io::IndexEntry* entry_of(std::size_t row) const {
+        return catalog_.rows[row].readable ? catalog_.input_of(row).entry : nullptr;
+    }
+
     std::unique_ptr<SequenceStore> store_;
     Catalog catalog_;
+    std::size_t record_count_;
 };
 
 // Where a measure keeps less than the symbols, those that wait to be prepared would otherwise set the peak of memory.

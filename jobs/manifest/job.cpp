@@ -168,6 +168,7 @@ void read_conduct(Checker& checker, Job& job) {
     job.keep_going = checker.toggle("keep_going");
     job.prune = checker.toggle("prune");
     job.overwrite = checker.toggle("overwrite");
+    job.reread = checker.toggle("reread");
     job.quiet = checker.toggle("quiet");
 }
 

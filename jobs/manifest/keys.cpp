@@ -54,6 +54,7 @@ constexpr std::array keys{
     Key{"prune", 0, toggle, "", behaviour, "Allow dropping stored results that the job no longer asks for", false},
     Key{"overwrite", 0, toggle, "", behaviour, "Allow replacing results made with another k or other meanings", false},
     Key{"refresh", 0, toggle, "", behaviour, "Compute again the ani pairs that an earlier method stored", false},
+    Key{"reread", 0, toggle, "", behaviour, "Read every input again, even one that seems not to have changed", false},
     Key{"quiet", 'q', toggle, "", behaviour, "Print no progress", true},
 };
 

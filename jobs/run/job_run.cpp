@@ -15,7 +15,11 @@ namespace lcsk::jobs {
 JobRun::JobRun(RunContext context, OutputFile::Access access)
     : context_(std::move(context)), header_(header_of(context_.job, context_.command_line)) {
     const Job& job = context_.job;
-    if (!job.output.empty()) output_.emplace(job.output, access, header_, job.overwrite, context_.reporter);
+    if (job.output.empty()) return;
+    output_.emplace(job.output, access, header_, job.overwrite, context_.reporter);
+    const ScanCache::Use use{.may_write = access == OutputFile::Access::write,
+                             .has_work = job.shard || !stored().parts().empty()};
+    scan_cache_.emplace(output_->paths().scan_cache(header_), job, use, context_.stop);
 }
 
 JobRun::~JobRun() {
@@ -35,7 +39,7 @@ JobRun::~JobRun() {
 void JobRun::prepare() {
     const Job& job = context_.job;
     prepare(inputs_from_files(job, context_.allowance.memory_bytes, context_.stop, [&](SequenceStore& store) {
-        return build_catalog(job, store, stored().sequence_paths());
+        return build_catalog(job, store, stored().sequence_paths(), scan_cache());
     }));
 }
 
@@ -67,6 +71,7 @@ void JobRun::prepare(JobInputs inputs) {
 
     demand_ = demand_of(layout, to_do_, *comparer_);
     budget_ = make_budget(demand_, allowance, *comparer_, *collection_);
+    if (scan_cache_) scan_cache_->note_job_accepted();
 }
 
 SourceContext JobRun::source_context() const {
@@ -182,6 +187,7 @@ void JobRun::finish() {
     } else {
         rows_in_memory_->set_pairs_done(pairs_done_);
     }
+    if (scan_cache_) scan_cache_->note_job_finished();
     context_.reporter.end_progress();
     if (output_) context_.reporter.note(summary(rows));
 }

@@ -14,6 +14,7 @@
 #include <optional>
 #include <string>
 
+#include "jobs/catalog/scan_cache.hpp"
 #include "jobs/reporter.hpp"
 #include "jobs/run/output_file.hpp"
 #include "jobs/run/pipeline.hpp"
@@ -44,6 +45,8 @@ public:
     // Both throw io::InputError where the job cannot fit, or would lose stored work without leave to.
     void prepare();
     void prepare(JobInputs inputs);
+    // It is for a caller that reads the files itself, and is null where the job has no output.
+    ScanCache* scan_cache() { return scan_cache_ ? &*scan_cache_ : nullptr; }
 
     void compute();
     void compute(PairSource& source);
@@ -84,6 +87,7 @@ private:
     io::ResultsHeader header_;
     std::optional<OutputFile> output_;
     StoredWork nothing_stored_;
+    std::optional<ScanCache> scan_cache_;
 
     std::unique_ptr<Collection> collection_;
     std::unique_ptr<engine::Comparer> comparer_;

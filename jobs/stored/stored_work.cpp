@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/error.hpp"
+#include "io/input/encoding.hpp"
 #include "io/results/staged_file.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/stored/changes.hpp"
@@ -90,6 +91,11 @@ OutputPaths::OutputPaths(const fs::path& output)
 bool OutputPaths::has_results() const {
     std::error_code absent;
     return fs::exists(results, absent) && !(fs::is_regular_file(results) && fs::is_empty(results));
+}
+
+fs::path OutputPaths::scan_cache(const io::ResultsHeader& job) const {
+    const std::string name = io::replaced(results.filename(), shard_infix(job.shard_index, job.shard_count), "");
+    return folder / fmt::format(".{}.inputs", name);
 }
 
 std::string shard_infix(std::int64_t index, std::int64_t count) {

@@ -23,6 +23,8 @@ struct OutputPaths {
 
     // An empty file holds nothing to lose, and counts as none: scripts make one to reserve a name.
     bool has_results() const;
+    // It is hidden, so that no glob of results or shards takes it. The shards of a job have the same one.
+    std::filesystem::path scan_cache(const io::ResultsHeader& job) const;
 };
 
 // Gives ".shard-I-of-N", which a shard's output has in its name unless it was named outright.

@@ -57,8 +57,7 @@ void StoredInputs::load(File& file) {
     std::map<engine::Digest, SequencePtr> found;
     try {
         const std::string path = std::filesystem::path(header.directory) / file.path;
-        for (SequencePtr& sequence :
-             read_again(path, header.alphabet, header.unit == "file" ? Unit::file : Unit::record)) {
+        for (SequencePtr& sequence : read(path)) {
             found[sequence->digest()] = sequence;
         }
     } catch (const io::InputError& error) {
@@ -77,6 +76,20 @@ void StoredInputs::load(File& file) {
                 fmt::format("the stored length or self-score of {} is not that of {}", stored.name, file.path));
         }
     }
+}
+
+// An index that has lost the name gives nothing, and so counts as changed.
+std::vector<SequencePtr> StoredInputs::read(const std::string& path) {
+    const io::ResultsHeader& header = overview_.header;
+    std::error_code absent;
+    const auto inside = std::filesystem::exists(path, absent) ? std::nullopt : io::split_at_index(path);
+    if (!inside) return read_again(path, header.alphabet, header.unit == "file" ? Unit::file : Unit::record);
+    std::unique_lock lock(indexes_mutex_);
+    const io::IndexReader& index = indexes_.try_emplace(inside->index, inside->index, inside->index).first->second;
+    lock.unlock();
+    const io::IndexEntry* entry = index.find(inside->name);
+    if (entry == nullptr) return {};
+    return {std::make_shared<const engine::Sequence>(index.load(*entry))};
 }
 
 void StoredInputs::release(const File& file) {

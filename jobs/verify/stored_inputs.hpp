@@ -3,9 +3,12 @@
 
 #include <cstdint>
 #include <deque>
+#include <map>
+#include <mutex>
 #include <string>
 #include <vector>
 
+#include "io/index/index_reader.hpp"
 #include "io/results/model.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 
@@ -36,11 +39,14 @@ private:
     };
 
     void load(File& file);
+    std::vector<SequencePtr> read(const std::string& path);
     void release(const File& file);
     std::vector<std::string> lines_about(State state) const;
 
     const io::Overview& overview_;
     std::vector<File> files_;
+    std::mutex indexes_mutex_;
+    std::map<std::string, io::IndexReader> indexes_;
     std::vector<std::int64_t> file_of_;  // It is indexed by sequence, and holds -1 for one without a file.
     std::vector<SequencePtr> loaded_;    // It is indexed by sequence.
     std::deque<std::size_t> borrowed_;   // These files are loaded beyond the allowance. The last used comes first.

@@ -22,13 +22,18 @@ include(${root}/cmake/unity.cmake)
 add_subdirectory(${root}/engine engine)
 link_libraries(lcsk::engine PkgConfig::LIBRARIES BZip2::BZip2)
 
-file(GLOB reader_sources CONFIGURE_DEPENDS ${root}/io/input/*.cpp)
-file(GLOB job_sources CONFIGURE_DEPENDS ${root}/jobs/catalog/*.cpp ${root}/jobs/manifest/*.cpp)
+file(GLOB reader_sources CONFIGURE_DEPENDS ${root}/io/input/*.cpp ${root}/io/index/index_format.cpp
+  ${root}/io/index/index_reader.cpp ${root}/io/index/packed_bases.cpp ${root}/io/journal/raw_file.cpp ${root}/io/version.cpp)
+file(GLOB job_sources CONFIGURE_DEPENDS ${root}/jobs/catalog/*.cpp ${root}/jobs/manifest/*.cpp
+  ${root}/jobs/messages.cpp)
 add_library(readers STATIC ${reader_sources})
 compile_by_folder(readers)
+target_compile_definitions(readers PRIVATE LCSK_VERSION="fuzz")
 
 add_executable(fuzz_sequences sequences.cpp)
+add_executable(fuzz_index index.cpp)
 add_executable(fuzz_job ${CMAKE_CURRENT_SOURCE_DIR}/job.cpp ${job_sources})
 compile_by_folder(fuzz_job)
 target_link_libraries(fuzz_sequences readers)
+target_link_libraries(fuzz_index readers)
 target_link_libraries(fuzz_job readers)

@@ -1,8 +1,9 @@
-"""Writes the fuzzers' first inputs into FOLDER/sequences and FOLDER/job. A first byte picks the target's options."""
+"""Writes the fuzzers' first inputs into a folder of FOLDER for each. A first byte picks the target's options."""
 
 import bz2
 import gzip
 import lzma
+import struct
 import subprocess
 import sys
 from pathlib import Path
@@ -43,8 +44,17 @@ JOBS = [
     b"3#genome,completeness\na,1\ngenome,completeness\n",
     b">a/r1\tb.fa\nb/r2 missing\n",
 ]
+NO_PART = bytes(10)
+ENTRY = b"\1a\1h\2/a\0\1\1\5\6\7\10" + bytes(16) + b"\4\0\0\1\1" + b"\0\3" + bytes(8) + b"\0\1" + bytes(8) + NO_PART
+INDEXES = [
+    b"e\x28\2\x0a\x1b\1a\x10\1b\x18\0\x10\2\x16" + struct.pack("<13I", 9, *8 * [0], 2, 1, 7, 5),
+    b"s" + NO_PART + b"\1\1b\2" + 2 * ENTRY,
+    b"h" + struct.pack("<2Q", 1, 1) + b"\1" + 2 * NO_PART,
+    b"-\x89lcsk-index\r\n\x1a\n",
+]
 
-for target, seeds in (("sequences", [b"1" + seed for seed in SEQUENCES] + [b"0" + SEQUENCES[2]]), ("job", JOBS)):
+SEQUENCE_SEEDS = [b"1" + seed for seed in SEQUENCES] + [b"0" + SEQUENCES[2]]
+for target, seeds in (("sequences", SEQUENCE_SEEDS), ("job", JOBS), ("index", INDEXES)):
     folder = Path(sys.argv[1]) / target
     folder.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds):

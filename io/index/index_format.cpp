@@ -1,0 +1,186 @@
+#include "io/index/index_format.hpp"
+
+#include <xxhash.h>
+
+#include "io/input/encoding.hpp"
+#include "io/input/formats.hpp"
+#include "io/journal/bytes.hpp"
+
+namespace lcsk::io {
+namespace {
+
+constexpr std::size_t checksum_bytes = 8;
+
+void expect(bool holds) {
+    if (!holds) ByteReader::malformed();
+}
+
+void put_part(ByteWriter& writer, const IndexPart& part) {
+    writer.count(part.offset);
+    writer.count(part.bytes);
+    writer.word(part.checksum);
+}
+
+IndexPart get_part(ByteReader& reader, std::uint64_t limit) {
+    IndexPart part;
+    part.offset = reader.count_below(limit + 1);
+    part.bytes = reader.count_below(limit - part.offset + 1);
+    part.checksum = reader.word();
+    return part;
+}
+
+// What users read must be text, whatever the file holds.
+std::string get_utf8(ByteReader& reader) {
+    const std::string_view text = reader.text();
+    expect(text.find('\0') == text.npos);
+    return valid_utf8(text);
+}
+
+void put_source(ByteWriter& writer, const IndexSource& source) {
+    writer.text(source.path);
+    writer.count(source.position);
+    writer.count(source.sequence_count);
+    writer.count(source.stamp ? 1 : 0);
+    if (!source.stamp) return;
+    writer.count(source.stamp->bytes);
+    writer.count(source.stamp->inode);
+    writer.integer(source.stamp->modified_ns);
+    writer.integer(source.stamp->changed_ns);
+}
+
+IndexSource get_source(ByteReader& reader) {
+    IndexSource source;
+    source.path = reader.text();
+    source.position = reader.count_below(UINT32_MAX);
+    source.sequence_count = reader.count_below(UINT32_MAX);
+    expect(source.position < source.sequence_count);
+    if (reader.count_below(2) == 1) {
+        source.stamp = FileStamp{reader.count(), reader.count(), reader.integer(), reader.integer()};
+    }
+    return source;
+}
+
+void put_entry(ByteWriter& writer, const IndexEntry& entry) {
+    writer.text(entry.name);
+    writer.text(entry.header);
+    put_source(writer, entry.source);
+    writer.word(entry.digest.high);
+    writer.word(entry.digest.low);
+    for (const std::uint64_t count :
+         {entry.length, entry.unmatchable, entry.self_score, entry.record_count, entry.sketch_version}) {
+        writer.count(count);
+    }
+    for (const IndexPart& part : {entry.outline, entry.bases, entry.sketch}) put_part(writer, part);
+}
+
+IndexEntry get_entry(ByteReader& reader, std::uint64_t limit) {
+    IndexEntry entry;
+    entry.name = get_utf8(reader);
+    entry.header = get_utf8(reader);
+    entry.source = get_source(reader);
+    entry.digest = {reader.word(), reader.word()};
+    entry.length = reader.count_below(engine::max_sequence_length + 1);
+    entry.unmatchable = reader.count_below(entry.length + 1);
+    entry.self_score = reader.count_below(entry.length + 1);
+    entry.record_count = reader.count_below(UINT32_MAX);
+    entry.sketch_version = reader.count();
+    for (IndexPart* part : {&entry.outline, &entry.bases, &entry.sketch}) *part = get_part(reader, limit);
+    expect(entry.bases.bytes == (entry.length + 3) / 4);
+    expect(entry.record_count > 0 && entry.record_count < entry.outline.bytes);
+    return entry;
+}
+
+}  // namespace
+
+std::uint64_t checksum_of(std::string_view bytes) {
+    return XXH3_64bits(bytes.data(), bytes.size());
+}
+
+bool starts_like_index(std::string_view bytes) {
+    return bytes.starts_with(index_signature);
+}
+
+std::string encode_head(const IndexHead& head) {
+    std::string page(index_signature);
+    ByteWriter writer(page);
+    writer.word(head.version);
+    writer.word(head.generation);
+    writer.count(head.of_records ? 1 : 0);
+    put_part(writer, head.committed);
+    put_part(writer, head.pending);
+    page.resize(index_page_bytes - checksum_bytes);
+    writer.word(checksum_of(page));
+    return page;
+}
+
+std::optional<IndexHead> decode_head(std::string_view page) {
+    if (page.size() < index_page_bytes || !starts_like_index(page)) return std::nullopt;
+    const std::string_view body = page.substr(0, index_page_bytes - checksum_bytes);
+    if (ByteReader(page.substr(body.size())).word() != checksum_of(body)) return std::nullopt;
+    ByteReader reader(body.substr(index_signature.size()));
+    IndexHead head;
+    head.version = reader.word();
+    if (head.version > index_format_version) return head;
+    head.generation = reader.word();
+    head.of_records = reader.count_below(2) == 1;
+    head.committed = get_part(reader, INT64_MAX);
+    head.pending = get_part(reader, INT64_MAX);
+    return head;
+}
+
+std::string encode_segment(const IndexPart& previous, std::span<const std::string> removed,
+                           std::span<const IndexEntry> entries) {
+    std::string bytes;
+    ByteWriter writer(bytes);
+    put_part(writer, previous);
+    writer.count(removed.size());
+    for (const std::string& name : removed) writer.text(name);
+    writer.count(entries.size());
+    for (const IndexEntry& entry : entries) put_entry(writer, entry);
+    return bytes;
+}
+
+IndexSegment decode_segment(std::string_view bytes, std::uint64_t offset) {
+    // Its digest and its three checksums alone take this much.
+    constexpr std::size_t min_entry_bytes = 40;
+    ByteReader reader(bytes);
+    IndexSegment segment;
+    segment.previous = get_part(reader, offset);
+    for (std::size_t left = reader.items(); left > 0; --left) segment.removed.emplace_back(reader.text());
+    segment.entries.resize(reader.count_below(bytes.size() / min_entry_bytes + 1));
+    for (IndexEntry& entry : segment.entries) entry = get_entry(reader, offset);
+    expect(reader.at_end());
+    return segment;
+}
+
+std::string encode_outline(std::span<const InputRecord> records, std::span<const engine::Stretch> stretches) {
+    std::string bytes;
+    ByteWriter writer(bytes);
+    for (const InputRecord& record : records) {
+        writer.text(record.name);
+        writer.count(record.length);
+    }
+    engine::Position end = 0;
+    for (const engine::Stretch& stretch : stretches) {
+        writer.count(stretch.begin - end);
+        writer.count(stretch.end - stretch.begin);
+        end = stretch.end;
+    }
+    return bytes;
+}
+
+SequenceOutline decode_outline(std::string_view bytes, const IndexEntry& entry) {
+    ByteReader reader(bytes);
+    engine::Position end = 0;
+    const auto advance = [&] { return end += reader.count_below(entry.length - end + 1); };
+    SequenceOutline outline;
+    for (std::uint64_t left = entry.record_count; left > 0; --left) {
+        InputRecord& record = outline.records.emplace_back(InputRecord{get_utf8(reader), end});
+        record.length = advance() - record.offset;
+    }
+    expect(end == entry.length);
+    for (end = 0; !reader.at_end();) outline.stretches.push_back({advance(), advance()});
+    return outline;
+}
+
+}  // namespace lcsk::io

@@ -1,0 +1,69 @@
+// Changes an index, wholly or not at all, with one writer at a time.
+//
+// Parts are appended as they come, and readers see nothing of them until `commit`. Meanwhile `save_pending` keeps them
+// for the next writer, should this one not get that far. A new index grows under the name FILE.tmp until its commit.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/core/stop.hpp"
+#include "io/index/index_appender.hpp"
+#include "io/index/index_reader.hpp"
+#include "io/journal/lock.hpp"
+
+namespace lcsk::io {
+
+// Its failures are WorkErrors. `append` and `save_pending` may be called from several threads at once.
+class IndexWriter {
+public:
+    // `of_records` is the unit, which defaults to that of the existing index, or else to `file`. Throws InputError
+    // where the index has the other unit, or the file is no index. An empty file counts as none.
+    IndexWriter(const std::filesystem::path& path, std::optional<bool> of_records);
+    IndexWriter(const IndexWriter&) = delete;
+    IndexWriter& operator=(const IndexWriter&) = delete;
+    ~IndexWriter();
+
+    bool is_new() const { return is_new_; }
+    // Gives the index as it was, which is empty if it is new.
+    const IndexReader& before() const { return *before_; }
+    const std::vector<IndexEntry>& pending_before() const { return pending_before_; }
+
+    IndexPart append(std::string_view bytes, std::uint64_t checksum);
+    void save_pending(std::span<const IndexEntry> entries);
+    // Removes the entries of these names, and then adds the others. Without either, the index stays untouched.
+    void commit(std::span<const std::string> removed, std::span<const IndexEntry> entries);
+
+    // Writes a committed index anew where over a fifth of it is no longer used.
+    void compact_if_wasteful(const engine::Stop& stop);
+
+private:
+    void open_existing(std::optional<bool> of_records);
+    void open_new(bool of_records);
+    IndexAppender& appender();
+
+    std::string name_;
+    std::filesystem::path path_;
+    std::filesystem::path temporary_;
+    OutputLock lock_;
+    bool is_new_;
+    std::optional<IndexReader> before_;
+    std::vector<IndexEntry> pending_before_;
+
+    std::mutex mutex_;
+    std::optional<IndexAppender> appender_;
+    bool is_committed_ = false;
+};
+
+// Gives the file whose holder is writing the index.
+std::filesystem::path index_lock_path(const std::filesystem::path& index);
+// Gives the name that a new index has until its commit.
+std::filesystem::path unfinished_index_path(const std::filesystem::path& index);
+
+}  // namespace lcsk::io
