@@ -24,13 +24,10 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${LCSK_WERROR}>:-Werror>)
 
-# Processors with SSSE3 but not SSE4 are too rare to be worth compiling every kernel once more, and the kernels keep
-# vectors in arrays, which Arm's scalable ones do not allow.
-add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3+HWY_SVE+HWY_SVE2+HWY_SVE_256+HWY_SVE2_128)")
-
 include(GNUInstallDirs)
 include(cmake/unity.cmake)
 include(cmake/requirements.cmake)
+include(cmake/highway.cmake)
 find_package(PkgConfig REQUIRED)
 
 # The libraries also go into the Python module. Nobody replaces their functions, so those may still be inlined.

@@ -12,8 +12,7 @@ pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt libhwy libisal liblzma 
 add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer-no-link,address,undefined
   -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined)
-# The engine's kernels do not compile for Arm's scalable vectors; the main project leaves the same ones out.
-add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3+HWY_SVE+HWY_SVE2+HWY_SVE_256+HWY_SVE2_128)")
+include(${root}/cmake/highway.cmake)
 include_directories(${root} ${root}/engine/include)
 
 # A manifest is checked against the measures, which bring the whole engine with them.
