@@ -81,11 +81,11 @@ void warn_of_export_ending(const io::ExportOptions& options, const WarningSink& 
     warn_of_ending(options.output, format, fmt::format("plain text in --format {}", format), warn);
 }
 
-void warn_of_index_ending(const std::filesystem::path& index) {
+void warn_of_index_ending(const std::filesystem::path& index, const WarningSink& warn) {
     const std::string ending = io::lower_case(index.extension().string());
     if (std::ranges::none_of(file_kinds, [&](const FileKind& kind) { return has_word(kind.endings, ending); })) return;
-    print_warning(fmt::format("{} gets a binary index, in spite of its ending; `lcsk export` lists what it holds",
-                              io::printable(index.string())));
+    warn(fmt::format("{} gets a binary index, in spite of its ending; `lcsk export` lists what it holds",
+                     io::printable(index.string())));
 }
 
 void warn_of_page_ending(const std::filesystem::path& page) {

@@ -19,7 +19,7 @@ void warn_of_fractions(double min_ani, double min_aligned, const WarningSink& wa
 // Each warns where the file's ending promises another format than it will get.
 void warn_of_results_ending(const std::filesystem::path& results, const WarningSink& warn = print_warning);
 void warn_of_export_ending(const io::ExportOptions& options, const WarningSink& warn = print_warning);
-void warn_of_index_ending(const std::filesystem::path& index);
+void warn_of_index_ending(const std::filesystem::path& index, const WarningSink& warn = print_warning);
 void warn_of_page_ending(const std::filesystem::path& page);
 
 }  // namespace lcsk::jobs

@@ -73,7 +73,7 @@ ExitCode index_status_command(const std::filesystem::path& path, bool json) {
     return ExitCode::done;
 }
 
-ExitCode index_export_command(const std::filesystem::path& path, const io::ExportOptions& options) {
+void check_index_export(const std::filesystem::path& path, const io::ExportOptions& options) {
     const bool is_csv = options.format == io::ExportFormat::csv;
     if ((!is_csv && options.format != io::ExportFormat::tsv) || !options.value.empty() ||
         options.filter != io::RowFilter()) {
@@ -82,6 +82,11 @@ ExitCode index_export_command(const std::filesystem::path& path, const io::Expor
                         "compares its genomes",
                         io::printable(path.native())));
     }
+}
+
+ExitCode index_export_command(const std::filesystem::path& path, const io::ExportOptions& options) {
+    check_index_export(path, options);
+    const bool is_csv = options.format == io::ExportFormat::csv;
     const Table table = index_table(open_index(path), options.columns);
     io::write_text(options.output, [&](io::TextOutput& output) { (is_csv ? write_csv : write_tsv)(table, output); });
     return ExitCode::done;

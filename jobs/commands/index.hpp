@@ -16,6 +16,7 @@ ExitCode index_command(const IndexRequest& request, const std::string& command_l
 bool is_or_becomes_index(const std::filesystem::path& path);
 
 ExitCode index_status_command(const std::filesystem::path& path, bool json);
+void check_index_export(const std::filesystem::path& path, const io::ExportOptions& options);
 ExitCode index_export_command(const std::filesystem::path& path, const io::ExportOptions& options);
 ExitCode index_verify_command(const std::filesystem::path& path);
 

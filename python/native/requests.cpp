@@ -4,8 +4,12 @@
 #include <array>
 
 #include "io/export/row_filter.hpp"
+#include "io/input/encoding.hpp"
 #include "jobs/cli/actions.hpp"
 #include "jobs/cli/slips.hpp"
+#include "jobs/commands/index.hpp"
+#include "jobs/index/index_table.hpp"
+#include "jobs/index/update_index.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/stored/open_results.hpp"
 #include "jobs/tasks/run_task.hpp"
@@ -71,11 +75,33 @@ Work work_of_task(Request& request, jobs::TaskKind kind) {
     });
 }
 
+Frame frame_of_index(const std::filesystem::path& path, const std::vector<std::string>& columns,
+                     const engine::Stop& stop) {
+    return frame_of(jobs::index_table(io::IndexReader(path, io::printable(path.native())), columns), stop);
+}
+
+Work work_of_index(Request& request) {
+    const auto index = std::make_shared<jobs::IndexRequest>(jobs::make_index_request(request.arguments.flags));
+    return work_of_job(request, {index, &index->job}, [index](const jobs::RunContext& context) {
+        jobs::warn_of_index_ending(context.job.output, warnings_to(context.reporter));
+        if (const auto unreadable = jobs::update_index(*index, context).unreadable; unreadable > 0) {
+            context.reporter.warn("the index lacks " + jobs::counted(unreadable, "unreadable input"));
+        }
+        return frame_of_index(context.job.output, {}, context.stop);
+    });
+}
+
 Work work_of_export(Request& request) {
     const auto job = std::make_shared<jobs::Job>();
     return work_of_job(request, job, [arguments = request.arguments](const jobs::RunContext& context) {
         const io::ExportOptions options = jobs::actions::export_options(arguments, warnings_to(context.reporter));
-        const auto results = jobs::open_results(arguments.operands.at(0), context.reporter);
+        const std::filesystem::path path = arguments.operands.at(0);
+        if (io::is_index(path)) {
+            jobs::check_index_export(path, options);
+            if (!options.output.empty()) jobs::index_export_command(path, options);
+            return frame_of_index(path, options.columns, context.stop);
+        }
+        const auto results = jobs::open_results(path, context.reporter);
         const io::ResultsHeader& header = results->overview().header;
         const std::vector<std::string> warnings =
             options.output.empty() ? io::check_export(header, options) : io::export_results(*results, options);
@@ -97,6 +123,7 @@ Work work_for(Request request) {
     for (const jobs::TaskKind kind : {jobs::TaskKind::ani, jobs::TaskKind::search, jobs::TaskKind::cluster}) {
         if (request.command == name_of(kind)) return work_of_task(request, kind);
     }
+    if (request.command == "index") return work_of_index(request);
     return request.command == "run" ? work_of_run(request) : work_of_export(request);
 }
 

@@ -12,7 +12,7 @@ from conftest import PROGRAM
 # The plain table makes a small job last long enough to be interrupted.
 SLOWLY = ["--algorithm", "dp"]
 
-# Keeps Open MPI on this host, and lets it run in a container as root.
+# Keeps Open MPI and MPICH on this host, and lets them run more ranks than cores in a container as root.
 LOCAL_MPI = {
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
@@ -20,6 +20,12 @@ LOCAL_MPI = {
     "OMPI_MCA_oob_tcp_if_include": "lo",
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "HYDRA_LAUNCHER": "fork",
+    "HYDRA_IFACE": "lo",
+    "MPIR_CVAR_CH4_NETMOD": "ofi",
+    "FI_PROVIDER": "tcp",
+    "FI_TCP_IFACE": "lo",
 }
 
 

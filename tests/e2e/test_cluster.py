@@ -76,7 +76,7 @@ def test_merge_does_not_destroy_other_results(lcsk, tmp_path):
 
 
 def start_ranks(folder, ranks, *arguments):
-    command = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", ranks, MPI_PROGRAM, *arguments]
+    command = ["mpirun", "--bind-to", "none", "-n", ranks, MPI_PROGRAM, *arguments]
     return subprocess.Popen(list(map(str, command)), cwd=folder, env={**os.environ, **LOCAL_MPI},
                             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
@@ -90,10 +90,17 @@ def finish(process, code=0):
     return subprocess.CompletedProcess(process.args, code, stdout, stderr)
 
 
+def descendants(process):
+    for path in Path(f"/proc/{process}/task").glob("*/children"):
+        for child in map(int, path.read_text().split()):
+            yield child
+            yield from descendants(child)
+
+
 def process_of_rank(launcher, rank):
-    children = Path(f"/proc/{launcher.pid}/task").glob("*/children")
-    return next(int(child) for path in children for child in path.read_text().split()
-                if f"OMPI_COMM_WORLD_RANK={rank}".encode() in Path(f"/proc/{child}/environ").read_bytes().split(b"\0"))
+    marks = {f"{name}={rank}".encode() for name in ("OMPI_COMM_WORLD_RANK", "PMI_RANK")}
+    return next(child for child in descendants(launcher.pid)
+                if marks & set(Path(f"/proc/{child}/environ").read_bytes().split(b"\0")))
 
 
 @needs_mpi

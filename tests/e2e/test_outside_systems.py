@@ -122,6 +122,8 @@ def test_the_nightly_run_finds_lcsk_under_the_home_folder(tmp_path, scheduler):
 @pytest.mark.parametrize("folder_exists", [False, True])
 def test_cmake_finds_mpi_headers_that_were_installed_after_its_programs(tmp_path, folder_exists):
     """The wrapper names headers and a library that are missing at first, as Debian's does without libopenmpi-dev."""
+    if "Open MPI" not in subprocess.check_output(["mpirun", "--version"], text=True):
+        pytest.skip("only Open MPI's wrapper does so")
     folders = {kind: subprocess.check_output(["mpicxx", f"--showme:{kind}dirs"], text=True).split()[0]
                for kind in ("inc", "lib")}
     wrapper = tmp_path / "mpicxx"
