@@ -26,7 +26,7 @@ def frame_of(columns: list[tuple[str, str, list[str], Any]]) -> DataFrame:
     for name, kind, texts, cells in columns:
         if kind == "text":
             rows = numpy.nan_to_num(cells, nan=len(texts)).astype(numpy.intp)
-            arrays[name] = numpy.array([*texts, numpy.nan], dtype=object)[rows]
+            arrays[name] = numpy.array([text or numpy.nan for text in (*texts, "")], dtype=object)[rows]
         else:
             arrays[name] = cells.astype(numpy.int64) if kind == "count" and not numpy.isnan(cells).any() else cells
     return pandas.DataFrame(arrays, copy=False)

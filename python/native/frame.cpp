@@ -26,7 +26,6 @@ jobs::TableColumn describe(const io::ExportColumn& source, const io::Overview& o
 }
 
 double cell_of(const io::ExportColumn& source, const io::PairRow& row, const io::Overview& overview) {
-    if (source.kind == Kind::path && source.text(row, overview).empty()) return io::missing_value;
     const double value = source.value(row, overview);
     return source.kind == Kind::strand && value < 0 ? 0 : value;
 }

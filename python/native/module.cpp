@@ -20,8 +20,11 @@ namespace nb = nanobind;
 
 // The view lasts as long as the str or bytes does.
 std::string_view view_of(nb::handle text) {
-    if (!PyBytes_Check(text.ptr())) return nb::cast<std::string_view>(text);
-    return {PyBytes_AsString(text.ptr()), static_cast<std::size_t>(PyBytes_Size(text.ptr()))};
+    if (PyBytes_Check(text.ptr())) return std::string_view(PyBytes_AsString(text.ptr()), PyBytes_Size(text.ptr()));
+    Py_ssize_t size = 0;
+    const char* symbols = PyUnicode_AsUTF8AndSize(text.ptr(), &size);
+    if (symbols == nullptr) throw nb::python_error();
+    return std::string_view(symbols, size);
 }
 
 template <class Text>
