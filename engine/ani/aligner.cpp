@@ -10,6 +10,9 @@ namespace {
 // Chance seldom gives this many matches in a row on a wrong diagonal.
 constexpr Offset sure_matches = 8;
 
+// The last segments that have this many bases show how close the sequences are at an end.
+constexpr Offset recent_bases = 300;
+
 Offset last_flagged(BaseFlags flags) {
     return (std::bit_width(flags) - 1) / 2;
 }
@@ -25,9 +28,16 @@ Alignment Aligner::align(Offset a, Offset b, Range in_a, Range in_b) {
     const Range before_b = pair_.b.mirrored({in_b.begin, b});
     segments_.assign(1, {before_a.begin, before_b.begin});
     extend(before_a, before_b);
+    const bool was_short = recent_differences().length < recent_bases;
     mirror(segments_, pair_.a, pair_.b);
     // The first way may have begun with a gap, or the second may, and an empty segment then marks the start.
     extend({a, in_a.end}, {b, in_b.end});
+    // Only now is it known how close the sequences are at the first end.
+    if (was_short) {
+        mirror(segments_, pair_.a, pair_.b);
+        finish(before_a.end, before_b.end);
+        mirror(segments_, pair_.a, pair_.b);
+    }
 
     Alignment alignment;
     alignment.segments.reserve(segments_.size());
@@ -70,10 +80,10 @@ void Aligner::extend(Range in_a, Range in_b) {
     finish(in_a.end, in_b.end);
 }
 
-// The last segments that together have a few hundred bases, with their gaps counted as mismatches.
+// Gaps are counted as mismatches.
 Segment Aligner::recent_differences() const {
     Segment recent;
-    for (auto segment = segments_.rbegin(); segment != segments_.rend() && recent.length < 300; ++segment) {
+    for (auto segment = segments_.rbegin(); segment != segments_.rend() && recent.length < recent_bases; ++segment) {
         recent.length += segment->length + 1;
         recent.mismatches += segment->mismatches + 1;
     }

@@ -1,7 +1,6 @@
 #include "engine/ani/runs.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 namespace lcsk::engine::ani {
@@ -41,8 +40,8 @@ void for_each_stretch(PairReader& pair, const Segment& segment, Visit visit) {
     visit(begin, segment.length);
 }
 
-// Rows are looked up this many at a time, in a loop with no branch.
-constexpr Offset rows_at_once = 512;
+// So many rows are looked up at a time, with no branch on what they find.
+constexpr Offset rows_at_once = 64;
 
 }  // namespace
 
@@ -63,7 +62,7 @@ std::vector<Match> aligned_runs(const Alignment& block, const Genome& a, const G
 class RunFinder::WordIndex {
 public:
     WordIndex(RunFinder& finder, Offset word, Offset step, Offset columns_held)
-        : word_mask_((std::uint64_t{1} << 2 * word) - 1),
+        : multiplier_(0x9E3779B97F4A7C15 << (64 - 2 * word)),
           hash_shift_(61 - std::bit_width(static_cast<std::uint64_t>(columns_held / step + 2))),
           ring_mask_(std::bit_ceil(static_cast<std::uint64_t>(columns_held + 1)) - 1) {
         finder.last_with_hash_.assign(std::size_t{1} << (64 - hash_shift_), 0);
@@ -72,13 +71,11 @@ public:
         earlier_ = finder.earlier_with_hash_.data();
     }
 
-    Position& last(std::uint64_t bases) const {
-        return last_[(bases & word_mask_) * 0x9E3779B97F4A7C15 >> hash_shift_];
-    }
+    Position& last(std::uint64_t bases) const { return last_[bases * multiplier_ >> hash_shift_]; }
     Position& earlier(Offset entry) const { return earlier_[entry & ring_mask_]; }
 
 private:
-    std::uint64_t word_mask_;
+    std::uint64_t multiplier_;  // Its low zeros push the bases past the word out of the product.
     std::uint64_t hash_shift_;
     std::uint64_t ring_mask_;
     Position* last_;
@@ -133,43 +130,49 @@ bool RunFinder::take_other_runs(const Alignment& block, Offset least_score) {
     const Sampling sampling = sampling_within(k_ - shortest_word + 1);
     const Offset period = sampling.period();
     const Offset word = std::min(k_ - period + 1, window_bases);
-    const WordIndex index(*this, word, sampling.stored_step, std::min(band + rows_at_once, in_b_.size()));
+    const WordIndex index(*this, word, sampling.stored_step,
+                          band + rows_at_once * sampling.sought_step + 2 * window_bases);
 
-    struct Meeting {
-        Position row;
-        Position entry;
-    };
-    std::array<Meeting, rows_at_once + 1> meetings;
+    const Offset window_starts = window_bases - word + 1;
     Offset steps_left = 2 * in_a_.size() + 1000;
     auto segment = block.segments.begin();
     for (Offset row = 0, column = 0; row + word <= in_a_.size();) {
         while (segment->a_end() <= in_a_.begin + row) ++segment;
         const bool is_in_gap = in_a_.begin + row < segment->a;
-        const Offset end_row = std::min(
-            {row + rows_at_once, in_a_.size() - word + 1, (is_in_gap ? segment->a : segment->a_end()) - in_a_.begin});
+        const Offset end_row = std::min({row + rows_at_once * sampling.sought_step, in_a_.size() - word + 1,
+                                         (is_in_gap ? segment->a : segment->a_end()) - in_a_.begin});
         // A row plus this is the entry that the alignment pairs it with. In a gap it gives one that cannot be.
         const Offset to_aligned = is_in_gap ? -end_row : segment->b - in_b_.begin - (segment->a - in_a_.begin) + 1;
         const Offset first_column = std::max<Offset>(row - most_behind, 0);
 
-        for (const Offset end = std::min(end_row + most_ahead, in_b_.size() - word + 1); column < end;
-             column += sampling.stored_step) {
-            index.earlier(column + 1) =
-                std::exchange(index.last(pair_.b.window(in_b_.begin + column)), static_cast<Position>(column + 1));
+        for (const Offset end = std::min(end_row + most_ahead, in_b_.size() - word + 1); column < end;) {
+            std::uint64_t bases = pair_.b.window(in_b_.begin + column);
+            for (const Offset stop = column + window_starts; column < stop; column += sampling.stored_step) {
+                index.earlier(column + 1) = std::exchange(index.last(bases), static_cast<Position>(column + 1));
+                bases >>= 2 * sampling.stored_step;
+            }
         }
-        std::size_t count = 0;
-        for (; row < end_row; row += sampling.sought_step) {
-            const Position last = index.last(pair_.a.window(in_a_.begin + row));
-            const Position is_aligned = 0U - static_cast<Position>(last == row + to_aligned);
-            const Position entry = last ^ ((last ^ index.earlier(row + to_aligned)) & is_aligned);
-            meetings[count] = {static_cast<Position>(row), entry};
-            count += entry > first_column ? 1 : 0;
+        // The lowest bit is for the last row, and says whether it meets a word other than the alignment's.
+        std::uint64_t met = 0;
+        while (row < end_row) {
+            std::uint64_t bases = pair_.a.window(in_a_.begin + row);
+            for (const Offset stop = std::min(end_row, row + window_starts); row < stop; row += sampling.sought_step) {
+                const Offset last = index.last(bases);
+                const auto is_aligned = -static_cast<Offset>(last == row + to_aligned);
+                const Offset other = last ^ ((last ^ index.earlier(row + to_aligned)) & is_aligned);
+                met = 2 * met + (other > first_column ? 1 : 0);
+                bases >>= 2 * sampling.sought_step;
+            }
         }
-        for (const auto [met_row, first_entry] : std::span(meetings).first(count)) {
-            for (Offset entry = first_entry; entry > first_column; entry = index.earlier(entry)) {
+        for (; met != 0; met &= met - 1) {
+            const Offset met_row = row - (std::countr_zero(met) + 1) * sampling.sought_step;
+            const std::uint64_t bases = pair_.a.window(in_a_.begin + met_row);
+            for (Offset entry = index.last(bases); entry > first_column; entry = index.earlier(entry)) {
                 if (--steps_left < 0) return false;
-                const std::uint64_t differences =
-                    pair_.a.window(in_a_.begin + met_row) ^ pair_.b.window(in_b_.begin + entry - 1);
+                const std::uint64_t differences = bases ^ pair_.b.window(in_b_.begin + entry - 1);
                 if (differences << (64 - 2 * word) != 0 || entry == met_row + to_aligned) continue;
+                // The last few entries may lie past the block.
+                if (entry + word > in_b_.size() + 1) continue;
                 // Where the words met a period ago too, the run was taken there.
                 const Offset before = matches_before(met_row, entry - 1, period);
                 const Offset length = before == period ? 0 : before + matches_from(met_row, entry - 1);

@@ -132,4 +132,16 @@ BOOST_AUTO_TEST_CASE(snps_are_exact_between_isolates) {
     }
 }
 
+// An alignment that starts beside an inversion's end must not take in the chance matches beyond it.
+BOOST_AUTO_TEST_CASE(inversions_add_no_snps) {
+    oracle::Dice dice(5);
+    const std::string a = dice.text("ACGT", 1'000'000);
+    std::string b = a;
+    for (std::size_t start = 0; start < a.size(); start += 5000) {
+        const std::size_t length = dice.between(1500, 3500);
+        b.replace(start, length, oracle::reverse_complement(a.substr(start, length)));
+    }
+    BOOST_CHECK_EQUAL(columns_of({a}, {b})[ColumnIndex::snps], 0);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
