@@ -29,6 +29,7 @@ ExitCode plan_job(const RunContext& context, bool json) {
     summary.add_count("pairs_total", run.pairs_total());
     summary.add_count("pairs_done", run.pairs_total() - run.pairs_to_do());
     summary.add_count("pairs_to_do", run.pairs_to_do());
+    if (context.job.screen) summary.add_count("pairs_past_screen", estimate.pairs_to_compare);
     summary.add_count("threads", allowance.threads);
     summary.add_duration("estimated_time", estimate.seconds);
     summary.add_duration("estimated_core_time", estimate.core_seconds);

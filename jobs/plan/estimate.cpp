@@ -1,14 +1,20 @@
 #include "jobs/plan/estimate.hpp"
 
+#include <ctime>
+
 #include "io/results/writer.hpp"
 #include "jobs/plan/sample.hpp"
 #include "jobs/run/cache.hpp"
+#include "jobs/sources/screening.hpp"
 #include "jobs/stored/assembly.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
 constexpr std::size_t most_dry_batches = 20'000;
+constexpr std::size_t sampled_batches = 4;
+// The heap keeps some of what is freed, and a sample misses the worst pairs. Too much is the safer error.
+constexpr double memory_margin = 1.2;
 
 // These figures are typical of a row without its chain.
 constexpr double file_bytes_for_row = 11;
@@ -28,7 +34,12 @@ struct DryRun {
     double pairs = 0;
     std::uint64_t most_cached_bytes = 0;
     std::uint64_t most_batch_bytes = 0;
-    std::vector<PairSpan> typical_batch;
+    std::vector<std::vector<PairSpan>> typical_batches;  // They are evenly spread over the work.
+
+    double seconds_at(const Rates& rates) const {
+        return preparing_seconds * rates.preparing + joining_seconds * rates.joining +
+               comparing_seconds * rates.comparing;
+    }
 };
 
 DryRun run_dry(const PairRanges& to_do, const Costs& costs, const Budget& budget) {
@@ -40,6 +51,7 @@ DryRun run_dry(const PairRanges& to_do, const Costs& costs, const Budget& budget
     RoundScheduler scheduler(to_do, costs, budget.limits, 1);
     Cache<bool> cache(budget.cache_bytes, [&](SequenceId x) { return costs.prepared_bytes(x); });
     double covered_seconds = 0;
+    double sampled_seconds = 0;  // The typical batches come from this much of the work.
     for (std::size_t count = 0; count < most_dry_batches; ++count) {
         std::optional<Batch> batch = scheduler.next(0);
         if (!batch) break;
@@ -56,8 +68,13 @@ DryRun run_dry(const PairRanges& to_do, const Costs& costs, const Budget& budget
         cache.retire(batch->retired);
         dry_run.most_cached_bytes = std::max(dry_run.most_cached_bytes, cache.held_bytes());
         dry_run.most_batch_bytes = std::max(dry_run.most_batch_bytes, bytes);
-        if (covered_seconds <= dry_run.comparing_seconds / 2) dry_run.typical_batch = std::move(batch->spans);
         covered_seconds += batch->seconds;
+        if (count == 0) sampled_seconds = std::min(dry_run.comparing_seconds, most_dry_batches * batch->seconds / 2);
+        const double due = sampled_batches * covered_seconds / sampled_seconds - 0.5;
+        if (count == 0 || (due >= static_cast<double>(dry_run.typical_batches.size()) &&
+                           dry_run.typical_batches.size() < sampled_batches)) {
+            dry_run.typical_batches.push_back(std::move(batch->spans));
+        }
     }
     dry_run.preparing_seconds *= dry_run.comparing_seconds / covered_seconds;
     dry_run.joining_seconds *= dry_run.comparing_seconds / covered_seconds;
@@ -78,17 +95,24 @@ Estimate estimate_run(const JobRun& run, double reading_core_seconds) {
     const Collection& collection = parts.collection;
     const StoredWork& stored = run.stored();
     const Allowance& allowance = run.context().allowance;
+    const std::clock_t before_screening = std::clock();
+    const bool screens = run.context().job.screen && !run.to_do().empty();
+    const PairRanges to_compute = screens ? screen_pairs(run.source_context()) : run.to_do();
+    reading_core_seconds += static_cast<double>(std::clock() - before_screening) / CLOCKS_PER_SEC;
     const std::uint64_t reading_bytes = peak_resident_bytes();
+
     DryRun dry_run;
     Rates rates;
-    if (!run.to_do().empty()) {
-        dry_run = run_dry(run.to_do(), Costs(parts.comparer, run.layout()), budget);
-        rates = measure_sample(parts, dry_run.typical_batch);
+    if (!to_compute.empty()) {
+        dry_run = run_dry(to_compute, Costs(parts.comparer, run.layout()), budget);
+        rates = measure_sample(parts, dry_run.typical_batches,
+                               [&](const Rates& so_far) { return dry_run.seconds_at(so_far); });
     }
-    const double computing = dry_run.preparing_seconds * rates.preparing + dry_run.joining_seconds * rates.joining +
-                             dry_run.comparing_seconds * rates.comparing;
+    const double computing = dry_run.seconds_at(rates);
 
-    const double new_rows = rates.rows_for_pair * static_cast<double>(run.pairs_to_do());
+    Estimate estimate;
+    estimate.pairs_to_compare = run.layout().pair_map().count(to_compute);
+    const double new_rows = rates.rows_for_pair * static_cast<double>(estimate.pairs_to_compare);
     const double chain_bytes = rates.chain_bytes_for_second * dry_run.comparing_seconds;
     const double old_file_bytes = size_on_disk(stored.file.get());
     const double old_journal_bytes = size_on_disk(stored.under_way());
@@ -97,7 +121,6 @@ Estimate estimate_run(const JobRun& run, double reading_core_seconds) {
     const double sorted_bytes = chain_bytes + rows * sorted_bytes_for_row;
     const double assembling = rows * assembly_seconds_for_row + chain_bytes * assembly_seconds_for_chain_byte;
 
-    Estimate estimate;
     // A single pair keeps about two threads busy.
     const double busy_threads = std::clamp<double>(2 * dry_run.pairs, 1, allowance.threads);
     const double reading_threads = std::min<double>(allowance.threads, static_cast<double>(collection.file_count()));
@@ -116,15 +139,18 @@ Estimate estimate_run(const JobRun& run, double reading_core_seconds) {
     estimate.disk_bytes = static_cast<std::uint64_t>(old_file_bytes + old_journal_bytes + results_bytes + chain_bytes +
                                                      new_rows * journal_bytes_for_row + scratch_file_bytes);
 
+    // A tile's memory grows with its sequences where they are joined, and otherwise with the threads that work on it.
     const auto tile_bytes =
-        static_cast<std::uint64_t>(rates.scratch_for_byte * static_cast<double>(dry_run.most_batch_bytes));
-    const std::uint64_t computing_bytes =
-        dry_run.most_cached_bytes + budget.batches_in_flight * std::min(tile_bytes, budget.scratch_bytes);
+        static_cast<std::uint64_t>(std::max(rates.scratch_for_byte * static_cast<double>(dry_run.most_batch_bytes),
+                                            rates.scratch_bytes * std::min<double>(allowance.threads, dry_run.pairs)));
+    const std::uint64_t computing_bytes = budget.store_bytes + dry_run.most_cached_bytes +
+                                          budget.batches_in_flight * std::min(tile_bytes, budget.scratch_bytes);
     const std::uint64_t assembling_bytes =
         held_sorted_bytes + std::min(held_sorted_bytes, io::ResultsWriter::memory_bytes);
+    const std::uint64_t peak_bytes =
+        std::max(reading_bytes, budget.fixed_bytes + std::max(computing_bytes, assembling_bytes));
     estimate.memory_bytes =
-        std::min(std::max(reading_bytes, budget.fixed_bytes + std::max(computing_bytes, assembling_bytes)),
-                 allowance.memory_bytes);
+        std::min(static_cast<std::uint64_t>(memory_margin * static_cast<double>(peak_bytes)), allowance.memory_bytes);
     return estimate;
 }
 

@@ -8,14 +8,16 @@
 namespace lcsk::jobs {
 
 struct Estimate {
-    double core_seconds = 0;  // It counts all the threads together.
-    double seconds = 0;       // It is the time on the clock.
+    std::uint64_t pairs_to_compare = 0;  // It leaves out those that the screen skips.
+    double core_seconds = 0;             // It counts all the threads together.
+    double seconds = 0;                  // It is the time on the clock.
     std::uint64_t memory_bytes = 0;
     std::uint64_t results_bytes = 0;
     std::uint64_t disk_bytes = 0;  // It is the peak, with the journal and the scratch file.
 };
 
-// `run` has been prepared. `reading_core_seconds` is what the catalog took, as it will again.
+// `run` has been prepared. If it has a screen, that is run in full. `reading_core_seconds` is what the catalog took, as
+// it will again.
 Estimate estimate_run(const JobRun& run, double reading_core_seconds);
 
 }  // namespace lcsk::jobs

@@ -1,5 +1,7 @@
 #include "jobs/plan/sample.hpp"
 
+#include <cmath>
+
 #include "engine/core/stopwatch.hpp"
 #include "io/journal/ticker.hpp"
 #include "jobs/run/resources.hpp"
@@ -9,9 +11,11 @@ namespace {
 
 using SequencePtr = std::shared_ptr<const engine::Sequence>;
 
-constexpr double enough_seconds = 0.6;
-constexpr double longest_pair_seconds = 0.5;
-constexpr std::chrono::seconds time_limit{15};
+// A step of the sample is the last if it took a hundredth of the job's time, within these limits.
+constexpr double shortest_last_step_seconds = 0.6;
+constexpr double longest_last_step_seconds = 5;
+constexpr double longest_pair_seconds = 2;
+constexpr std::chrono::seconds time_limit{40};
 
 // Picks at most `count` of them, evenly spread.
 std::vector<SequenceId> spread(const std::vector<SequenceId>& all, std::size_t count) {
@@ -55,7 +59,19 @@ class Sampler {
 public:
     Sampler(const PipelineParts& parts, const engine::Stop& stop) : parts_(parts), stop_(stop) {}
 
-    Rates measure(const std::vector<PairSpan>& part) {
+    // A part that the time limit cuts short still shows that its pairs take at least that long.
+    void measure(const std::vector<PairSpan>& part, Rates& rates) {
+        const engine::Stopwatch time;
+        estimated_seconds_ = HUGE_VAL;
+        try {
+            rates = measure_whole(part);
+        } catch (const engine::Stopped&) {
+            rates.comparing = std::max(rates.comparing, time.seconds() / estimated_seconds_);
+        }
+    }
+
+private:
+    Rates measure_whole(const std::vector<PairSpan>& part) {
         const std::vector<SequenceId> ids = ids_of(part);
         const std::uint64_t longest = affordable_length(ids);
         std::vector<std::shared_ptr<const engine::Prepared>> sequences;
@@ -77,6 +93,7 @@ public:
         const std::vector<engine::TilePair> pairs = tile_pairs(part, ids);
         double comparing = 1e-9;
         for (const auto [a, b] : pairs) comparing += parts_.comparer.pair_cost(lengths[a], lengths[b]);
+        estimated_seconds_ = comparing;
 
         const std::uint64_t resident = settled_resident_bytes();
         forget_peak_resident_bytes();
@@ -97,12 +114,11 @@ public:
         });
         rates.comparing = (tile_time.seconds() - joining_seconds) / comparing;
         rates.rows_for_pair = std::max(rows, 0.5) / static_cast<double>(pairs.size());
-        rates.scratch_for_byte =
-            static_cast<double>(std::max(peak_resident_bytes(), resident) - resident) / prepared_bytes;
+        rates.scratch_bytes = static_cast<double>(std::max(peak_resident_bytes(), resident) - resident);
+        rates.scratch_for_byte = rates.scratch_bytes / prepared_bytes;
         return rates;
     }
 
-private:
     // Of pairs that take long, the beginnings are compared.
     std::uint64_t affordable_length(const std::vector<SequenceId>& ids) const {
         std::uint64_t length = 0;
@@ -114,28 +130,47 @@ private:
 
     const PipelineParts& parts_;
     const engine::Stop& stop_;
+    double estimated_seconds_ = 0;  // The measure gives this for the pairs that are being compared.
 };
+
+// Memory goes by the worst of the parts, and all else by their mean.
+Rates combined(std::span<const Rates> parts) {
+    Rates all{0, 0, 0, 0, 0, 0};
+    const auto count = static_cast<double>(parts.size());
+    for (const Rates& part : parts) {
+        all.preparing += part.preparing / count;
+        all.joining += part.joining / count;
+        all.comparing += part.comparing / count;
+        all.rows_for_pair += part.rows_for_pair / count;
+        all.chain_bytes_for_second += part.chain_bytes_for_second / count;
+        all.scratch_for_byte = std::max(all.scratch_for_byte, part.scratch_for_byte);
+        all.scratch_bytes = std::max(all.scratch_bytes, part.scratch_bytes);
+    }
+    return all;
+}
 
 }  // namespace
 
-Rates measure_sample(const PipelineParts& parts, const std::vector<PairSpan>& batch) {
+Rates measure_sample(const PipelineParts& parts, std::span<const std::vector<PairSpan>> batches,
+                     const std::function<double(const Rates&)>& job_seconds) {
     engine::Stop stop;
     const io::Ticker deadline(time_limit, [&] { stop.request(); });
     Sampler sampler(parts, stop);
-    Rates rates;
-    const std::size_t whole_side = ids_of(batch).size();
-    try {
-        on_threads(1, [&] {
-            for (std::size_t side = 1;; side *= 2) {
-                const engine::Stopwatch step;
-                rates = sampler.measure(part_of(batch, side));
-                if (step.seconds() >= enough_seconds || side >= whole_side) return;
+    std::vector<Rates> rates(batches.size());
+    std::size_t whole_side = 0;
+    for (const std::vector<PairSpan>& batch : batches) whole_side = std::max(whole_side, ids_of(batch).size());
+    on_threads(1, [&] {
+        for (std::size_t side = 1;; side *= 2) {
+            const engine::Stopwatch step;
+            for (std::size_t index = 0; index < batches.size() && !stop.requested(); ++index) {
+                sampler.measure(part_of(batches[index], side), rates[index]);
             }
-        });
-    } catch (const engine::Stopped&) {
-        return rates;  // They are those of the last part that ended.
-    }
-    return rates;
+            const double enough =
+                std::clamp(job_seconds(combined(rates)) / 100, shortest_last_step_seconds, longest_last_step_seconds);
+            if (step.seconds() >= enough || side >= whole_side) return;
+        }
+    });
+    return combined(rates);
 }
 
 }  // namespace lcsk::jobs

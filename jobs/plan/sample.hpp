@@ -1,6 +1,8 @@
 // Measures a small part of a job. Lengths cannot tell how related sequences are, and that decides what a pair costs.
 #pragma once
 
+#include <functional>
+#include <span>
 #include <vector>
 
 #include "jobs/pairs/pair_ranges.hpp"
@@ -18,9 +20,12 @@ struct Rates {
     double rows_for_pair = 1;           // This share of the pairs reaches the thresholds.
     double chain_bytes_for_second = 0;  // The journal gets so many for each second of pair_cost.
     double scratch_for_byte = 1;        // A tile takes so many bytes for each byte of its prepared sequences.
+    double scratch_bytes = 0;           // The sample's largest tile took this much on its one thread.
 };
 
-// Computes ever more of the batch's pairs, until that takes about a second or it has done them all.
-Rates measure_sample(const PipelineParts& parts, const std::vector<PairSpan>& batch);
+// Computes ever more of each batch's pairs, until that has taken about a second, or a hundredth of the time that
+// `job_seconds` gives for the rates so far. The batches stand for equal parts of the job's estimated work.
+Rates measure_sample(const PipelineParts& parts, std::span<const std::vector<PairSpan>> batches,
+                     const std::function<double(const Rates&)>& job_seconds);
 
 }  // namespace lcsk::jobs

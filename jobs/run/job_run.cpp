@@ -80,7 +80,7 @@ SourceContext JobRun::source_context() const {
 }
 
 PipelineParts JobRun::pipeline_parts() const {
-    return {header_, *comparer_, *collection_, layout_->ids().first_rows(), budget_};
+    return {header_, *comparer_, *collection_, layout_->ids().first_rows(), budget_, context_.job.time_limit_seconds};
 }
 
 void JobRun::compute() {

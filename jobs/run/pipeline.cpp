@@ -4,7 +4,10 @@
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
+#include <cmath>
+
 #include "io/journal/ticker.hpp"
+#include "jobs/run/batch_steps.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -150,8 +153,26 @@ Pipeline::Pipeline(const PipelineParts& parts)
           return parts.comparer.prepared_bytes(parts.collection.length(parts.first_rows[x]));
       }) {}
 
+std::optional<Batch> Pipeline::next_step(const NextBatch& next_batch) {
+    if (!first_steps_) {
+        std::optional<Batch> batch = next_batch();
+        if (!batch) return std::nullopt;
+        const auto load_seconds = [this](SequenceId x) {
+            return loading_seconds(parts_.comparer, parts_.collection.length(parts_.first_rows[x]));
+        };
+        const double seconds = std::min(1.5, parts_.time_limit_seconds.value_or(HUGE_VAL) / 16);
+        first_steps_ =
+            cut_into_steps(std::move(*batch), load_seconds, seconds * tbb::this_task_arena::max_concurrency());
+    }
+    if (first_steps_->empty()) return next_batch();
+    Batch step = std::move(first_steps_->front());
+    first_steps_->pop_front();
+    return step;
+}
+
 void Pipeline::run(const NextBatch& next_batch, RowSink& sink, engine::Stop& stop) {
-    Stages stages(parts_, cache_, next_batch, sink, stop);
+    const NextBatch next = [&] { return next_step(next_batch); };
+    Stages stages(parts_, cache_, next, sink, stop);
     {
         const io::Ticker flusher(flush_period, [&] { stages.flush(); });
         run_graph(stages, parts_.budget.batches_in_flight);

@@ -6,6 +6,7 @@
 // It touches no file and nothing that belongs to the whole process, so several may run at once.
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <optional>
 #include <span>
@@ -26,6 +27,7 @@ struct PipelineParts {
     Collection& collection;
     std::span<const std::uint32_t> first_rows;  // It gives a row of the collection for each id.
     Budget budget;
+    std::optional<double> time_limit_seconds = std::nullopt;  // A short one makes the first steps smaller.
 };
 
 // It is called by one thread at a time, and only when a batch can start at once.
@@ -41,7 +43,10 @@ public:
     void run(const NextBatch& next_batch, RowSink& sink, engine::Stop& stop);
 
 private:
+    std::optional<Batch> next_step(const NextBatch& next_batch);
+
     PipelineParts parts_;
+    std::optional<std::deque<Batch>> first_steps_;  // It holds what is left of the very first batch.
     Cache<engine::Prepared> cache_;
 };
 

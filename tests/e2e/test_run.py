@@ -110,6 +110,12 @@ def test_slurm_sets_the_default_threads_and_memory(lcsk, tmp_path):
     assert plan["threads"] == 1 and 250 << 20 < plan["allowed_memory_bytes"] <= 300 << 20
 
 
+def test_plan_counts_the_pairs_that_pass_the_screen(lcsk, tmp_path):
+    write_job(tmp_path, length=20_000, settings='measure = "ani"\nscreen = true')
+    plan = json.loads(lcsk("plan", "job.toml", "--json").stdout)
+    assert (plan["pairs_to_do"], plan["pairs_past_screen"]) == (28, 12)
+
+
 def test_plan_counts_what_is_left_and_writes_nothing(lcsk, tmp_path):
     write_job(tmp_path, count=6)
     lcsk("run", "job.toml")

@@ -12,6 +12,7 @@
 #include "jobs/pairs/numbering.hpp"
 #include "jobs/pairs/share.hpp"
 #include "jobs/run/allowance.hpp"
+#include "jobs/run/batch_steps.hpp"
 #include "jobs/run/cache.hpp"
 #include "jobs/run/round_scheduler.hpp"
 
@@ -200,6 +201,32 @@ BOOST_AUTO_TEST_CASE(batches_hold_each_pair_once_and_fit_their_memory) {
         BOOST_REQUIRE(all == plain_of(layout.scope()));
         cache.borrow({}, {});
         BOOST_REQUIRE_EQUAL(cache.held_bytes(), 0U);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_steps_of_a_batch_hold_each_pair_once_and_start_small) {
+    for (const SequenceId first_column : {0U, 25U, 63U, 200U}) {
+        Batch batch;
+        for (SequenceId x = 0; x < 63; ++x) {
+            batch.spans.push_back({x, std::max(x + 1, first_column), std::max(64U, 2 * first_column)});
+        }
+        batch.retired = {3};
+        PairRanges left;
+        for (const PairSpan& span : batch.spans) left.add(span);
+        const auto a_second_each = [](SequenceId /*x*/) { return 1.0; };
+        BOOST_CHECK_EQUAL(cut_into_steps(batch, a_second_each, 1000).size(), 1);
+
+        const std::deque<Batch> steps = cut_into_steps(batch, a_second_each, 4);
+        BOOST_CHECK_EQUAL(ids_of(steps.front().spans).size(), 4);
+        BOOST_CHECK_LE(steps.size(), 12);
+        for (const Batch& step : steps) {
+            PairRanges pairs;
+            for (const PairSpan& span : step.spans) pairs.add(span);
+            BOOST_CHECK(!pairs.empty() && pairs.without(left).empty());
+            left = left.without(pairs);
+            BOOST_CHECK_EQUAL(step.retired.size(), left.empty() ? 1 : 0);
+        }
+        BOOST_CHECK(left.empty());
     }
 }
 
