@@ -32,6 +32,6 @@ if(TARGET lcsk_jobs)
   target_link_libraries(cluster_simulation PRIVATE lcsk_jobs)
 
   # ./dev fuzz builds these with clang. Here they only get the same warnings and lint as the rest.
-  add_library(fuzz_targets OBJECT fuzz/index.cpp fuzz/job.cpp fuzz/sequences.cpp)
+  add_library(fuzz_targets OBJECT fuzz/index.cpp fuzz/job.cpp fuzz/quality.cpp fuzz/sequences.cpp)
   target_link_libraries(fuzz_targets PRIVATE lcsk_jobs)
 endif()

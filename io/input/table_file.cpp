@@ -126,8 +126,9 @@ void split_rows(std::string_view text, char delimiter, const std::function<bool(
     }
 }
 
-TableFile::TableFile(InputFile& file, std::string_view what, std::uint64_t memory_bytes) : name_(file.name()) {
-    std::string text = read_text(file, std::min(max_bytes, memory_bytes), what);
+TableFile::TableFile(InputFile& file, std::string_view what, std::uint64_t memory_bytes, std::uint64_t most_bytes)
+    : name_(file.name()) {
+    std::string text = read_text(file, std::min(most_bytes, memory_bytes), what);
     const std::string_view content = trimmed(text);
     if (content.empty()) file.refuse("the file is empty");
     const bool is_embl = content.starts_with("ID   ") && content.find("\nSQ   ") != content.npos;

@@ -37,7 +37,8 @@ public:
     static constexpr std::uint64_t max_bytes = std::uint64_t{256} << 20;
 
     // Reads the whole file, or throws InputError. `what` says what it should be, as in "a list of paths".
-    TableFile(InputFile& file, std::string_view what, std::uint64_t memory_bytes = max_bytes);
+    TableFile(InputFile& file, std::string_view what, std::uint64_t memory_bytes = max_bytes,
+              std::uint64_t most_bytes = max_bytes);
 
     const std::string& name() const { return name_; }
     // Returns text such as "pairs.csv:3".

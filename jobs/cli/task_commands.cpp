@@ -60,7 +60,6 @@ public:
 
 private:
     void add_key(std::string_view name, std::string_view group, const char* help = nullptr) {
-        if (find_key(name) == nullptr) return;
         Option& option = options.emplace_back(option_for(*find_key(name)));
         option.group = group;
         if (help != nullptr) option.help = help;

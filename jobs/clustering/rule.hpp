@@ -36,6 +36,14 @@ struct ClusterRule {
     }
 
     bool links(const engine::Values& values) const { return identity(values) >= min_identity; }
+
+    // Gives the job's options with thresholds that every link reaches. `ani` may be lower than `total_ani`.
+    engine::RowOptions thresholds(engine::RowOptions job) const {
+        job.min_ani = by_total_ani ? 0 : min_identity;
+        if (min_aligned > 0) job.min_aligned = min_aligned;
+        job.aligned_of = aligned_of;
+        return job;
+    }
 };
 
 struct ClusterPreset {

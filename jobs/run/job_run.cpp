@@ -74,6 +74,16 @@ void JobRun::prepare(JobInputs inputs) {
     if (scan_cache_) scan_cache_->note_job_accepted();
 }
 
+bool JobRun::set_aside(std::uint64_t bytes) {
+    const std::uint64_t for_one_pair = demand_.pair_sequences_bytes + demand_.pair_scratch_bytes;
+    if (2 * bytes + std::max(for_one_pair, 8 * Assembly::least_memory_bytes) > source_context().memory_bytes)
+        return false;
+    Allowance rest = context_.allowance;
+    rest.memory_bytes -= bytes;
+    budget_ = make_budget(demand_, rest, *comparer_, *collection_);
+    return true;
+}
+
 SourceContext JobRun::source_context() const {
     return {context_.job, *layout_,      to_do_,
             *collection_, context_.stop, budget_.cache_bytes + budget_.batches_in_flight * budget_.scratch_bytes};
@@ -124,6 +134,11 @@ bool JobRun::start_round(BatchLimits limits, unsigned worker_count) {
         unsettled_ = unsettled_.without(round_->to_compute);
         skip(std::exchange(round_->skipped, {}).within(unsettled_));
         if (round_->to_compute.empty()) continue;
+        if (source_->is_selective()) {
+            context_.reporter.end_progress();
+            done_before_round_ = pairs_done_;
+            pairs_in_round_ = layout_->pair_map().count(round_->to_compute);
+        }
         show_progress();
         scheduler_.emplace(round_->to_compute, Costs(*comparer_, *layout_), limits, worker_count);
         return true;
@@ -142,13 +157,18 @@ void JobRun::skip(const PairRanges& pairs) {
 
 // Pairs that the screen skips, now or in an earlier run, would put the bar at 99% and make nonsense of the time left.
 void JobRun::show_progress() const {
+    if (source_->is_selective()) {
+        context_.reporter.show_progress(pairs_done_ - done_before_round_, pairs_in_round_);
+        return;
+    }
     const std::uint64_t left_out = pairs_skipped_ + (context_.job.screen ? pairs_reused_ : 0);
     context_.reporter.show_progress(pairs_done_ - left_out, pairs_total() - left_out);
 }
 
 std::optional<Batch> JobRun::next_batch(unsigned worker) {
     std::optional<Batch> batch = scheduler_->next(worker);
-    if (batch && !round_->is_last) batch->retired.clear();
+    if (!batch || round_->is_last) return batch;
+    std::erase_if(batch->retired, [&](SequenceId x) { return !round_->is_needed_later || round_->is_needed_later(x); });
     return batch;
 }
 

@@ -48,6 +48,10 @@ public:
     // It is for a caller that reads the files itself, and is null where the job has no output.
     ScanCache* scan_cache() { return scan_cache_ ? &*scan_cache_ : nullptr; }
 
+    // Takes memory out of a prepared run's budget, for a source that keeps it through all its rounds. It returns false,
+    // and takes none, where that would leave the pipeline less than as much again.
+    bool set_aside(std::uint64_t bytes);
+
     void compute();
     void compute(PairSource& source);
 
@@ -105,6 +109,8 @@ private:
     std::uint64_t pairs_reused_ = 0;
     std::uint64_t pairs_skipped_ = 0;
     std::uint64_t pairs_done_ = 0;
+    std::uint64_t done_before_round_ = 0;  // These two give the progress of a selective source.
+    std::uint64_t pairs_in_round_ = 0;
     bool told_rearranged_ = false;
     std::optional<AssembledResults> rows_in_memory_;
     std::optional<io::ResultsReader> written_;

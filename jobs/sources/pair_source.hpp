@@ -2,6 +2,7 @@
 // that the scheduler cuts into batches. It knows no files, and not how a pair is compared.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "jobs/collection/collection.hpp"
@@ -17,7 +18,8 @@ struct SourceContext {
     const PairRanges& to_do;  // No earlier run has settled these pairs of the scope.
     Collection& collection;
     const engine::Stop& stop;
-    std::uint64_t memory_bytes;  // A source may use this much until it gives its first round.
+    // A source may use this much until it gives its first round. To keep any, see JobRun::set_aside.
+    std::uint64_t memory_bytes;
 };
 
 // Pairs that are already settled, or outside the scope, may be named and are passed over. One in both sets is computed.
@@ -28,6 +30,8 @@ struct Round {
     PairRanges skipped = {};
     // In the last round a prepared sequence is freed after its last pair. In the others it is kept while there is room.
     bool is_last = true;
+    // Where it is set, only the sequences for which it holds are kept. It is called while rows are being heard.
+    std::function<bool(SequenceId)> is_needed_later = {};
 };
 
 // Pairs that a source never names stay unsettled, and the results are then partial.
@@ -37,6 +41,9 @@ public:
 
     // It is called once every pair of the round before has been heard, until it gives nothing or a last round.
     virtual std::optional<Round> next_round() = 0;
+
+    // A selective source names only a part of the pairs, and learns which as it goes. Progress is shown by the round.
+    virtual bool is_selective() const { return false; }
 
     // A source that listens hears every row, from one thread at a time: first those of earlier runs, some perhaps
     // twice, and then each as it is computed. `a` and `b` are ids. A pair under the thresholds has no row.

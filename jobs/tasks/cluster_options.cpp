@@ -61,30 +61,37 @@ bool preset_wants_records(const Task& task, const ClusterPreset& preset) {
            io::has_sequence_ending(genomes[0].text) && std::filesystem::is_regular_file(genomes[0].path(), missing);
 }
 
-// Gives the `min_ani` of the work that an output holds. What is wrong with that output, the run will say.
-std::optional<double> stored_min_ani(const std::filesystem::path& output) try {
+// Gives the options of the work that an output holds. What is wrong with that output, the run will say.
+std::optional<engine::RowOptions> stored_options(const std::filesystem::path& output) try {
     Reporter silent;
     const StoredWork stored = open_for_looking(OutputPaths(output), silent);
     if (stored.parts().empty()) return std::nullopt;
-    return stored.parts().back()->layout().header().min_ani;
+    return stored.parts().back()->layout().header();
 } catch (const std::runtime_error&) {
     return std::nullopt;
 }
 
-// Rows under the threshold are dropped only where nothing can need them. Single and average linkage put genomes
-// together that are not linked, and `ani` is no bound on `total_ani`.
+// The job drops a row only where nothing can need it. Average linkage needs the identities under the threshold, single
+// linkage shows genomes against representatives that they are not linked to, and other outputs show all pairs.
 void set_job_thresholds(Task& task) {
     Job& job = task.job;
-    const ClusterRule& rule = task.rule;
-    const bool needs_links_only = (rule.method == ClusterMethod::greedy || rule.method == ClusterMethod::complete) &&
-                                  !rule.by_total_ani && std::ranges::all_of(task.outputs, &TaskOutput::is_table);
-    job.min_ani = needs_links_only ? rule.min_identity : 0;
-    if (!job.output.empty() && !job.prune && !job.overwrite) {
-        job.min_ani = std::min(job.min_ani, stored_min_ani(job.output).value_or(job.min_ani));
+    const ClusterMethod method = task.rule.method;
+    const engine::RowOptions links = task.rule.thresholds(job);
+    bool drops_little_aligned =
+        method != ClusterMethod::single && std::ranges::all_of(task.outputs, &TaskOutput::is_table);
+    job.min_ani = drops_little_aligned && method != ClusterMethod::average ? links.min_ani : 0;
+    job.min_aligned = links.min_aligned;
+
+    // A higher threshold than the stored one is applied to the clusters alone, so that no stored row is lost.
+    const bool keeps_stored = !job.output.empty() && !job.prune && !job.overwrite;
+    if (const auto stored = keeps_stored ? stored_options(job.output) : std::nullopt) {
+        job.min_ani = std::min(job.min_ani, stored->min_ani);
+        if (stored->min_aligned >= 0) job.min_aligned = std::min(job.min_aligned, stored->min_aligned);
+        if (stored->aligned_of == engine::AlignedOf::either) job.aligned_of = stored->aligned_of;
+        drops_little_aligned = drops_little_aligned && stored->min_aligned >= 0;
     }
-    // The job needs to know of `min_aligned` only where that lowers the floor of `ani`.
-    if (engine::ani::aligned_floor(job) == engine::ani::aligned_floor({})) job.min_aligned = -1;
-    job.aligned_of = engine::AlignedOf::either;
+    const bool lowers_floor = engine::ani::aligned_floor(job) < engine::ani::aligned_floor({});
+    if (!drops_little_aligned) job.min_aligned = lowers_floor ? 0 : -1;
 }
 
 }  // namespace

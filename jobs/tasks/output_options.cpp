@@ -51,21 +51,23 @@ const Ending* find_ending(const fs::path& path) {
     return found == endings.end() ? nullptr : found;
 }
 
-[[noreturn]] void refuse_ending(const Task& task, const std::string& word) {
-    fs::path better = word;
-    if (io::is_one_of(ending_of(better), ".gz .bz2 .xz .zst .zip")) better.replace_extension();
-    if (!better.has_filename()) better /= name_of(task.kind);
+fs::path with_known_ending(fs::path path, TaskKind kind) {
+    if (io::is_one_of(ending_of(path), ".gz .bz2 .xz .zst .zip")) path.replace_extension();
+    if (!path.has_filename()) path /= name_of(kind);
     const auto* near = std::ranges::find_if(
-        endings, [&](const Ending& ending) { return io::is_one_of(ending_of(better), ending.mistaken_for); });
-    if (near != endings.end()) better.replace_extension(io::words_of(near->spellings)[0]);
-    if (io::is_one_of(ending_of(better), ".txt .out")) better.replace_extension();
+        endings, [&](const Ending& ending) { return io::is_one_of(ending_of(path), ending.mistaken_for); });
+    if (near != endings.end()) path.replace_extension(io::words_of(near->spellings)[0]);
+    if (io::is_one_of(ending_of(path), ".txt .out")) path.replace_extension();
+    return find_ending(path) != nullptr || is_named_as_results(path) ? path : path += ".tsv";
+}
+
+[[noreturn]] void refuse_ending(const Task& task, const std::string& word) {
     FlagValues corrected = task.flags;
-    if (ending_of(better) == ".paf" && corrected["output"].size() == 1) {
+    if (ending_of(word) == ".paf" && corrected["output"].size() == 1) {
         corrected["format"] = {"paf"};
-    } else if (find_ending(better) == nullptr) {
-        better += ".tsv";
+    } else {
+        for (std::string& output : corrected["output"]) output = with_known_ending(output, task.kind);
     }
-    std::ranges::replace(corrected["output"], word, better.string());
     refuse_with_command(fmt::format("-o {}: the ending picks the form, and is one of .tsv, .csv, .html, .svg, .nwk, "
                                     ".phy and .h5; any other needs --format",
                                     io::printable(word)),

@@ -11,11 +11,17 @@
 #include "jobs/stored/open_results.hpp"
 #include "jobs/tasks/advice.hpp"
 #include "jobs/tasks/dot_plots.hpp"
+#include "jobs/tasks/representatives.hpp"
 #include "jobs/tasks/rows.hpp"
 #include "jobs/tasks/stored_clustering.hpp"
+#include "jobs/tasks/task_source.hpp"
+#include "jobs/verify/stored_inputs.hpp"
 
 namespace lcsk::jobs {
 namespace {
+
+// The metadata of GTDB take about a gigabyte.
+constexpr std::uint64_t most_table_bytes = std::uint64_t{4} << 30;
 
 // The steps of a task around its job. Whatever can be refused is refused before any pair is computed.
 class TaskRun {
@@ -29,8 +35,10 @@ public:
     void compute(std::optional<JobInputs> inputs) {
         JobRun& run = run_.emplace(context_);
         inputs ? run.prepare(std::move(*inputs)) : run.prepare();
-        learn_genomes(run.layout().overview(), [&] { return run.collection().records(); });
-        run.compute();
+        learn_genomes(
+            run.layout().overview(), [&] { return run.collection().records(); },
+            [&run](std::uint32_t row) { return run.source_context().collection.load(row); });
+        run.compute(*make_task_source(task_, run, ranking_ ? &*ranking_ : nullptr));
         run.finish();
         results_ = &run.results();
     }
@@ -38,7 +46,9 @@ public:
     void open_stored_results() {
         stored_ = open_results(task_.results, context_.reporter);
         results_ = stored_.get();
-        learn_genomes(results_->overview(), [&] { return results_->records(); });
+        learn_genomes(
+            results_->overview(), [&] { return results_->records(); },
+            [this](std::uint32_t row) { return read_again(row); });
         check_results_suffice(task_, *results_, *ranking_);
     }
 
@@ -50,6 +60,7 @@ public:
             if (output.is_table()) write_table(table, output);
             if (output.form == TaskOutput::Form::text && !output.is_table()) write_export(output);
         }
+        if (representatives_) warn(representatives_->fill(clusters_->representatives, context_.stop));
         // Drawings come last, since their dot plots take time in which the run may be stopped.
         for (const TaskOutput& output : task_.outputs) {
             if (output.form != TaskOutput::Form::text) write_drawing(output);
@@ -64,17 +75,29 @@ private:
     std::optional<io::TableFile> open_table(const std::filesystem::path& path, std::string_view what) const {
         if (path.empty()) return std::nullopt;
         io::InputFile file(Mention{path, {}, {}}.path(), io::printable(path.native()), context_.stop);
-        return io::TableFile(file, what, context_.allowance.memory_bytes / 2);
+        return io::TableFile(file, what, context_.allowance.memory_bytes / 3, most_table_bytes);
     }
 
     void warn(const std::vector<std::string>& warnings) const {
         for (const std::string& warning : warnings) context_.reporter.warn(warning);
     }
 
-    void learn_genomes(const io::Overview& overview, const std::function<std::vector<io::RecordRow>()>& records) {
+    void learn_genomes(const io::Overview& overview, const std::function<std::vector<io::RecordRow>()>& records,
+                       const RepresentativesFolder::Loader& load) {
         if (labels_table_) labels_ = io::read_labels(*labels_table_, overview.sequences);
         if (task_.kind == TaskKind::cluster) ranking_.emplace(overview.sequences, records(), quality_scores(overview));
         quality_table_.reset();
+        if (task_.representatives.empty()) return;
+        representatives_.emplace(Mention{task_.representatives, {}, {}}.path(), overview, records(), load,
+                                 task_.job.overwrite);
+    }
+
+    SequencePtr read_again(std::uint32_t row) {
+        if (!stored_inputs_) stored_inputs_.emplace(results_->overview(), context_.allowance.memory_bytes / 2);
+        if (SequencePtr sequence = stored_inputs_->get(row)) return sequence;
+        const io::SequenceRow& genome = results_->overview().sequences[row];
+        throw io::InputError(fmt::format("--representatives needs {}, which can no longer be read from {}",
+                                         io::printable(genome.name), io::printable(genome.path)));
     }
 
     std::vector<double> quality_scores(const io::Overview& overview) const {
@@ -161,7 +184,9 @@ private:
     std::optional<JobRun> run_;
     std::unique_ptr<io::ResultsSource> stored_;
     io::ResultsSource* results_ = nullptr;
+    std::optional<StoredInputs> stored_inputs_;
     std::optional<io::DrawnClusters> clusters_;
+    std::optional<RepresentativesFolder> representatives_;
 };
 
 }  // namespace

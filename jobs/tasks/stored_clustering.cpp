@@ -105,11 +105,7 @@ void check_thresholds(const Task& task, io::ResultsSource& results, const Rankin
     const io::Overview& overview = results.overview();
     const io::ResultsHeader& stored = overview.header;
     const ClusterRule& rule = task.rule;
-    engine::RowOptions wanted = stored;
-    wanted.min_similarity = 0;
-    wanted.min_ani = rule.by_total_ani ? 0 : rule.min_identity;
-    wanted.min_aligned = rule.min_aligned > 0 ? rule.min_aligned : task.job.min_aligned;
-    wanted.aligned_of = rule.aligned_of;
+    engine::RowOptions wanted = rule.thresholds(task.job);
     wanted.refresh = false;
     if (!stored.definition().has_every_row(stored, wanted)) {
         refuse_results(task, overview, "was computed with higher thresholds than this clustering's, and lacks pairs");

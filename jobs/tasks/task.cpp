@@ -99,7 +99,7 @@ FlagValues job_flags_of(const Task& task) {
     std::erase_if(flags, [](const auto& flag) { return find_key(flag.first) == nullptr || flag.first == "output"; });
     flags["measure"] = {"ani"};
     flags.try_emplace("scores", std::vector<std::string>{"false"});
-    if (find_key("screen") != nullptr) flags.try_emplace("screen", std::vector<std::string>{"true"});
+    flags.try_emplace("screen", std::vector<std::string>{"true"});
     return flags;
 }
 
@@ -116,6 +116,26 @@ std::size_t read_best(const Task& task) {
     const std::optional<std::uint64_t> count = parse_count(io::trimmed(word));
     if (count.value_or(0) > 0) return *count;
     throw io::InputError(fmt::format("--best {}: must be a whole number, 1 or more", io::printable(word)));
+}
+
+// Only sequences against themselves as references would give a square, and `ani` does that with half the work.
+void check_squares(const Task& task) {
+    const auto is_square = [](const TaskOutput& output) {
+        return output.has_format("phylip strict-phylip triangle newick");
+    };
+    if (!has_any(task, "references reference_list references_from") || std::ranges::none_of(task.outputs, is_square))
+        return;
+    FlagValues corrected = task.flags;
+    for (const auto& [from, to] : {std::pair("references", "sequences"), std::pair("reference_list", "list"),
+                                   std::pair("references_from", "list")}) {
+        for (const std::string& word : words_of_option(task, from)) {
+            if (std::ranges::count(corrected[to], word) == 0) corrected[to].push_back(word);
+        }
+        corrected.erase(from);
+    }
+    corrected.erase("best");
+    refuse_with_command("a tree or a square of distances needs all pairs, and this compares queries with references",
+                        TaskKind::ani, corrected);
 }
 
 void check_shard(const Task& task) {
@@ -149,6 +169,7 @@ Task make_task(TaskKind kind, FlagValues flags, TaskCaller caller) {
     task.job = make_job_without_inputs(job_flags_of(task));
     forget_places(task.job);
     task.job.output = read_output_options(task, caller.prints);
+    check_squares(task);
     check_shard(task);
     const auto needs_chains = [](const TaskOutput& output) { return io::needs_chains(output.format); };
     if (std::ranges::any_of(task.outputs, needs_chains)) task.job.options.chains = true;

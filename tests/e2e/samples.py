@@ -3,6 +3,7 @@
 import random
 import subprocess
 
+import numpy as np
 from conftest import PROGRAM
 
 
@@ -46,3 +47,27 @@ def run_in(folder, *arguments):
     process = subprocess.run([PROGRAM, *map(str, arguments)], cwd=folder, capture_output=True, text=True)
     assert process.returncode == 0, process.stderr
     return process.stdout
+
+
+def write_records(path, sequences):
+    path.write_text("".join(f">{name}\n{text}\n" for name, text in sequences.items()))
+
+
+def lineage(seed, count, length, step):
+    """Genomes by name, each descended from an earlier one by up to `step` of substitutions, so that their distances
+    have no gap. Some swap a part for foreign sequence, some are fragments, and some are copies of another."""
+    dice = np.random.default_rng(seed)
+    complete = [dice.integers(0, 4, length) for _ in range(2)]
+    genomes = []
+    while len(genomes) < count:
+        codes = complete[dice.integers(len(complete))].copy()
+        places = dice.integers(0, length, int(dice.uniform(0, step) * length))
+        codes[places] = (codes[places] + dice.integers(1, 4, len(places))) % 4
+        fate, size = dice.random(), int(dice.uniform(0.1, 0.7) * length)
+        start = dice.integers(length - size)
+        if fate < 0.1:
+            codes[start:start + size // 2] = dice.integers(0, 4, size // 2)
+        complete.append(codes)
+        kept = codes[start:start + size] if fate > 0.8 else codes[:length - dice.integers(length // 20)]
+        genomes += [np.frombuffer(b"ACGT", np.uint8)[kept].tobytes().decode()] * (3 if 0.1 < fate < 0.15 else 1)
+    return {f"g{number:03}": text for number, text in enumerate(genomes[:count])}

@@ -9,7 +9,7 @@ import pytest
 from conftest import rows
 from samples import write_family, write_fasta
 
-COMMANDS = ["run", "pair", "plan", "status", "export", "report", "verify", "merge"]
+COMMANDS = ["ani", "search", "cluster", "run", "pair", "plan", "status", "export", "report", "verify", "merge"]
 
 
 def test_version_names_the_instruction_set(lcsk):

@@ -1,4 +1,4 @@
-"""Writes the fuzzers' first inputs into a folder of FOLDER for each. A first byte picks the target's options."""
+"""Writes the fuzzers' first inputs into a subfolder of FOLDER for each. A first byte may pick the target's options."""
 
 import bz2
 import gzip
@@ -44,6 +44,14 @@ JOBS = [
     b"3#genome,completeness\na,1\ngenome,completeness\n",
     b">a/r1\tb.fa\nb/r2 missing\n",
 ]
+QUALITY = [
+    b"---\n  Bin Id   Marker lineage   # genomes   Completeness   Contamination\n---\n  bin.1   k (U)   5   98.5   1\n",
+    b"Name\tCompleteness_General\tContamination\tCompleteness_Specific\tCompleteness_Model_Used\n"
+    b"bin.1.fa\t90\t1\t80\tGradient Boost (General Model)\n",
+    b'genome,completeness,contamination\n/g/x/c.fa,90,1\ny\\c,9e1,0\nr1,none,none\n"in memory",1,200\nc,1,1\n',
+    b"accession\tcheckm2_completeness\tcheckm2_contamination\nRS_GCF_000005845.2\t99.9\t0.1\n",
+    b';genome;Completeness (%);Contamination\n0;r2;99,5 %;0\n1;r2;99,5;0\n',
+]
 NO_PART = bytes(10)
 ENTRY = b"\1a\1h\2/a\0\1\1\5\6\7\10" + bytes(16) + b"\4\0\0\1\1" + b"\0\3" + bytes(8) + b"\0\1" + bytes(8) + NO_PART
 INDEXES = [
@@ -54,7 +62,7 @@ INDEXES = [
 ]
 
 SEQUENCE_SEEDS = [b"1" + seed for seed in SEQUENCES] + [b"0" + SEQUENCES[2]]
-for target, seeds in (("sequences", SEQUENCE_SEEDS), ("job", JOBS), ("index", INDEXES)):
+for target, seeds in (("sequences", SEQUENCE_SEEDS), ("job", JOBS), ("index", INDEXES), ("quality", QUALITY)):
     folder = Path(sys.argv[1]) / target
     folder.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds):

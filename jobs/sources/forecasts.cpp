@@ -1,0 +1,115 @@
+#include "jobs/sources/forecasts.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <tuple>
+
+namespace lcsk::jobs {
+namespace {
+
+// With fewer, the sketches' own estimate is the better one.
+constexpr std::uint64_t least_telling_sites = 500;
+// It holds the samples of some 4,000 bacteria. Those beyond it are made again when they are needed.
+constexpr std::uint64_t most_sample_bytes = std::uint64_t{256} << 20;
+
+std::uint64_t sample_bytes_for(const SourceContext& context) {
+    return std::min(most_sample_bytes, context.memory_bytes / 16);
+}
+
+// A float that stands for an upper bound must not be rounded down.
+float rounded_up(double value) {
+    return std::nextafter(static_cast<float>(value), 200.0F);
+}
+
+}  // namespace
+
+engine::Candidates find_candidates(const SourceContext& context, const engine::RowOptions& thresholds,
+                                   std::span<const SequenceId> asked) {
+    const engine::Screen screen(thresholds);
+    std::vector<engine::SketchedSequence> sequences(context.layout.ids().count());
+    tbb::parallel_for(std::size_t{0}, sequences.size(), [&](std::size_t x) {
+        context.stop.check();
+        const std::uint32_t row = context.layout.ids().first_rows()[x];
+        const std::uint64_t length = context.collection.length(row);
+        sequences[x] = {length, context.collection.sketch(row, screen.level_for(length))};
+    });
+    return {screen, std::move(sequences), asked, context.stop};
+}
+
+std::uint64_t Forecasts::bytes(const SourceContext& context, const engine::RowOptions& thresholds) {
+    const engine::Screen screen(thresholds);
+    std::uint64_t keys = 0;
+    for (const std::uint32_t row : context.layout.ids().first_rows()) {
+        const std::uint64_t length = context.collection.length(row);
+        keys += (length >> screen.level_for(length)) + engine::Sketch::header_words;
+    }
+    return keys * sizeof(std::uint32_t) + engine::SketchIndex::most_bytes(keys) + sample_bytes_for(context);
+}
+
+Forecasts::Forecasts(const SourceContext& context, const engine::RowOptions& thresholds,
+                     std::span<const SequenceId> asked, double aligned_percent)
+    : context_(context),
+      candidates_(find_candidates(context, thresholds, asked)),
+      aligned_percent_(aligned_percent),
+      samples_(context.layout.ids().count()),
+      room_for_samples_(sample_bytes_for(context)) {}
+
+std::vector<Forecast> Forecasts::of(SequenceId x, Scratch& scratch) const {
+    context_.stop.check();
+    std::vector<Forecast> forecasts;
+    for (const auto& [other, estimate] : candidates_.of(x, scratch)) {
+        const double highest = aligned_percent_ > 0 ? estimate.highest_identity(aligned_percent_) : 100;
+        forecasts.push_back({other, static_cast<float>(estimate.identity()), 100, rounded_up(highest)});
+    }
+    return forecasts;
+}
+
+void Forecasts::sharpen(SequenceId x, std::vector<Forecast>& forecasts, double least_identity) {
+    const auto has_no_chance = [&](const Forecast& forecast) { return forecast.highest_identity < least_identity; };
+    std::erase_if(forecasts, has_no_chance);
+    if (forecasts.empty()) return;
+    const std::shared_ptr<const engine::SiteSample> own = sample_of(x);
+    tbb::parallel_for(std::size_t{0}, forecasts.size(), [&](std::size_t index) {
+        context_.stop.check();
+        Forecast& forecast = forecasts[index];
+        const engine::SiteComparison sites = own->compare(*sample_of(forecast.other));
+        forecast.highest_identity = std::min(forecast.highest_identity, rounded_up(sites.highest_identity()));
+        if (sites.sites < least_telling_sites || sites.identity() <= 0) return;
+        // The seeds that are lost beyond those that the differences explain lie in what does not align.
+        const double aligned = std::pow(forecast.likely_identity / sites.identity(), engine::Sketch::seed_weight);
+        forecast.likely_aligned = static_cast<float>(100 * std::min(aligned, 1.0));
+        forecast.likely_identity = static_cast<float>(sites.identity());
+    });
+    context_.stop.check();
+    std::erase_if(forecasts, has_no_chance);
+}
+
+std::shared_ptr<const engine::SiteSample> Forecasts::sample_of(SequenceId x) {
+    if (const std::lock_guard lock(samples_mutex_); samples_[x]) return samples_[x];
+    auto sample =
+        std::make_shared<const engine::SiteSample>(*context_.collection.load(context_.layout.ids().first_rows()[x]));
+    const std::lock_guard lock(samples_mutex_);
+    if (!samples_[x] && sample->bytes() <= room_for_samples_) {
+        room_for_samples_ -= sample->bytes();
+        samples_[x] = sample;
+    }
+    return sample;
+}
+
+std::vector<SequenceId> all_ids(const JobLayout& layout) {
+    std::vector<SequenceId> ids(layout.ids().count());
+    std::iota(ids.begin(), ids.end(), 0);
+    return ids;
+}
+
+void put_likeliest_first(std::vector<Forecast>& forecasts, std::size_t count) {
+    const auto end = forecasts.begin() + static_cast<std::ptrdiff_t>(std::min(count, forecasts.size()));
+    std::partial_sort(forecasts.begin(), end, forecasts.end(), [](const Forecast& x, const Forecast& y) {
+        return std::tie(y.likely_identity, x.other) < std::tie(x.likely_identity, y.other);
+    });
+}
+
+}  // namespace lcsk::jobs

@@ -1,0 +1,194 @@
+// Greedy clustering is sequential, since a genome's fate depends on that of every better one. To align many pairs at a
+// time, each round walks through all genomes, best first, and guesses what it does not know yet:
+//
+//   - A genome that is known to be linked to a representative is a member.
+//   - One that is likely to be linked to one is taken for a member, and that pair is aligned.
+//   - Any other is taken for a representative, and aligned with every earlier one that it may be linked to.
+//
+// A walk that needs no new pair has made no guess, and so has the true representatives. Wrong guesses cost only time.
+#include <algorithm>
+
+#include "jobs/sources/cluster_sources.hpp"
+#include "jobs/sources/forecasts.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+// A set of pairs may take so many ranges before it pays to look for a simpler one.
+constexpr std::uint64_t most_open_ranges = 4'000'000;
+
+class GreedySource final : public PairSource {
+public:
+    GreedySource(const SourceContext& context, const Ranking& ranking, const ClusterRule& rule)
+        : context_(context),
+          rule_(rule),
+          settles_representatives_(!context.job.output.empty()),
+          thresholds_(settles_representatives_ ? engine::RowOptions(context.job) : rule.thresholds(context.job)),
+          genomes_(context.layout.ids().count()) {
+        std::vector<bool> seen(genomes_.size());
+        for (Rank rank = 0; rank < ranking.size(); ++rank) {
+            const SequenceId x = context.layout.ids().id_of(ranking.rows_of(rank).front());
+            if (!seen[x]) order_.push_back(x);
+            seen[x] = true;
+        }
+    }
+
+    bool listens() const override { return true; }
+    bool is_selective() const override { return true; }
+
+    void hear(const io::PairRow& row) override {
+        if (row.a == row.b || !rule_.links(row)) return;
+        genomes_[row.a].links.push_back({static_cast<SequenceId>(row.b), rule_.identity(row)});
+        genomes_[row.b].links.push_back({static_cast<SequenceId>(row.a), rule_.identity(row)});
+    }
+
+    std::optional<Round> next_round() override {
+        if (!forecasts_) forecasts_.emplace(context_, thresholds_, all_ids(context_.layout), thresholds_.min_aligned);
+        Round round{.to_compute = {}, .is_last = false};
+        if (!has_true_representatives_) walk(round.to_compute);
+        has_true_representatives_ = has_true_representatives_ || round.to_compute.empty();
+        if (has_true_representatives_ && settles_representatives_) return last_pairs_of_representatives();
+        if (has_true_representatives_) ask_for_closer_representatives(round.to_compute);
+        if (round.to_compute.empty()) return std::nullopt;
+        asked_.add(round.to_compute);
+        round.is_needed_later = [this](SequenceId x) {
+            const auto is_open = [&](const Forecast& offer) { return !is_known(x, offer.other); };
+            return genomes_[x].has_later_partners || std::ranges::any_of(genomes_[x].offers, is_open);
+        };
+        return round;
+    }
+
+private:
+    struct Link {
+        SequenceId other;
+        double identity;
+    };
+
+    struct Genome {
+        std::vector<Link> links;
+        std::vector<Forecast> offers;  // They are about its pairs with all that were ever taken for representatives.
+        bool represents = false;
+        bool has_made_offers = false;
+        bool has_later_partners = false;
+        int guesses = 0;  // So many walks have taken it for a member without knowing.
+    };
+
+    bool is_known(SequenceId x, SequenceId y) const { return asked_.contains(x, y) || !context_.to_do.contains(x, y); }
+
+    // It is negative where there is no such link.
+    double closest_link_to_representative(SequenceId x) const {
+        double closest = -1;
+        for (const Link& link : genomes_[x].links) {
+            if (genomes_[link.other].represents) closest = std::max(closest, link.identity);
+        }
+        return closest;
+    }
+
+    // Lists the representatives that the genome has not met, and may reach this identity with.
+    std::vector<Forecast> open_offers(SequenceId x, double identity) const {
+        std::vector<Forecast> open;
+        for (const Forecast& offer : genomes_[x].offers) {
+            const bool has_chance = rule_.by_total_ani || offer.highest_identity >= identity;
+            if (has_chance && genomes_[offer.other].represents && !is_known(x, offer.other)) open.push_back(offer);
+        }
+        return open;
+    }
+
+    void make_offers(SequenceId x) {
+        if (std::exchange(genomes_[x].has_made_offers, true)) return;
+        std::vector<Forecast> forecasts = forecasts_->of(x, scratch_);
+        std::erase_if(forecasts, [&](const Forecast& forecast) { return is_known(x, forecast.other); });
+        forecasts_->sharpen(x, forecasts, thresholds_.min_ani);
+        genomes_[x].has_later_partners = forecasts.size() > 1;
+        for (Forecast forecast : forecasts) {
+            genomes_[std::exchange(forecast.other, x)].offers.push_back(forecast);
+        }
+    }
+
+    // A genome whose guess has failed meets all its representatives, and needs twice as many likely ones to be taken
+    // for a member again. So the rounds stay few even where the forecasts are wrong throughout.
+    void walk(PairRanges& wanted) {
+        for (Genome& genome : genomes_) genome.represents = false;
+        for (const SequenceId x : order_) {
+            if (closest_link_to_representative(x) >= 0) continue;
+            Genome& genome = genomes_[x];
+            std::vector<Forecast> open = open_offers(x, rule_.min_identity);
+            const auto is_unlikely = [&](const Forecast& offer) {
+                return offer.likely_identity < rule_.min_identity || offer.likely_aligned < rule_.min_aligned;
+            };
+            const auto unlikely = static_cast<std::size_t>(std::ranges::count_if(open, is_unlikely));
+            genome.represents = (open.size() - unlikely) >> genome.guesses == 0;
+            if (genome.represents) {
+                make_offers(x);
+            } else if (genome.guesses++ == 0) {
+                std::erase_if(open, is_unlikely);
+                put_likeliest_first(open, 1);
+                open.resize(1);
+            }
+            for (const Forecast& offer : open) wanted.add_pair(x, offer.other);
+        }
+    }
+
+    void ask_for_closer_representatives(PairRanges& wanted) {
+        for (const SequenceId x : order_) {
+            if (genomes_[x].represents) continue;
+            std::vector<Forecast> open = open_offers(x, closest_link_to_representative(x));
+            put_likeliest_first(open, width_);
+            open.resize(std::min(open.size(), width_));
+            for (const Forecast& offer : open) wanted.add_pair(x, offer.other);
+        }
+        width_ *= 4;
+    }
+
+    // Only pairs of two members may stay open. Where representatives and members are both many, the open pairs would
+    // take a range each, so those that the screen turns down are settled as well.
+    Round last_pairs_of_representatives() {
+        Round round;
+        std::vector<IdRange> representatives;
+        std::uint64_t members = 0;
+        for (SequenceId x = 0; x < genomes_.size(); ++x) {
+            round.to_compute.add_pair(x, x);
+            for (const Forecast& offer : genomes_[x].offers) {
+                if (genomes_[offer.other].represents) round.to_compute.add_pair(x, offer.other);
+            }
+            if (genomes_[x].represents) representatives.push_back({x, x + 1});
+            members += genomes_[x].represents ? 0 : 1;
+        }
+        coalesce(representatives);
+        if (members * representatives.size() <= most_open_ranges) {
+            const IdRange all{0, static_cast<SequenceId>(genomes_.size())};
+            round.skipped.add_product(representatives, {&all, 1});
+            return round;
+        }
+        PairRanges open;
+        for (SequenceId x = 0; x < genomes_.size(); ++x) {
+            if (genomes_[x].represents) continue;
+            for (const Forecast& forecast : forecasts_->of(x, scratch_)) {
+                if (forecast.other > x && !genomes_[forecast.other].represents) open.add_pair(x, forecast.other);
+            }
+        }
+        round.skipped = context_.to_do.without(open);
+        return round;
+    }
+
+    SourceContext context_;
+    ClusterRule rule_;
+    bool settles_representatives_;
+    engine::RowOptions thresholds_;  // A pair that has no chance to reach these gets no offer.
+    std::vector<Genome> genomes_;    // It is indexed by id.
+    std::vector<SequenceId> order_;  // The best comes first.
+    std::optional<Forecasts> forecasts_;
+    Forecasts::Scratch scratch_;
+    PairRanges asked_;
+    bool has_true_representatives_ = false;
+    std::size_t width_ = 2;  // A member meets so many more representatives in the next round.
+};
+
+}  // namespace
+
+std::unique_ptr<PairSource> make_greedy_source(const SourceContext& context, const Ranking& ranking,
+                                               const ClusterRule& rule) {
+    return std::make_unique<GreedySource>(context, ranking, rule);
+}
+
+}  // namespace lcsk::jobs

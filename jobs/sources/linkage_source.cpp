@@ -1,0 +1,95 @@
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+
+#include "jobs/clustering/linkage.hpp"
+#include "jobs/sources/cluster_sources.hpp"
+#include "jobs/sources/forecasts.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+class LinkageSource final : public PairSource {
+public:
+    LinkageSource(const SourceContext& context, const Ranking& ranking, const ClusterRule& rule)
+        : context_(context), ranking_(ranking), rule_(rule) {}
+
+    bool listens() const override { return rule_.method != ClusterMethod::complete; }
+    bool is_selective() const override { return true; }
+
+    void hear(const io::PairRow& row) override {
+        if (!rule_.links(row)) return;
+        const Rank a = rank_of(row.a);
+        const Rank b = rank_of(row.b);
+        links_.push_back({std::min(a, b), std::max(a, b), rule_.identity(row)});
+    }
+
+    std::optional<Round> next_round() override {
+        if (std::exchange(has_links_, true)) return Round{pairs_within_clusters()};
+        // The second round is small, and reads again what it needs.
+        return Round{.to_compute = possible_links(), .is_last = !listens(), .is_needed_later = [](SequenceId /*x*/) {
+                         return false;
+                     }};
+    }
+
+private:
+    Rank rank_of(std::int64_t x) const { return ranking_.rank_of(context_.layout.ids().first_rows()[x]); }
+    SequenceId id_of(Rank rank) const { return context_.layout.ids().id_of(ranking_.rows_of(rank).front()); }
+
+    PairRanges possible_links() const {
+        const engine::RowOptions thresholds = rule_.thresholds(context_.job);
+        const std::vector<SequenceId> ids = all_ids(context_.layout);
+        Forecasts forecasts(context_, thresholds, ids, thresholds.min_aligned);
+        std::vector<std::vector<IdRange>> partners(ids.size());
+        tbb::parallel_for(tbb::blocked_range<SequenceId>(0, ids.size()), [&](tbb::blocked_range<SequenceId> range) {
+            Forecasts::Scratch scratch;
+            for (SequenceId x = range.begin(); x < range.end(); ++x) {
+                std::vector<Forecast> later = forecasts.of(x, scratch);
+                std::erase_if(later, [&](const Forecast& forecast) { return forecast.other < x; });
+                if (thresholds.min_ani > 0) forecasts.sharpen(x, later, thresholds.min_ani);
+                for (const Forecast& forecast : later) partners[x].push_back({forecast.other, forecast.other + 1});
+                coalesce(partners[x]);
+                partners[x].shrink_to_fit();
+            }
+        });
+        context_.stop.check();
+        PairRanges pairs;
+        for (const SequenceId x : ids) {
+            for (const IdRange& range : partners[x]) pairs.add(PairSpan{x, range.begin, range.end});
+        }
+        return pairs;
+    }
+
+    // The table of single linkage shows each genome against its representative. Average linkage can merge only what
+    // single linkage does, and needs all pairs within such a cluster.
+    PairRanges pairs_within_clusters() const {
+        const std::vector<Rank> representatives = single_linkage(ranking_.size(), links_);
+        std::vector<std::vector<IdRange>> clusters(ranking_.size());
+        for (Rank rank = 0; rank < ranking_.size(); ++rank) {
+            clusters[representatives[rank]].push_back({id_of(rank), id_of(rank) + 1});
+        }
+        PairRanges pairs;
+        for (std::vector<IdRange>& members : clusters) {
+            if (members.size() < 2) continue;
+            const std::vector<IdRange> representative{members.front()};
+            coalesce(members);
+            pairs.add_product(rule_.method == ClusterMethod::average ? members : representative, members);
+        }
+        return pairs;
+    }
+
+    SourceContext context_;
+    const Ranking& ranking_;
+    ClusterRule rule_;
+    bool has_links_ = false;
+    std::vector<Edge> links_;
+};
+
+}  // namespace
+
+std::unique_ptr<PairSource> make_linkage_source(const SourceContext& context, const Ranking& ranking,
+                                                const ClusterRule& rule) {
+    return std::make_unique<LinkageSource>(context, ranking, rule);
+}
+
+}  // namespace lcsk::jobs
