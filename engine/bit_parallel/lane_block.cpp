@@ -16,43 +16,13 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "engine/bit_parallel/lane_cell-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace lcsk::engine::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-constexpr hn::CappedTag<Word, 8> d;
-using Vector = hn::Vec<decltype(d)>;
-
-// Highway has no general three-input operation, and compilers do not find these.
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-constexpr int first = 0xF0;
-constexpr int second = 0xCC;
-constexpr int third = 0xAA;
-
-template <int truth_table>
-HWY_INLINE Vector ternary(Vector one, Vector two, Vector three) {
-    return Vector{_mm512_ternarylogic_epi64(one.raw, two.raw, three.raw, truth_table & 0xFF)};
-}
-
-HWY_INLINE Vector and_differs(Vector so_far, Vector a, Vector b) {
-    return ternary<(first & (second ^ third))>(so_far, a, b);
-}
-
-HWY_INLINE Vector cell(Vector match, Vector diagonal, Vector left, Vector above) {
-    const Vector x = ternary < (second & ~first & third) | (~second & (first | third)) > (match, diagonal, left);
-    return ternary < (second & first & third) | (~second & (first | third)) > (x, diagonal, above);
-}
-#else
-HWY_INLINE Vector and_differs(Vector so_far, Vector a, Vector b) {
-    return hn::And(so_far, hn::Xor(a, b));
-}
-
-// A cell is one more than its diagonal neighbour where there is a match, or where L or U is.
-HWY_INLINE Vector cell(Vector match, Vector diagonal, Vector left, Vector above) {
-    return hn::Xor(diagonal, hn::Or(hn::Or(match, hn::Xor(left, diagonal)), hn::Xor(above, diagonal)));
-}
-#endif
+using namespace lanes;
 
 // Moves a vector's lanes on by one.
 class Shifter {
@@ -65,8 +35,8 @@ public:
     static Vector stream_of(Word bits) { return hn::IfThenElseZero(hn::FirstN(d, 1), hn::Set(d, bits)); }
 
     // The first lane gets the lowest bit of the stream's first word, and the last lane's bit becomes its highest.
-    HWY_INLINE Vector operator()(Vector lanes, Vector& stream) const {
-        const Vector rotated = hn::TableLookupLanes(lanes, hn::IndicesFromVec(d, hn::Load(d, rotation_.data())));
+    HWY_INLINE Vector operator()(Vector bits, Vector& stream) const {
+        const Vector rotated = hn::TableLookupLanes(bits, hn::IndicesFromVec(d, hn::Load(d, rotation_.data())));
         const Vector doubled = hn::Add(rotated, hn::And(rotated, stream_of(~Word{0})));
         const Vector moved = hn::OrAnd(doubled, stream, stream_of(1));
         stream = hn::OrAnd(hn::ShiftRight<1>(stream), rotated, stream_of(Word{1} << 63));
@@ -76,14 +46,6 @@ public:
 private:
     alignas(64) std::array<Word, 8> rotation_{};
 };
-
-HWY_INLINE Vector load(const Word* vectors, std::ptrdiff_t index) {
-    return hn::Load(d, vectors + index * static_cast<std::ptrdiff_t>(hn::Lanes(d)));
-}
-
-HWY_INLINE void store(Vector vector, Word* vectors, std::ptrdiff_t index) {
-    hn::Store(vector, d, vectors + index * static_cast<std::ptrdiff_t>(hn::Lanes(d)));
-}
 
 // Goes down the strips in one step. The state keeps the last k + 1 columns from k rows above the strips, with two
 // vectors a row: its parities, and whether its symbols are equal.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 #include "engine/core/workers.hpp"
 
@@ -16,40 +15,13 @@ constexpr std::size_t cache_bytes = 26 << 10;
 // A block of a wavefront takes this many groups of 64 steps before the next block may follow.
 constexpr std::size_t groups_per_turn = 32;
 
-Buffer<Word> k_string_ends(const Sequence& sequence, std::size_t k) {
-    Buffer<Word> ends(sequence.size() / 64 + 2, 0);
-    for (const Stretch stretch : sequence.stretches()) {
-        for (std::size_t place = stretch.begin + k - 1; place < stretch.end;) {
-            const std::size_t count = std::min<std::size_t>(64 - place % 64, stretch.end - place);
-            ends[place / 64] |= ~Word{0} >> (64 - count) << place % 64;
-            place += count;
-        }
-    }
-    return ends;
-}
-
-// Returns bit `plane` of each of eight bytes, the first lowest.
-Word gather_plane(Word bytes, std::size_t plane) {
-    return (bytes >> plane & 0x0101010101010101) * 0x0102040810204080 >> 56;
-}
-
 }  // namespace
 
 LaneKernel::LaneKernel(const Problem& problem)
     : problem_(problem),
       planes_(symbol_bits(problem.b.alphabet())),
-      column_planes_(planes_, Buffer<Word>(problem.b.size() / 64 + 2, 0)),
-      column_ends_(k_string_ends(problem.b, problem.k)),
-      row_ends_(k_string_ends(problem.a, problem.k)) {
-    const std::span<const Symbol> symbols = problem.b.symbols();
-    for (std::size_t column = 0; column < symbols.size(); column += 8) {
-        Word bytes = 0;
-        std::memcpy(&bytes, &symbols[column], std::min<std::size_t>(8, symbols.size() - column));
-        for (std::size_t plane = 0; plane < planes_; ++plane) {
-            column_planes_[plane][column / 64] |= gather_plane(bytes, plane) << column % 64;
-        }
-    }
-}
+      column_planes_(problem.b, problem.k),
+      row_ends_(k_string_ends(problem.a, problem.k)) {}
 
 LaneKernel::BlockSizes LaneKernel::choose_sizes(std::size_t k, Alphabet alphabet, std::size_t lanes, std::size_t rows,
                                                 std::size_t width, std::size_t threads) {
@@ -110,7 +82,7 @@ LaneBlock LaneKernel::make_block(std::size_t first_row, std::size_t strip_rows) 
 Word LaneKernel::excluded_columns(const LastRows& last_rows, std::size_t word) const {
     if (word >= last_rows.words()) return ~Word{0};
     const Word starts_outside = word == 0 ? (Word{1} << (problem_.k - 1)) - 1 : 0;
-    return ~column_ends_[last_rows.first_column() / 64 + word] | starts_outside;
+    return ~column_planes_.word(planes_, last_rows.first_column() / 64 + word) | starts_outside;
 }
 
 // Group g reads word g of the last rows, and writes the word that the last lane has then finished.
@@ -121,7 +93,7 @@ void LaneKernel::take_group(LaneBlock& block, LastRows& last_rows, std::size_t g
     if (group < last_rows.words()) {
         for (std::size_t row = 0; row < block.k; ++row) input.parities[row] = last_rows.bits(row)[group];
         for (std::size_t plane = 0; plane < planes_; ++plane) {
-            input.symbols[plane] = column_planes_[plane][last_rows.first_column() / 64 + group];
+            input.symbols[plane] = column_planes_.word(plane, last_rows.first_column() / 64 + group);
         }
     }
     bool any_excluded = block.has_excluded_rows || group <= lag;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/bit_parallel/lane_block.hpp"
+#include "engine/bit_parallel/symbol_planes.hpp"
 #include "engine/core/problem.hpp"
 
 namespace lcsk::engine {
@@ -35,9 +36,7 @@ private:
 
     const Problem& problem_;
     std::size_t planes_;
-    // These have one bit a symbol. The ends mark where a k-string ends.
-    std::vector<Buffer<Word>> column_planes_;
-    Buffer<Word> column_ends_;
+    SymbolPlanes column_planes_;
     Buffer<Word> row_ends_;
 };
 

@@ -4,11 +4,9 @@
 #include <cstdint>
 #include <optional>
 
-#include "engine/core/buffer.hpp"
+#include "engine/core/k_strings.hpp"
 
 namespace lcsk::engine {
-
-using Word = std::uint64_t;
 
 // This is the cell after `row` symbols of A and `column` of B, with a score there.
 struct ScoredCell {

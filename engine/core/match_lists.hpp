@@ -1,12 +1,31 @@
 // For every k-string of A, the ascending list of the places where it starts in B: the paper's MATCHLIST.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
 #include "engine/core/sequence.hpp"
 
 namespace lcsk::engine {
+
+// A region holds the matches that start in rows [first_row, end_row) and columns [first_column, end_column).
+struct Region {
+    std::size_t first_row;
+    std::size_t end_row;
+    std::size_t first_column;
+    std::size_t end_column;
+
+    std::size_t rows() const { return end_row - first_row; }
+    std::size_t columns() const { return end_column - first_column; }
+    std::size_t most_thresholds(std::size_t k) const { return divide_up(std::min(rows(), columns()), k); }
+
+    // Returns those of the ascending columns that lie in the region.
+    std::span<const Position> clip(std::span<const Position> list) const {
+        if (list.empty() || (list.front() >= first_column && list.back() < end_column)) return list;
+        return {std::ranges::lower_bound(list, first_column), std::ranges::lower_bound(list, end_column)};
+    }
+};
 
 // Rows with equal k-strings share a group. Group 0 is empty, and stands for every row at which no k-string starts.
 struct MatchLists {

@@ -111,11 +111,14 @@ Sequence Sequence::reverse_complement() const {
     Buffer<Symbol> reversed(size());
     std::transform(symbols_.rbegin(), symbols_.rend(), reversed.begin(),
                    [](Symbol base) { return base == unmatchable ? base : static_cast<Symbol>(3 - base); });
-    std::vector<Position> starts{0};
-    for (std::size_t record = record_starts_.size(); record-- > 1;) {
-        starts.push_back(static_cast<Position>(size() - record_starts_[record]));
-    }
-    return {alphabet_, std::move(reversed), std::move(starts)};
+    return {alphabet_, std::move(reversed), reversed_record_starts(record_starts_, size())};
+}
+
+std::vector<Position> reversed_record_starts(std::span<const Position> starts, std::size_t length) {
+    std::vector<Position> reversed{0};
+    for (std::size_t record = starts.size(); record-- > 1;)
+        reversed.push_back(static_cast<Position>(length - starts[record]));
+    return reversed;
 }
 
 }  // namespace lcsk::engine

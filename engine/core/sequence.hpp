@@ -71,4 +71,7 @@ private:
     std::vector<Stretch> stretches_;
 };
 
+// Returns where the records start when a sequence of this length is reversed.
+std::vector<Position> reversed_record_starts(std::span<const Position> starts, std::size_t length);
+
 }  // namespace lcsk::engine

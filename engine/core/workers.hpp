@@ -4,11 +4,17 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 
 namespace lcsk::engine {
 
 std::size_t thread_count();
+
+// Returns how many threads can each have `bytes_each` out of `memory_bytes`, and at least one.
+inline std::size_t workers_that_fit(std::uint64_t memory_bytes, std::uint64_t bytes_each) {
+    return std::clamp<std::uint64_t>(memory_bytes / std::max<std::uint64_t>(bytes_each, 1), 1, thread_count());
+}
 
 // Calls work(0) to work(count - 1), perhaps at once. Returns only if all ran to their end: it throws what one threw, or
 // Stopped where an enclosing oneTBB algorithm was cancelled.

@@ -15,10 +15,7 @@ namespace {
 // then hold few thresholds.
 constexpr std::uint64_t most_table_k = 32;
 
-// Estimates that must be the same on every machine assume AVX2.
-constexpr std::size_t usual_lanes = 256;
-
-// The method that fills the table, whose cost does not depend on the matches.
+// Selects the algorithm that fills the table, whose cost does not depend on the matches.
 Options with_table_algorithm(Options options) {
     if (options.k == 1) options.measure = Measure::lcsk;
     options.algorithm = options.measure == Measure::lcsk_plus ? Algorithm::dp : Algorithm::bit_parallel;
@@ -27,25 +24,29 @@ Options with_table_algorithm(Options options) {
 
 }  // namespace
 
-Algorithm choose_algorithm(const Problem& problem, const MatchLists& lists, std::size_t threads,
-                           std::uint64_t memory_bytes) {
+Algorithm choose_algorithm(const Problem& problem, double matches, std::size_t threads) {
     if (problem.k > most_table_k) return Algorithm::sweep;
     const Options options = with_table_algorithm(
         {problem.k, problem.a.alphabet(), problem.measure, Strand::forward, Algorithm::automatic, problem.want_chain});
     const std::size_t rows = problem.a.size();
     const std::size_t columns = problem.b.size();
-    if (solver_bytes(options, rows, columns) > memory_bytes) return Algorithm::sweep;
-    // The floor leaves each sequence this many symbols to spare, and on average half of them are still unspent.
+    // The minimum score leaves each sequence this many symbols to spare, and on average half of them are still unspent.
     const std::size_t used = problem.min_score * (problem.measure == Measure::lcsk_plus ? 1 : problem.k);
-    const std::size_t spare = rows - std::min(rows, used) + columns - std::min(columns, used);
+    const std::size_t spare = minus_or_zero(rows, used) + minus_or_zero(columns, used);
     const std::size_t width = std::min(columns, spare / 2 + problem.k);
     const double share = static_cast<double>(width) / columns;
 
-    const double sweep = sweep_rows_cost(options, rows, width, share * lists.match_count());
+    const double sweep = sweep_rows_cost(options, rows, width, share * matches);
     const double table = options.algorithm == Algorithm::dp
                              ? listed_solver_cost(options, rows, std::min(columns, 2 * width), 0)
                              : bit_parallel_cost(options, rows, columns, width, lane_count(), threads);
     return sweep < table ? Algorithm::sweep : options.algorithm;
+}
+
+bool prefers_sweep(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches) {
+    if (options.algorithm != Algorithm::automatic) return options.algorithm == Algorithm::sweep;
+    return options.k > most_table_k || sweep_rows_cost(options, length_a, length_b, matches) <
+                                           solver_cost(with_table_algorithm(options), length_a, length_b, matches);
 }
 
 std::uint64_t solver_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {

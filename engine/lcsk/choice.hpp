@@ -6,12 +6,17 @@
 
 namespace lcsk::engine {
 
-// `sweep` where nothing else fits `memory_bytes`.
-Algorithm choose_algorithm(const Problem& problem, const MatchLists& lists, std::size_t threads,
-                           std::uint64_t memory_bytes);
+// Estimates that must be the same on every machine assume the vectors of AVX2.
+inline constexpr std::size_t usual_lanes = 256;
 
-// For one strand with options.algorithm, or with whichever `auto` may pick: the peak beyond the match lists, and rough
-// seconds on one thread with that many matches.
+// `matches` is the number of the problem's matches, or an estimate of it.
+Algorithm choose_algorithm(const Problem& problem, double matches, std::size_t threads);
+
+// Tells whether `sweep` is forced, or is what `auto` would take with that many matches and no band.
+bool prefers_sweep(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches);
+
+// These are for one strand with options.algorithm, or with whichever `auto` may pick. They give the peak memory beyond
+// the match lists, and rough seconds on one thread with that many matches.
 std::uint64_t solver_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 double solver_cost(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches);
 

@@ -10,25 +10,30 @@
 
 namespace lcsk::engine {
 
-struct IndexedSequence : Prepared {
-    IndexedSequence(const LcskSettings& settings, std::shared_ptr<const Sequence> symbols, const Stop& stop)
-        : Prepared(symbols->size()),
-          sequence(std::move(symbols)),
-          self_score(sequence->self_score(settings.options.k, settings.options.measure)) {
-        if (settings.uses_index() && self_score > 0) index.emplace(settings.scheme, *sequence, stop);
-    }
+class IndexedSequence : public Prepared {
+public:
+    IndexedSequence(const LcskSettings& settings, std::shared_ptr<const Sequence> sequence, const Stop& stop);
 
-    static std::uint64_t bytes(const LcskSettings& settings, std::uint64_t symbols) {
-        return sizeof(IndexedSequence) + symbols +
-               (settings.uses_index() ? SeedIndex::bytes(settings.scheme, symbols) : 0);
-    }
+    static std::uint64_t bytes(const LcskSettings& settings, std::uint64_t symbols);
+    // A sequence gets an index if it can be joined with a typical one, or with its like. Of any pair that can be
+    // joined, the shorter has one.
+    static bool is_indexed(const LcskSettings& settings, std::uint64_t symbols);
+    // Long dna that is likely to be joined is held only in its index, at two bits a base.
+    static bool keeps_symbols(const LcskSettings& settings, std::uint64_t symbols);
 
     std::size_t size() const { return length; }
-    bool has_seeds() const { return index && index->has_seeds(); }
+    std::int64_t self_score() const { return self_score_; }
+    std::span<const Position> record_starts() const { return record_starts_; }
 
-    std::shared_ptr<const Sequence> sequence;
-    std::int64_t self_score;
-    std::optional<SeedIndex> index;
+    // Returns strand 0 (plus) or 1 (minus), which may have to be made anew.
+    std::shared_ptr<const Sequence> symbols(std::size_t strand = 0) const;
+    const std::optional<SeedIndex>& index() const { return index_; }
+
+private:
+    std::shared_ptr<const Sequence> sequence_;
+    std::vector<Position> record_starts_;
+    std::int64_t self_score_;
+    std::optional<SeedIndex> index_;
 };
 
 }  // namespace lcsk::engine

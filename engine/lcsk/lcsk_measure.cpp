@@ -1,5 +1,6 @@
 #include "engine/lcsk/lcsk_measure.hpp"
 
+#include "engine/lcsk/joined_pair.hpp"
 #include "engine/lcsk/tile.hpp"
 
 namespace lcsk::engine {
@@ -15,28 +16,33 @@ public:
 
     std::unique_ptr<Tile> make_tile(std::vector<std::shared_ptr<const Prepared>> sequences, std::vector<TilePair> pairs,
                                     std::uint64_t memory_bytes, const Stop& stop) const override {
-        return std::make_unique<PairTile>(settings_, std::move(sequences), std::move(pairs), memory_bytes, stop);
+        return std::make_unique<LcskTile>(settings_, std::move(sequences), std::move(pairs), memory_bytes, stop);
     }
 
     std::uint64_t prepared_bytes(std::uint64_t length) const override {
         return IndexedSequence::bytes(settings_, length);
     }
 
-    // Any pair may prove too repetitive for the join, so match lists must always fit.
+    // Any pair may prove too repetitive for the join, so its lists must fit too, at least one block at a time.
     std::uint64_t pair_bytes(std::uint64_t length_a, std::uint64_t length_b) const override {
-        return std::min(length_a, length_b) < options().k ? 0 : by_lists_bytes(settings_, length_a, length_b);
+        if (std::min(length_a, length_b) < options().k) return 0;
+        const std::uint64_t listed = ListedPair::least_bytes(settings_, length_a, length_b);
+        if (!settings_.joins(length_a, length_b)) return listed;
+        const std::uint64_t longer = std::max(length_a, length_b);
+        const std::uint64_t index =
+            IndexedSequence::is_indexed(settings_, longer) ? 0 : SeedIndex::bytes(settings_.scheme, longer);
+        return std::max(listed, index + usual_joined_pair_bytes(settings_, length_a, length_b));
     }
 
     double prepare_cost(std::uint64_t length) const override {
-        return settings_.uses_index() ? 5e-6 + 10e-9 * length : 0;
+        return IndexedSequence::is_indexed(settings_, length) ? 3e-6 + 5e-9 * length : 0;
     }
 
-    // This is for a pair in a tile, midway between related and unrelated.
     double pair_cost(std::uint64_t length_a, std::uint64_t length_b) const override {
         if (std::min(length_a, length_b) < options().k) return 1e-7;
-        if (!settings_.joins(length_a, length_b)) return by_lists_cost(settings_, length_a, length_b);
-        const double runs = settings_.strand_count() * settings_.chance_matches(length_a, length_b);
-        return 2e-6 + 0.3e-9 * (length_a + length_b) + 2e-9 * std::min(length_a, length_b) + 200e-9 * runs;
+        const double alone = settings_.joins(length_a, length_b) ? joined_pair_cost(settings_, length_a, length_b)
+                                                                 : ListedPair::cost(settings_, length_a, length_b);
+        return std::min(alone, LaneBatches::cost(settings_, length_a, length_b));
     }
 
 private:

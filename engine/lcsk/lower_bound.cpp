@@ -1,5 +1,9 @@
 #include "engine/lcsk/lower_bound.hpp"
 
+#include <cstring>
+
+#include "engine/core/k_strings.hpp"
+#include "engine/core/sort.hpp"
 #include "engine/sweep/run_chain.hpp"
 #include "engine/sweep/runs.hpp"
 
@@ -8,15 +12,65 @@ namespace {
 
 // Below this a band saves less than the anchors cost.
 constexpr std::size_t shortest_anchored = 8192;
+// A pair may have one hit for this many symbols. With more it is too repetitive for anchors to help.
+constexpr std::size_t symbols_per_anchor_hit = 24;
 
-class Greedy {
+std::size_t anchor_length(const Options& options) {
+    return std::max<std::size_t>(options.k, options.alphabet == Alphabet::dna ? 19 : 12);
+}
+
+SeedScheme anchor_scheme(const Options& options, std::uint64_t length) {
+    return {options.alphabet, anchor_length(options), options.strand == Strand::both, length};
+}
+
+// This reads the k-strings of one sequence in any order.
+class KStrings {
 public:
-    Greedy(const Problem& problem, const MatchLists& lists)
+    KStrings(const Sequence& sequence, std::size_t k)
+        : symbols_(sequence.symbols()), k_(k), ends_(k_string_ends(sequence, k)) {}
+
+    std::size_t start_count() const { return symbols_.size() - k_ + 1; }
+    bool has(std::size_t start) const { return has_bit(ends_, start + k_ - 1); }
+    const Symbol* at(std::size_t start) const { return &symbols_[start]; }
+
+    // The hash reads the first eight symbols and the last eight.
+    std::uint64_t hash(std::size_t start) const {
+        constexpr std::uint64_t multiplier = 0x9E3779B97F4A7C15;
+        if (k_ <= 8) return (word(start) << 8 * (8 - k_) >> 8 * (8 - k_)) * multiplier;
+        return (word(start) + (word(start + k_ - 8) << 3)) * multiplier;
+    }
+
+    bool equals(std::size_t start, const KStrings& other, std::size_t other_start) const {
+        if (hash(start) != other.hash(other_start) || !has(start) || !other.has(other_start)) return false;
+        return k_ <= 8 || std::memcmp(at(start), other.at(other_start), k_) == 0;
+    }
+
+private:
+    std::uint64_t word(std::size_t start) const {
+        std::uint64_t bytes = 0;
+        if (start + 8 <= symbols_.size()) [[likely]] {
+            std::memcpy(&bytes, at(start), 8);
+        } else {
+            std::memcpy(&bytes, at(start), symbols_.size() - start);
+        }
+        return bytes;
+    }
+
+    std::span<const Symbol> symbols_;
+    std::size_t k_;
+    Buffer<Word> ends_;
+};
+
+class GreedyChain {
+public:
+    GreedyChain(const Problem& problem, const KStrings& a, const KStrings& b)
         : k_(problem.k),
           plus_(problem.measure == Measure::lcsk_plus),
-          group_of_row_(lists.group_of_row),
-          group_of_column_(lists.group_of_each_column(problem.b.size(), 0)),
-          seen_(lists.group_count(), {0, 0}) {}
+          a_(a),
+          b_(b),
+          slot_bits_(std::min<unsigned>({2 * static_cast<unsigned>(std::min<std::size_t>(k_, 8)) + 4,
+                                         static_cast<unsigned>(std::bit_width(a.start_count())), 14})),
+          first_seen_(std::size_t{1} << slot_bits_, {0, 0}) {}
 
     std::int64_t score() const { return score_; }
 
@@ -39,85 +93,117 @@ public:
     }
 
 private:
-    // Where a k-string first came in the current search, plus one; or a place from an earlier search.
-    struct Seen {
+    // These are the first row and column of the current search that had some hash, plus one, or are left from an
+    // earlier search.
+    struct FirstSeen {
         Position row;
         Position column;
     };
 
-    bool matches(std::size_t row, std::size_t column) const {
-        return group_of_row_[row] != 0 && group_of_row_[row] == group_of_column_[column];
-    }
+    bool matches(std::size_t row, std::size_t column) const { return a_.equals(row, b_, column); }
 
     void take(std::size_t end_row, std::size_t end_column) {
         std::size_t more = 0;
         const std::size_t room = plus_ ? std::min(end_row - row_, end_column - column_) - k_ : 0;
-        while (more < room && matches(row_ + more + 1, column_ + more + 1)) ++more;
+        while (more < room && a_.at(row_)[k_ + more] == b_.at(column_)[k_ + more] && a_.has(row_ + more + 1) &&
+               b_.has(column_ + more + 1)) {
+            ++more;
+        }
         row_ += k_ + more;
         column_ += k_ + more;
         score_ += plus_ ? k_ + more : 1;
     }
 
-    // Widens a square from the current cell until it holds a match.
+    // Widens a square from the current cell until it holds a match. Equal hashes may hide one, which only lowers the
+    // bound.
     bool move_to_nearest(std::size_t last_row, std::size_t last_column) {
         const std::size_t reach = std::max(last_row - row_, last_column - column_);
         for (std::size_t step = 0; step <= reach; ++step) {
             const std::size_t row = std::min(row_ + step, last_row);
             const std::size_t column = std::min(column_ + step, last_column);
-            Seen& of_row = seen_[group_of_row_[row]];
-            Seen& of_column = seen_[group_of_column_[column]];
-            if (of_row.row <= row_ || of_row.row > row) of_row.row = row + 1;
-            if (of_column.column <= column_ || of_column.column > column) of_column.column = column + 1;
-            for (const Seen* seen : {&of_row, &of_column}) {
-                const bool in_square =
-                    (seen->row - 1 - row_ <= row - row_) & (seen->column - 1 - column_ <= column - column_);
-                if (!in_square || seen == seen_.data()) continue;
-                row_ = seen->row - 1;
-                column_ = seen->column - 1;
-                return true;
-            }
+            const auto in_rows = [&](std::size_t seen) { return seen - 1 - row_ <= row - row_; };
+            const auto in_columns = [&](std::size_t seen) { return seen - 1 - column_ <= column - column_; };
+            FirstSeen& of_row = first_seen_[a_.hash(row) >> (64 - slot_bits_)];
+            FirstSeen& of_column = first_seen_[b_.hash(column) >> (64 - slot_bits_)];
+            if (!in_rows(of_row.row)) of_row.row = row + 1;
+            if (!in_columns(of_column.column)) of_column.column = column + 1;
+            if (in_columns(of_row.column) && move_if_match(row, of_row.column - 1)) return true;
+            if (in_rows(of_column.row) && move_if_match(of_column.row - 1, column)) return true;
         }
         return false;
     }
 
+    bool move_if_match(std::size_t row, std::size_t column) {
+        if (!matches(row, column)) return false;
+        row_ = row;
+        column_ = column;
+        return true;
+    }
+
     std::size_t k_;
     bool plus_;
-    std::span<const Position> group_of_row_;
-    Buffer<Position> group_of_column_;
-    Buffer<Seen> seen_;
+    const KStrings& a_;
+    const KStrings& b_;
+    unsigned slot_bits_;
+    Buffer<FirstSeen> first_seen_;
     std::size_t row_ = 0;
     std::size_t column_ = 0;
     std::int64_t score_ = 0;
 };
 
+// The positions follow the golden ratio, so that they fall in step with no repeat.
+std::vector<std::uint64_t> sample_hashes(const KStrings& strings, std::size_t count) {
+    std::vector<std::uint64_t> hashes;
+    for (std::uint32_t number = 0; number < count; ++number) {
+        const std::size_t start = std::uint64_t{number * 0x9E3779B9U} * strings.start_count() >> 32;
+        if (strings.has(start)) hashes.push_back(strings.hash(start));
+    }
+    sort_keys(hashes);
+    return hashes;
+}
+
 }  // namespace
 
-std::array<std::vector<Match>, 2> find_anchors(const IndexedPair& pair) {
-    std::array<std::vector<Match>, 2> anchors;
-    const std::size_t rows = pair.a.size();
-    const std::size_t columns = pair.b.size();
+std::array<Anchors, 2> find_anchors(const Options& options, const Sequence& a, const Sequence& b, const Stop& stop) {
+    std::array<Anchors, 2> anchors;
+    const std::size_t rows = a.size();
+    const std::size_t columns = b.size();
     if (std::min(rows, columns) < shortest_anchored) return anchors;
 
-    const Options& options = pair.settings.options;
-    const std::size_t length = std::max<std::size_t>(options.k, options.alphabet == Alphabet::dna ? 24 : 12);
-    const SeedScheme scheme(options.alphabet, length, options.strand == Strand::both, std::max(rows, columns));
-    const SeedIndex a(scheme, *pair.a.sequence, pair.stop);
-    const SeedIndex b(scheme, *pair.b.sequence, pair.stop);
-    if (!a.has_seeds() || !b.has_seeds()) return anchors;
-    const JoinPair joined{&a, &b, (rows + columns) / 8};
-    std::vector<PairHits> hits = join_seeds(scheme, {&joined, 1}, 1, UINT64_MAX, pair.stop);
-    const PairRuns runs = find_runs(scheme, a, b, length, hits[0], pair.stop);
+    const SeedScheme scheme = anchor_scheme(options, std::max(rows, columns));
+    const SeedIndex index_a(scheme, a, stop);
+    const SeedIndex index_b(scheme, b, stop);
+    const JoinPair pair{&index_a, &index_b, (rows + columns) / symbols_per_anchor_hit};
+    SeedJoin join(scheme);
+    join.join({&pair, 1}, UINT64_MAX, stop);
+    if (join.overflowed(0)) return anchors;
+    const std::size_t length = anchor_length(options);
+    StrandRuns runs;
+    Buffer<Match> sorted;
+    Buffer<Match> spare;
     for (const std::size_t strand : {0, 1}) {
-        const RunProblem problem{runs[strand], length, true, pair.stop, 0, rows, columns, 4 * (rows + columns)};
+        runs.find(join, 0, strand, length, stop);
+        runs.copy_all(sorted);
+        sort_runs(sorted, rows, spare);
+        const RunProblem problem{sorted, length, true, stop, 0, rows, columns, rows + columns};
         if (std::optional<Solution> solution = chain_runs(problem)) anchors[strand] = std::move(solution->chain);
     }
     return anchors;
 }
 
-std::int64_t greedy_score(const Problem& problem, const MatchLists& lists, std::span<const Match> anchors) {
+std::uint64_t anchor_search_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {
+    if (std::min(length_a, length_b) < shortest_anchored) return 0;
+    const SeedScheme scheme = anchor_scheme(options, std::max(length_a, length_b));
+    return SeedIndex::bytes(scheme, length_a) + SeedIndex::bytes(scheme, length_b) +
+           48 * ((length_a + length_b) / symbols_per_anchor_hit);
+}
+
+std::int64_t greedy_score(const Problem& problem, const Anchors& anchors) {
     const Match end{static_cast<Position>(problem.a.size()), static_cast<Position>(problem.b.size()), 0};
+    const KStrings a(problem.a, problem.k);
+    const KStrings b(problem.b, problem.k);
     const auto score_along = [&](std::span<const Match> guide) {
-        Greedy greedy(problem, lists);
+        GreedyChain greedy(problem, a, b);
         for (std::size_t index = 0; index < guide.size(); ++index) {
             const Match& next = index + 1 < guide.size() ? guide[index + 1] : end;
             greedy.fill_to(guide[index].row, guide[index].column);
@@ -130,6 +216,17 @@ std::int64_t greedy_score(const Problem& problem, const MatchLists& lists, std::
     const bool trusted = 2 * total_length(anchors) > std::min(end.row, end.column);
     const std::int64_t guided = anchors.empty() ? 0 : score_along(anchors);
     return trusted ? guided : std::max(guided, score_along({}));
+}
+
+double estimate_match_count(const Problem& problem) {
+    constexpr std::size_t sample_size = 4096;
+    const KStrings a(problem.a, problem.k);
+    const KStrings b(problem.b, problem.k);
+    const std::vector<std::uint64_t> columns = sample_hashes(b, sample_size);
+    std::size_t count = 0;
+    for (const std::uint64_t hash : sample_hashes(a, sample_size))
+        count += std::ranges::equal_range(columns, hash).size();
+    return static_cast<double>(count) * a.start_count() / sample_size * b.start_count() / sample_size;
 }
 
 }  // namespace lcsk::engine

@@ -1,18 +1,25 @@
-// A good chain found in linear time. Its score is a floor that confines the exact methods to a band.
+// Quick looks at a pair before an exact method starts. A good chain, found in linear time, gives a minimum score that
+// confines the exact methods to a band. A sample gives the number of matches, by which `auto` chooses among them.
 #pragma once
 
 #include <array>
 #include <vector>
 
-#include "engine/core/match_lists.hpp"
 #include "engine/lcsk/strands.hpp"
 
 namespace lcsk::engine {
 
-// For each strand, a chain of matches too long to be chance. It is empty for short or very repetitive sequences.
-std::array<std::vector<Match>, 2> find_anchors(const IndexedPair& pair);
+// Anchors are a chain of matches too long to be chance. Short or very repetitive sequences get none.
+using Anchors = std::vector<Match>;
 
-// The score of a chain that follows the anchors, and between them always takes the nearest match.
-std::int64_t greedy_score(const Problem& problem, const MatchLists& lists, std::span<const Match> anchors);
+// Returns the anchors of the plus and the minus strand.
+std::array<Anchors, 2> find_anchors(const Options& options, const Sequence& a, const Sequence& b, const Stop& stop);
+std::uint64_t anchor_search_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
+
+// Returns the score of a chain that follows the anchors, and between them always takes the nearest match.
+std::int64_t greedy_score(const Problem& problem, const Anchors& anchors);
+
+// The estimate is good where matches are dense enough for a table method to compete.
+double estimate_match_count(const Problem& problem);
 
 }  // namespace lcsk::engine

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/core/coded_lists.hpp"
 #include "engine/core/names.hpp"
 #include "engine/core/sequence.hpp"
 
@@ -14,24 +15,24 @@ constexpr double most_chance_matches_per_symbol = 0.3;
 }  // namespace
 
 // Two amino acids, or two letters of a text, are equal about once in 16 times.
-LcskSettings::LcskSettings(const Options& given, std::uint64_t typical_length, double least_similarity)
+LcskSettings::LcskSettings(const Options& given, std::uint64_t typical, double least_similarity)
     : options(given),
-      run_length(options.k),
-      scheme(options.alphabet, run_length, options.strand == Strand::both, typical_length),
+      typical_length(typical),
+      scheme(options.alphabet, options.k, options.strand == Strand::both, typical_length),
       min_similarity(least_similarity),
-      chance_(std::pow(options.alphabet == Alphabet::dna ? 0.25 : 0.0625, static_cast<double>(run_length))) {}
+      chance_(std::pow(options.alphabet == Alphabet::dna ? 0.25 : 0.0625, static_cast<double>(options.k))) {}
 
 bool LcskSettings::follows_paper() const {
     const Algorithm algorithm = options.algorithm;
     return algorithm != Algorithm::automatic && algorithm != Algorithm::sweep && algorithm != Algorithm::bit_parallel;
 }
 
-double LcskSettings::chance_matches(std::uint64_t length_a, std::uint64_t length_b) const {
-    return chance_ * static_cast<double>(length_a) * static_cast<double>(length_b);
+bool LcskSettings::lists_by_codes() const {
+    return !follows_paper() && k_strings_fit_codes(options.alphabet, options.k);
 }
 
-bool LcskSettings::uses_index() const {
-    return joins(64, 64);
+double LcskSettings::chance_matches(std::uint64_t length_a, std::uint64_t length_b) const {
+    return chance_ * static_cast<double>(length_a) * static_cast<double>(length_b);
 }
 
 bool LcskSettings::joins(std::uint64_t length_a, std::uint64_t length_b) const {

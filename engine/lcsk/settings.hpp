@@ -10,29 +10,30 @@ namespace lcsk::engine {
 
 struct LcskSettings {
     Options options;
-    std::uint64_t run_length;  // the shortest match that a join finds
+    std::uint64_t typical_length;
     SeedScheme scheme;
     double min_similarity;
 
-    LcskSettings(const Options& given, std::uint64_t typical_length, double least_similarity);
+    LcskSettings(const Options& given, std::uint64_t typical, double least_similarity);
 
     std::size_t strand_count() const { return options.strand == Strand::both ? 2 : 1; }
-    // The symbols that a score of one takes.
+    // Returns how many symbols a score of one takes.
     std::int64_t symbols_per_point() const { return options.measure == Measure::lcsk_plus ? 1 : options.k; }
-    // One of the paper's algorithms is forced.
+    // Tells whether one of the paper's algorithms is forced.
     bool follows_paper() const;
+    // Otherwise match lists come from a suffix array.
+    bool lists_by_codes() const;
 
-    // Between unrelated sequences, on one strand.
+    // Returns the matches that unrelated sequences have on one strand.
     double chance_matches(std::uint64_t length_a, std::uint64_t length_b) const;
-    // Whether any pair, and whether this pair, is first tried by joining seed indexes.
-    bool uses_index() const;
+    // Tells whether such a pair is first tried by joining seed indexes.
     bool joins(std::uint64_t length_a, std::uint64_t length_b) const;
 
-    // The least score that reaches min_similarity.
+    // Returns the least score that reaches min_similarity.
     std::int64_t min_score(std::int64_t self_score_a, std::int64_t self_score_b) const;
 
 private:
-    double chance_;  // that two strings of run_length are equal
+    double chance_;  // that two k-strings are equal
 };
 
 }  // namespace lcsk::engine

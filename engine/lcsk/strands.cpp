@@ -8,7 +8,7 @@ namespace {
 // Joins neighbours on a diagonal, except across a record border, and gives B's forward coordinates.
 std::vector<Run> as_runs(const IndexedPair& pair, const std::vector<Match>& chain, int strand) {
     const auto starts_record = [](const IndexedSequence& prepared, std::int64_t position) {
-        const std::span<const Position> starts = prepared.sequence->record_starts();
+        const std::span<const Position> starts = prepared.record_starts();
         return std::binary_search(starts.begin(), starts.end(), position);
     };
     const auto columns = static_cast<std::int64_t>(pair.b.size());

@@ -10,7 +10,7 @@
 
 namespace lcsk::engine {
 
-// Two sequences that each hold a k-string.
+// Both sequences hold a k-string.
 struct IndexedPair {
     const LcskSettings& settings;
     const IndexedSequence& a;
@@ -24,11 +24,11 @@ struct StrandSolution {
     Algorithm algorithm;
 };
 
-// Solves strand 0 (plus) or 1 (minus) above a floor, or gives up.
+// It solves strand 0 (plus) or 1 (minus) for a minimum score, or returns nothing if its method does not suit the pair.
 using StrandSolver = std::function<std::optional<StrandSolution>(std::size_t strand, std::int64_t min_score)>;
 
-// Solves `likelier` first, so that its score is the other's floor. The result has no similarity yet, and its score is
-// under the pair's floor if both strands' are. Nothing if the solver gave up.
+// Solves `likelier` first, so that its score is the other's minimum. The result has no similarity yet, and its score is
+// under the pair's minimum if both strands' are. Returns nothing if the solver does.
 std::optional<Outcome> better_strand(const IndexedPair& pair, std::size_t likelier, const StrandSolver& solve);
 
 }  // namespace lcsk::engine

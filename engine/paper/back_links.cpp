@@ -36,15 +36,6 @@ void append_chain(const Region& region, std::size_t k, const ThresholdPass& pass
 
 }  // namespace
 
-std::span<const Position> Region::clip(std::span<const Position> columns) const {
-    if (columns.empty() || (columns.front() >= first_column && columns.back() < end_column)) return columns;
-    return {std::ranges::lower_bound(columns, first_column), std::ranges::lower_bound(columns, end_column)};
-}
-
-std::size_t Region::most_thresholds(std::size_t k) const {
-    return divide_up(std::min(end_row - first_row, end_column - first_column), k);
-}
-
 BackLinks::BackLinks(const Region& region, std::size_t k)
     : region_(region),
       k_(k),

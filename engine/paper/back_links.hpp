@@ -15,17 +15,6 @@
 
 namespace lcsk::engine::paper {
 
-// A region holds the matches that start in rows [first_row, end_row) and columns [first_column, end_column).
-struct Region {
-    std::size_t first_row;
-    std::size_t end_row;
-    std::size_t first_column;
-    std::size_t end_column;
-
-    std::span<const Position> clip(std::span<const Position> columns) const;
-    std::size_t most_thresholds(std::size_t k) const;
-};
-
 class BackLinks {
 public:
     BackLinks(const Region& region, std::size_t k);

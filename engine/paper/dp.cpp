@@ -37,17 +37,17 @@ void fill_row(std::span<Score> row, const Score* above, const Score* k_above, st
     fill_up_to(row.size(), at_last_match);
 }
 
-void unpack(std::span<const StepRows::Word> steps, std::span<Score> row) {
+void unpack(std::span<const Word> steps, std::span<Score> row) {
     row[0] = zero;
     for (std::size_t column = 1; column < row.size(); ++column) {
         row[column] = row[column - 1] + (has_bit(steps, column - 1) ? 1 : 0);
     }
 }
 
-void pack(std::span<const Score> row, std::span<StepRows::Word> steps) {
+void pack(std::span<const Score> row, std::span<Word> steps) {
     for (std::size_t word = 0; word < steps.size(); ++word) {
         const Score* cells = &row[word * StepRows::word_bits];
-        StepRows::Word bits = 0;
+        Word bits = 0;
         if (cells[0] != cells[StepRows::word_bits]) {
             for (std::size_t bit = StepRows::word_bits; bit-- > 0;) bits = 2 * bits + (cells[bit + 1] - cells[bit]);
         }

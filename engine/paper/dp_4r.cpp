@@ -19,7 +19,6 @@
 namespace lcsk::engine::paper {
 namespace {
 
-using Word = StepRows::Word;
 constexpr unsigned snippet_bits = 4;
 constexpr unsigned snippet_mask = (1U << snippet_bits) - 1;
 

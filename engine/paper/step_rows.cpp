@@ -15,10 +15,10 @@ std::size_t block_rows(std::size_t k) {
 }
 
 // Returns the column of the last step among the first `columns`, counted from 1, or 0 if there is none.
-std::size_t last_step(std::span<const StepRows::Word> bits, std::size_t columns) {
+std::size_t last_step(std::span<const Word> bits, std::size_t columns) {
     while (columns > 0) {
         const std::size_t unused = (word_bits - columns % word_bits) % word_bits;
-        const StepRows::Word word = bits[(columns - 1) / word_bits] << unused;
+        const Word word = bits[(columns - 1) / word_bits] << unused;
         if (word != 0) return columns - std::countl_zero(word);
         columns -= word_bits - unused;
     }
@@ -84,7 +84,7 @@ Solution solve_by_steps(const Problem& problem, const FillRows& fill) {
     }
     fill(rows, k - 1, problem.a.size());
     Solution solution;
-    for (const StepRows::Word word : rows[problem.a.size()]) solution.score += std::popcount(word);
+    for (const Word word : rows[problem.a.size()]) solution.score += std::popcount(word);
     return solution;
 }
 

@@ -10,6 +10,7 @@
 #include <functional>
 #include <span>
 
+#include "engine/core/k_strings.hpp"
 #include "engine/paper/algorithms.hpp"
 
 namespace lcsk::engine::paper {
@@ -17,7 +18,6 @@ namespace lcsk::engine::paper {
 // This ring holds the latest rows. All start as zeros, as rows 0 to k - 1 are.
 class StepRows {
 public:
-    using Word = std::uint64_t;
     static constexpr std::size_t word_bits = 64;
 
     StepRows(std::size_t row_count, std::size_t columns)
@@ -36,12 +36,8 @@ private:
     Buffer<Word> bits_;
 };
 
-inline bool has_bit(std::span<const StepRows::Word> bits, std::size_t index) {
-    return (bits[index / StepRows::word_bits] >> index % StepRows::word_bits & 1) != 0;
-}
-
-inline void set_bit(std::span<StepRows::Word> bits, std::size_t index) {
-    bits[index / StepRows::word_bits] |= StepRows::Word{1} << index % StepRows::word_bits;
+inline void set_bit(std::span<Word> bits, std::size_t index) {
+    bits[index / StepRows::word_bits] |= Word{1} << index % StepRows::word_bits;
 }
 
 // Given the k rows up to `first`, which is at least k - 1, leaves in the ring the rows up to `last`. The ring has more

@@ -19,6 +19,7 @@
 #include <new>
 #include <numeric>
 
+#include "engine/core/k_strings.hpp"
 #include "engine/paper/algorithms.hpp"
 
 namespace lcsk::engine::paper {
@@ -90,13 +91,11 @@ Buffer<Index> label_places(const Sequence& a, const Sequence& b, std::size_t k, 
 }
 
 template <class Visit>
-void for_each_k_string(const Sequence& sequence, std::size_t k, const Stop& stop, Visit visit) {
-    for (const Stretch& stretch : sequence.stretches()) {
-        for (std::size_t start = stretch.begin; start + k <= stretch.end; ++start) {
-            check_now_and_then(stop, start);
-            visit(static_cast<Position>(start));
-        }
-    }
+void for_each_start(const Sequence& sequence, std::size_t k, const Stop& stop, Visit visit) {
+    for_each_k_string(sequence, k, [&](Position start, std::uint64_t /*code*/) {
+        check_now_and_then(stop, start);
+        visit(start);
+    });
 }
 
 // Groups are numbered as B first meets them, so that the rows of a related A read the lists in order.
@@ -108,13 +107,13 @@ MatchLists build_lists(const Sequence& a, const Sequence& b, std::size_t k, cons
 
     constexpr Position only_in_a = std::numeric_limits<Position>::max();
     Buffer<Position> group_of_label(labels.size(), 0);
-    for_each_k_string(a, k, stop, [&](Position row) { group_of_label[of_a[row]] = only_in_a; });
+    for_each_start(a, k, stop, [&](Position row) { group_of_label[of_a[row]] = only_in_a; });
 
     MatchLists lists;
     Buffer<Position>& starts = lists.group_starts;  // first counts, then each group's next free place, one slot late
     starts.reserve(b.size() + 2);
     starts.assign(2, 0);
-    for_each_k_string(b, k, stop, [&](Position column) {
+    for_each_start(b, k, stop, [&](Position column) {
         Position& group = group_of_label[of_b[column]];
         if (group == only_in_a) {
             group = static_cast<Position>(lists.group_count());
@@ -126,12 +125,12 @@ MatchLists build_lists(const Sequence& a, const Sequence& b, std::size_t k, cons
     lists.columns.resize(std::reduce(starts.begin(), starts.end()));
     Position filled = 0;
     for (Position& start : starts) filled += std::exchange(start, filled);
-    for_each_k_string(b, k, stop, [&](Position column) {
+    for_each_start(b, k, stop, [&](Position column) {
         if (of_b[column] != 0) lists.columns[starts[of_b[column] + 1]++] = column;
     });
 
     lists.group_of_row.assign(a.size(), 0);
-    for_each_k_string(a, k, stop, [&](Position row) {
+    for_each_start(a, k, stop, [&](Position row) {
         const Position group = group_of_label[of_a[row]];
         lists.group_of_row[row] = group == only_in_a ? 0 : group;
     });

@@ -1,11 +1,13 @@
-// A probe compares its tag with a whole slot at once. The tags reject nearly all chance meetings of seeds, and every
-// meeting inside a match but the first, so that the branches and the stores are paid for each match and not each seed.
+// A probe compares its tag with a whole slot at once. The tags reject nearly all seeds that are equal by chance, and
+// all the seeds of a run but one, so that branches and stores are paid for each run and not for each seed.
 
 #include "engine/sweep/bucket_join.hpp"
 
 #include <algorithm>
 #include <bit>
 #include <utility>
+
+#include "engine/core/prefetch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/sweep/bucket_join.cpp"
@@ -20,10 +22,91 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<std::uint32_t, 16> d;
 constexpr std::size_t widest = 16;
 
-// A slot this full holds a repeat, and may cost its size squared.
-constexpr std::uint32_t crowded_slot = 512;
+// A slot that is this much fuller than chance would make it holds a repeat, and may cost its size squared.
+constexpr std::uint32_t least_crowded_slot = 512;
 // Finding one member's part of such a slot takes as long as comparing this many tags.
 constexpr std::uint32_t search_cost = 128;
+constexpr std::size_t batch_size = 256;
+
+// This counts the equal bases next to a seed, from the differences in its left flank (0) or its right one (1).
+constexpr auto equal_flank_bases = [] {
+    std::array<std::array<std::uint8_t, 256>, 2> counts{};
+    for (unsigned differences = 0; differences < 256; ++differences) {
+        counts[0][differences] = std::countl_zero(static_cast<std::uint8_t>(differences)) / 2;
+        counts[1][differences] = std::countr_zero(static_cast<std::uint8_t>(differences)) / 2;
+    }
+    return counts;
+}();
+
+class TagTest {
+public:
+    HWY_INLINE TagTest(std::uint32_t own, const TagMasks& masks) : own_(own), masks_(masks) {}
+
+    // Returns a bit for each of the first `count` tags, up to a vector's worth, that makes a hit.
+    HWY_INLINE std::uint32_t operator()(const std::uint32_t* tags, std::uint32_t count) const {
+        const auto own = hn::Set(d, own_);
+        const auto differences = hn::Xor(hn::LoadU(d, tags), own);
+        const auto within = [&](std::size_t window)
+                                HWY_ATTR { return hn::And(differences, hn::Set(d, masks_.equal[window])); };
+        const auto least = hn::Min(hn::Min(within(0), within(1)), hn::Min(within(2), within(3)));
+        // Either tag's edge bit counts as a difference before the seed.
+        const auto before = hn::And(hn::OrAnd(differences, own, hn::Set(d, tag::edge)), hn::Set(d, masks_.before));
+        const auto passed = hn::AndNot(hn::Eq(before, hn::Zero(d)), hn::Eq(least, hn::Zero(d)));
+        std::uint64_t lanes = 0;
+        hn::StoreMaskBits(d, passed, reinterpret_cast<std::uint8_t*>(&lanes));
+        return lanes & ((1U << std::min<std::uint32_t>(count, widest)) - 1);
+    }
+
+private:
+    std::uint32_t own_;
+    const TagMasks& masks_;
+};
+
+// Returns how many symbols of its stretch come before a position.
+HWY_NOINLINE Position room_before(const SeedIndex& index, std::size_t strand, Position position) {
+    return position - (strand == 0 ? index.forward() : index.reverse()).stretch_at(position).begin;
+}
+
+// Turns the entries that pass the test with one segment's seeds into hits. It holds copies, which can stay in
+// registers.
+struct HitRecorder {
+    const SlotTable::Origin* origins;
+    const std::uint32_t* tags;
+    const JoinPlan::Member* members;
+    const JoinPair* pairs;
+    const std::uint32_t* pair_with;  // for each member
+    HitStore* store;
+    Position segment_start;
+    Position seed_length;
+    Position window;
+    Position flanks_of_length_k;  // A run with this many equal bases in its flanks is exactly k long.
+
+    HWY_INLINE void record(Seed seed, std::uint32_t entry) const {
+        const SlotTable::Origin origin = origins[entry];
+        const std::uint32_t pair = pair_with[origin.member];
+        if (HWY_UNLIKELY(pair == JoinPlan::no_pair)) return;
+        const std::uint32_t other = tags[entry];
+        const std::uint32_t differences = seed.tag ^ other;
+        const std::uint32_t strand = differences / tag::flipped % 2;
+        const Position row = segment_start + seed.offset();
+        const Position mirror = members[origin.member].length - seed_length;
+        const Position column = (origin.position ^ -strand) + ((mirror + 1) & -strand);  // mirror - position on minus
+        const Position left = equal_flank_bases[0][differences & 0xFF];
+        const Position right = equal_flank_bases[1][differences >> 8 & 0xFF];
+        Position back = left ^ ((left ^ right) & -Position{seed.is_flipped()});
+        auto kind = static_cast<HitKind>(left + right == flanks_of_length_k);
+        if (HWY_LIKELY(((seed.tag | other) & tag::edge) == 0)) {
+            back = std::min(back, window - 1);
+        } else {
+            // A flank may reach past the end of its stretch.
+            if ((seed.tag & tag::edge) != 0) back = std::min(back, room_before(*pairs[pair].a, 0, row));
+            if ((other & tag::edge) != 0) back = std::min(back, room_before(*pairs[pair].b, strand, column));
+            if ((seed.windows() >> back & 1) == 0) return;
+            kind = HitKind::unmeasured;
+        }
+        store->add(pair, strand, kind, {row - back, column - back});
+    }
+};
 
 class BucketJoin {
 public:
@@ -31,56 +114,59 @@ public:
         : scheme_(scheme), plan_(plan), bucket_(bucket), table_(table), store_(store) {}
 
     bool run(std::uint64_t most_bytes, const Stop& stop) {
-        lay_out_slots();
+        if (!lay_out_slots()) return true;
         for (std::uint32_t number = 0; number < plan_.members.size(); ++number) {
             const JoinPlan::Member& member = plan_.members[number];
-            meetings_ = &plan_.meetings[number * plan_.members.size()];
+            pair_with_ = &plan_.pair_of[number * plan_.members.size()];
             for (const SeedIndex::Segment& segment : member.index->segments()) {
-                prefetch_next_bucket(segment);
-                const std::span<const Seed> seeds = segment.bucket(bucket_);
-                if (member.probes && member.inserted) {
-                    visit<true, true>(seeds, number);
-                } else if (member.probes) {
-                    visit<true, false>(seeds, number);
-                } else {
-                    visit<false, true>(seeds, number);
-                }
+                // A segment's share of a bucket is too short for the processor to see a stream in it.
+                if (bucket_ + 1 < scheme_.bucket_count()) prefetch_all(segment.bucket(bucket_ + 1));
+                if (!member.probes) continue;
+                segment_start_ = segment.start;
+                probe(segment.bucket(bucket_));
                 if (store_.bytes() > most_bytes) return false;
                 stop.check();
             }
-            record_found();
+            if (!member.inserted) continue;
+            for (const SeedIndex::Segment& segment : member.index->segments()) insert(segment, number);
         }
         return true;
     }
 
 private:
-    // The lanes of one comparison that passed. Noting these first and recording them later keeps `visit` free of
-    // branches that cannot be predicted.
-    struct Found {
-        const Seed* seed;
-        std::uint32_t first_entry;
-        std::uint32_t lanes;
-    };
+    using PassedTags = SlotTable::PassedTags;
 
-    // A segment's share of a bucket is too short for the processor to see a stream in it.
-    void prefetch_next_bucket(const SeedIndex::Segment& segment) const {
-        if (bucket_ + 1 == scheme_.bucket_count()) return;
-        const std::span<const Seed> seeds = segment.bucket(bucket_ + 1);
-        for (std::size_t i = 0; i < seeds.size(); i += 64 / sizeof(Seed)) __builtin_prefetch(&seeds[i], 0, 2);
+    HWY_INLINE HitRecorder recorder() const {
+        return {.origins = table_.origins.data(),
+                .tags = table_.tags.data(),
+                .members = plan_.members.data(),
+                .pairs = plan_.pairs.data(),
+                .pair_with = pair_with_,
+                .store = &store_,
+                .segment_start = segment_start_,
+                .seed_length = scheme_.length,
+                .window = scheme_.window,
+                .flanks_of_length_k = scheme_.has_exact_keys() ? scheme_.window - 1 : UINT32_MAX};
     }
 
-    HWY_NOINLINE void lay_out_slots() {
+    // Returns false if there is nothing to insert.
+    HWY_NOINLINE bool lay_out_slots() {
         std::size_t count = 0;
+        std::size_t in_all_buckets = 0;
         for (const JoinPlan::Member& member : plan_.members) {
             if (!member.inserted) continue;
+            in_all_buckets += member.index->seed_count();
             for (const SeedIndex::Segment& segment : member.index->segments()) count += segment.bucket(bucket_).size();
         }
+        if (count == 0) return false;
         const unsigned slot_bits = std::clamp<unsigned>(std::bit_width(count), 2, tag::key_bits + 1) - 1;
         const unsigned shift = slot_shift_ = 32 - slot_bits;
+        crowded_slot_ = least_crowded_slot + std::min(4 * scheme_.equal_by_chance(in_all_buckets), 16384.0);
+        table_.passed.resize(batch_size + crowded_slot_ + 1);
         table_.slots.assign(std::size_t{1} << slot_bits, {0, 0});
         if (table_.tags.size() < count + widest) {
             table_.tags.assign(count + count / 8 + widest, 0);
-            table_.owners.resize(table_.tags.size());
+            table_.origins.resize(table_.tags.size());
         }
 
         SlotTable::Slot* slots = table_.slots.data();
@@ -96,102 +182,83 @@ private:
             slot = {start, start};
             start += size;
         }
+        return true;
     }
 
-    struct TagTest {
-        std::array<std::uint32_t, tag::flank_bases> windows;
-        std::array<std::uint32_t, 2> before;
-
-        // A bit for each of the first `count` tags that makes a hit with this one.
-        HWY_INLINE std::uint32_t operator()(std::uint32_t own, const std::uint32_t* tags, std::uint32_t count) const {
-            const auto owns = hn::Set(d, own);
-            const auto differences = hn::Xor(hn::LoadU(d, tags), owns);
-            const auto in_window = [&](std::size_t index)
-                                       HWY_ATTR { return hn::And(differences, hn::Set(d, windows[index])); };
-            const auto least = hn::Min(hn::Min(in_window(0), in_window(1)), hn::Min(in_window(2), in_window(3)));
-            // Either tag's edge bit counts as a difference before the seed.
-            const auto earlier = hn::And(hn::OrAnd(differences, owns, hn::Set(d, tag::edge)),
-                                         hn::Set(d, before[own / tag::flipped % 2]));
-            const auto passed = hn::AndNot(hn::Eq(earlier, hn::Zero(d)), hn::Eq(least, hn::Zero(d)));
-            std::uint64_t lanes = 0;
-            hn::StoreMaskBits(d, passed, reinterpret_cast<std::uint8_t*>(&lanes));
-            return lanes & ((1U << std::min<std::uint32_t>(count, widest)) - 1);
-        }
-    };
-
-    // A member that both probes and is inserted meets its own earlier seeds too, which no pair wants.
-    template <bool probes, bool inserted>
-    HWY_NOINLINE void visit(std::span<const Seed> seeds, std::uint32_t member) {
+    HWY_NOINLINE void insert(const SeedIndex::Segment& segment, std::uint32_t member) {
         SlotTable::Slot* const slots = table_.slots.data();
         std::uint32_t* const tags = table_.tags.data();
-        SlotTable::Owner* const owners = table_.owners.data();
+        SlotTable::Origin* const origins = table_.origins.data();
         const unsigned shift = slot_shift_;
-        const TagTest test = test_;
-        Found* found = found_end_;
+        const Position start = segment.start;
+        for (const Seed seed : segment.bucket(bucket_)) {
+            const std::uint32_t entry = slots[seed.tag >> shift].end++;
+            tags[entry] = seed.tag;
+            origins[entry] = {start + seed.offset(), member};
+        }
+    }
+
+    // The tags that pass are noted first and recorded later, which keeps this loop free of branches on them.
+    HWY_NOINLINE void probe(std::span<const Seed> seeds) {
+        const SlotTable::Slot* const slots = table_.slots.data();
+        const std::uint32_t* const tags = table_.tags.data();
+        const SeedScheme& scheme = scheme_;
+        const unsigned shift = slot_shift_;
+        const std::uint32_t crowded = crowded_slot_;
+        PassedTags* const first = table_.passed.data();
+        PassedTags* next = first;
         for (const Seed& seed : seeds) {
-            const std::uint32_t own = seed.tag;
-            SlotTable::Slot& slot = slots[own >> shift];
-            const std::uint32_t end = slot.end;
-            if constexpr (probes) {
-                std::uint32_t entry = slot.begin;
-                if (HWY_UNLIKELY(end - entry > crowded_slot || found >= &found_[batch_size])) {
-                    found_end_ = std::exchange(found, found_.data());
-                    record_found();
-                    if (end - entry > crowded_slot) probe_crowded(seed, std::exchange(entry, end), end);
-                }
-                do {
-                    const std::uint32_t passed = test(own, tags + entry, end - entry);
-                    found->seed = &seed;
-                    found->first_entry = entry;
-                    found->lanes = passed;
-                    found += passed != 0;
-                    entry += hn::Lanes(d);
-                } while (entry < end);
+            auto [entry, end] = slots[seed.tag >> shift];
+            if (HWY_UNLIKELY(end - entry > crowded || next >= first + batch_size)) {
+                record_all(first, std::exchange(next, first));
+                if (end - entry > crowded) probe_crowded(seed, std::exchange(entry, end), end);
             }
-            if constexpr (inserted) {
-                tags[end] = own;
-                owners[end] = {seed.position, member};
-                slot.end = end + 1;
-            }
+            const Seed own = seed;
+            const TagTest test(own.tag, scheme.masks_for(own));
+            do {
+                const std::uint32_t lanes = test(tags + entry, end - entry);
+                *next = {own, entry, lanes};
+                next += lanes != 0;
+                entry += hn::Lanes(d);
+            } while (entry < end);
         }
-        found_end_ = found;
+        record_all(first, next);
     }
 
-    // Takes the slot one member at a time, so that the pair that it costs is the one that pays.
-    HWY_NOINLINE void probe_crowded(const Seed& seed, std::uint32_t slot_begin, std::uint32_t slot_end) {
-        const SlotTable::Owner* owners = table_.owners.data();
+    // Takes the slot one member at a time, so that the work counts against the pair that causes it.
+    HWY_NOINLINE void probe_crowded(Seed seed, std::uint32_t slot_begin, std::uint32_t slot_end) {
+        const SlotTable::Origin* origins = table_.origins.data();
+        const TagTest test(seed.tag, scheme_.masks_for(seed));
         for (std::uint32_t begin = slot_begin, end = 0; begin < slot_end; begin = end) {
-            const std::uint32_t member = owners[begin].member;
-            end = std::partition_point(owners + begin, owners + slot_end,
-                                       [member](SlotTable::Owner owner) { return owner.member == member; }) -
-                  owners;
-            if (meetings_[member] == JoinPlan::unwanted ||
-                !store_.spend(meetings_[member] / 2, end - begin + search_cost))
-                continue;
+            const std::uint32_t member = origins[begin].member;
+            end = std::partition_point(origins + begin, origins + slot_end,
+                                       [member](SlotTable::Origin origin) { return origin.member == member; }) -
+                  origins;
+            const std::uint32_t pair = pair_with_[member];
+            if (pair == JoinPlan::no_pair || !store_.count_comparisons(pair, end - begin + search_cost)) continue;
             for (std::uint32_t entry = begin; entry < end; entry += hn::Lanes(d)) {
-                record({&seed, entry, test_(seed.tag, &table_.tags[entry], end - entry)});
+                for (std::uint32_t lanes = test(&table_.tags[entry], end - entry); lanes != 0; lanes &= lanes - 1) {
+                    recorder().record(seed, entry + std::countr_zero(lanes));
+                }
             }
         }
     }
 
-    HWY_NOINLINE void record_found() {
-        for (const Found* found = found_.data(); found != found_end_; ++found) record(*found);
-        found_end_ = found_.data();
-    }
-
-    HWY_INLINE void record(const Found& found) {
-        for (std::uint32_t lanes = found.lanes; lanes != 0; lanes &= lanes - 1) {
-            const std::uint32_t entry = found.first_entry + std::countr_zero(lanes);
-            const SlotTable::Owner owner = table_.owners[entry];
-            const std::uint32_t meeting = meetings_[owner.member];
-            if (meeting == JoinPlan::unwanted) continue;
-            const Hit hit = Hit{found.seed->position} << 32 | owner.position;
-            const bool minus = ((found.seed->tag ^ table_.tags[entry]) & tag::flipped) != 0;
-            store_.add(meeting / 2, minus, std::rotl(hit, static_cast<int>(meeting % 2 * 32)));
+    // Each round takes one lane from each element and keeps those that have more, so that no branch depends on how many
+    // lanes passed.
+    HWY_NOINLINE void record_all(PassedTags* first, PassedTags* end) {
+        const HitRecorder hits = recorder();
+        while (end != first) {
+            PassedTags* kept = first;
+            for (PassedTags passed : std::span(first, end)) {
+                hits.record(passed.seed, passed.first_entry + std::countr_zero(passed.lanes));
+                passed.lanes &= passed.lanes - 1;
+                *kept = passed;
+                kept += passed.lanes != 0;
+            }
+            end = kept;
         }
     }
-
-    static constexpr std::size_t batch_size = 256;
 
     const SeedScheme& scheme_;
     const JoinPlan& plan_;
@@ -199,10 +266,10 @@ private:
     SlotTable& table_;
     HitStore& store_;
     unsigned slot_shift_ = 0;
-    const std::uint32_t* meetings_ = nullptr;  // the current prober's
-    TagTest test_{scheme_.window_masks, {scheme_.before_masks[0] | tag::edge, scheme_.before_masks[1] | tag::edge}};
-    std::array<Found, batch_size + crowded_slot + 1> found_;
-    Found* found_end_ = found_.data();
+    std::uint32_t crowded_slot_ = 0;
+    // These two belong to the member that is probing.
+    const std::uint32_t* pair_with_ = nullptr;
+    Position segment_start_ = 0;
 };
 
 }  // namespace

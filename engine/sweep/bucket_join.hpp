@@ -1,4 +1,4 @@
-// The join's kernel: the meetings of all the seeds in one bucket.
+// The join's kernel, which finds the hits among all the seeds of one bucket.
 #pragma once
 
 #include <cstdint>
@@ -7,23 +7,30 @@
 
 namespace lcsk::engine {
 
-// One bucket's seeds, ordered by the leading bits of their keys into slots. Reused from bucket to bucket.
+// The table orders one bucket's seeds into slots by the leading bits of their keys. It serves bucket after bucket.
 struct SlotTable {
     struct Slot {
         std::uint32_t begin;
         std::uint32_t end;  // of what has been inserted so far
     };
-    struct Owner {
+    struct Origin {
         Position position;
         std::uint32_t member;
+    };
+    // A bit of `lanes` is set for each entry, from the first on, whose tag makes a hit with the seed's.
+    struct PassedTags {
+        Seed seed;
+        std::uint32_t first_entry;
+        std::uint32_t lanes;
     };
 
     Buffer<Slot> slots;
     Buffer<std::uint32_t> tags;
-    Buffer<Owner> owners;
+    Buffer<Origin> origins;
+    Buffer<PassedTags> passed;
 };
 
-// False if it left off because the store passed `most_bytes`.
+// Returns false if it left off because the store passed `most_bytes`.
 bool join_bucket(const SeedScheme& scheme, const JoinPlan& plan, std::size_t bucket, SlotTable& table, HitStore& store,
                  std::uint64_t most_bytes, const Stop& stop);
 

@@ -5,37 +5,80 @@ namespace {
 
 // Comparing this many tags takes about as long as turning one hit into a run and chaining it.
 constexpr std::uint64_t comparisons_per_hit = 256;
+// This many blocks fill a huge page.
+constexpr std::size_t most_blocks_at_once = 4096;
 
 }  // namespace
 
-bool HitStore::spend(std::size_t pair, std::size_t comparisons) {
-    comparisons_[pair] += comparisons;
-    if (comparisons_[pair] > plan_.pairs[pair].most_hits * comparisons_per_hit) give_up(pair);
-    return !loads_[pair].overflowed;
-}
-
-std::uint64_t HitStore::hit_count() const {
-    std::uint64_t count = 0;
-    for (const std::vector<Hit>& list : lists_) count += list.size();
-    return count;
-}
-
-bool HitStore::grow(std::size_t pair, std::vector<Hit>& list) {
-    PairLoad& load = loads_[pair];
-    load.hits += list.size() / 2;
-    if (load.overflowed || load.hits > plan_.pairs[pair].most_hits / 2) {
-        give_up(pair);
-        return false;
+JoinCosts::JoinCosts(const JoinPlan& plan) : plan_(plan), hits_(plan.pairs.size()) {
+    for (std::size_t number = 0; number < hits_.size(); ++number) {
+        const JoinPair& pair = plan.pairs[number];
+        if (!pair.a->has_seeds() || !pair.b->has_seeds()) add(number, pair.most_hits + 1);
     }
-    const std::size_t more = std::max<std::size_t>(list.capacity(), 64);
-    list.reserve(list.capacity() + more);
-    bytes_ += more * sizeof(Hit);
+}
+
+bool JoinCosts::add(std::size_t pair, std::uint64_t hits) {
+    if (overflowed(pair)) return false;
+    const std::uint64_t most = plan_.pairs[pair].most_hits;
+    const std::uint64_t before = hits_[pair].fetch_add(hits, std::memory_order_relaxed);
+    if (before <= most && before + hits > most) ++overflowed_count_;
+    return before + hits <= most;
+}
+
+void HitStore::start(std::size_t pair_count, JoinCosts& costs) {
+    costs_ = &costs;
+    lists_.assign(lists_per_pair * pair_count, {});
+    full_blocks_.assign(lists_.size(), {});
+    most_earlier_bytes_ = held_bytes();
+    comparisons_.assign(pair_count, 0);
+    blocks_in_use_ = 0;
+}
+
+bool HitStore::count_comparisons(std::size_t pair, std::size_t comparisons) {
+    const std::uint64_t total = comparisons_[pair] + comparisons;
+    if (total < block_size * comparisons_per_hit) {
+        comparisons_[pair] = static_cast<std::uint32_t>(total);
+        return !costs_->overflowed(pair);
+    }
+    comparisons_[pair] = 0;
+    return costs_->add(pair, total / comparisons_per_hit);
+}
+
+// A block counts towards the costs once it is full.
+bool HitStore::add_block(std::size_t pair, List& list) {
+    if (list.end != nullptr) {
+        if (!costs_->add(pair, block_size)) return false;
+        full_blocks_[&list - lists_.data()].push_back(list.end - block_size);
+    }
+    if (blocks_in_use_ == blocks_.size()) {
+        const std::size_t count = std::clamp<std::size_t>(blocks_.size(), 2, most_blocks_at_once);
+        Hit* hits = memory_.emplace_back(count * block_size).data();
+        for (std::size_t block = 0; block < count; ++block) blocks_.push_back(hits + block * block_size);
+    }
+    Hit* block = blocks_[blocks_in_use_++];
+    list = {block, block + block_size};
     return true;
 }
 
-void HitStore::give_up(std::size_t pair) {
-    loads_[pair].overflowed.store(true, std::memory_order_relaxed);
-    for (const std::size_t strand : {0, 1}) bytes_ -= take(pair, strand).capacity() * sizeof(Hit);
+std::uint64_t HitStore::size_of(std::size_t list) const {
+    if (lists_[list].end == nullptr) return 0;
+    return (full_blocks_[list].size() + 1) * block_size - (lists_[list].end - lists_[list].next);
+}
+
+std::uint64_t HitStore::hit_count(std::size_t pair, std::size_t strand, HitKind kind) const {
+    return size_of(list_of(pair, strand, kind));
+}
+
+std::uint64_t HitStore::hit_count(std::size_t pair) const {
+    std::uint64_t count = 0;
+    for (std::size_t list = 0; list < lists_per_pair; ++list) count += size_of(lists_per_pair * pair + list);
+    return count;
+}
+
+void HitStore::append_blocks(std::size_t pair, std::size_t strand, HitKind kind, HitBlocks& blocks) const {
+    const std::size_t list = list_of(pair, strand, kind);
+    for (const Hit* block : full_blocks_[list]) blocks.emplace_back(block, block_size);
+    if (lists_[list].end != nullptr) blocks.emplace_back(lists_[list].end - block_size, lists_[list].next);
 }
 
 }  // namespace lcsk::engine

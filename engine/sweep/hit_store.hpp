@@ -1,46 +1,100 @@
 // The hits that one thread of a join has found, and the limits on them.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <vector>
 
+#include "engine/core/prefetch.hpp"
 #include "engine/sweep/join_plan.hpp"
 
 namespace lcsk::engine {
 
-struct PairLoad {
-    std::atomic<std::uint64_t> hits = 0;  // counted as lists fill, so at least half of those stored
-    std::atomic<bool> overflowed = false;
+// A hit is a cell at which a run may start. On the minus strand, columns count along B's reverse complement. Every run
+// has exactly one hit, and the few other hits start a match that is shorter than k.
+struct Hit {
+    Position row;
+    Position column;
 };
+using HitBlocks = std::vector<std::span<const Hit>>;
 
-class HitStore {
-public:
-    // `loads` has an element for each pair of the plan, and is common to the join's threads.
-    HitStore(const JoinPlan& plan, std::vector<PairLoad>& loads)
-        : plan_(plan), loads_(loads), lists_(2 * plan.pairs.size()), comparisons_(plan.pairs.size()) {}
-
-    void add(std::size_t pair, std::size_t strand, Hit hit) {
-        std::vector<Hit>& list = lists_[2 * pair + strand];
-        if (list.size() < list.capacity() || grow(pair, list)) list.push_back(hit);
+template <class Visit>
+void for_each_hit(const HitBlocks& blocks, Visit visit) {
+    constexpr std::size_t ahead = 3;
+    for (std::size_t block = 0; block < blocks.size(); ++block) {
+        if (block + ahead < blocks.size()) prefetch_all(blocks[block + ahead]);
+        for (const Hit hit : blocks[block]) visit(hit);
     }
+}
 
-    // Counts seeds that are to be compared in a crowded slot. False if the pair has overflowed.
-    bool spend(std::size_t pair, std::size_t comparisons);
+// The tags alone show that most runs which arise by chance are exactly k long. The others are yet to be measured.
+enum class HitKind : std::uint8_t { unmeasured, of_length_k };
 
-    std::uint64_t bytes() const { return bytes_; }
-    std::uint64_t hit_count() const;
-    std::vector<Hit> take(std::size_t pair, std::size_t strand) { return std::move(lists_[2 * pair + strand]); }
+// All the threads of a join count here what each pair has cost. A pair that passes its limit overflows, and is dropped.
+class JoinCosts {
+public:
+    // A pair with an index that has no seeds has overflowed from the start.
+    explicit JoinCosts(const JoinPlan& plan);
+
+    // Returns false if the pair has overflowed.
+    bool add(std::size_t pair, std::uint64_t hits);
+    bool overflowed(std::size_t pair) const { return hits_[pair] > plan_.pairs[pair].most_hits; }
+    bool all_overflowed() const { return overflowed_count_ == hits_.size(); }
 
 private:
-    bool grow(std::size_t pair, std::vector<Hit>& list);
-    void give_up(std::size_t pair);
-
     const JoinPlan& plan_;
-    std::vector<PairLoad>& loads_;
-    std::vector<std::vector<Hit>> lists_;
-    std::vector<std::uint64_t> comparisons_;
-    std::uint64_t bytes_ = 0;
+    std::vector<std::atomic<std::uint64_t>> hits_;
+    std::atomic<std::size_t> overflowed_count_ = 0;
+};
+
+// Each strand of each pair has a list of blocks for each kind of hit, so that no hit is ever moved. The blocks serve
+// one join after another.
+class HitStore {
+public:
+    static constexpr std::size_t block_size = 64;
+    static constexpr std::size_t lists_per_pair = 4;
+
+    void start(std::size_t pair_count, JoinCosts& costs);
+
+    void add(std::size_t pair, std::size_t strand, HitKind kind, Hit hit) {
+        List& list = lists_[list_of(pair, strand, kind)];
+        if (list.next == list.end && !add_block(pair, list)) return;
+        __builtin_prefetch(reinterpret_cast<const char*>(list.next) + 32, 1);
+        *list.next++ = hit;
+    }
+
+    // Counts tags that are to be compared in a crowded slot. Returns false if the pair has overflowed.
+    bool count_comparisons(std::size_t pair, std::size_t comparisons);
+
+    std::uint64_t bytes() const { return blocks_in_use_ * block_size * sizeof(Hit); }
+    // This includes the blocks that only earlier joins have used.
+    std::uint64_t held_bytes() const { return std::max(bytes(), most_earlier_bytes_); }
+    std::uint64_t hit_count(std::size_t pair, std::size_t strand, HitKind kind) const;
+    std::uint64_t hit_count(std::size_t pair) const;
+    void append_blocks(std::size_t pair, std::size_t strand, HitKind kind, HitBlocks& blocks) const;
+
+private:
+    // This is the unused part of a list's last block.
+    struct List {
+        Hit* next = nullptr;
+        Hit* end = nullptr;
+    };
+
+    static std::size_t list_of(std::size_t pair, std::size_t strand, HitKind kind) {
+        return lists_per_pair * pair + 2 * strand + static_cast<std::size_t>(kind);
+    }
+    bool add_block(std::size_t pair, List& list);
+    std::uint64_t size_of(std::size_t list) const;
+
+    JoinCosts* costs_ = nullptr;
+    std::vector<List> lists_;
+    std::vector<std::vector<const Hit*>> full_blocks_;  // for each list
+    std::vector<std::uint32_t> comparisons_;            // for each pair, those that are not yet in the costs
+    std::vector<Buffer<Hit>> memory_;
+    std::vector<Hit*> blocks_;
+    std::size_t blocks_in_use_ = 0;
+    std::uint64_t most_earlier_bytes_ = 0;
 };
 
 }  // namespace lcsk::engine

@@ -10,58 +10,67 @@ namespace {
 
 constexpr std::size_t most_members = 256;
 
+struct Candidate {
+    const SeedIndex* index;
+    std::size_t rank_as_a = SIZE_MAX;  // how many others became an A before it did
+    bool is_b = false;
+    std::bitset<most_members> partners = {};
+    std::size_t copy = 0;  // the candidate that stands in for it as the B of a later A, or 0
+
+    bool is_a() const { return rank_as_a != SIZE_MAX; }
+};
+
 }  // namespace
 
+// The A's come last, in the reverse of the order in which they appear. That suits rectangles and triangles of pairs.
+// Where it would put a pair's B after its A, the B joins a second time.
 JoinPlan::JoinPlan(std::span<const JoinPair> candidates) {
-    std::vector<const SeedIndex*> indexes;
+    std::vector<Candidate> all;
     std::unordered_map<const SeedIndex*, std::size_t> numbers;
     const auto number_of = [&](const SeedIndex* index) {
-        const auto [entry, added] = numbers.try_emplace(index, indexes.size());
-        if (added) indexes.push_back(index);
+        const auto [entry, added] = numbers.try_emplace(index, all.size());
+        if (added) all.push_back({index});
         return entry->second;
     };
 
     std::vector<std::pair<std::size_t, std::size_t>> taken;
-    std::vector<std::bitset<most_members>> partners(most_members);
-    std::bitset<most_members> is_a;
-    std::bitset<most_members> is_b;
+    std::size_t a_count = 0;
+    std::size_t b_count = 0;
     for (const JoinPair& pair : candidates) {
-        if (indexes.size() + 2 > most_members) break;
+        if (all.size() + 2 > most_members) break;
         const std::size_t a = number_of(pair.a);
         std::size_t b = number_of(pair.b);
-        if (a == b) {  // a sequence meets itself as a second member
-            b = indexes.size();
-            indexes.push_back(pair.b);
+        if (a == b || all[b].rank_as_a < all[a].rank_as_a) {
+            if (all[b].copy == 0) {
+                all[b].copy = all.size();
+                all.push_back({pair.b});
+            }
+            b = all[b].copy;
         }
-        if (partners[a][b]) break;
-        if (!is_a[a] || !is_b[b]) {
-            // Every A meets every B, so scattered pairs would mostly make hits that nobody wants.
-            const std::size_t meeting_count = (is_a.count() + !is_a[a]) * (is_b.count() + !is_b[b]);
-            if (meeting_count > 4 * (taken.size() + 1)) break;
-        }
-        is_a[a] = is_b[b] = partners[a][b] = partners[b][a] = true;
+        // Every A is compared with every B, so scattered pairs would mostly make hits that nobody wants.
+        const std::size_t compared = (a_count + !all[a].is_a()) * (b_count + !all[b].is_b);
+        if (all[a].partners[b] || compared > 4 * (taken.size() + 1)) break;
+        if (!all[a].is_a()) all[a].rank_as_a = a_count++;
+        b_count += !all[b].is_b;
+        all[b].is_b = all[a].partners[b] = true;
         taken.emplace_back(a, b);
     }
     pairs = candidates.first(taken.size());
 
-    // With the B's first, a rectangle of pairs inserts only those and probes only with the A's.
-    std::vector<std::size_t> order(indexes.size());
+    std::vector<std::size_t> order(all.size());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_partition(order.begin(), order.end(), [&](std::size_t number) { return is_b[number]; });
-    std::vector<std::size_t> place_of(indexes.size());
+    std::ranges::sort(order, std::greater(), [&](std::size_t number) { return all[number].rank_as_a; });
+    std::vector<std::size_t> member_of(all.size());
     for (const std::size_t number : order) {
-        if (!is_a[number] && !is_b[number]) continue;  // of the first pair that was not taken
-        place_of[number] = members.size();
-        members.push_back({indexes[number]});
+        const Candidate& candidate = all[number];
+        member_of[number] = members.size();
+        const auto length = static_cast<Position>(candidate.index->forward().packed.size());
+        if (candidate.is_a() || candidate.is_b)
+            members.push_back({candidate.index, length, candidate.is_a(), candidate.is_b});
     }
-
-    meetings.assign(members.size() * members.size(), unwanted);
-    for (std::size_t pair = 0; pair < taken.size(); ++pair) {
-        const std::size_t a = place_of[taken[pair].first];
-        const std::size_t b = place_of[taken[pair].second];
-        members[std::max(a, b)].probes = true;
-        members[std::min(a, b)].inserted = true;
-        meetings[std::max(a, b) * members.size() + std::min(a, b)] = static_cast<std::uint32_t>(2 * pair + (b > a));
+    pair_of.assign(members.size() * members.size(), no_pair);
+    for (std::uint32_t pair = 0; pair < taken.size(); ++pair) {
+        pair_of[member_of[taken[pair].first] * members.size() + member_of[taken[pair].second]] = pair;
     }
 }
 

@@ -1,29 +1,36 @@
-// The order in which one join takes its sequences, and which of their meetings are wanted.
+// The order in which one join takes its sequences, and which two of them form a wanted pair.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include "engine/sweep/seed_join.hpp"
+#include "engine/sweep/seed_index.hpp"
 
 namespace lcsk::engine {
 
-// In every bucket each member probes the table, which holds the seeds of the members before it, and adds its own. So
-// every two members meet once.
+struct JoinPair {
+    const SeedIndex* a;
+    const SeedIndex* b;
+    std::uint64_t most_hits;  // beyond which it overflows
+};
+
+// In every bucket each member probes a table, which holds the seeds of the members before it, and then inserts its own.
+// The B of each pair comes before its A.
 struct JoinPlan {
     struct Member {
         const SeedIndex* index;
-        bool probes = false;    // it has a partner before it
-        bool inserted = false;  // it has a partner after it
+        Position length;
+        bool probes = false;    // it is the A of some pair
+        bool inserted = false;  // it is the B of some pair
     };
 
-    static constexpr std::uint32_t unwanted = UINT32_MAX;
+    static constexpr std::uint32_t no_pair = UINT32_MAX;
 
     std::vector<Member> members;
     std::span<const JoinPair> pairs;
-    // At [prober * members.size() + inserted]: twice the pair's place in `pairs`, plus one if the prober is its B.
-    std::vector<std::uint32_t> meetings;
+    // Element [a * members.size() + b] is the position in `pairs` of the pair of those members.
+    std::vector<std::uint32_t> pair_of;
 
     // Takes leading pairs, at least one, while they share enough sequences to gain from one join.
     explicit JoinPlan(std::span<const JoinPair> candidates);

@@ -71,6 +71,25 @@ void PackedStrand::make_directory() {
     }
 }
 
+Buffer<Symbol> PackedStrand::unpack_bases() const {
+    Buffer<Symbol> symbols(round_up(packed.size(), 8));
+    for (std::size_t first = 0; first < symbols.size(); first += 8) {
+        std::uint64_t bytes = packed.word(first) & 0xFFFF;
+        bytes = (bytes | bytes << 24) & 0x000000FF000000FF;
+        bytes = (bytes | bytes << 12) & 0x000F000F000F000F;
+        bytes = (bytes | bytes << 6) & 0x0303030303030303;
+        std::memcpy(&symbols[first], &bytes, sizeof bytes);
+    }
+    symbols.resize(packed.size());
+    auto gap = symbols.begin();
+    for (const Stretch stretch : stretches) {
+        std::fill(gap, symbols.begin() + stretch.begin, unmatchable);
+        gap = symbols.begin() + stretch.end;
+    }
+    std::fill(gap, symbols.end(), unmatchable);
+    return symbols;
+}
+
 PackedStrand PackedStrand::reverse_complement() const {
     PackedStrand reversed;
     reversed.packed = packed.reverse_complement();

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <cstring>
 
+#include "engine/core/prefetch.hpp"
 #include "engine/core/sequence.hpp"
 
 namespace lcsk::engine {
@@ -34,15 +35,21 @@ public:
         return low >> bit % 8 | high << 1 << (63 - bit % 8);
     }
 
-    void prefetch(std::size_t position) const { __builtin_prefetch(&bytes_[((position + margin) << log_bits_) / 8]); }
+    void prefetch(std::size_t position) const { engine::prefetch(&bytes_[((position + margin) << log_bits_) / 8]); }
+
+    std::size_t symbols_per_step() const { return step_bits >> log_bits_; }
+
+    // Counts the symbols that are equal in a from `row` on and b from `column` on, up to symbols_per_step().
+    friend Position equal_in_step(const Packed& a, std::size_t row, const Packed& b, std::size_t column) {
+        return std::countr_zero((a.step(row) ^ b.step(column)) | std::uint64_t{1} << step_bits) >> a.log_bits_;
+    }
 
     // Counts the symbols that are equal in a from `row` on and b from `column` on, up to `limit`.
     friend std::size_t equal_after(const Packed& a, std::size_t row, const Packed& b, std::size_t column,
                                    std::size_t limit) {
-        for (std::size_t length = 0; length < limit; length += step_bits >> a.log_bits_) {
-            const std::uint64_t difference = (a.step(row + length) ^ b.step(column + length)) << (64 - step_bits);
-            if (difference == 0) continue;
-            return std::min(limit, length + ((std::countr_zero(difference) - (64 - step_bits)) >> a.log_bits_));
+        for (std::size_t length = 0; length < limit; length += a.symbols_per_step()) {
+            const std::size_t equal = equal_in_step(a, row + length, b, column + length);
+            if (equal < a.symbols_per_step()) return std::min(limit, length + equal);
         }
         return limit;
     }
@@ -50,7 +57,7 @@ public:
     // Does the same for the symbols before `row` and `column`.
     friend std::size_t equal_before(const Packed& a, std::size_t row, const Packed& b, std::size_t column,
                                     std::size_t limit) {
-        const std::size_t symbols = step_bits >> a.log_bits_;
+        const std::size_t symbols = a.symbols_per_step();
         for (std::size_t length = 0; length < limit; length += symbols) {
             const std::size_t back = length + symbols;
             const std::uint64_t difference = (a.step(row - back) ^ b.step(column - back)) << (64 - step_bits);
@@ -86,6 +93,8 @@ struct PackedStrand {
     PackedStrand() = default;
     explicit PackedStrand(const Sequence& sequence);
     PackedStrand reverse_complement() const;
+    // Gives back the symbols that were packed.
+    Buffer<Symbol> unpack_bases() const;
 
     // Returns the stretch that holds a matchable position.
     Stretch stretch_at(Position position) const {

@@ -9,8 +9,11 @@
 
 #include <bit>
 #include <cmath>
+#include <memory>
 
 #include "engine/core/chain_links.hpp"
+#include "engine/core/coded_lists.hpp"
+#include "engine/sweep/band_index.hpp"
 #include "engine/sweep/thresholds.hpp"
 
 namespace lcsk::engine {
@@ -23,45 +26,31 @@ const Position* skip_to(const Position* first, const Position* end, Position col
     return std::lower_bound(first, first + std::min<std::size_t>(reach, end - first), column);
 }
 
+// Each block reads all the columns of its band, so blocks are as tall as a modest share of the memory allows.
+std::size_t most_block_rows(Alphabet alphabet, std::size_t k, std::size_t rows, std::size_t columns) {
+    const bool by_table = code_table_is_small(alphabet, k, columns);
+    return std::min(rows, std::max<std::size_t>(rows / (by_table ? 8 : 32), 1 << 15));
+}
+
 template <bool plus, bool with_chain>
 class RowSweep {
 public:
-    RowSweep(const Problem& problem, const MatchLists& lists)
+    RowSweep(const Problem& problem, double match_count)
         : problem_(problem),
-          lists_(lists),
           k_(static_cast<Position>(problem.k)),
           symbols_per_point_(plus ? 1 : k_),
+          matches_per_cell_(match_count / problem.a.size() / problem.b.size()),
           thresholds_(std::min(problem.a.size(), problem.b.size()) / symbols_per_point_) {
-        // Chance alone gives about 2 * sqrt(r) k-strings, so blocks of this size hold two thresholds or so.
-        const double block = problem.b.size() / std::sqrt(lists.match_count() + 1.0);
-        block_bits_ = std::clamp<unsigned>(std::bit_width(static_cast<std::uint64_t>(block)), 5, 11) - 1;
-        guesses_.assign((problem.b.size() >> block_bits_) + 1, 0);
+        // Chance alone gives about 2 * sqrt(r) k-strings.
+        const double by_chance = 2 * std::sqrt(match_count + 1);
+        most_by_chance_ = static_cast<std::size_t>((by_chance + 8) * (plus ? k_ : 1));
+        make_guesses(problem.b.size() / by_chance);
         if constexpr (with_chain) link_of_score_.assign(1, ChainLinks::none);
     }
 
-    Solution solve() {
+    Solution solve(const MatchLists* whole_lists) {
         const std::size_t rows = problem_.a.size();
-        std::size_t work = 0;
-        for (std::size_t row = 0; row < rows; ++row) {
-            apply_updates(row);
-            // A chain must have this score here if it is to reach the minimum.
-            const std::int64_t needed = problem_.min_score - static_cast<std::int64_t>(rows - row) / symbols_per_point_;
-            if (needed > top() + (plus ? 2 * k_ : 1)) return {};  // even with the updates that wait
-            if (row + 8 < rows) __builtin_prefetch(lists_.of_row(row + 8).data());
-            const std::span<const Position> columns = useful_columns(row, needed);
-            if constexpr (plus) {
-                visit_plus(row, columns);
-            } else if (columns.size() > 4 * (thresholds_.top() + 4)) {
-                visit_by_thresholds(row, columns);
-            } else {
-                visit(row, columns);
-            }
-            work += columns.size() + 1;
-            if (work > 100'000) {
-                problem_.stop.check();
-                work = 0;
-            }
-        }
+        if (whole_lists != nullptr ? !sweep(*whole_lists, 0) : !sweep_band()) return {};
         apply_updates(rows);
         if constexpr (with_chain) return {top(), links_.trace(link_of_score_[top()])};
         return {top(), {}};
@@ -85,23 +74,124 @@ private:
 
     std::int64_t top() const { return static_cast<std::int64_t>(thresholds_.top()); }
 
-    // For lcsk+ the piece that a match lengthens is not yet in the thresholds, and may be up to 2k ahead of them.
-    std::span<const Position> useful_columns(std::size_t row, std::int64_t needed) const {
-        std::span<const Position> columns = lists_.of_row(row);
-        if (columns.empty() || problem_.min_score == 0) return columns;
-        const std::int64_t unseen = plus ? 2 * k_ : 0;
-        if (needed - unseen > top()) return {};
-        if (needed - unseen > 0) {
-            const Position first = thresholds_[needed - unseen];
-            columns = {std::lower_bound(columns.begin(), columns.end(), first), columns.end()};
+    // A block of columns is to hold two to four thresholds, if they are `spacing` apart.
+    [[gnu::noinline]] void make_guesses(double spacing) {
+        block_bits_ = std::clamp<unsigned>(std::bit_width(static_cast<std::uint64_t>(4 * spacing)), 5, 11) - 1;
+        guesses_.assign((problem_.b.size() >> block_bits_) + 1, 0);
+        for (std::size_t score = 1; score <= thresholds_.top(); ++score) {
+            const std::size_t next_block = (thresholds_[score] >> block_bits_) + 1;
+            if (next_block < guesses_.size()) guesses_[next_block] = static_cast<Position>(score);
         }
-        const std::int64_t last = problem_.b.size() - (problem_.min_score - top() - unseen) * symbols_per_point_;
-        return {columns.begin(), std::upper_bound(columns.begin(), columns.end(), last)};
+    }
+
+    // A chain must have this score by this row if it is to reach the minimum.
+    std::int64_t needed_by(std::size_t row) const {
+        return problem_.min_score - static_cast<std::int64_t>(problem_.a.size() - row) / symbols_per_point_;
+    }
+
+    // A chain's last match may still wait in the queue, and for lcsk+ the piece that it lengthens too. So a chain may
+    // be this far ahead of the thresholds.
+    std::int64_t most_unseen() const { return plus ? 2 * k_ : 1; }
+
+    // Returns the columns in which the next rows can hold a match of a chain that reaches the minimum score. The
+    // updates up to the first row must have been applied, and the minimum must still be within reach.
+    Region useful_region(std::size_t first_row, std::size_t end_row) const {
+        const Position first = thresholds_[std::max<std::int64_t>(needed_by(first_row) - most_unseen(), 0)];
+        const std::int64_t still_to_come = std::max<std::int64_t>(problem_.min_score - top() - most_unseen(), 0);
+        const std::size_t end =
+            minus_or_zero(problem_.b.size() + end_row - first_row, still_to_come * symbols_per_point_);
+        return {first_row, end_row, first, std::clamp<std::size_t>(end, first, problem_.b.size())};
+    }
+
+    bool can_reach_min_score(std::size_t row) const { return needed_by(row) <= top() + most_unseen(); }
+
+    // The minimum score leaves each sequence some symbols to spare, and on average half of them are still unspent.
+    double matches_per_row() const {
+        const std::size_t used = problem_.min_score * symbols_per_point_;
+        const std::size_t spare = minus_or_zero(problem_.a.size(), used) + minus_or_zero(problem_.b.size(), used);
+        return matches_per_cell_ * std::min(spare / 2, problem_.b.size());
+    }
+
+    // Only the matches within the band are listed. Returns false if the minimum score is out of reach.
+    bool sweep_band() {
+        const bool is_sparse = matches_per_row() <= BandIndex::most_usual_matches;
+        return is_sparse && code_table_is_small(problem_.a.alphabet(), k_, problem_.b.size()) ? sweep_by_links()
+                                                                                              : sweep_in_blocks();
+    }
+
+    bool sweep_by_links() {
+        const auto index = std::make_unique<BandIndex>(problem_.a, problem_.b, k_);
+        const std::size_t rows = problem_.a.size();
+        for (std::size_t row = 0; row < rows; row += BandIndex::most_rows) {
+            problem_.stop.check();
+            apply_updates(row);
+            if (!can_reach_min_score(row)) return false;
+            const Region region = useful_region(row, std::min(rows, row + BandIndex::most_rows));
+            index->list(region);
+            for (std::size_t i = 0; i < region.rows(); ++i) take_row(row + i, index->of_row(i));
+        }
+        return true;
+    }
+
+    bool sweep_in_blocks() {
+        const std::size_t rows = problem_.a.size();
+        const std::size_t most_rows = most_block_rows(problem_.a.alphabet(), k_, rows, problem_.b.size());
+        MatchLists lists;
+        for (std::size_t row = 0; row < rows; row += lists.group_of_row.size()) {
+            problem_.stop.check();
+            apply_updates(row);
+            if (!can_reach_min_score(row)) return false;
+            const std::size_t height = std::min(most_rows, useful_region(row, row).columns() / 2 + (1 << 15));
+            list_region(problem_.a, problem_.b, k_, useful_region(row, std::min(rows, row + height)), lists);
+            if (!sweep(lists, row)) return false;
+        }
+        return true;
+    }
+
+    // The lists' row 0 is `first_row`. Returns false if the minimum score is out of reach.
+    bool sweep(const MatchLists& lists, std::size_t first_row) {
+        constexpr std::size_t rows_per_region = 32;
+        const std::size_t rows = lists.group_of_row.size();
+        std::array<std::span<const Position>, rows_per_region> columns;
+        for (std::size_t first = 0; first < rows; first += rows_per_region) {
+            const std::size_t count = std::min(rows_per_region, rows - first);
+            const std::size_t row = first_row + first;
+            problem_.stop.check();
+            apply_updates(row);
+            if (!can_reach_min_score(row)) return false;
+            const Region region = useful_region(row, row + count);
+            for (std::size_t i = 0; i < count; ++i) {
+                const std::size_t ahead = first + i + rows_per_region;
+                __builtin_prefetch(
+                    &lists.group_starts[lists.group_of_row[std::min(ahead + rows_per_region, rows - 1)]]);
+                __builtin_prefetch(lists.of_row(std::min(ahead, rows - 1)).data());
+                columns[i] = lists.of_row(first + i);
+                if (columns[i].size() > 12) columns[i] = region.clip(columns[i]);
+            }
+            for (std::size_t i = 0; i < count; ++i) take_row(row + i, columns[i]);
+        }
+        return true;
+    }
+
+    [[gnu::always_inline]] void take_row(std::size_t row, std::span<const Position> columns) {
+        apply_updates(row);
+        if constexpr (plus) {
+            visit_plus(row, columns);
+        } else if (columns.size() > 16 &&
+                   std::ssize(columns) > 4 * (top() - std::max<std::int64_t>(needed_by(row), 0) + 4)) {
+            visit_by_thresholds(row, columns);
+        } else {
+            visit(row, columns);
+        }
+        if (columns.size() > 4096) problem_.stop.check();
     }
 
     std::size_t score_at(Position column) {
-        Position& guess = guesses_[column >> block_bits_];
-        std::size_t score = guess;
+        // The highest thresholds move too fast for a guess, and all the columns among and past them share one block.
+        const std::size_t near_top = minus_or_zero(thresholds_.top(), 7);
+        Position& guess = guesses_[(plus ? column : std::min(column, thresholds_[near_top])) >> block_bits_];
+        const std::size_t is_near_top = !plus && thresholds_[near_top] <= column;
+        std::size_t score = guess ^ ((guess ^ near_top) & -is_near_top);
         if (!plus && thresholds_[score] <= column && column < thresholds_[score + 8]) [[likely]] {
             score += thresholds_[score + 4] <= column ? 4 : 0;
             score += thresholds_[score + 2] <= column ? 2 : 0;
@@ -110,7 +200,7 @@ private:
             score =
                 column >= thresholds_[thresholds_.top()] ? thresholds_.top() : thresholds_.score_near(column, score);
         }
-        guess = static_cast<Position>(score - std::min<std::size_t>(score, 3));
+        guess = static_cast<Position>(minus_or_zero(plus ? score : std::min(score, near_top), 3));
         return score;
     }
 
@@ -133,7 +223,7 @@ private:
     // Only the first match after each threshold can lower the next one.
     void visit_by_thresholds(Position row, std::span<const Position> columns) {
         const Position* const end = columns.data() + columns.size();
-        std::size_t score = 0;
+        std::size_t score = std::clamp<std::int64_t>(needed_by(row), 0, top());
         for (const Position* column = columns.data(); column != end;) {
             score = thresholds_.score_near(*column, score);
             visit(row, {column, 1});
@@ -180,6 +270,11 @@ private:
         for (; next < queue_end_ && queue_[next].row <= row; ++next) {
             const Update update = queue_[next];
             if (update.score > thresholds_.top()) [[unlikely]] {
+                // A score beyond chance shows that the sequences are related, and their thresholds lie about k apart.
+                if (update.score > most_by_chance_) {
+                    most_by_chance_ = SIZE_MAX;
+                    make_guesses(k_);
+                }
                 thresholds_.raise_top(update.score);
                 if constexpr (with_chain) link_of_score_.resize(update.score + 1, ChainLinks::none);
             }
@@ -200,11 +295,12 @@ private:
     }
 
     const Problem& problem_;
-    const MatchLists& lists_;
     Position k_;
     std::int64_t symbols_per_point_;  // the symbols that a score of one takes
+    double matches_per_cell_;
     Thresholds thresholds_;
-    unsigned block_bits_;
+    std::size_t most_by_chance_;
+    unsigned block_bits_ = 0;
     Buffer<Position> guesses_;
     Buffer<Update> queue_;
     std::size_t queue_begin_ = 0;
@@ -217,23 +313,28 @@ private:
 
 }  // namespace
 
-Solution sweep_rows(const Problem& problem, const MatchLists& lists) {
+Solution sweep_rows(const Problem& problem, const MatchLists* lists, double match_count) {
     // With k = 1 the two measures are one, and neighbouring matches need not share a record.
     if (problem.measure == Measure::lcsk_plus && problem.k > 1) {
-        return problem.want_chain ? RowSweep<true, true>(problem, lists).solve()
-                                  : RowSweep<true, false>(problem, lists).solve();
+        return problem.want_chain ? RowSweep<true, true>(problem, match_count).solve(lists)
+                                  : RowSweep<true, false>(problem, match_count).solve(lists);
     }
-    return problem.want_chain ? RowSweep<false, true>(problem, lists).solve()
-                              : RowSweep<false, false>(problem, lists).solve();
+    return problem.want_chain ? RowSweep<false, true>(problem, match_count).solve(lists)
+                              : RowSweep<false, false>(problem, match_count).solve(lists);
 }
 
 std::uint64_t sweep_rows_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {
     const std::uint64_t shorter = std::min(length_a, length_b);
-    const std::uint64_t scores = options.measure == Measure::lcsk_plus ? shorter : shorter / options.k;
+    const bool plus = options.measure == Measure::lcsk_plus;
+    const std::uint64_t scores = plus ? shorter : shorter / options.k;
     // Chains that can still win soon merge, and so share nearly all of their links.
     const std::uint64_t links =
         options.chains ? 8 * (shorter / options.k) * ChainLinks::bytes_per_link + 4 * scores : 0;
-    return 4 * scores + 4 * length_b + links;
+    return 4 * scores + (plus ? 4 : 1) * length_b + links + 8192;
+}
+
+std::uint64_t block_lists_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {
+    return region_lists_bytes(options, most_block_rows(options.alphabet, options.k, length_a, length_b), length_b);
 }
 
 double sweep_rows_cost(const Options& options, std::uint64_t rows, std::uint64_t width, double matches) {

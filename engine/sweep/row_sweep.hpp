@@ -6,7 +6,12 @@
 
 namespace lcsk::engine {
 
-Solution sweep_rows(const Problem& problem, const MatchLists& lists);
+// Where `lists` is null, it lists the matches itself, for some rows at a time and only within the band.
+// `match_count` is an estimate, and bears only on speed.
+Solution sweep_rows(const Problem& problem, const MatchLists* lists, double match_count);
+
+// Returns the peak memory of the lists that it makes itself.
+std::uint64_t block_lists_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 
 // Returns the peak memory beyond the match lists.
 std::uint64_t sweep_rows_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);

@@ -96,10 +96,9 @@ private:
         if (open_.size() > 64) problem_.stop.check();
         for (std::size_t place = open_.size(); place-- > 0;) {
             if (open_[place].exit_row != row) continue;
-            const OpenRun closed = open_[place];
-            open_[place] = open_.back();
+            take_exit(open_[place]);
+            if (place + 1 < open_.size()) open_[place] = open_.back();
             open_.pop_back();
-            take_exit(closed);
         }
         next_exit_ = UINT32_MAX;
         open_surplus_ = INT64_MIN;
@@ -110,11 +109,15 @@ private:
         const Match& run = closed.run;
         const std::size_t score = closed.score + closed.gain;
         const Position column = run.column + (closed.exit_row - run.row);
-        if (score <= thresholds_.top() && column >= thresholds_[score]) return;
-        const Match rest{run.row + closed.entry, run.column + closed.entry, run.length - closed.entry};
-        const RunLinks::Id link = links_.add(rest, closed.parent);
-        lower_thresholds(score, column, link);
-        offer(score, closed.exit_row, column, link);
+        if (score > thresholds_.top() || column < thresholds_[score]) {
+            const Match rest{run.row + closed.entry, run.column + closed.entry, run.length - closed.entry};
+            const RunLinks::Id link = links_.add(rest, closed.parent);
+            lower_thresholds(score, column, link);
+            // The run itself takes no offer, as no k-string fits after its exit.
+            if (open_.size() > 1) offer(score, closed.exit_row, column, link);
+        }
+        // A run this long is no chance match, so the next one probably follows it.
+        if (closed.gain > 1) thresholds_.expect_near(score);
     }
 
     void lower_thresholds(std::size_t score, Position column, RunLinks::Id link) {

@@ -1,123 +1,148 @@
 #include "engine/sweep/runs.hpp"
 
-#include "engine/core/sort.hpp"
+#include <array>
+#include <numeric>
+#include <utility>
+
 #include "engine/core/workers.hpp"
 
 namespace lcsk::engine {
 namespace {
 
-constexpr std::size_t prefetch_distance = 12;
-// Fewer hits than this are not worth a second thread.
-constexpr std::size_t hits_per_thread = std::size_t{1} << 18;
-constexpr std::size_t starts_in_piece = 4096;
+constexpr std::size_t runs_per_block = 64;
+// Fewer runs than this are not worth a second thread.
+constexpr std::size_t runs_per_task = std::size_t{1} << 17;
+constexpr unsigned widest_digit = 12;
 
-Position row_of(std::uint64_t point) {
-    return static_cast<Position>(point >> 32);
+// Copies the hits roughly in the order of their rows. Related sequences are then both read from left to right, which
+// takes a fraction of the time of reading them at random.
+void copy_by_rows(const HitBlocks& blocks, std::size_t count, std::size_t rows, Buffer<Match>& runs) {
+    const unsigned digit_bits = std::min<unsigned>(std::bit_width(count / 8), widest_digit - 2);
+    const std::size_t shift = minus_or_zero(std::bit_width(rows), digit_bits);
+    std::array<std::size_t, 1U << widest_digit> starts;
+    std::fill_n(starts.begin(), 1U << digit_bits, 0);
+    for_each_hit(blocks, [&](Hit hit) { ++starts[std::size_t{hit.row} >> shift]; });
+    std::exclusive_scan(starts.begin(), starts.begin() + (1U << digit_bits), starts.begin(), std::size_t{0});
+    make_room_for_runs(runs, count);
+    for_each_hit(blocks, [&, first = runs.data()](Hit hit) {
+        first[starts[std::size_t{hit.row} >> shift]++] = {hit.row, hit.column, 0};
+    });
 }
-Position column_of(std::uint64_t point) {
-    return static_cast<Position>(point);
-}
 
-class RunFinder {
-public:
-    RunFinder(const PackedStrand& a, const PackedStrand& b, std::size_t k, const Stop& stop)
-        : a_(a), b_(b), k_(k), stop_(stop) {}
-
-    // Moves each hit back to the start of its match. On the minus strand, a seed at `column` lies at
-    // `mirror - column` of B's reverse complement.
-    void move_to_starts(std::span<Hit> hits, bool minus, Position mirror) const {
-        const auto column_at = [=](std::size_t i) { return minus ? mirror - column_of(hits[i]) : column_of(hits[i]); };
-        for (std::size_t i = 0; i < hits.size(); ++i) {
-            if (i % 1024 == 0) stop_.check();
-            if (i + prefetch_distance < hits.size()) {
-                a_.packed.prefetch(row_of(hits[i + prefetch_distance]));
-                b_.packed.prefetch(column_at(i + prefetch_distance));
-            }
-            const Position row = row_of(hits[i]);
-            const Position column = column_at(i);
-            const std::size_t room = std::min(row - a_.stretch_at(row).begin, column - b_.stretch_at(column).begin);
-            const std::uint64_t back = equal_before(a_.packed, row, b_.packed, column, room);
-            hits[i] = (row - back) << 32 | (column - back);
-        }
-    }
-
-    // `starts` ascends.
-    Buffer<Match> measure(std::span<const std::uint64_t> starts, std::size_t workers) const {
-        Buffer<Match> runs(starts.size());
-        const std::size_t pieces = divide_up(starts.size(), starts_in_piece);
-        share_out(pieces, workers, [&](std::size_t piece, NoScratch& /*unused*/) {
-            stop_.check();
-            const std::size_t first = piece * starts_in_piece;
-            measure_piece(starts.subspan(first, std::min(starts_in_piece, starts.size() - first)), &runs[first]);
-        });
-        std::size_t count = 0;
-        for (const Match run : runs) {
-            runs[count] = run;
-            count += run.length >= k_;
-        }
-        runs.resize(count);
-        return runs;
-    }
-
-private:
-    void measure_piece(std::span<const std::uint64_t> starts, Match* runs) const {
-        for (std::size_t i = 0; i < starts.size(); ++i) {
-            if (i + prefetch_distance < starts.size()) b_.packed.prefetch(column_of(starts[i + prefetch_distance]));
-            const Position row = row_of(starts[i]);
-            const Position column = column_of(starts[i]);
-            const std::size_t room = std::min(a_.stretch_at(row).end - row, b_.stretch_at(column).end - column);
-            runs[i] = {row, column, static_cast<Position>(equal_after(a_.packed, row, b_.packed, column, room))};
-        }
-    }
-
-    const PackedStrand& a_;
-    const PackedStrand& b_;
-    std::size_t k_;
-    const Stop& stop_;
-};
-
-std::size_t remove_repeats(std::span<std::uint64_t> sorted) {
+// Each round compares one word of every match that has not ended, so that no branch depends on a match's length.
+// The runs that it stores may overwrite the hits. Returns their end.
+Match* measure_block(const PackedStrand& a, const PackedStrand& b, std::span<const Match> hits, std::size_t k,
+                     Match* runs) {
+    constexpr int most_rounds = 12;
+    std::array<Position, runs_per_block> lengths;
+    std::array<std::uint32_t, runs_per_block> unfinished;
+    const std::size_t step = a.packed.symbols_per_step();
     std::size_t count = 0;
-    std::uint64_t previous = UINT64_MAX;
-    for (const std::uint64_t key : sorted) {
-        sorted[count] = key;
-        count += key != previous;
-        previous = key;
+    for (std::uint32_t i = 0; i < hits.size(); ++i) {
+        lengths[i] = equal_in_step(a.packed, hits[i].row, b.packed, hits[i].column);
+        unfinished[count] = i;
+        count += lengths[i] == step;
     }
-    return count;
-}
-
-}  // namespace
-
-PairRuns find_runs(const SeedScheme& scheme, const SeedIndex& a, const SeedIndex& b, std::size_t k, PairHits& hits,
-                   const Stop& stop) {
-    PairRuns runs;
-    for (const std::size_t strand : {0, 1}) {
-        std::vector<std::vector<Hit>>& lists = hits.lists[strand];
-        if (hits.count(strand) == 0) continue;
-        const std::size_t workers = hits.count(strand) / hits_per_thread + 1;
-        const RunFinder finder(a.forward(), strand == 0 ? b.forward() : b.reverse(), k, stop);
-        const auto mirror = static_cast<Position>(b.forward().packed.size() - scheme.length);
-        share_out(lists.size(), workers, [&](std::size_t list, NoScratch& /*unused*/) {
-            finder.move_to_starts(lists[list], strand == 1, mirror);
-        });
-        Buffer<std::uint64_t> starts = sorted_keys_of(lists, a.forward().packed.size() << 32, workers, stop);
-        lists.clear();
-        starts.resize(remove_repeats(starts));
-        runs[strand] = finder.measure(starts, workers);
+    // No read may start further past the end of a sequence than its margin.
+    const auto room_of = [&](Match hit) { return std::min(a.packed.size() - hit.row, b.packed.size() - hit.column); };
+    for (std::size_t round = 1; round < most_rounds && count > 2; ++round) {
+        const std::size_t done = round * step;
+        for (const std::uint32_t i : std::span(unfinished.data(), std::exchange(count, 0))) {
+            const Position more = equal_in_step(a.packed, hits[i].row + done, b.packed, hits[i].column + done);
+            lengths[i] += more;
+            unfinished[count] = i;
+            count += (more == step) & (done < room_of(hits[i]));
+        }
+    }
+    const auto limit_of = [&](Match hit) {
+        return std::min(a.stretch_at(hit.row).end - hit.row, b.stretch_at(hit.column).end - hit.column);
+    };
+    for (const std::uint32_t i : std::span(unfinished.data(), count)) {
+        const std::size_t done = lengths[i];
+        const std::size_t limit = minus_or_zero(limit_of(hits[i]), done);
+        lengths[i] += equal_after(a.packed, hits[i].row + done, b.packed, hits[i].column + done, limit);
+    }
+    for (std::size_t i = 0; i < hits.size(); ++i) {
+        const Position length = std::min(lengths[i], limit_of(hits[i]));
+        *runs = {hits[i].row, hits[i].column, length};
+        runs += length >= k;
     }
     return runs;
 }
 
-std::uint64_t covered_rows(std::span<const Match> runs) {
-    std::uint64_t covered = 0;
-    Position reached = 0;
-    for (const Match& run : runs) {
-        const Position end = std::max(reached, run.row + run.length);
-        covered += end - std::max(reached, run.row);
-        reached = end;
+// Gives each run its length, and drops those that are shorter than k.
+void measure_runs(const PackedStrand& a, const PackedStrand& b, std::size_t k, Buffer<Match>& runs, const Stop& stop) {
+    const std::size_t tasks = divide_up(runs.size(), runs_per_task);
+    std::vector<Match*> ends(tasks);
+    share_out(tasks, tasks > 1 ? thread_count() : 1, [&](std::size_t task, NoScratch& /*unused*/) {
+        Match* next = &runs[task * runs_per_task];
+        std::span<const Match> rest(next, std::min(runs_per_task, runs.size() - task * runs_per_task));
+        while (!rest.empty()) {
+            stop.check();
+            const std::span<const Match> block = rest.first(std::min(runs_per_block, rest.size()));
+            rest = rest.subspan(block.size());
+            for (const Match& hit : rest.first(std::min(runs_per_block, rest.size()))) {
+                a.packed.prefetch(hit.row);
+                b.packed.prefetch(hit.column);
+            }
+            next = measure_block(a, b, block, k, next);
+        }
+        ends[task] = next;
+    });
+    Match* end = runs.data();
+    for (std::size_t task = 0; task < tasks; ++task) {
+        Match* first = &runs[task * runs_per_task];
+        end = first == end ? ends[task] : std::copy(first, ends[task], end);
     }
-    return covered;
+    runs.resize(end - runs.data());
+}
+
+}  // namespace
+
+void make_room_for_runs(Buffer<Match>& runs, std::size_t count) {
+    if (count > runs.capacity()) {
+        runs = Buffer<Match>();
+        runs.reserve(count + count / 4);
+    }
+    runs.resize(count);
+}
+
+void StrandRuns::find(const SeedJoin& join, std::size_t pair, std::size_t strand, std::size_t k, const Stop& stop) {
+    const auto& [a, b, most_hits] = join.pairs()[pair];
+    k_ = static_cast<Position>(k);
+    count_of_length_k_ = join.hit_count(pair, strand, HitKind::of_length_k);
+    join.list_blocks(pair, strand, HitKind::of_length_k, of_length_k_);
+    join.list_blocks(pair, strand, HitKind::unmeasured, unmeasured_);
+    copy_by_rows(unmeasured_, join.hit_count(pair, strand, HitKind::unmeasured), a->forward().packed.size(), measured_);
+    measure_runs(a->forward(), strand == 0 ? b->forward() : b->reverse(), k, measured_, stop);
+}
+
+// A radix sort orders the rows, since it has no branch to mispredict. Few runs share a row.
+void sort_runs(Buffer<Match>& runs, std::size_t rows, Buffer<Match>& spare) {
+    const auto start_of = [](const Match& run) { return std::uint64_t{run.row} << 32 | run.column; };
+    if (runs.size() <= 16) {
+        std::ranges::sort(runs, {}, start_of);
+        return;
+    }
+    const unsigned row_bits = std::bit_width(rows);
+    const std::size_t passes = divide_up(row_bits, std::min<unsigned>(std::bit_width(runs.size()), widest_digit));
+    const std::size_t digit_bits = divide_up(row_bits, passes);
+    const Position mask = (1U << digit_bits) - 1;
+    make_room_for_runs(spare, runs.size());
+    std::array<std::size_t, 1U << widest_digit> starts;
+    for (std::size_t shift = 0; shift < row_bits; shift += digit_bits) {
+        std::fill_n(starts.begin(), mask + 1, 0);
+        for (const Match& run : runs) ++starts[run.row >> shift & mask];
+        std::exclusive_scan(starts.begin(), starts.begin() + mask + 1, starts.begin(), std::size_t{0});
+        for (const Match& run : runs) spare[starts[run.row >> shift & mask]++] = run;
+        runs.swap(spare);
+    }
+    const auto same_row = [](const Match& one, const Match& other) { return one.row == other.row; };
+    for (auto first = runs.begin(); (first = std::adjacent_find(first, runs.end(), same_row)) != runs.end();) {
+        const auto end = std::find_if(first + 2, runs.end(), [&](const Match& run) { return run.row != first->row; });
+        std::ranges::sort(first, end, {}, &Match::column);
+        first = end;
+    }
 }
 
 }  // namespace lcsk::engine

@@ -10,21 +10,16 @@
 
 namespace lcsk::engine {
 
-struct Seed {
-    std::uint32_t tag;
-    Position position;
-};
-
 class SeedIndex {
 public:
-    // The seeds of one part of the sequence. Parts are small enough to be sorted into buckets in the cache, and are
-    // built in parallel.
+    // A segment holds the seeds of one range of the sequence. Segments are built in parallel, each within the cache.
     struct Segment {
-        const Seed* seeds = nullptr;
+        Position start = 0;
+        Buffer<Seed> seeds;
         Buffer<std::uint32_t> bucket_starts;
 
         std::span<const Seed> bucket(std::size_t index) const {
-            return {seeds + bucket_starts[index], seeds + bucket_starts[index + 1]};
+            return {seeds.data() + bucket_starts[index], seeds.data() + bucket_starts[index + 1]};
         }
     };
 
@@ -32,24 +27,24 @@ public:
     SeedIndex(const SeedIndex&) = delete;
     SeedIndex& operator=(const SeedIndex&) = delete;
 
-    // What the index of a sequence of this length holds.
+    // The index of a sequence of this length holds at most this much.
     static std::uint64_t bytes(const SeedScheme& scheme, std::uint64_t length);
 
     const PackedStrand& forward() const { return forward_; }
-    // Empty unless the scheme has both strands.
+    // This is empty unless the scheme has both strands.
     const PackedStrand& reverse() const { return reverse_; }
     std::span<const Segment> segments() const { return segments_; }
+    std::size_t seed_count() const { return seed_count_; }
 
-    // False for a sequence of so little variety that ties made far more seeds than `bytes` allows for. It then has
+    // This is false for a sequence of so little variety that ties made more seeds than `bytes` allows for. It then has
     // none, and cannot be joined.
-    bool has_seeds() const { return has_seeds_; }
+    bool has_seeds() const { return !segments_.empty(); }
 
 private:
     PackedStrand forward_;
     PackedStrand reverse_;
-    Buffer<Seed> seeds_;
     std::vector<Segment> segments_;
-    bool has_seeds_ = true;
+    std::size_t seed_count_ = 0;
 };
 
 }  // namespace lcsk::engine

@@ -1,93 +1,83 @@
 #include "engine/sweep/seed_join.hpp"
 
-#include <optional>
-
 #include "engine/core/workers.hpp"
 #include "engine/sweep/bucket_join.hpp"
 
 namespace lcsk::engine {
 namespace {
 
-// One attempt to join a plan's pairs. Threads take the buckets in groups, and each keeps its own hits.
-class Join {
-public:
-    Join(const SeedScheme& scheme, const JoinPlan& plan, std::uint64_t memory_bytes, const Stop& stop)
-        : scheme_(scheme), plan_(plan), stop_(stop), loads_(plan.pairs.size()) {
-        const std::size_t parts = std::clamp<std::size_t>(scheme.bucket_count() / group_size, 1, thread_count());
-        stores_.reserve(parts);
-        while (stores_.size() < parts) stores_.emplace_back(plan, loads_);
-        // A lone pair is held in check by its own limit.
-        most_bytes_ = plan.pairs.size() == 1 ? UINT64_MAX : memory_bytes;
-    }
-
-    // How many times over the hits would fill the memory, or nothing if they fit.
-    std::optional<double> run() {
-        run_workers(stores_.size(), [this](std::size_t part) { join_groups(stores_[part]); });
-        return excess_ > 0 ? std::optional<double>(excess_) : std::nullopt;
-    }
-
-    std::vector<PairHits> take_hits() {
-        std::vector<PairHits> hits(plan_.pairs.size());
-        for (std::size_t pair = 0; pair < hits.size(); ++pair) {
-            hits[pair].overflowed = loads_[pair].overflowed;
-            if (hits[pair].overflowed) continue;
-            for (const std::size_t strand : {0, 1}) {
-                for (HitStore& store : stores_) {
-                    std::vector<Hit> list = store.take(pair, strand);
-                    if (!list.empty()) hits[pair].lists[strand].push_back(std::move(list));
-                }
-            }
-        }
-        return hits;
-    }
-
-private:
-    static constexpr std::size_t group_size = 8;
-
-    void join_groups(HitStore& store) {
-        SlotTable table;
-        const std::size_t buckets = scheme_.bucket_count();
-        std::size_t done = 0;
-        for (std::size_t first = next_.fetch_add(group_size); first < buckets; first = next_.fetch_add(group_size)) {
-            for (std::size_t bucket = first; bucket < std::min(first + group_size, buckets); ++bucket, ++done) {
-                if (excess_ > 0) return;
-                const std::uint64_t before = store.bytes();
-                const std::uint64_t room = most_bytes_ - std::min<std::uint64_t>(most_bytes_, bytes_);
-                const bool whole = join_bucket(scheme_, plan_, bucket, table, store, before + room / 2, stop_);
-                bytes_ += store.bytes() - before;
-                if (!whole || bytes_ > most_bytes_) excess_ = 1;
-            }
-            // Buckets are a fair sample, so a join that cannot fit is given up early. Lists take about half as much
-            // again as their hits.
-            if (done == std::max(group_size, buckets / 64)) {
-                const double expected = 1.5 * sizeof(Hit) * store.hit_count() * buckets / done;
-                if (expected > most_bytes_) excess_ = expected / most_bytes_;
-            }
-        }
-    }
-
-    const SeedScheme& scheme_;
-    const JoinPlan& plan_;
-    const Stop& stop_;
-    std::vector<PairLoad> loads_;
-    std::vector<HitStore> stores_;
-    std::uint64_t most_bytes_;
-    std::atomic<std::size_t> next_ = 0;
-    std::atomic<std::uint64_t> bytes_ = 0;
-    std::atomic<double> excess_ = 0;
-};
+// A thread takes this many neighbouring buckets at a time.
+constexpr std::size_t group_size = 8;
 
 }  // namespace
 
-std::vector<PairHits> join_seeds(const SeedScheme& scheme, std::span<const JoinPair> pairs, std::size_t most_pairs,
-                                 std::uint64_t memory_bytes, const Stop& stop) {
+void SeedJoin::join(std::span<const JoinPair> candidates, std::uint64_t memory_bytes, const Stop& stop) {
     while (true) {
-        const JoinPlan plan(pairs.first(std::clamp<std::size_t>(most_pairs, 1, pairs.size())));
-        Join join(scheme, plan, std::max<std::uint64_t>(memory_bytes, 1), stop);
-        const std::optional<double> excess = join.run();
-        if (!excess) return join.take_hits();
-        most_pairs = static_cast<std::size_t>(plan.pairs.size() / std::max(2.0, 1.25 * *excess));
+        costs_.emplace(plan_.emplace(candidates));
+        const std::optional<std::size_t> fitting = try_join(pairs().size() == 1 ? UINT64_MAX : memory_bytes, stop);
+        if (!fitting) return;
+        candidates = candidates.first(std::clamp<std::size_t>(*fitting, 1, pairs().size() * 7 / 8));
     }
+}
+
+std::optional<std::size_t> SeedJoin::try_join(std::uint64_t memory_bytes, const Stop& stop) {
+    const std::size_t buckets = scheme_.bucket_count();
+    stores_.resize(buckets <= group_size ? 1 : std::min(buckets / group_size, thread_count()));
+    for (HitStore& store : stores_) store.start(pairs().size(), *costs_);
+    std::atomic<std::size_t> next = 0;
+    std::atomic<std::uint64_t> bytes = 0;
+    std::atomic<std::size_t> fitting = SIZE_MAX;
+
+    run_workers(stores_.size(), [&](std::size_t worker) {
+        HitStore& store = stores_[worker];
+        SlotTable table;
+        std::size_t done = 0;
+        for (std::size_t first = next.fetch_add(group_size); first < buckets; first = next.fetch_add(group_size)) {
+            for (std::size_t bucket = first; bucket < std::min(first + group_size, buckets); ++bucket, ++done) {
+                if (fitting != SIZE_MAX || costs_->all_overflowed()) return;
+                const std::uint64_t before = store.bytes();
+                const std::uint64_t room = minus_or_zero(memory_bytes, bytes) / stores_.size();
+                const bool whole = join_bucket(scheme_, *plan_, bucket, table, store, before + room, stop);
+                if ((bytes += store.bytes() - before) > memory_bytes || !whole) fitting = pairs().size() / 2;
+            }
+            // Buckets are a fair sample, so a join that cannot fit is noticed early.
+            if (done != round_up(buckets / 64 + 1, group_size)) continue;
+            const double share_done = static_cast<double>(done) / buckets;
+            if (pairs_that_fit(store, share_done, memory_bytes / 8 * 7) < pairs().size() && pairs().size() > 1) {
+                fitting = pairs_that_fit(store, share_done, memory_bytes / 4 * 3);
+            }
+        }
+    });
+    return fitting == SIZE_MAX ? std::nullopt : std::optional<std::size_t>(fitting);
+}
+
+// Each of a pair's lists in each store has a last block that is half empty.
+std::size_t SeedJoin::pairs_that_fit(const HitStore& store, double share_done, std::uint64_t memory_bytes) const {
+    double hits = 0;
+    for (std::size_t pair = 0; pair < pairs().size(); ++pair) {
+        const double expected = store.hit_count(pair) / share_done;
+        hits += std::min<double>(expected, pairs()[pair].most_hits) +
+                HitStore::lists_per_pair * HitStore::block_size / 2.0 * stores_.size();
+        if (hits * sizeof(Hit) > memory_bytes) return pair;
+    }
+    return pairs().size();
+}
+
+std::uint64_t SeedJoin::hit_count(std::size_t pair, std::size_t strand, HitKind kind) const {
+    std::uint64_t count = 0;
+    for (const HitStore& store : stores_) count += store.hit_count(pair, strand, kind);
+    return count;
+}
+
+void SeedJoin::list_blocks(std::size_t pair, std::size_t strand, HitKind kind, HitBlocks& blocks) const {
+    blocks.clear();
+    for (const HitStore& store : stores_) store.append_blocks(pair, strand, kind, blocks);
+}
+
+std::uint64_t SeedJoin::held_bytes() const {
+    std::uint64_t bytes = 0;
+    for (const HitStore& store : stores_) bytes += store.held_bytes();
+    return bytes;
 }
 
 }  // namespace lcsk::engine

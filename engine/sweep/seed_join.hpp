@@ -1,41 +1,42 @@
-// Joins the indexes of many pairs at once, so that a pair costs its matches and not a pass over both indexes.
+// Joins the indexes of many pairs at once, so that a pair costs its runs and not a pass over both indexes.
 #pragma once
 
-#include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "engine/sweep/seed_index.hpp"
+#include "engine/sweep/hit_store.hpp"
 
 namespace lcsk::engine {
 
-// Two seeds that may lie in a match: A's position in the high half and B's, on its forward strand, in the low half.
-// Every maximal match of at least k symbols has a hit, and few have more than two.
-using Hit = std::uint64_t;
+// An object holds the hits of its latest join, and uses their memory again for the next.
+class SeedJoin {
+public:
+    explicit SeedJoin(const SeedScheme& scheme) : scheme_(scheme) {}
+    SeedJoin(const SeedJoin&) = delete;
+    SeedJoin& operator=(const SeedJoin&) = delete;
 
-struct PairHits {
-    // For the plus and the minus strand, a list from each thread that joined.
-    std::array<std::vector<std::vector<Hit>>, 2> lists;
-    // The pair is too repetitive for this method, and its lists are empty.
-    bool overflowed = false;
+    // Joins as many leading pairs as go well together and whose hits fit `memory_bytes`. A lone pair is always joined,
+    // and is limited by its own most_hits. The pairs must outlive the use of their hits.
+    void join(std::span<const JoinPair> candidates, std::uint64_t memory_bytes, const Stop& stop);
 
-    std::size_t count(std::size_t strand) const {
-        std::size_t total = 0;
-        for (const std::vector<Hit>& list : lists[strand]) total += list.size();
-        return total;
-    }
+    std::span<const JoinPair> pairs() const { return plan_->pairs; }
+    // Such a pair is too repetitive for this method, and its hits are incomplete.
+    bool overflowed(std::size_t pair) const { return costs_->overflowed(pair); }
+    std::uint64_t hit_count(std::size_t pair, std::size_t strand, HitKind kind) const;
+    void list_blocks(std::size_t pair, std::size_t strand, HitKind kind, HitBlocks& blocks) const;
+    std::uint64_t held_bytes() const;
+
+private:
+    // Returns nothing if the hits fit, and otherwise how many leading pairs are likely to.
+    std::optional<std::size_t> try_join(std::uint64_t memory_bytes, const Stop& stop);
+    std::size_t pairs_that_fit(const HitStore& store, double share_done, std::uint64_t memory_bytes) const;
+
+    const SeedScheme& scheme_;
+    std::optional<JoinPlan> plan_;
+    std::optional<JoinCosts> costs_;
+    std::vector<HitStore> stores_;  // one for each thread
 };
-
-struct JoinPair {
-    const SeedIndex* a;
-    const SeedIndex* b;
-    std::uint64_t most_hits;  // beyond which it overflows
-};
-
-// Joins as many leading pairs as go well together and fit `memory_bytes`, at least one and at most `most_pairs`, and
-// returns their hits.
-std::vector<PairHits> join_seeds(const SeedScheme& scheme, std::span<const JoinPair> pairs, std::size_t most_pairs,
-                                 std::uint64_t memory_bytes, const Stop& stop);
 
 }  // namespace lcsk::engine

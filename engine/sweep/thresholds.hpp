@@ -33,6 +33,9 @@ public:
         top_ = score;
     }
 
+    // The next searches are likely to end at this score, or a little above it.
+    void expect_near(std::size_t score) { expected_ = minus_or_zero(std::min(score, top_), 2); }
+
     // Returns the highest score reached by `column`, which is known to lie in [low, low + count).
     std::size_t score_among(Position column, std::size_t low, std::size_t count) const {
         const Position* first = &columns_[low];
@@ -40,9 +43,12 @@ public:
         return first - columns_.data();
     }
 
-    // Does the same where nothing is known. Related sequences mostly ask near the top. Elsewhere a search of a long
-    // array would miss the cache at every step, so it starts where the last one in that block of columns ended.
+    // Does the same where nothing is known. Related sequences mostly ask near the expected score or the top. Elsewhere
+    // a search of a long array would miss the cache at every step, so it starts where the last one in that block of
+    // columns ended.
     std::size_t score_at(Position column) {
+        const Position low = columns_[expected_];
+        if (column - low < columns_[expected_ + padding] - low) return score_among(column, expected_, padding);
         if (top_ < 512) return score_among(column, 0, top_ + 1);
         if (columns_[top_ - 8] <= column) return score_among(column, top_ - 8, 9);
         if (top_ < 16'384) return score_among(column, 0, top_ + 1);
@@ -64,6 +70,7 @@ private:
     Buffer<Position> columns_;
     Buffer<Position> guesses_;
     std::size_t top_ = 0;
+    std::size_t expected_ = 0;
 };
 
 }  // namespace lcsk::engine
