@@ -13,9 +13,11 @@ namespace lcsk::io {
 using Colour = std::uint32_t;
 
 inline constexpr Colour ink_colour = 0x1d2433;
-inline constexpr Colour missing_colour = 0xeeeff2;
-inline constexpr Colour unsure_colour = 0xdcc9b6;
+inline constexpr Colour paper_colour = 0xffffff;
+inline constexpr Colour missing_colour = 0xf1f2f5;
+inline constexpr Colour unsure_colour = 0xe8dac8;
 inline constexpr Colour cluster_colour = 0xd6336c;
+inline constexpr Colour cluster_strip_colour = 0xf9d9e4;
 inline constexpr Colour rare_category_colour = 0xb4b8c0;
 
 // Lightness falls steadily along both, so they keep their order in grey and for every kind of colour blindness.

@@ -2,10 +2,9 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <string>
 
-#include "lcsk/lcsk.hpp"
+#include "io/report/contig_order.hpp"
 
 namespace lcsk::io {
 
@@ -14,9 +13,12 @@ struct DotPlot {
     std::string lines;
     std::size_t forward_lines = 0;  // They come first.
     std::size_t left_out = 0;       // So many of the shortest lines were beyond the limit.
+    // These hold, likewise in two digits each, the borders of the records that are long enough to be seen.
+    std::string borders_a;
+    std::string borders_b;
 };
 
-// Runs that follow each other within a thousandth of the plot's side become one line.
-DotPlot make_dot_plot(std::span<const Run> runs, std::int64_t length_a, std::int64_t length_b, std::size_t max_lines);
+// Blocks that follow each other within a thousandth of the plot's side become one line.
+DotPlot make_dot_plot(const PlottedPair& pair, std::int64_t length_a, std::int64_t length_b, std::size_t max_lines);
 
 }  // namespace lcsk::io

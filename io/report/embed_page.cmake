@@ -2,7 +2,7 @@
 # data. The build does it again whenever one of them changes.
 function(embed_report_page target)
   set(folder ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/page)
-  set(scripts data.js drawing.js heat_map.js dot_plot.js tables.js main.js)
+  set(scripts data.js drawing.js heat_map.js dot_plot.js identity_plot.js tables.js main.js)
   foreach(name report.html report.css ${scripts})
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${folder}/${name})
   endforeach()

@@ -4,96 +4,203 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <utility>
 
 #include "io/report/clustering.hpp"
-#include "io/report/json.hpp"
+#include "io/report/ticks.hpp"
 
 namespace lcsk::io {
 namespace {
 
-constexpr double cell_steps = 1'000'000;  // This keeps six decimals of similarity, and four of a percentage.
+using Support = MapAxis::Support;
+using CellReader = std::function<double(std::size_t, std::size_t)>;
 
-// A cell is 0 for no value, or 1 + the likeness in millionths. A distance that needs more decimals is kept as their
-// number and its digits.
-std::uint32_t encode_cell(double distance) {
-    constexpr std::uint32_t first_small = 2'000'000;
-    if (std::isnan(distance)) return 0;
-    const int decimals = distance_decimals(distance);
-    if (decimals == 6) return 1 + std::lround((1 - distance) * cell_steps);
-    return first_small + 10'000 * decimals + std::lround(distance * std::pow(10, decimals));
+Matrix read_map_values(ResultsSource& source, const ReportSurvey& survey, std::vector<std::string>& warnings) {
+    // A few queries have values for only a few of many references, and the empty columns would hide those.
+    constexpr std::size_t crowded_references = 100;
+    constexpr std::size_t limit = max_heat_map_sequences;
+    const Overview& overview = survey.overview;
+    const bool has_references = overview.header.pairing == Pairing::against_references;
+    const bool by_clusters = !has_references && survey.cluster_sizes.size() > 1 && overview.sequences.size() > limit;
+    ShownSequences down = by_clusters ? choose_from_clusters(survey, limit)
+                                      : choose_sequences(survey, sequences_down(overview), limit, limit, "sequences");
+    ShownSequences across{down.sequences};
+    if (sequences_across(overview) != sequences_down(overview))
+        across = choose_sequences(survey, sequences_across(overview), crowded_references, limit, "references");
+    for (const std::string& which : {down.which, across.which}) {
+        if (!which.empty()) warnings.push_back(fmt::format("the heat map shows {}; lcsk export has them all", which));
+    }
+    Matrix values(overview, survey.shown, std::move(down.sequences), std::move(across.sequences));
+    source.scan({}, [&](const RowBatch& batch) {
+        for (const PairRow& row : batch.rows) values.add(row);
+    });
+    return values;
 }
 
-// Clustering puts a pair without a value a little beyond the farthest that has one. At 1, as in phylip, the few
-// points of identity that tell strains apart would vanish from the dendrogram.
-double stand_in_distance(const Matrix& distances) {
+// For the order alone, a pair without a value lies a little beyond the farthest that has one.
+double stand_in_distance(const Matrix& values, double top) {
     double farthest = 0;
-    for (std::size_t row = 0; row < distances.rows().size(); ++row) {
-        for (std::size_t column = 0; column < distances.columns().size(); ++column) {
-            farthest = std::fmax(farthest, distances.at(row, column));
+    for (std::size_t row = 0; row < values.rows().size(); ++row) {
+        for (std::size_t column = 0; column < values.columns().size(); ++column) {
+            if (top - values.at(row, column) > farthest) farthest = top - values.at(row, column);
         }
     }
-    return farthest > 0 ? 1.25 * farthest : 1;
+    return farthest > 0 ? 1.25 * farthest : top;
 }
 
-// Queries are not compared with each other, so they are clustered by the mean difference of their cells; likewise
-// references. A byte a cell lets that cubic step run in vector instructions.
-Tree cluster_profiles(std::size_t count, std::size_t width, double stand_in,
-                      const std::function<double(std::size_t, std::size_t)>& cell) {
-    std::vector<std::uint8_t> profiles(count * width);
-    for (std::size_t index = 0; index < profiles.size(); ++index) {
-        const double distance = std::fmax(0, std::fmin(cell(index / width, index % width), stand_in));
-        profiles[index] = static_cast<std::uint8_t>(std::lround(255 * distance / stand_in));
+// `measure` gives the height and support of the join of the leaves from `first` to `middle` with those up to `end`.
+MapAxis make_axis(
+    const Tree& tree, const std::vector<std::int64_t>& sequences,
+    const std::function<void(MapAxis::Join&, std::size_t first, std::size_t middle, std::size_t end)>& measure) {
+    MapAxis axis{{}, {}, tree.order};
+    std::vector<std::pair<std::size_t, std::size_t>> leaves_of;
+    for (const std::size_t item : tree.order) {
+        leaves_of.emplace_back(axis.sequences.size(), axis.sequences.size() + 1);
+        axis.sequences.push_back(sequences[item]);
     }
-    return cluster(count, [&](std::size_t x, std::size_t y) {
+    for (const Tree::Join& found : tree.joins) {
+        MapAxis::Join join{found.first, found.second, found.height, Support::all};
+        leaves_of.emplace_back(leaves_of[join.first].first, leaves_of[join.second].second);
+        measure(join, leaves_of.back().first, leaves_of[join.second].first, leaves_of.back().second);
+        for (const std::size_t child : {join.first, join.second}) {
+            if (child < tree.order.size()) continue;
+            const MapAxis::Join& below = axis.joins[child - tree.order.size()];
+            join.height = std::max(join.height, below.height);
+            if (below.support == Support::none) join.support = Support::none;
+        }
+        axis.joins.push_back(join);
+    }
+    return axis;
+}
+
+// Clusters are joined within themselves first, so that each is one block of the map.
+MapAxis square_axis(const Matrix& values, const ReportSurvey& survey, double top) {
+    const double stand_in = stand_in_distance(values, top);
+    std::vector<std::int64_t> cluster_of;
+    for (const std::int64_t sequence : values.rows()) cluster_of.push_back(survey.cluster_of(sequence));
+    const Tree tree = cluster(values.rows().size(), [&](std::size_t x, std::size_t y) {
+        // fmin passes over NaN.
+        return std::fmin(top - values.at(x, y), stand_in) + (cluster_of[x] == cluster_of[y] ? 0 : 2 * stand_in);
+    });
+    return make_axis(tree, values.rows(),
+                     [&](MapAxis::Join& join, std::size_t first, std::size_t middle, std::size_t end) {
+                         double sum = 0;
+                         std::size_t known = 0;
+                         for (std::size_t x = first; x < middle; ++x) {
+                             for (std::size_t y = middle; y < end; ++y) {
+                                 const double value = values.at(tree.order[x], tree.order[y]);
+                                 if (std::isnan(value)) continue;
+                                 sum += top - value;
+                                 ++known;
+                             }
+                         }
+                         join.height = known > 0 ? sum / static_cast<double>(known) : 0;
+                         if (known < (middle - first) * (end - middle))
+                             join.support = known > 0 ? Support::some : Support::none;
+                     });
+}
+
+// Queries are not compared with each other, so they are ordered by the mean difference of their cells; likewise
+// references. A byte a cell lets that cubic step run in vector instructions. Two groups are joined only if they have
+// a value for the same sequence.
+MapAxis profile_axis(const std::vector<std::int64_t>& sequences, std::size_t width, double stand_in,
+                     const CellReader& distance) {
+    constexpr int no_value = 255;
+    std::vector<std::uint8_t> profiles(sequences.size() * width);
+    for (std::size_t index = 0; index < profiles.size(); ++index) {
+        const double share = std::fmax(0, std::fmin(distance(index / width, index % width), stand_in)) / stand_in;
+        profiles[index] = static_cast<std::uint8_t>(std::lround(no_value * share));
+    }
+    const Tree tree = cluster(sequences.size(), [&](std::size_t x, std::size_t y) {
         int sum = 0;
         for (std::size_t index = 0; index < width; ++index) {
             sum += std::abs(profiles[x * width + index] - profiles[y * width + index]);
         }
-        return stand_in * sum / (255 * static_cast<double>(std::max<std::size_t>(width, 1)));
+        return stand_in * sum / (no_value * static_cast<double>(std::max<std::size_t>(width, 1)));
     });
+    // From here on, the profile of a group's first leaf holds the least of each of the group's columns.
+    return make_axis(tree, sequences,
+                     [&](MapAxis::Join& join, std::size_t first, std::size_t middle, std::size_t /*end*/) {
+                         join.support = Support::none;
+                         for (std::size_t index = 0; index < width; ++index) {
+                             std::uint8_t& own = profiles[tree.order[first] * width + index];
+                             const std::uint8_t other = profiles[tree.order[middle] * width + index];
+                             if (std::max(own, other) < no_value) join.support = Support::all;
+                             own = std::min(own, other);
+                         }
+                     });
 }
 
-std::string axis_json(const Tree& tree, const std::vector<std::int64_t>& sequences) {
-    return fmt::format(R"({{"sequences":{},"joins":{}}})",
-                       json::array(tree.order, [&](std::size_t item) { return std::to_string(sequences[item]); }),
-                       json::array(tree.joins, [](const Tree::Join& join) {
-                           return fmt::format("[{},{},{}]", join.first, join.second, json::number(join.height));
-                       }));
+std::vector<MapCluster> clusters_along(const MapAxis& axis, const ReportSurvey& survey) {
+    std::vector<MapCluster> clusters;
+    for (std::size_t leaf = 0; leaf < axis.sequences.size(); ++leaf) {
+        const std::int64_t number = survey.cluster_of(axis.sequences[leaf]);
+        if (number == 0) continue;
+        if (clusters.empty() || clusters.back().number != number) clusters.push_back({leaf, 0, number});
+        ++clusters.back().count;
+    }
+    return clusters;
+}
+
+// The colours span the sure values between distinct sequences.
+void choose_colour_range(HeatMap& map) {
+    double low = HUGE_VAL;
+    double high = -HUGE_VAL;
+    for (std::size_t row = 0; row < map.values.rows().size(); ++row) {
+        for (std::size_t column = 0; column < map.values.columns().size(); ++column) {
+            const double value = map.values.at(row, column);
+            map.any_missing |= std::isnan(value);
+            map.any_unsure |= value < map.style.unsure_under;
+            if (!(value >= map.style.unsure_under) || map.values.rows()[row] == map.values.columns()[column]) continue;
+            low = std::min(low, value);
+            high = std::max(high, value);
+        }
+    }
+    map.low = map.style.unsure_under;
+    map.high = map.style.top;
+    if (!(high > low)) return;
+    // The diagonal of a map of genomes should not look like its nearest pair.
+    if (map.square && map.style.top > 1) high = map.style.top;
+    const double step = round_step(high - low, 5);
+    map.low = tidy_number(std::floor(low / step) * step);
+    map.high = std::min(map.style.top, tidy_number(std::ceil(high / step) * step));
 }
 
 }  // namespace
 
-Matrix empty_heat_map(const Overview& overview) {
-    const auto limited = [](std::vector<std::int64_t> sequences) {
-        sequences.resize(std::min(sequences.size(), max_heat_map_sequences));
-        return sequences;
-    };
-    return {overview, find_column("distance", overview.header.measure), limited(sequences_down(overview)),
-            limited(sequences_across(overview))};
+ValueStyle style_of(const ExportColumn& column, Measure measure) {
+    if (column.name == "ani") return {"ANI (%)", 100, 4, 1, unsure_ani_under};
+    if (column.name == "total_ani") return {"Total ANI (%)", 100, 4, 1};
+    if (column.kind == ExportColumn::Kind::percent) return {fmt::format("{} (%)", column.name), 100, 4, 1};
+    if (measure == Measure::lcsk) return {"LCSk similarity", 1, 6, 2};
+    return {measure == Measure::lcsk_plus ? "LCSk+ similarity" : std::string(column.name), 1, 6, 2};
 }
 
-std::string heat_map_json(const Matrix& distances) {
-    const std::size_t height = distances.rows().size();
-    const std::size_t width = distances.columns().size();
-    const bool square = distances.rows() == distances.columns();
-    const double stand_in = stand_in_distance(distances);
-    // fmin passes over NaN.
-    const auto by_row = [&](std::size_t row, std::size_t column) {
-        return std::fmin(distances.at(row, column), stand_in);
-    };
-    const auto by_column = [&](std::size_t column, std::size_t row) { return by_row(row, column); };
-    const Tree down = square ? cluster(height, by_row) : cluster_profiles(height, width, stand_in, by_row);
-    const Tree across = square ? down : cluster_profiles(width, height, stand_in, by_column);
+std::string HeatMap::title() const {
+    const ResultsHeader& header = survey.overview.header;
+    return header.measure == Measure::ani ? style.label : fmt::format("{}, k = {}", style.label, header.k);
+}
 
-    std::string cells;
-    for (std::size_t row = 0; row < height; ++row) {
-        for (std::size_t column = 0; column < (square ? row + 1 : width); ++column) {
-            json::append_digits(cells, encode_cell(distances.at(down.order[row], across.order[column])), 4);
-        }
+HeatMap::HeatMap(ResultsSource& source, const ReportSurvey& its_survey, std::vector<std::string>& warnings)
+    : survey(its_survey),
+      style(style_of(survey.shown, survey.overview.header.measure)),
+      values(read_map_values(source, survey, warnings)),
+      square(values.rows() == values.columns()) {
+    std::vector<std::int64_t> shown = values.rows();
+    if (square) {
+        across = down = square_axis(values, survey, style.top);
+        clusters = clusters_along(down, survey);
+    } else {
+        const double stand_in = stand_in_distance(values, style.top);
+        down = profile_axis(values.rows(), values.columns().size(), stand_in,
+                            [&](std::size_t row, std::size_t column) { return style.top - values.at(row, column); });
+        across = profile_axis(values.columns(), values.rows().size(), stand_in,
+                              [&](std::size_t column, std::size_t row) { return style.top - values.at(row, column); });
+        shown.insert(shown.end(), values.columns().begin(), values.columns().end());
     }
-    return fmt::format(R"({{"square":{},"standIn":{},"down":{},"across":{},"cells":"{}"}})", square,
-                       json::number(stand_in), axis_json(down, distances.rows()),
-                       square ? "null" : axis_json(across, distances.columns()), cells);
+    bars = make_colour_bars(survey.options.labels, shown, warnings);
+    choose_colour_range(*this);
 }
 
 }  // namespace lcsk::io

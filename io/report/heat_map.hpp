@@ -1,20 +1,81 @@
-// The report's matrix: which sequences it shows, in what order, and its cells.
+// What the heat map shows, and in what order. map_figure.cpp draws it as a file, and page/heat_map.js on the page.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
+#include <vector>
 
 #include "io/export/matrix.hpp"
+#include "io/report/colour_bars.hpp"
+#include "io/report/survey.hpp"
 
 namespace lcsk::io {
 
 // The limit holds for each edge.
 inline constexpr std::size_t max_heat_map_sequences = 2'500;
 
-// The matrix has the first sequences of the job, and distances for values.
-Matrix empty_heat_map(const Overview& overview);
+// So far apart, only the conserved parts of two genomes align, so `ani` says little about the rest.
+inline constexpr double unsure_ani_under = 80;
 
-// Clusters the filled matrix, and gives it as the object that page/heat_map.js describes.
-std::string heat_map_json(const Matrix& distances);
+// It says how the values of one column are called and written.
+struct ValueStyle {
+    std::string label;
+    double top;          // Equal sequences have this value.
+    int decimals;        // An export has so many,
+    int brief_decimals;  // and a cell so many.
+    double unsure_under = 0;
+};
+
+ValueStyle style_of(const ExportColumn& column, Measure measure);
+
+struct MapAxis {
+    // It tells how many of the pairs between the two sides of a join have a value.
+    enum class Support : std::uint8_t { none, some, all };
+
+    // Nodes are numbered with the leaves first, and then the joins.
+    struct Join {
+        std::size_t first;
+        std::size_t second;
+        double height;  // It is the mean distance of the pairs that have a value, in the unit of the values.
+        Support support;
+    };
+
+    std::vector<std::int64_t> sequences;
+    std::vector<Join> joins;
+    std::vector<std::size_t> in_matrix;  // It gives each leaf's row or column of the matrix.
+};
+
+// Its members lie next to each other along both edges.
+struct MapCluster {
+    std::size_t first;
+    std::size_t count;
+    std::int64_t number;
+};
+
+struct HeatMap {
+    // It reads the source once, and adds to the warnings what it leaves out. `survey` must outlive it.
+    HeatMap(ResultsSource& source, const ReportSurvey& survey, std::vector<std::string>& warnings);
+
+    double at(std::size_t row, std::size_t column) const {
+        return values.at(down.in_matrix[row], across.in_matrix[column]);
+    }
+    std::string title() const;
+    // It is NaN without clusters.
+    double threshold() const { return clusters.empty() ? missing_value : survey.options.clusters->threshold; }
+
+    const ReportSurvey& survey;
+    ValueStyle style;
+    Matrix values;
+    bool square;  // Both edges are the same.
+    MapAxis down;
+    MapAxis across;
+    std::vector<MapCluster> clusters;
+    std::vector<ColourBar> bars;
+    double low = 0;  // The colours span this range.
+    double high = 0;
+    bool any_missing = false;
+    bool any_unsure = false;
+};
 
 }  // namespace lcsk::io

@@ -41,12 +41,21 @@ public:
             by_file_[std::string(without_endings(last_part_of(sequence.path)))].push_back(row);
             by_accession_[assembly_accession_in(sequence.name)].push_back(row);
         }
+        // A name such as contigs.fa, which several folders hold, stands for none of them.
+        std::erase_if(by_file_, [&](const auto& file) {
+            return std::ranges::any_of(
+                file.second, [&](std::size_t row) { return sequences[row].path != sequences[file.second[0]].path; });
+        });
     }
 
     std::span<const std::size_t> find(const std::string& cell) const {
         std::span<const std::size_t> found = look_up(by_name_, cell);
         if (found.empty()) found = look_up(by_path_, cell);
-        if (found.empty()) found = look_up(by_name_, std::string(without_endings(cell)));
+        // A name may start with the folders that tell it from others.
+        for (std::string_view tail = without_endings(cell); found.empty() && !tail.empty();) {
+            found = look_up(by_name_, std::string(tail));
+            tail.remove_prefix(std::min(tail.find('/'), tail.size() - 1) + 1);
+        }
         if (found.empty()) found = look_up(by_file_, cell);
         if (found.empty()) found = look_up(by_file_, std::string(without_endings(last_part_of(cell))));
         if (found.empty()) found = look_up(by_accession_, assembly_accession_in(cell));
@@ -99,6 +108,11 @@ TextTable open_label_table(const TableFile& file, const LabelKeys& keys) {
     hints.is_entry = [&keys](const std::string& cell) { return !keys.find(cell).empty(); };
     hints.is_heading = is_heading_of_keys;
     TextTable table(file, hints);
+    // A whole line that ends in a path passes for one.
+    if (table.delimiter() == no_delimiter) {
+        hints.columns = 2;
+        table = TextTable(file, hints);
+    }
     const std::optional<TextRow> header = table.has_header() ? std::nullopt : guess_label_header(table, hints.is_entry);
     if (!header) return table;
     hints.columns = header->cells.size() - std::ranges::count(header->cells, "");

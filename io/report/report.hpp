@@ -20,6 +20,7 @@ struct DrawnClusters {
     std::string column = "ani";                 // The threshold is asked of this column, and the heat map shows it.
     double threshold = 95;
     double min_aligned = 50;
+    engine::AlignedOf aligned_of = engine::AlignedOf::either;
 };
 
 enum class ReportForm : std::uint8_t { html, svg };

@@ -8,6 +8,7 @@
 
 #include "io/error.hpp"
 #include "io/index/index_reader.hpp"
+#include "io/input/encoding.hpp"
 #include "jobs/cli/help.hpp"
 #include "jobs/cli/slips.hpp"
 #include "jobs/commands/export.hpp"
@@ -73,8 +74,8 @@ io::ExportOptions text_options(const Arguments& arguments, const WarningSink& wa
     return options;
 }
 
-double threshold(const Arguments& arguments, std::string_view name, double highest, double otherwise = 0) {
-    if (!arguments.flags.contains(name)) return otherwise;
+double threshold(const Arguments& arguments, std::string_view name, double highest) {
+    if (!arguments.flags.contains(name)) return 0;
     const std::optional<double> number = parse_number(word(arguments, name));
     if (number && *number <= highest) return *number;
     throw io::InputError(fmt::format("{} {}: not a {} from 0 to {}", find_key(name)->flag(), word(arguments, name),
@@ -162,8 +163,17 @@ ExitCode export_text(const Arguments& arguments) {
 ExitCode report(const Arguments& arguments) {
     const fs::path output = text_output(arguments);
     if (output.empty()) throw io::InputError("lcsk report needs a name for the page: add -o report.html");
-    warn_of_page_ending(output);
-    return report_command(arguments.operands.front(), output);
+    ReportRequest request{.results = arguments.operands.front(), .output = output, .labels = word(arguments, "labels")};
+    std::error_code missing;
+    if (fs::equivalent(output, request.labels, missing)) {
+        throw io::InputError(fmt::format("-o {} would replace the table of labels", output.string()));
+    }
+    if (io::lower_case(output.extension().string()) == ".svg") request.form = io::ReportForm::svg;
+    if (request.form == io::ReportForm::html) warn_of_page_ending(output);
+    if (arguments.flags.contains("min_ani")) request.min_ani = threshold(arguments, "min_ani", 100);
+    if (arguments.flags.contains("min_aligned")) request.min_aligned = threshold(arguments, "min_aligned", 100);
+    warn_of_fractions(request.min_ani.value_or(0), request.min_aligned.value_or(0));
+    return report_command(request);
 }
 
 ExitCode verify(const Arguments& arguments) {

@@ -124,10 +124,16 @@ std::vector<Command> make_commands() {
          actions::export_text},
 
         {"report", "lcsk report", "RESULTS -o FILE.html", 1, 1,
-         "Write a page with a heat map, dot plots and neighbours",
-         "Writes one HTML file that needs no network. Its dot plots come from the chains that run --chains stores.",
-         {{"text_output", "--output", 'o', path, "FILE", general, "The page to write"}},
-         {{"A page to open in a browser", "results.h5 -o report.html"}},
+         "Write a page with a heat map, clusters, dot plots and neighbours",
+         "Writes one HTML file that needs no network, or with the ending .svg its heat map alone. Results of ani are "
+         "clustered as lcsk cluster does by default. The dot plots come from the chains that run --chains stores.",
+         {{"text_output", "--output", 'o', path, "FILE", general, "The page to write, or a figure that ends in .svg"},
+          {"labels", "--labels", 0, path, "TABLE", general, "A table of metadata, for display names and colour bars"},
+          {"min_ani", "--min-ani", 0, word, "PERCENT", general, "The ani that links a cluster (default 95)"},
+          {"min_aligned", "--min-aligned", 0, word, "PERCENT", general,
+           "How much of a genome must align for that (default 50)"}},
+         {{"A page to open in a browser", "results.h5 -o report.html"},
+          {"A figure, with your names and colours", "results.h5 --labels samples.tsv -o figure.svg"}},
          actions::report},
 
         {"verify", "lcsk verify", "RESULTS", 1, 1,

@@ -57,6 +57,7 @@ io::DrawnClusters find_clusters(io::ResultsSource& results, const Ranking& ranki
     clusters.column = rule.column();
     clusters.threshold = rule.min_identity;
     clusters.min_aligned = rule.min_aligned;
+    clusters.aligned_of = rule.aligned_of;
     std::vector<std::int64_t> numbers(ranking.size());
     for (const Rank rank : representatives) {
         clusters.representatives.push_back(ranking.rows_of(rank).front());

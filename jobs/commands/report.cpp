@@ -1,16 +1,58 @@
 #include "jobs/commands/report.hpp"
 
-#include "io/report/report.hpp"
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "io/error.hpp"
+#include "io/input/encoding.hpp"
+#include "jobs/clustering/clusters.hpp"
 #include "jobs/process/console.hpp"
 #include "jobs/stored/open_results.hpp"
 
 namespace lcsk::jobs {
+namespace {
 
-ExitCode report_command(const std::filesystem::path& results, const std::filesystem::path& page) {
+double threshold_of_clusters(std::string_view flag, std::optional<double> asked, double usual, double stored) {
+    if (!asked) return std::max(usual, stored);
+    if (*asked >= stored) return *asked;
+    throw io::InputError(
+        fmt::format("the job stored only the pairs that reach {0} {1}; for clusters at {2}, run it again with {0} {2}",
+                    flag, stored, *asked));
+}
+
+std::optional<io::DrawnClusters> clusters_to_draw(io::ResultsSource& results, const ReportRequest& request) {
+    const io::ResultsHeader& header = results.overview().header;
+    // A list of pairs or a shard leaves out pairs at will, so its clusters are drawn only on request.
+    const bool has_all_pairs = header.pairing == io::Pairing::all_against_all && header.shard_count <= 1;
+    const bool is_asked = request.min_ani || request.min_aligned;
+    if (header.measure != Measure::ani || header.pairing == io::Pairing::against_references) {
+        if (!is_asked) return std::nullopt;
+        throw io::InputError(
+            "--min-ani and --min-aligned set the clusters, which need results of --measure ani without references");
+    }
+    if (!has_all_pairs && !is_asked) return std::nullopt;
+    ClusterRule rule;
+    rule.min_identity = threshold_of_clusters("--min-ani", request.min_ani, rule.min_identity, header.min_ani);
+    rule.min_aligned =
+        threshold_of_clusters("--min-aligned", request.min_aligned, rule.min_aligned, header.min_aligned);
+    rule.aligned_of = header.aligned_of;
+    return find_clusters(results, Ranking(results.overview().sequences, results.records()), rule);
+}
+
+}  // namespace
+
+ExitCode report_command(const ReportRequest& request) {
     Console console;
-    const io::ReportOptions options{.title = results.filename().string(), .output = page};
-    for (const std::string& warning : io::write_report(*open_results(results, console), options))
-        print_warning(warning);
+    const std::unique_ptr<io::ResultsSource> results = open_results(request.results, console);
+    io::ReportOptions options{request.form, request.results.filename().string(), request.output};
+    if (!request.labels.empty()) {
+        const engine::Stop never;
+        io::InputFile file(request.labels, io::printable(request.labels.native()), never);
+        options.labels = io::read_labels(io::TableFile(file, "a table of labels"), results->overview().sequences);
+    }
+    options.clusters = clusters_to_draw(*results, request);
+    for (const std::string& warning : io::write_report(*results, options)) print_warning(warning);
     return ExitCode::done;
 }
 

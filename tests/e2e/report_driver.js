@@ -17,6 +17,12 @@
     seen.warnings = texts('#warnings li');
     seen.parameters = find('#parameters').textContent;
     seen.labels = texts('#map-figure text');
+    seen.clusters = texts('#clusters tbody td');
+    seen.identityLabels = texts('#identity-figure text');
+    seen.identityPoints = [...document.querySelectorAll('#identity-figure path[stroke-linecap]')].flatMap(
+      (points) => points.getAttribute('d').match(/[\d.]+ [\d.]+/g).map((place) => place.split(' ').map(Number)));
+    seen.identityTicks = Object.fromEntries([...document.querySelectorAll('#identity-figure text[text-anchor=middle]')].map(
+      (text) => [text.textContent, text.transform.baseVal[0].matrix.e]));
 
     seen.cells = [];
     for (let row = 0; row < window.grid[0]; row++) {
@@ -24,7 +30,8 @@
         const place = [(column + 0.5) / window.grid[1], (row + 0.5) / window.grid[0]];
         for (const type of ['pointermove', 'pointerdown', 'pointerup']) point(type, ...place);
         const colours = [...document.querySelectorAll('#pair-figure path[stroke-linecap]')];
-        seen.cells.push({ hover: find('#tooltip').textContent.split('\n'), caption: find('#pair-caption').textContent,
+        seen.cells.push({ values: texts('#pair-values *'),
+                          hover: find('#tooltip').textContent.split('\n'), caption: find('#pair-caption').textContent,
                           strands: new Set(colours.map((line) => line.getAttribute('stroke'))).size });
       }
     }
@@ -39,6 +46,8 @@
     point('pointerdown', 0.001, 0.001);
     point('pointerup', 0.021, 0.021);
     seen.zoomedLabels = texts('#map-figure text');
+    find('#clusters td button')?.click();
+    seen.clusterLabels = texts('#map-figure text');
   } catch (error) {
     seen.errors.push(error.stack);
   }

@@ -48,7 +48,7 @@ def test_the_report_tells_one_snp_from_two_and_from_none(lcsk, tmp_path, outbrea
     hovers = {tuple(cell["hover"][:2]): cell["hover"][2].split()[-1] for cell in seen["cells"]}
     assert [hovers["s0", other] for other in ("s0", "s1", "s2")] == ["100.0000", "99.99975", "99.9995"]
     assert seen["labels"].count("99.9995") >= 2 and "99.9" not in seen["labels"]
-    assert seen["found"][3:] == ["s1", "99.99975", "s2 99.9995"]
+    assert seen["found"][4:] == ["s1", "99.99975", "100.0% / 100.0%", "s2 99.9995, 100% / 100%"]
 
 
 def test_neighbor_builds_a_tree_from_strict_phylip(lcsk, tmp_path):

@@ -1,36 +1,57 @@
 // The results as lcsk embedded them. Names are the user's text: they reach the page only as text nodes.
 const data = JSON.parse(document.getElementById('data').textContent);
-const header = data.header;
+const { header, measure, colours, map } = data;
+const down = map.down;
+const across = map.across ?? map.down;
 
-const measure = header.measure === 'ani'
-  ? { label: 'ANI (%)', top: 100, decimals: 4, brief: 1 }
-  : { label: `${header.measure === 'lcsk+' ? 'LCSk+' : 'LCSk'} similarity`, top: 1, decimals: 6, brief: 2 };
-
-const sequences = new Map(data.sequences.map(
-  ([row, name, length, records, borders]) => [row, { name, length, records, borders }]));
+const sequences = new Map(data.sequences.map(([row, name, length, records, cluster, represents, storedName]) =>
+  [row, { name, length, records, cluster, represents, storedName }]));
 const nameOf = (row) => sequences.get(row).name;
 
-const pairs = new Map(data.pairs.map(
-  ([a, b, score, strand, similarity, ani, alignedA, alignedB, status, lines, forwardLines, leftOut]) =>
-    [`${a},${b}`, { a, b, score, strand, similarity, ani, alignedA, alignedB, status, lines, forwardLines, leftOut }]));
-// Undefined where the page holds no more than the pair's cell.
+// `value` is that of the measure's main column. io/report/dot_plot.hpp describes the fields from `lines` on.
+const pairFields = ['a', 'b', 'value', 'score', 'strand', 'similarity', 'ani', 'alignedA', 'alignedB', 'totalAni', 'snps',
+                    'status', 'lines', 'forwardLines', 'leftOut', 'borders', 'rearranged'];
+const pairs = new Map(data.pairs.map((values) =>
+  [`${values[0]},${values[1]}`, Object.fromEntries(pairFields.map((field, index) => [field, values[index]]))]));
+// It is undefined where the page holds no more than the pair's cell.
 const findPair = (a, b) => pairs.get(`${a},${b}`) ?? pairs.get(`${b},${a}`);
 
 const digitValues = new Uint8Array(128);
 [...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'].forEach(
   (digit, value) => { digitValues[digit.charCodeAt(0)] = value; });
 
-// The index-th of the numbers that `text` holds in `digits` base-64 digits each.
-function numberAt(text, index, digits) {
-  let value = 0;
-  for (let place = index * digits; place < (index + 1) * digits; place++) {
-    value = value * 64 + digitValues[text.charCodeAt(place)];
+// Gives the numbers that `text` holds in `digits` base-64 digits each.
+function numbersIn(text, digits) {
+  const numbers = new Uint32Array(text.length / digits);
+  for (let index = 0, place = 0; index < numbers.length; index++) {
+    for (let digit = 0; digit < digits; digit++) numbers[index] = numbers[index] * 64 + digitValues[text.charCodeAt(place++)];
   }
-  return value;
+  return numbers;
+}
+
+// map.cells has a number for each cell, row by row, and for a square map only up to the diagonal. It counts millionths
+// of the top value. From 2,000,000 on, the rest is a small distance: 10,000 times its decimals, plus its digits. From
+// 8,000,000 on, the rest counts cells without a value, as the last ones may be too.
+const cellValues = (() => {
+  const height = down.sequences.length;
+  const values = new Float64Array(map.square ? height * (height + 1) / 2 : height * across.sequences.length).fill(NaN);
+  let cell = 0;
+  for (const stored of numbersIn(map.cells, 4)) {
+    if (stored >= 8e6) cell += stored - 8e6;
+    else if (stored >= 2e6) values[cell++] = (1 - stored % 1e4 / 10 ** Math.floor((stored - 2e6) / 1e4)) * map.style.top;
+    else values[cell++] = stored / (1e6 / map.style.top);
+  }
+  return values;
+})();
+
+function cellValue(row, column) {
+  if (!map.square) return cellValues[row * across.sequences.length + column];
+  return cellValues[row > column ? row * (row + 1) / 2 + column : column * (column + 1) / 2 + row];
 }
 
 const formatCount = (count) => (count < 0 ? 'NA' : count.toLocaleString('en-US'));
 const counted = (count, noun) => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+const formatShare = (share, decimals = 2) => (share === null ? 'NA' : `${share.toFixed(decimals)}%`);
 
 // With `decimals`, or as many more as keep `digits` of the value's distance from `top`: 99.9995 is neither 99.9 nor 100.
 function formatNear(value, top, decimals, digits) {
@@ -40,16 +61,17 @@ function formatNear(value, top, decimals, digits) {
   for (let extra = needed - decimals; extra > 0 && text.endsWith('0'); extra--) text = text.slice(0, -1);
   return text;
 }
-const formatValue = (value) => formatNear(value, measure.top, measure.decimals, 3);
+const unsureMark = (value, style) => (value !== null && value < style.unsureUnder ? ' (unsure)' : '');
+const formatValue = (value, style = measure) => formatNear(value, style.top, style.decimals, 3) + unsureMark(value, style);
 
-// Why a pair has no value.
 function reasonMissing(a, b) {
   if (sequences.get(a).length < 0 || sequences.get(b).length < 0) return 'an input could not be read';
   if (findPair(a, b) || a === b) return 'too little aligns';
   const reasons = [];
   if (header.measure === 'ani') reasons.push('too little aligns');
-  if (header.min_similarity > 0 || header.min_ani > 0) reasons.push('under the threshold');
+  if (header.screen) reasons.push('screened out');
+  if (header.min_similarity > 0 || header.min_ani > 0 || header.min_aligned > 0) reasons.push('under the threshold');
   if (header.pairing === 'list' || header.shard_count > 1) reasons.push('not in this job');
-  if (header.pairs_done < header.pairs_total) reasons.push('not finished');
+  if (header.pairs_done < header.pairs_total) reasons.push('not computed');
   return reasons.join(', or ');
 }

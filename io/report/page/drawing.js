@@ -1,6 +1,6 @@
 // Elements, axes, colours and downloads. Figures carry their style in attributes, so that they survive being saved.
 const byId = (id) => document.getElementById(id);
-const ink = '#1d2433';
+const ink = colours.ink;
 const fontFamily = 'Helvetica, Arial, sans-serif';
 
 function filled(node, attributes, children) {
@@ -11,23 +11,33 @@ function filled(node, attributes, children) {
   return node;
 }
 const rounded = (value) => Math.round(value * 100) / 100;
+const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 const html = (tag, attributes, ...children) => filled(document.createElement(tag), attributes, children);
 const svg = (tag, attributes, ...children) =>
   filled(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 const path = (commands, attributes = {}) => svg('path', { d: commands, fill: 'none', stroke: ink, ...attributes });
 const line = (x0, y0, x1, y1) => `M${rounded(x0)} ${rounded(y0)}L${rounded(x1)} ${rounded(y1)}`;
+const rect = (box, fill) => svg('rect', { ...box, fill });
+const outlineOf = (box, stroke, width) => svg('rect', { ...box, fill: 'none', stroke, 'stroke-width': width });
+const dot = (cx, cy, r, fill) => svg('circle', { cx, cy, r, fill });
 
-function newFigure(width, height, description) {
+// It is only for elements that lcsk drew, in which the user's text is escaped.
+const parseSvg = (elements) => [...new DOMParser().parseFromString(
+  `<svg xmlns="http://www.w3.org/2000/svg">${elements}</svg>`, 'image/svg+xml').documentElement.children];
+
+// It opens `zoom` times as large as it is drawn.
+function newFigure(width, height, description, zoom = 1) {
   const [w, h] = [Math.ceil(width), Math.ceil(height)];
-  return svg('svg', { width: w, height: h, viewBox: `0 0 ${w} ${h}`, role: 'img', 'aria-label': description,
-                      'font-family': fontFamily, 'font-size': 12, fill: ink },
-             svg('rect', { width: w, height: h, fill: '#fff' }));
+  return svg('svg', { width: Math.round(zoom * w), height: Math.round(zoom * h), viewBox: `0 0 ${w} ${h}`, role: 'img',
+                      'aria-label': description, 'font-family': fontFamily, fill: ink },
+             rect({ width: w, height: h }, '#ffffff'));
 }
 
-// Centred on y. An upright label reads from the bottom up.
-function label(x, y, text, { anchor = 'start', size = 12, upright = false, ...attributes } = {}) {
+// The text is centred on y. An upright label reads from the bottom up.
+function label(x, y, text, { anchor = 'start', size = 12, upright = false, bold = false, ...attributes } = {}) {
   const transform = `translate(${rounded(x)} ${rounded(y)})${upright ? ' rotate(-90)' : ''}`;
-  return svg('text', { y: 0.35 * size, transform, 'text-anchor': anchor, 'font-size': size, ...attributes }, text);
+  return svg('text', { y: 0.35 * size, transform, 'text-anchor': anchor, 'font-size': size,
+                       ...(bold ? { 'font-weight': 'bold' } : {}), ...attributes }, text);
 }
 
 // Short enough for a figure, and without the characters that XML forbids.
@@ -38,9 +48,9 @@ function figureName(row, limit = 48) {
 }
 
 const ruler = html('canvas', {}).getContext('2d');
-function widestText(texts, size) {
-  ruler.font = `${size}px ${fontFamily}`;
-  return Math.max(0, ...texts.map((text) => ruler.measureText(text).width));
+function textWidth(text, { size, bold }) {
+  ruler.font = `${bold ? 'bold ' : ''}100px ${fontFamily}`;
+  return ruler.measureText(text).width * size / 100;
 }
 
 // 1, 2 or 5 times a power of ten, that cuts `span` into about this many parts.
@@ -58,15 +68,16 @@ function ticks(low, high, parts) {
   return values;
 }
 
-// Lightness falls steadily along the scale, so it keeps its order in grey and for every kind of colour blindness.
-const scaleStops = [[255, 252, 222], [196, 231, 183], [92, 190, 192], [38, 122, 178], [33, 62, 141], [12, 24, 72]];
-const missingColour = [217, 218, 222];
-const palette = Array.from({ length: 256 }, (_, index) => {
-  const place = index / 255 * (scaleStops.length - 1);
-  const stop = Math.min(Math.floor(place), scaleStops.length - 2);
-  return scaleStops[stop].map((from, part) => Math.round(from + (scaleStops[stop + 1][part] - from) * (place - stop)));
-});
-const cssColour = (colour) => `rgb(${colour.join()})`;
+const channelsOf = (colour) => [1, 3, 5].map((start) => parseInt(colour.slice(start, start + 2), 16));
+
+// `share` runs from 0 at the first stop to 1 at the last.
+function blend(stops, share) {
+  const place = share * (stops.length - 1);
+  const stop = Math.min(Math.floor(place), stops.length - 2);
+  const [from, to] = [channelsOf(stops[stop]), channelsOf(stops[stop + 1])];
+  const channel = (part) => Math.round(from[part] + (to[part] - from[part]) * (place - stop)).toString(16).padStart(2, '0');
+  return `#${channel(0)}${channel(1)}${channel(2)}`;
+}
 
 // Without the marks of what is selected.
 function figureSource(figure) {
@@ -83,11 +94,12 @@ function save(blob, name) {
 
 const saveSvg = (figure, name) => save(new Blob([figureSource(figure)], { type: 'image/svg+xml' }), `${name}.svg`);
 
-// At four times the size on screen, which is over 300 dpi across a printed page.
+// At four times the size on screen, which is over 300 dpi across a printed page, or more where names are small.
 function savePng(figure, name) {
   const image = new Image();
   image.onload = () => {
-    const canvas = html('canvas', { width: 4 * image.width, height: 4 * image.height });
+    const factor = Math.max(4 * figure.viewBox.baseVal.width / image.width, 1.25);
+    const canvas = html('canvas', { width: Math.round(factor * image.width), height: Math.round(factor * image.height) });
     canvas.getContext('2d').drawImage(image, 0, 0, canvas.width, canvas.height);
     canvas.toBlob((blob) => save(blob, `${name}.png`));
   };

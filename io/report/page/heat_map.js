@@ -1,175 +1,234 @@
-// The heat map with its dendrograms and legend.
+// Any part of the heat map, drawn as io/report/map_figure.cpp draws the whole.
 //
-// data.map.down and .across give the sequences in clustered order, and joins as [first, second, height], whose nodes
-// are numbered with the leaves first. `cells` has four digits a cell, row by row: 0 for no value, else 1 + millionths
-// of the measure's top; from 2,000,000 on, the rest is a small distance: 10,000 times its decimals, plus its digits.
-// A square map has one order, and only its lower triangle with the diagonal.
-const map = data.map;
-const down = map.down;
-const across = map.across ?? map.down;
-const treeDepth = 96;
-const largestLabelled = 110;
-
-function cellValue(row, column) {
-  const [high, low] = row > column ? [row, column] : [column, row];
-  const index = map.square ? high * (high + 1) / 2 + low : row * across.sequences.length + column;
-  const stored = numberAt(map.cells, index, 4);
-  if (stored >= 2e6) return (1 - stored % 1e4 / 10 ** Math.floor((stored - 2e6) / 1e4)) * measure.top;
-  return stored === 0 ? NaN : (stored - 1) / 1e6 * measure.top;
-}
-
-// The range of the values between distinct sequences, and the place of the highest.
-function surveyCells() {
-  const found = { low: Infinity, high: -Infinity, best: null, anyMissing: false };
-  down.sequences.forEach((a, row) => {
-    for (let column = 0; column < (map.square ? row : across.sequences.length); column++) {
-      const value = cellValue(row, column);
-      if (Number.isNaN(value)) found.anyMissing = true;
-      if (a === across.sequences[column]) continue;
-      if (value < found.low) found.low = value;
-      if (value > found.high) Object.assign(found, { high: value, best: [row, column] });
-    }
-  });
-  return found;
-}
-const cellSurvey = surveyCells();
-
-function defaultScale() {
-  const { low, high } = cellSurvey;
-  if (!(high > low)) return { low: header.measure === 'ani' ? 80 : 0, high: measure.top };
-  const step = roundStep(high - low, 5);
-  return { low: tidy(Math.floor(low / step) * step), high: Math.min(measure.top, tidy(Math.ceil(high / step) * step)) };
-}
-
-function shadeOf(value, scale) {
-  return Math.max(0, Math.min(255, Math.round(255 * (value - scale.low) / (scale.high - scale.low))));
-}
-const colourOf = (value, scale) => (Number.isNaN(value) ? missingColour : palette[shadeOf(value, scale)]);
+// map.down and map.across give the sequences in their order, their colour bars, and joins as [first, second, height,
+// support]. Nodes are numbered with the leaves first. The support is 0, 1 or 2 where none, some or all of the pairs
+// between the two sides have a value.
+const treeDepth = 120;
+const barWidth = 13;
+// The screen has room for fewer names and shapes than a saved figure.
+const onScreen = { maxNamed: 120, maxShapes: 10000 };
+const whenSaved = { maxNamed: map.maxNamed, maxShapes: 62500 };
 
 const wholeView = () => ({ row: 0, rows: down.sequences.length, column: 0, columns: across.sequences.length });
 
-function cellsAsShapes(view, frame, scale) {
-  const group = svg('g', { 'shape-rendering': 'crispEdges' });
-  const withNumbers = frame.cellWidth >= 24 && frame.cellHeight >= 14;
-  for (let row = 0; row < view.rows; row++) {
-    for (let column = 0; column < view.columns; column++) {
-      const value = cellValue(view.row + row, view.column + column);
-      const [x, y] = [frame.x + column * frame.cellWidth, frame.y + row * frame.cellHeight];
-      // The overlap, which the next cells cover, leaves no seams where a viewer smooths edges.
-      const [extraX, extraY] = [column + 1 < view.columns ? 0.5 : 0, row + 1 < view.rows ? 0.5 : 0];
-      group.append(svg('rect', { x, y, width: frame.cellWidth + extraX, height: frame.cellHeight + extraY,
-                                 fill: cssColour(colourOf(value, scale)) }));
-      if (!withNumbers || Number.isNaN(value)) continue;
-      const text = briefValue(value);
-      const size = Math.min(12, frame.cellWidth / Math.max(3.1, 0.62 * text.length));
-      group.append(label(x + frame.cellWidth / 2, y + frame.cellHeight / 2, text, {
-        anchor: 'middle', size, fill: shadeOf(value, scale) > 135 ? '#fff' : ink }));
+const scaleShades = 254;
+const palette = [...Array.from({ length: scaleShades }, (_, shade) => blend(colours.scale, shade / (scaleShades - 1))),
+                 colours.unsure, colours.missing];
+
+function shadeOf(value, scale) {
+  if (Number.isNaN(value)) return scaleShades + 1;
+  if (value < map.style.unsureUnder) return scaleShades;
+  return Math.round((scaleShades - 1) * clamp((value - scale.low) / (scale.high - scale.low), 0, 1));
+}
+
+function briefValue(value) {
+  if (value < map.style.unsureUnder) return `~${Math.floor(value)}`;
+  return value === map.style.top ? `${value}` : formatNear(value, map.style.top, map.style.brief, 1);
+}
+
+// One edge of the view. The code draws along the rows, and `box` and `line` turn that for the columns.
+function mapEdge(axis, first, count, isDown, limits) {
+  const cell = Math.min(44, 680 / Math.max(count, 1));
+  const bars = !isDown && map.square ? [] : axis.bars.filter((bar) => bar.cells.some((text) => text));
+  const edge = { axis, first, count, isDown, cell, bars, start: 0, length: cell * count, hasNames: count <= limits.maxNamed,
+                 nameSize: Math.min(12, 0.9 * cell), barsDepth: bars.length > 0 ? 3 + barWidth * bars.length : 0 };
+  edge.place = (leaf) => edge.start + (leaf - first) * cell;
+  edge.box = (out, along, depth, span) =>
+    (isDown ? { x: out, y: along, width: depth, height: span } : { x: along, y: out, width: span, height: depth });
+  edge.line = (out0, along0, out1, along1) => (isDown ? line(out0, along0, out1, along1) : line(along0, out0, along1, out1));
+  return edge;
+}
+
+// Calls visit(start, end) for each run of places that are alike.
+function forEachRun(first, count, keyOf, visit) {
+  for (let start = first, end = first; start < first + count; start = end) {
+    for (end++; end < first + count && keyOf(end) === keyOf(start);) end++;
+    visit(start, end);
+  }
+}
+
+class MapDrawing {
+  constructor(view, scale, limits) {
+    Object.assign(this, { scale, limits, body: svg('g', {}), right: 250 + map.keys.width });
+    const rows = this.rows = mapEdge(down, view.row, view.rows, true, limits);
+    const columns = this.columns = mapEdge(across, view.column, view.columns, false, limits);
+    columns.start = treeDepth + 28 + rows.barsDepth;
+    rows.start = Math.max(62, map.keys.height + 18) + (map.square ? 0 : treeDepth / 2 + columns.barsDepth);
+    const frame = this.frame = { x: columns.start, y: rows.start, width: columns.length, height: rows.length };
+    this.bottom = frame.y + frame.height + 38;
+
+    this.add(svg('g', { transform: 'translate(250 8)' }, ...parseSvg(map.keys.elements)));
+    this.drawScale();
+    this.drawCells();
+    this.drawTree(rows, frame.x - 4 - rows.barsDepth, treeDepth);
+    if (!map.square) this.drawTree(columns, frame.y - 4 - columns.barsDepth, treeDepth / 2);
+    this.drawBars(rows, frame.x);
+    this.drawBars(columns, frame.y);
+    this.drawNames(this.drawClusters());
+    const zoom = limits === onScreen ? 1 : Math.max(1, ...[rows, columns].map((edge) => (edge.hasNames ? 9 / edge.nameSize : 1)));
+    this.figure = newFigure(this.right + 10, this.bottom + 10, `Heat map of ${map.style.label}`, zoom);
+    this.figure.append(this.body);
+  }
+
+  add(...nodes) { this.body.append(...nodes); }
+
+  text(x, y, text, style) {
+    this.add(label(x, y, text, style));
+    if (style.upright) this.bottom = Math.max(this.bottom, y + textWidth(text, style));
+    else if ((style.anchor ?? 'start') === 'start') this.right = Math.max(this.right, x + textWidth(text, style));
+  }
+
+  drawScale() {
+    const bar = { x: 24, y: 25, width: 200, height: 11 };
+    const place = (value) => bar.x + bar.width * (value - this.scale.low) / (this.scale.high - this.scale.low);
+    const stops = colours.scale.map((colour, stop) => svg('stop', { offset: stop / (colours.scale.length - 1), 'stop-color': colour }));
+    this.text(bar.x, 15, map.title, { size: 12, bold: true });
+    this.add(svg('linearGradient', { id: 'scale' }, ...stops), rect(bar, 'url(#scale)'), outlineOf(bar, ink, 0.5));
+    for (const value of ticks(this.scale.low, this.scale.high, 4)) {
+      this.add(path(line(place(value), 36, place(value), 40)));
+      this.text(place(value), 48, `${value}`, { size: 10, anchor: 'middle' });
+    }
+    if (map.threshold !== null && map.threshold >= this.scale.low && map.threshold <= this.scale.high) {
+      this.add(path(line(place(map.threshold), 22, place(map.threshold), 39), { stroke: colours.cluster, 'stroke-width': 1.5 }));
     }
   }
-  return group;
-}
 
-const briefValue = (value) => (value === measure.top ? `${value}` : formatNear(value, measure.top, measure.brief, 1));
-
-function cellsAsImage(view, frame, scale) {
-  const canvas = html('canvas', { width: view.columns, height: view.rows });
-  const image = new ImageData(view.columns, view.rows);
-  const pixels = image.data;
-  for (let row = 0, place = 0; row < view.rows; row++) {
-    for (let column = 0; column < view.columns; column++, place += 4) {
-      const colour = colourOf(cellValue(view.row + row, view.column + column), scale);
-      for (let part = 0; part < 3; part++) pixels[place + part] = colour[part];
-      pixels[place + 3] = 255;
+  drawCells() {
+    const { rows, columns, frame } = this;
+    this.add(rows.count * columns.count > this.limits.maxShapes ? this.cellsAsImage() : this.cellsAsShapes(), outlineOf(frame, ink, 0.5));
+    if (columns.cell < 24 || rows.cell < 14) return;
+    for (let row = rows.first; row < rows.first + rows.count; row++) {
+      for (let column = columns.first; column < columns.first + columns.count; column++) {
+        const value = cellValue(row, column);
+        if (Number.isNaN(value)) continue;
+        const [text, shade] = [briefValue(value), shadeOf(value, this.scale)];
+        this.text(columns.place(column + 0.5), rows.place(row + 0.5), text, {
+          size: Math.min(12, columns.cell / Math.max(3.1, 0.7 * text.length)), anchor: 'middle',
+          fill: shade > 135 && shade < scaleShades ? '#ffffff' : ink });
+      }
     }
   }
-  canvas.getContext('2d', { willReadFrequently: true }).putImageData(image, 0, 0);
-  const node = svg('image', { x: frame.x, y: frame.y, width: frame.width, height: frame.height, preserveAspectRatio: 'none',
-                              style: frame.cellWidth >= 1 || frame.cellHeight >= 1 ? 'image-rendering:pixelated' : '' });
-  // Illustrator and older Inkscape know only this spelling.
-  node.setAttributeNS('http://www.w3.org/1999/xlink', 'xlink:href', canvas.toDataURL());
-  return node;
-}
 
-// Draws the joins that lie wholly among `count` leaves from `first`. `point` places (along the leaves, share of the
-// tree's height). Returns the shapes and that height.
-function dendrogram(axis, first, count, point) {
-  const nodes = axis.sequences.map(
-    (_, leaf) => ({ along: leaf - first + 0.5, height: 0, shown: leaf >= first && leaf < first + count }));
-  for (const [one, other, height] of axis.joins) {
-    const children = [nodes[one], nodes[other]];
-    nodes.push({ along: (children[0].along + children[1].along) / 2, height, children,
-                 shown: children[0].shown && children[1].shown });
+  // Each shape overlaps those that follow, so that no viewer shows seams.
+  cellsAsShapes() {
+    const { rows, columns, frame } = this;
+    const group = svg('g', { 'shape-rendering': 'crispEdges' });
+    for (let row = rows.first; row < rows.first + rows.count; row++) {
+      const shade = (column) => shadeOf(cellValue(row, column), this.scale);
+      forEachRun(columns.first, columns.count, shade, (start, end) => {
+        const [x, y] = [columns.place(start), rows.place(row)];
+        group.append(rect({ x, y, width: Math.min(columns.cell * (end - start + 0.2), frame.x + frame.width - x),
+                            height: Math.min(rows.cell * 1.2, frame.y + frame.height - y) }, palette[shade(start)]));
+      });
+    }
+    return group;
   }
-  const joins = nodes.filter((node) => node.shown && node.children);
-  const tallest = Math.max(0, ...joins.map((join) => join.height));
-  const at = (along, height) => point(along, tallest > 0 ? height / tallest : 0).map(rounded).join(' ');
-  const bracket = ({ height, children: [one, other] }) =>
-    `M${at(one.along, one.height)}L${at(one.along, height)} ${at(other.along, height)} ${at(other.along, other.height)}`;
-  const unmeasured = (join) => map.square && join.height > 0.999 * map.standIn;
-  const shapes = svg('g', { 'stroke-width': count > 200 ? 0.5 : 1 },
-                     path(joins.filter((join) => !unmeasured(join)).map(bracket).join('')),
-                     path(joins.filter(unmeasured).map(bracket).join(''), { stroke: '#9aa1ae', 'stroke-dasharray': '3 3' }));
-  return { shapes, tallest };
-}
 
-function treeAxis(right, y, tallest) {
-  const group = svg('g', {}, path(line(right - treeDepth, y, right, y)));
-  for (const value of ticks(0, tallest * measure.top, 2)) {
-    const x = right - treeDepth * value / (tallest * measure.top);
-    group.append(path(line(x, y, x, y + 4)), label(x, y + 12, `${value}`, { anchor: 'middle', size: 10 }));
+  cellsAsImage() {
+    const { rows, columns, frame } = this;
+    const canvas = html('canvas', { width: columns.count, height: rows.count });
+    const image = new ImageData(columns.count, rows.count);
+    const pixels = new Uint32Array(image.data.buffer);
+    const packed = new Uint32Array(Uint8Array.from(palette.flatMap((colour) => [...channelsOf(colour), 255])).buffer);
+    for (let row = 0, place = 0; row < rows.count; row++) {
+      for (let column = 0; column < columns.count; column++) {
+        pixels[place++] = packed[shadeOf(cellValue(rows.first + row, columns.first + column), this.scale)];
+      }
+    }
+    canvas.getContext('2d', { willReadFrequently: true }).putImageData(image, 0, 0);
+    const node = svg('image', { ...frame, preserveAspectRatio: 'none', style: columns.cell >= 1 ? 'image-rendering:pixelated' : '' });
+    // Illustrator and older Inkscape know only this spelling.
+    node.setAttributeNS('http://www.w3.org/1999/xlink', 'xlink:href', canvas.toDataURL());
+    return node;
   }
-  const title = map.square ? `${measure.top} − ${header.measure === 'ani' ? 'ANI' : 'similarity'}` : 'mean difference';
-  group.append(label(right - treeDepth / 2, y + 27, title, { anchor: 'middle', size: 11 }));
-  return group;
-}
 
-function legend(x, y, scale) {
-  const width = 200;
-  const stops = scaleStops.map(
-    (colour, index) => svg('stop', { offset: index / (scaleStops.length - 1), 'stop-color': cssColour(colour) }));
-  const swatch = (left, size, fill) => svg('rect', { x: left, y: y + 10, width: size, height: 11, fill, stroke: ink,
-                                                     'stroke-width': 0.5 });
-  const group = svg('g', {}, svg('linearGradient', { id: 'scale' }, ...stops), swatch(x, width, 'url(#scale)'),
-                    label(x, y, `${measure.label}, k = ${header.k}`));
-  for (const value of ticks(scale.low, scale.high, 4)) {
-    const place = x + width * (value - scale.low) / (scale.high - scale.low);
-    group.append(path(line(place, y + 21, place, y + 25)), label(place, y + 33, `${value}`, { anchor: 'middle', size: 10 }));
-  }
-  if (cellSurvey.anyMissing) {
-    group.append(swatch(x + width + 22, 14, cssColour(missingColour)), label(x + width + 41, y + 15.5, 'no value', { size: 11 }));
-  }
-  return group;
-}
+  // Draws the joins that lie wholly within the view.
+  drawTree(edge, base, depth) {
+    const nodes = edge.axis.sequences.map((_, leaf) =>
+      ({ along: edge.place(leaf + 0.5), height: 0, inView: leaf >= edge.first && leaf < edge.first + edge.count }));
+    for (const [first, second, height, support] of edge.axis.joins) {
+      const [one, other] = [nodes[first], nodes[second]];
+      nodes.push({ along: (one.along + other.along) / 2, height, support, one, other, inView: one.inView && other.inView });
+    }
+    const joins = nodes.filter((node) => node.inView && node.support > 0);
+    let tallest = Math.max(0, ...joins.map((join) => join.height));
+    // A threshold far beyond the root would leave no room for the branches.
+    const cut = map.style.top - (map.threshold ?? NaN);
+    const showsCut = cut <= 5 * tallest;
+    if (showsCut) tallest = Math.max(tallest, 1.1 * cut);
+    const out = (height) => base - (tallest > 0 ? depth * height / tallest : 0);
+    const bracket = ({ height, one, other }) => edge.line(out(one.height), one.along, out(height), one.along) +
+      edge.line(out(height), one.along, out(height), other.along) + edge.line(out(height), other.along, out(other.height), other.along);
+    for (const [support, dashes] of [[2, {}], [1, { 'stroke-dasharray': 2 }]]) {
+      const commands = joins.filter((join) => join.support === support).map(bracket).join('');
+      if (commands) this.add(path(commands, { 'stroke-width': clamp(edge.cell / 8, 0.45, 1), ...dashes }));
+    }
+    if (!edge.isDown || tallest === 0) return;
 
-// Returns the figure, and the frame within it that the cells fill.
-function drawHeatMap(view, scale) {
-  const cellSize = (count) => Math.min(48, 660 / count);
-  const frame = { cellWidth: cellSize(view.columns), cellHeight: cellSize(view.rows), x: treeDepth + 20,
-                  y: map.square ? 60 : 60 + treeDepth / 2 };
-  frame.width = frame.cellWidth * view.columns;
-  frame.height = frame.cellHeight * view.rows;
-  const names = (axis, first, count) =>
-    (count > largestLabelled ? [] : axis.sequences.slice(first, first + count).map((row) => figureName(row)));
-  const [rowNames, columnNames] = [names(down, view.row, view.rows), names(across, view.column, view.columns)];
-  const [rowSize, columnSize] = [Math.min(12, frame.cellHeight), Math.min(12, frame.cellWidth)];
-  const [right, bottom] = [frame.x + frame.width, frame.y + frame.height];
-
-  const figure = newFigure(Math.max(right + 16 + widestText(rowNames, rowSize), frame.x + 300),
-                           bottom + 16 + Math.max(28, widestText(columnNames, columnSize)), `Heat map of ${measure.label}`);
-  const tree = dendrogram(down, view.row, view.rows,
-                          (along, share) => [frame.x - 4 - share * treeDepth, frame.y + along * frame.cellHeight]);
-  figure.append(legend(frame.x, 12, scale), tree.shapes,
-                (view.rows * view.columns <= 6400 ? cellsAsShapes : cellsAsImage)(view, frame, scale),
-                svg('rect', { x: frame.x, y: frame.y, width: frame.width, height: frame.height, fill: 'none', stroke: ink,
-                              'stroke-width': 0.5 }));
-  if (tree.tallest > 0) figure.append(treeAxis(frame.x - 4, bottom + 6, tree.tallest));
-  if (!map.square) {
-    figure.append(dendrogram(across, view.column, view.columns,
-                             (along, share) => [frame.x + along * frame.cellWidth, frame.y - 4 - share * treeDepth / 2]).shapes);
+    const y = this.frame.y + this.frame.height + 6;
+    if (showsCut) this.add(path(line(out(cut), this.frame.y, out(cut), y), { stroke: colours.cluster, 'stroke-dasharray': 4 }));
+    this.add(path(line(base - depth, y, base, y)));
+    for (const height of ticks(0, tallest, 2)) {
+      this.add(path(line(out(height), y, out(height), y + 4)));
+      this.text(out(height) + (height === 0 ? 3 : 0), y + 12, `${tidy(map.square ? map.style.top - height : height)}`,
+                { size: 10, anchor: height === 0 ? 'end' : 'middle' });
+    }
+    this.text(base - depth / 2, y + 27, map.square ? map.style.label : 'mean difference', { size: 11, anchor: 'middle' });
   }
-  rowNames.forEach((name, row) =>
-    figure.append(label(right + 6, frame.y + (row + 0.5) * frame.cellHeight, name, { size: rowSize })));
-  columnNames.forEach((name, column) => figure.append(
-    label(frame.x + (column + 0.5) * frame.cellWidth, bottom + 6, name, { size: columnSize, anchor: 'end', upright: true })));
-  return { figure, frame };
+
+  drawBars(edge, frameSide) {
+    edge.bars.forEach((bar, index) => {
+      const out = frameSide - edge.barsDepth + index * barWidth;
+      const group = svg('g', { 'shape-rendering': 'crispEdges' });
+      forEachRun(edge.first, edge.count, (leaf) => bar.cells[leaf], (start, end) => {
+        const shape = rect(edge.box(out, edge.place(start), barWidth - 2, edge.cell * (end - start)), bar.colours[start]);
+        shape.append(svg('title', { class: 'screen' }, `${bar.heading}: ${bar.cells[start]}`));
+        group.append(shape);
+      });
+      this.add(group);
+      const { x, y } = edge.box(out + barWidth / 2 - 1, edge.start + edge.length + 6);
+      this.text(x, y, bar.heading, { size: 10, anchor: edge.isDown ? 'end' : 'start', upright: edge.isDown, bold: true });
+    });
+  }
+
+  // Returns where the names of the rows start.
+  drawClusters() {
+    const { rows, columns, frame } = this;
+    if (map.clusters.length === 0) return frame.x + frame.width + 6;
+    const width = 8 + 6 * `${Math.max(...map.clusters.map((cluster) => cluster.number))}`.length;
+    const x = frame.x + frame.width + 3;
+    const dotX = x + width + 6;
+    for (const cluster of map.clusters) {
+      const spanOn = (edge) => {
+        const [start, end] = [cluster.first, cluster.first + cluster.count].map((leaf) => clamp(leaf, edge.first, edge.first + edge.count));
+        return [edge.place(start), edge.cell * (end - start)];
+      };
+      const [[y, side], [left, breadth]] = [spanOn(rows), spanOn(columns)];
+      if (side === 0) continue;
+      const gap = Math.min(1, side / 8);
+      if (breadth > 0) this.add(outlineOf({ x: left, y, width: breadth, height: side }, colours.cluster, clamp(side / 12, 0.3, 1.5)));
+      this.add(rect({ x, y: y + gap, width, height: side - 2 * gap }, colours.clusterStrip));
+      if (!rows.hasNames && side < 10) continue;
+      this.text(x + width / 2, y + side / 2, `${cluster.number}`, { size: Math.min(10, 0.8 * side), anchor: 'middle' });
+      if (rows.hasNames) continue;
+      this.add(dot(dotX, y + side / 2, 2.5, colours.cluster));
+      this.text(dotX + 6, y + side / 2, `${figureName(cluster.representative)} (n = ${cluster.size})`, { size: 10 });
+    }
+    return dotX + 6;
+  }
+
+  drawNames(x) {
+    this.right = Math.max(this.right, x);
+    const alone = new Set(map.clusters.filter((cluster) => cluster.size === 1).map((cluster) => cluster.representative));
+    for (const edge of [this.rows, this.columns].filter((one) => one.hasNames)) {
+      for (let leaf = edge.first; leaf < edge.first + edge.count; leaf++) {
+        const row = edge.axis.sequences[leaf];
+        const represents = map.clusters.length > 0 && Boolean(sequences.get(row).represents);
+        const at = edge.box(edge.isDown ? x : this.frame.y + this.frame.height + 6, edge.place(leaf + 0.5));
+        if (represents && edge.isDown) this.add(dot(x - 6, at.y, Math.min(3, 0.45 * edge.cell), colours.cluster));
+        this.text(at.x, at.y, figureName(row), { size: edge.nameSize, anchor: edge.isDown ? 'start' : 'end', upright: !edge.isDown,
+                                                 bold: represents && !alone.has(row) });
+      }
+    }
+  }
 }

@@ -1,9 +1,9 @@
-// What the reader does with the map: hover, click, drag to zoom, change the scale, save.
-const state = { view: wholeView(), scale: defaultScale(), chosen: null, dragStart: null, frame: null };
+// What the reader does with the figures: hover, click, drag to zoom, change the scale, save.
+const state = { view: wholeView(), scale: { low: map.low, high: map.high }, chosen: null, dragStart: null, drawing: null };
 
 function cellUnder(event) {
   const box = event.currentTarget.getBoundingClientRect();
-  const step = (share, count) => Math.max(0, Math.min(count - 1, Math.floor(share * count)));
+  const step = (share, count) => clamp(Math.floor(share * count), 0, count - 1);
   return [state.view.row + step((event.clientY - box.top) / box.height, state.view.rows),
           state.view.column + step((event.clientX - box.left) / box.width, state.view.columns)];
 }
@@ -14,28 +14,39 @@ const viewBetween = ([row0, column0], [row1, column1]) => ({
 
 // Outlines a block of cells, where it is in view.
 function outline(block) {
-  const { view, frame } = state;
+  const { view, drawing: { rows, columns } } = state;
   const mark = document.querySelector('#map-figure .mark');
   const inView = block && block.row >= view.row && block.row < view.row + view.rows && block.column >= view.column &&
                  block.column < view.column + view.columns;
-  filled(mark, !inView ? { width: 0 } : {
-    x: frame.x + (block.column - view.column) * frame.cellWidth, width: block.columns * frame.cellWidth,
-    y: frame.y + (block.row - view.row) * frame.cellHeight, height: block.rows * frame.cellHeight }, []);
+  filled(mark, !inView ? { width: 0 } : { x: columns.place(block.column), width: block.columns * columns.cell,
+                                          y: rows.place(block.row), height: block.rows * rows.cell }, []);
 }
 
-function choose(a, b, value) {
+// `hit` is the neighbour's entry, where the choice came from there.
+function choose(a, b, hit) {
   const cell = [down.sequences.indexOf(a), across.sequences.indexOf(b)];
-  state.chosen = viewBetween(cell, cell);
+  state.chosen = cell.includes(-1) ? null : viewBetween(cell, cell);
   outline(state.chosen);
-  showPair(a, b, value);
+  showPair(a, b, state.chosen ? cellValue(...cell) : undefined, hit);
 }
-const chooseCell = ([row, column]) => choose(down.sequences[row], across.sequences[column], cellValue(row, column));
+
+function chooseAndScroll(a, b, hit) {
+  choose(a, b, hit);
+  byId('pair').scrollIntoView({ block: 'nearest' });
+}
+
+// The page opens on the first sequence's nearest pair that has a dot plot, or else on its nearest.
+function chooseFirstPair() {
+  const found = data.neighbours.filter(([, nearest]) => nearest.length > 0);
+  const [row, nearest] = found.find(([one, [[other]]]) => findPair(one, other)?.lines) ?? found[0] ?? [down.sequences[0], []];
+  choose(row, nearest[0]?.[0] ?? across.sequences[0], nearest[0]);
+}
 
 function hover(event) {
   const [row, column] = cellUnder(event);
   const [a, b, value] = [down.sequences[row], across.sequences[column], cellValue(row, column)];
   const tooltip = byId('tooltip');
-  const text = Number.isNaN(value) ? `No value: ${reasonMissing(a, b)}` : `${measure.label}: ${formatValue(value)}`;
+  const text = Number.isNaN(value) ? `No value: ${reasonMissing(a, b)}` : `${map.style.label}: ${formatValue(value, map.style)}`;
   tooltip.textContent = `${nameOf(a)}\n${nameOf(b)}\n${text}`;
   tooltip.hidden = false;
   tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 20))}px`;
@@ -54,29 +65,29 @@ function release(event) {
   state.dragStart = null;
   const view = viewBetween(start.cell, cellUnder(event));
   if (view.rows * view.columns === 1 || Math.hypot(event.clientX - start.x, event.clientY - start.y) < 6) {
-    chooseCell(start.cell);
+    choose(down.sequences[start.cell[0]], across.sequences[start.cell[1]]);
   } else {
     showMap(view);
   }
 }
 
 function mapCaption(view) {
-  const basis = map.square ? 'Ordered by average-linkage clustering (UPGMA).'
-    : 'Sequences run down and references across, each clustered by the likeness of their cells.';
-  const dashed = map.square && cellSurvey.anyMissing ? ' Dashed branches join groups with no value between them.' : '';
-  const names = Math.max(view.rows, view.columns) > largestLabelled ? ', until the names appear' : '';
-  return `${basis}${dashed} Click a cell for its pair; drag to zoom${names}.`;
+  const basis = map.square ? `Ordered by average linkage (UPGMA)${map.clusters.length > 0 ? ', within clusters first' : ''}.`
+    : 'Sequences run down and references across, each ordered by the likeness of their cells.';
+  const apart = map.square && down.joins.some((join) => join[3] === 0) ? ' Groups with no value between them are not joined.' : '';
+  const most = Math.max(view.rows, view.columns);
+  const saved = most <= whenSaved.maxNamed ? ' A saved figure has them all.' : '';
+  return `${basis}${apart} Click a cell for its pair; drag to zoom${most > onScreen.maxNamed ? `, until the names appear.${saved}` : '.'}`;
 }
 
 function showMap(view) {
-  const { figure, frame } = drawHeatMap(view, state.scale);
-  Object.assign(state, { view, frame });
-  const cells = svg('rect', { class: 'screen cells', x: frame.x, y: frame.y, width: frame.width, height: frame.height,
-                              fill: 'transparent' });
+  const drawing = new MapDrawing(view, state.scale, onScreen);
+  Object.assign(state, { view, drawing });
+  const cells = svg('rect', { class: 'screen cells', ...drawing.frame, fill: 'transparent' });
   Object.assign(cells, { onpointermove: hover, onpointerdown: press, onpointerup: release,
                          onpointerleave: () => { byId('tooltip').hidden = true; } });
-  figure.append(svg('rect', { class: 'screen mark', fill: 'none', stroke: '#e8590c', 'stroke-width': 2.5 }), cells);
-  byId('map-figure').replaceChildren(figure);
+  drawing.figure.append(svg('rect', { class: 'screen mark', fill: 'none', stroke: '#ffa200', 'stroke-width': 2.5 }), cells);
+  byId('map-figure').replaceChildren(drawing.figure);
   byId('map-caption').textContent = mapCaption(view);
   byId('zoom-out').hidden = view.rows === down.sequences.length && view.columns === across.sequences.length;
   byId('tooltip').hidden = true;
@@ -95,9 +106,30 @@ function changeScale() {
   showMap(state.view);
 }
 
-function offerDownloads(prefix, holder, name) {
-  byId(`${prefix}-svg`).onclick = () => saveSvg(byId(holder).firstChild, name);
-  byId(`${prefix}-png`).onclick = () => savePng(byId(holder).firstChild, name);
+function showIdentityPlot() {
+  byId('identity').hidden = !identityPlot;
+  if (!identityPlot) return;
+  const figure = drawIdentityPlot();
+  figure.onclick = (event) => {
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(figure.getScreenCTM().inverse());
+    const pair = pairNear(point.x, point.y);
+    if (pair) chooseAndScroll(pair.a, pair.b);
+  };
+  byId('identity-figure').replaceChildren(figure);
+  const stored = header.min_ani > 0 || header.min_aligned > 0 || header.min_similarity > 0 || header.pairs_done < header.pairs_total;
+  byId('identity-caption').textContent = 'Each point is a pair that has a value; click one to see it. ' + (stored
+    ? 'These results hold only some of the pairs, so a gap here need not be one between species.'
+    : 'Species show as a group on the right, with a gap beside it.');
+}
+
+function zoomToCluster({ first, count }) {
+  showMap({ row: first, rows: count, column: first, columns: count });
+  byId('map').scrollIntoView({ block: 'nearest' });
+}
+
+function offerDownloads(prefix, name, figure) {
+  byId(`${prefix}-svg`).onclick = () => saveSvg(figure(), name);
+  byId(`${prefix}-png`).onclick = () => savePng(figure(), name);
 }
 
 showSummary();
@@ -105,12 +137,12 @@ showWarnings();
 showParameters();
 showScale();
 showMap(state.view);
-chooseCell(cellSurvey.best ?? [0, 0]);
-showNeighbours((a, b, value) => {
-  choose(a, b, value);
-  byId('pair').scrollIntoView({ block: 'nearest' });
-});
+chooseFirstPair();
+showIdentityPlot();
+showClusters(zoomToCluster);
+showNeighbours(chooseAndScroll);
 byId('scale-low').onchange = byId('scale-high').onchange = changeScale;
 byId('zoom-out').onclick = () => showMap(wholeView());
-offerDownloads('map', 'map-figure', 'heat-map');
-offerDownloads('plot', 'pair-figure', 'dot-plot');
+offerDownloads('map', 'heat-map', () => new MapDrawing(state.view, state.scale, whenSaved).figure);
+offerDownloads('plot', 'dot-plot', () => byId('pair-figure').firstChild);
+offerDownloads('identity', 'identity-plot', () => byId('identity-figure').firstChild);

@@ -1,0 +1,32 @@
+// Gives the columns of the user's labels their colours.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/report/colours.hpp"
+#include "io/report/labels.hpp"
+
+namespace lcsk::io {
+
+struct ColourBar {
+    struct Key {
+        std::string text;
+        Colour colour;
+    };
+
+    const Labels::Column* column;
+    bool is_scale = false;  // A scale of numbers has two keys, for its ends.
+    std::vector<Key> keys = {};
+
+    // An empty cell is white.
+    Colour colour_of(std::int64_t sequence) const;
+};
+
+// The colours suit the `shown` sequences. `labels` must outlive the bars. It warns of each column that it leaves out.
+std::vector<ColourBar> make_colour_bars(const Labels& labels, std::span<const std::int64_t> shown,
+                                        std::vector<std::string>& warnings);
+
+}  // namespace lcsk::io
