@@ -164,7 +164,8 @@ HWY_INLINE Band::Cell first_cell_with(const Band& band, const Lanes& highest, in
 Band::Outcome fill_band(Band& band, PairReader& pair, Range in_a, Range in_b, int deepest_fall) {
     const int first_gap_cost = band.scoring.gap_opening + band.scoring.gap_extension;
     const GapCosts costs{hn::Set(d, first_gap_cost), hn::Set(d, band.scoring.gap_extension)};
-    Front front;
+    // On Arm, g++ cannot compile the implicit constructor of vectors, which the braces avoid.
+    Front front{};
     HWY_UNROLL(4)
     for (Offset part = 0; part < vector_count; ++part) {
         front.even_cells.part[part] = hn::Load(d, &band.cells[part * width]);
