@@ -31,9 +31,7 @@ IndexPart get_part(ByteReader& reader, std::uint64_t limit) {
 
 // What users read must be text, whatever the file holds.
 std::string get_utf8(ByteReader& reader) {
-    const std::string_view text = reader.text();
-    expect(text.find('\0') == text.npos);
-    return valid_utf8(text);
+    return valid_utf8(reader.text());
 }
 
 void put_source(ByteWriter& writer, const IndexSource& source) {

@@ -113,6 +113,10 @@ public:
     SequencePtr load(const Catalog& catalog, std::uint32_t index, bool and_release) {
         const CatalogRow& row = catalog.rows[index];
         if (const Input& input = catalog.inputs[row.input]; input.entry != nullptr) {
+            // Another rank may have described the entry, from the index as it was a moment earlier.
+            if (input.entry->digest != row.digest) {
+                throw io::WorkError(input.shown + ": the index changed as the job began; run the job again");
+            }
             return std::make_shared<const engine::Sequence>(input.index->load(*input.entry));
         }
         InputState& state = state_of(row.input);

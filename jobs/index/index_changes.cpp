@@ -29,6 +29,7 @@ public:
     }
 
     void add(io::IndexEntry entry, const Input& input, bool was_read) {
+        if (entry.name.empty()) throw io::InputError("a sequence without a name cannot be stored in an index");
         const io::IndexEntry* stored = input.kind == Input::Kind::file ? from_same_source(entry) : nullptr;
         if (stored == nullptr && !removed_.contains(entry.name)) stored = index_.find(entry.name);
         if (stored != nullptr) entry.name = stored->name;

@@ -6,6 +6,7 @@
 
 #include "engine/measures.hpp"
 #include "io/error.hpp"
+#include "io/input/sequence_reader.hpp"
 #include "io/results/writer.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/costs.hpp"
@@ -171,6 +172,10 @@ void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, con
         const io::SequenceRow sequence = collection.describe(row);
         bytes += 3 * (sizeof sequence + sequence.name.size() + sequence.path.size());
     }
+    // The records of an index would have to be read, which is needless where even the longest names would fit.
+    const std::uint64_t most_record_bytes =
+        2 * (sizeof(io::RecordRow) + io::max_name_bytes) * collection.record_count();
+    if (allowance.own_part(resident_bytes()) + bytes + most_record_bytes <= allowance.memory_bytes) return;
     collection.for_each_record([&](const io::RecordRow& record) { bytes += 2 * (sizeof record + record.name.size()); });
     if (allowance.own_part(resident_bytes()) + bytes <= allowance.memory_bytes) return;
     collection.keep_at_most(0);

@@ -7,6 +7,8 @@
 #include <numeric>
 #include <tuple>
 
+#include "jobs/sources/near_ids.hpp"
+
 namespace lcsk::jobs {
 namespace {
 
@@ -30,8 +32,10 @@ engine::Candidates find_candidates(const SourceContext& context, const engine::R
                                    std::span<const SequenceId> asked) {
     const engine::Screen screen(thresholds);
     std::vector<engine::SketchedSequence> sequences(context.layout.ids().count());
+    const std::vector<bool> is_near = find_near_ids(context, screen, asked);
     tbb::parallel_for(std::size_t{0}, sequences.size(), [&](std::size_t x) {
         context.stop.check();
+        if (!is_near[x]) return;
         const std::uint32_t row = context.layout.ids().first_rows()[x];
         const std::uint64_t length = context.collection.length(row);
         sequences[x] = {length, context.collection.sketch(row, screen.level_for(length))};

@@ -2,6 +2,7 @@
 
 #include "engine/core/workers.hpp"
 #include "engine/sketch/candidates.hpp"
+#include "jobs/sources/near_ids.hpp"
 #include "jobs/sources/sketch_blocks.hpp"
 
 namespace lcsk::jobs {
@@ -107,12 +108,15 @@ private:
 
 PairRanges screen_pairs(const SourceContext& context) {
     const engine::Screen screen(context.job);
-    const SketchBlocks sketches(context, screen);
+    const PairRanges near = near_pairs(context, screen);
+    const SourceContext narrowed{context.job,        context.layout, near,
+                                 context.collection, context.stop,   context.memory_bytes};
+    const SketchBlocks sketches(narrowed, screen);
     const std::vector<IdRange>& blocks = sketches.blocks();
     PairRanges passing;
     for (auto rows = blocks.begin(); rows != blocks.end(); ++rows) {
         for (auto columns = rows; columns != blocks.end(); ++columns) {
-            PairRanges part = part_of(context.to_do, *rows, *columns);
+            PairRanges part = part_of(near, *rows, *columns);
             if (!part.empty()) passing.add(BlockScreen(screen, std::move(part), context.stop).passing(sketches));
         }
     }

@@ -261,3 +261,15 @@ def test_an_index_of_version_1_still_opens_and_grows(lcsk, tmp_path):
     for name in ("s00", "s05"):
         source = fixtures / "version-1" / "g" / f"{name}.fa"
         assert rows(lcsk("pair", f"x.lcsk/{name}", source).stdout)[0]["similarity"] == "1.000000"
+
+
+def test_a_few_queries_find_in_an_index_what_all_against_all_does(lcsk, tmp_path):
+    texts = relatives(52, 3000, families=13)
+    (tmp_path / "known.fa").write_text("".join(f">r{n}\n{text}\n" for n, text in enumerate(texts[2:])))
+    (tmp_path / "new.fa").write_text(f">q0\n{texts[0]}\n>q1\n{texts[1]}\n")
+    lcsk("index", "known.fa", "--unit", "record", "-o", "x.lcsk")
+    every = rows(lcsk("ani", "new.fa", "x.lcsk", "--unit", "record").stdout)
+    expected = [row for row in every if row["a"].startswith("q")]
+    assert rows(lcsk("ani", "new.fa", "-r", "x.lcsk", "--unit", "record").stdout) == expected and len(expected) == 6
+    hits = rows(lcsk("search", "new.fa", "-r", "x.lcsk", "--unit", "record").stdout)
+    assert {(hit["query"], hit["reference"]) for hit in hits} == {(row["a"], row["b"]) for row in expected}
