@@ -49,6 +49,21 @@ ColourBar as_categories(const Labels::Column& column, CellCounts counts, std::si
     return bar;
 }
 
+// Values stay as they were typed, so two spellings of one get two colours.
+void warn_of_spellings(const ColourBar& bar, std::vector<std::string>& warnings) {
+    std::map<std::string, std::string_view> seen;
+    for (const ColourBar::Key& key : bar.keys) {
+        std::string plain = lower_case(key.text);
+        if (plain.ends_with(".0")) plain.pop_back();
+        if (plain.ends_with('.')) plain.pop_back();
+        const auto [earlier, is_new] = seen.try_emplace(plain, key.text);
+        if (is_new) continue;
+        warnings.push_back(fmt::format(R"(the labels' column {} has both "{}" and "{}", which get different colours)",
+                                       printable(bar.column->heading), printable(earlier->second),
+                                       printable(key.text)));
+    }
+}
+
 }  // namespace
 
 Colour ColourBar::colour_of(std::int64_t sequence) const {
@@ -87,6 +102,7 @@ std::vector<ColourBar> make_colour_bars(const Labels& labels, std::span<const st
             ++beyond_limit;
         } else {
             bars.push_back(scale ? std::move(*scale) : as_categories(column, counts, colours_used));
+            warn_of_spellings(bars.back(), warnings);
             colours_used += bars.back().is_scale ? 0 : bars.back().keys.size();
         }
     }

@@ -2,11 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "io/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/clustering/clusters.hpp"
+#include "jobs/clustering/species_rule.hpp"
 #include "jobs/process/console.hpp"
 #include "jobs/stored/open_results.hpp"
 
@@ -14,7 +13,7 @@ namespace lcsk::jobs {
 namespace {
 
 double threshold_of_clusters(std::string_view flag, std::optional<double> asked, double usual, double stored) {
-    if (!asked) return std::max(usual, stored);
+    if (!asked) return usual;
     if (*asked >= stored) return *asked;
     throw io::InputError(
         fmt::format("the job stored only the pairs that reach {0} {1}; for clusters at {2}, run it again with {0} {2}",
@@ -23,20 +22,17 @@ double threshold_of_clusters(std::string_view flag, std::optional<double> asked,
 
 std::optional<io::DrawnClusters> clusters_to_draw(io::ResultsSource& results, const ReportRequest& request) {
     const io::ResultsHeader& header = results.overview().header;
-    // A list of pairs or a shard leaves out pairs at will, so its clusters are drawn only on request.
-    const bool has_all_pairs = header.pairing == io::Pairing::all_against_all && header.shard_count <= 1;
     const bool is_asked = request.min_ani || request.min_aligned;
     if (header.measure != Measure::ani || header.pairing == io::Pairing::against_references) {
         if (!is_asked) return std::nullopt;
         throw io::InputError(
             "--min-ani and --min-aligned set the clusters, which need results of --measure ani without references");
     }
-    if (!has_all_pairs && !is_asked) return std::nullopt;
-    ClusterRule rule;
+    if (!shows_species(header) && !is_asked) return std::nullopt;
+    ClusterRule rule = species_rule(header);
     rule.min_identity = threshold_of_clusters("--min-ani", request.min_ani, rule.min_identity, header.min_ani);
     rule.min_aligned =
         threshold_of_clusters("--min-aligned", request.min_aligned, rule.min_aligned, header.min_aligned);
-    rule.aligned_of = header.aligned_of;
     return find_clusters(results, Ranking(results.overview().sequences, results.records()), rule);
 }
 

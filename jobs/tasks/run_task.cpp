@@ -7,6 +7,7 @@
 #include "io/input/encoding.hpp"
 #include "jobs/clustering/clusters.hpp"
 #include "jobs/clustering/quality.hpp"
+#include "jobs/clustering/species_rule.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/stored/open_results.hpp"
 #include "jobs/tasks/advice.hpp"
@@ -147,6 +148,10 @@ private:
         io::ReportOptions options{is_page ? io::ReportForm::html : io::ReportForm::svg, output.path.stem(), output.path,
                                   clusters_, labels_};
         if (is_page && run_ && !task_.job.options.chains) options.alignments = align_nearest_pairs(*run_);
+        if (const io::Overview& overview = results_->overview(); !options.clusters && shows_species(overview.header)) {
+            options.clusters = find_clusters(*results_, Ranking(overview.sequences, results_->records()),
+                                             species_rule(overview.header));
+        }
         warn(io::write_report(*results_, options));
     }
 

@@ -21,6 +21,8 @@ def run(bench: Bench) -> Iterator[Row]:
         export = bench.time([LCSK, "export", "results.h5", "--format", name, "-o", "/dev/null"])
         yield Row(f"`export` of 2 million pairs as {name}", f"{export.seconds / pairs * 1e9:.0f} ns a pair",
                   timing=export)
+    tree = bench.time([LCSK, "export", "results.h5", "--format", "newick", "-o", "/dev/null"])
+    yield Row("`export` of 2,000 sequences as newick", "a neighbour-joining tree", timing=tree)
     report = bench.time([LCSK, "report", "results.h5", "-o", "report.html"])
     size = (bench.folder / "report.html").stat().st_size
     yield Row("`report` of 2,000 sequences", f"a page of {size / 1e6:.1f} MB", timing=report)

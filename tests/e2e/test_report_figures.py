@@ -16,10 +16,13 @@ DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 SVG = "{http://www.w3.org/2000/svg}"
 
 
+def data_in(page):
+    return json.loads(re.search(r'application/json">(.*?)</script>', page.read_text(), re.DOTALL)[1])
+
+
 def page_data(lcsk, tmp_path, results, *options):
     lcsk("report", results, *options, "-o", "page.html")
-    page = (tmp_path / "page.html").read_text()
-    return json.loads(re.search(r'application/json">(.*?)</script>', page, re.DOTALL)[1])
+    return data_in(tmp_path / "page.html")
 
 
 def texts(path):
@@ -79,6 +82,13 @@ def test_the_clusters_are_those_of_the_command(lcsk, tmp_path, family, options):
         row["name"]: (int(row["cluster"]), row["name"] == row["representative"]) for row in table}
     blocks = data["map"]["clusters"]
     assert sorted(block["number"] for block in blocks) == sorted({int(row["cluster"]) for row in table})
+
+
+def test_the_page_of_lcsk_ani_has_clusters_and_dot_plots(lcsk, tmp_path, family):
+    lcsk("ani", family.parent / "g", "-o", "ani.html")
+    data = data_in(tmp_path / "ani.html")
+    assert data["clusters"] == page_data(lcsk, tmp_path, family)["clusters"] and data["clusters"]["count"] == 2
+    assert sum(len(plot_lines(pair)) > 0 for pair in data["pairs"]) == 6
 
 
 def test_clusters_keep_to_what_a_threshold_stored(lcsk, tmp_path, family):
@@ -157,6 +167,12 @@ def test_labels_tell_files_of_one_name_apart(lcsk, tmp_path):
     lcsk("run", "--sequences", "data/*/*.fa", "-o", "r.h5")
     data = page_data(lcsk, tmp_path, "r.h5", "--labels", "labels.tsv")
     assert {row[-1]: row[1] for row in data["sequences"]} == {"x/contigs": "in x", "y/contigs": "in y"}
+
+
+def test_two_spellings_of_a_label_get_a_warning(lcsk, tmp_path, family):
+    (tmp_path / "labels.csv").write_text("name,host,batch\nclose,cow,1\ndraft,Cow,1.0\nflipped,pig,10\n")
+    said = lcsk("report", family, "--labels", "labels.csv", "-o", "r.svg").stderr
+    assert re.findall(r'both "(.*)" and "(.*)"', said) == [("Cow", "cow"), ("1", "1.0")]
 
 
 def test_many_numbers_make_a_scale_and_many_words_none(lcsk, tmp_path):

@@ -44,8 +44,8 @@ function showClusters(zoom) {
                 html('td', {}, cluster ? linkTo(nameOf(representative), () => zoom(cluster)) : nameOf(representative)));
   };
   document.querySelector('#clusters tbody').replaceChildren(...largest.map(clusterRow));
-  byId('clusters-caption').textContent = `The method is ${method}, and genomes are linked from ${threshold}%` +
-    (minAligned > 0 ? ` over ${minAligned}% of their length.` : '.') + ' Click a representative to zoom to its cluster.' +
+  byId('clusters-caption').textContent = `By ${method} ${method === 'greedy' ? 'clustering' : 'linkage'}, from ${threshold}%` +
+    (minAligned > 0 ? ` over ${minAligned}% of a genome.` : '.') + ' Click a representative to zoom to its cluster.' +
     (largest.length < count ? ` These are the ${formatCount(largest.length)} largest.` : '');
 }
 
