@@ -75,9 +75,10 @@ void JobRun::prepare(JobInputs inputs) {
 }
 
 bool JobRun::set_aside(std::uint64_t bytes) {
-    const std::uint64_t for_one_pair = demand_.pair_sequences_bytes + demand_.pair_scratch_bytes;
-    if (2 * bytes + std::max(for_one_pair, 8 * Assembly::least_memory_bytes) > source_context().memory_bytes)
-        return false;
+    constexpr std::uint64_t least_working_bytes = std::uint64_t{32} << 20;
+    const std::uint64_t working_bytes =
+        std::max(2 * (demand_.pair_sequences_bytes + demand_.pair_scratch_bytes), least_working_bytes);
+    if (bytes + working_bytes > source_context().memory_bytes + budget_.store_bytes) return false;
     Allowance rest = context_.allowance;
     rest.memory_bytes -= bytes;
     budget_ = make_budget(demand_, rest, *comparer_, *collection_);

@@ -49,7 +49,7 @@ public:
     ScanCache* scan_cache() { return scan_cache_ ? &*scan_cache_ : nullptr; }
 
     // Takes memory out of a prepared run's budget, for a source that keeps it through all its rounds. It returns false,
-    // and takes none, where that would leave the pipeline less than as much again.
+    // and takes none, where that would leave the pipeline too little.
     bool set_aside(std::uint64_t bytes);
 
     void compute();

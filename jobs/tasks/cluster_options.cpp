@@ -121,7 +121,6 @@ void read_cluster_options(Task& task) {
                             corrected);
     }
     if (preset_wants_records(task, preset)) task.job.unit = Unit::record;
-    task.job.needs_pairs = false;
     set_job_thresholds(task);
 }
 

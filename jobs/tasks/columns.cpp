@@ -15,20 +15,19 @@ using CellReader = std::function<double(const TaskRow&)>;
 
 // A task's own name for a column that `export` has.
 struct Alias {
-    TaskKind task;
     std::string_view name;
     std::string_view of;
 };
 
 constexpr std::array aliases{
-    Alias{TaskKind::search, "query", "a"},
-    Alias{TaskKind::search, "reference", "b"},
-    Alias{TaskKind::search, "aligned_query", "aligned_a"},
-    Alias{TaskKind::search, "aligned_reference", "aligned_b"},
-    Alias{TaskKind::cluster, "name", "a"},
-    Alias{TaskKind::cluster, "representative", "b"},
-    Alias{TaskKind::cluster, "aligned", "aligned_a"},
-    Alias{TaskKind::cluster, "path", "path_a"},
+    Alias{"query", "a"},
+    Alias{"reference", "b"},
+    Alias{"aligned_query", "aligned_a"},
+    Alias{"aligned_reference", "aligned_b"},
+    Alias{"name", "a"},
+    Alias{"representative", "b"},
+    Alias{"aligned", "aligned_a"},
+    Alias{"path", "path_a"},
 };
 
 // GTDB asks for half of the reference. A fifth of the query must align as well, which a shared plasmid does not.

@@ -36,6 +36,7 @@ public:
     void compute(std::optional<JobInputs> inputs) {
         JobRun& run = run_.emplace(context_);
         inputs ? run.prepare(std::move(*inputs)) : run.prepare();
+        if (run.pairs_total() == 0 && !task_.job.shard) advise_on_single_genome(run.collection());
         learn_genomes(
             run.layout().overview(), [&] { return run.collection().records(); },
             [&run](std::uint32_t row) { return run.source_context().collection.load(row); });
@@ -59,12 +60,12 @@ public:
         const Table table = make_table(task_, results_->overview(), rows);
         for (const TaskOutput& output : task_.outputs) {
             if (output.is_table()) write_table(table, output);
-            if (output.form == TaskOutput::Form::text && !output.is_table()) write_export(output);
+            if (!output.is_drawing() && !output.is_table()) write_export(output);
         }
         if (representatives_) warn(representatives_->fill(clusters_->representatives, context_.stop));
         // Drawings come last, since their dot plots take time in which the run may be stopped.
         for (const TaskOutput& output : task_.outputs) {
-            if (output.form != TaskOutput::Form::text) write_drawing(output);
+            if (output.is_drawing()) write_drawing(output);
         }
         if (use) use(table);
         context_.reporter.note(summary(rows));
@@ -81,6 +82,21 @@ private:
 
     void warn(const std::vector<std::string>& warnings) const {
         for (const std::string& warning : warnings) context_.reporter.warn(warning);
+    }
+
+    // One genome is a cluster, but no pair.
+    void advise_on_single_genome(const Collection& genomes) const {
+        if (genomes.size() != 1) return;
+        FlagValues corrected = task_.flags;
+        std::string cause = genomes.describe(0).name + " is the only genome";
+        if (genomes.record_count() > 1) {
+            cause += fmt::format(", and its {} records are taken for its contigs", with_commas(genomes.record_count()));
+            corrected["unit"] = {"record"};
+        } else {
+            corrected["sequences"].emplace_back("another.fna");
+        }
+        if (task_.kind == TaskKind::ani) refuse_with_command(cause, task_.kind, corrected);
+        if (genomes.record_count() > 1) context_.reporter.hint(cause + "; --unit record clusters them");
     }
 
     void learn_genomes(const io::Overview& overview, const std::function<std::vector<io::RecordRow>()>& records,
@@ -172,7 +188,7 @@ private:
         if (task_.kind == TaskKind::search) {
             return fmt::format("queries with a hit: {}; without: {}", with_commas(firsts), with_commas(unnumbered));
         }
-        const std::uint64_t others = results_->overview().header.pairs_total - count;
+        const std::uint64_t others = results_->overview().header.pairs_total - pairs_without_result() - count;
         const bool has_thresholds = task_.job.min_ani > 0 || task_.job.min_aligned > 0 || task_.job.min_similarity > 0;
         return fmt::format("{} with an identity; {} too distant to have one{}", counted(count, "pair"),
                            counted(others, "other"), has_thresholds ? ", or under the thresholds" : "");

@@ -138,6 +138,14 @@ void check_squares(const Task& task) {
                         TaskKind::ani, corrected);
 }
 
+void read_labels_option(Task& task) {
+    task.labels = last_word(task.flags, "labels");
+    if (task.labels.empty() || std::ranges::any_of(task.outputs, &TaskOutput::is_drawing)) return;
+    FlagValues corrected = task.flags;
+    corrected["output"].push_back(fmt::format("{}.html", name_of(task.kind)));
+    refuse_with_command("--labels goes with a page or a figure", task.kind, corrected);
+}
+
 void check_shard(const Task& task) {
     if (!task.job.shard || !task.job.output.empty()) return;
     FlagValues corrected = task.flags;
@@ -173,7 +181,12 @@ Task make_task(TaskKind kind, FlagValues flags, TaskCaller caller) {
     check_shard(task);
     const auto needs_chains = [](const TaskOutput& output) { return io::needs_chains(output.format); };
     if (std::ranges::any_of(task.outputs, needs_chains)) task.job.options.chains = true;
-    task.labels = last_word(task.flags, "labels");
+    read_labels_option(task);
+    // A lone file gets the task's own advice. A lone genome in a folder gets that of the catalog.
+    std::error_code missing;
+    const std::vector<Mention>& genomes = task.job.sequences;
+    const bool is_lone_file = genomes.size() == 1 && std::filesystem::is_regular_file(genomes[0].path(), missing);
+    task.job.needs_pairs = kind != TaskKind::cluster && (!is_lone_file || task.job.shard || task.job.pair_table);
     task.best = read_best(task);
     if (kind == TaskKind::cluster) read_cluster_options(task);
     return task;

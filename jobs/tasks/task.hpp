@@ -29,6 +29,7 @@ struct TaskOutput {
     Form form = Form::text;
     io::ExportFormat format = io::ExportFormat::tsv;  // It applies to text. tsv and csv hold the task's own table.
 
+    bool is_drawing() const { return form != Form::text; }
     bool is_table() const { return has_format("tsv csv"); }
     bool holds_matrix() const { return has_format("matrix triangle"); }
     bool lists_pairs() const { return has_format("skani fastani chains paf"); }

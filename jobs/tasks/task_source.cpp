@@ -37,7 +37,7 @@ bool has_few_related_pairs(const SourceContext& context) {
 bool needs_every_pair(const Task& task) {
     const auto shows_every_pair = [&](const TaskOutput& output) {
         const bool lists_hits = task.kind == TaskKind::search && output.lists_pairs();
-        return output.form == TaskOutput::Form::text && !output.is_table() && !lists_hits;
+        return !output.is_drawing() && !output.is_table() && !lists_hits;
     };
     if (task.kind == TaskKind::ani || !task.job.screen || std::ranges::any_of(task.outputs, shows_every_pair))
         return true;
@@ -46,24 +46,27 @@ bool needs_every_pair(const Task& task) {
     return is_linkage && !task.job.output.empty();
 }
 
+bool has_drawing(const Task& task) {
+    return std::ranges::any_of(task.outputs, &TaskOutput::is_drawing);
+}
+
 bool has_room_to_select(const Task& task, JobRun& run) {
-    const bool needs_links_only = task.kind == TaskKind::cluster && task.job.output.empty();
+    const bool needs_links_only = task.kind == TaskKind::cluster && task.job.output.empty() && !has_drawing(task);
     const engine::RowOptions& job = task.job;
     const std::uint64_t bytes =
         Forecasts::bytes(run.source_context(), needs_links_only ? task.rule.thresholds(job) : job);
     if (run.set_aside(bytes)) return true;
-    run.context().reporter.hint(fmt::format(
+    run.context().reporter.warn(fmt::format(
         "every pair that passes the screen is aligned, since choosing among them needs about {} more memory",
-        size_text(2 * bytes)));
+        size_text(bytes)));
     return false;
 }
 
 }  // namespace
 
 std::unique_ptr<PairSource> make_task_source(const Task& task, JobRun& run, const Ranking* ranking) {
-    const auto is_drawing = [](const TaskOutput& output) { return output.form != TaskOutput::Form::text; };
     if (run.to_do().empty() || needs_every_pair(task) || !has_room_to_select(task, run) ||
-        (std::ranges::any_of(task.outputs, is_drawing) && has_few_related_pairs(run.source_context()))) {
+        (has_drawing(task) && has_few_related_pairs(run.source_context()))) {
         return make_pair_source(run.source_context());
     }
     const SourceContext context = run.source_context();

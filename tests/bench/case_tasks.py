@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from harness import GENOMES, LCSK, Bench, Row, Timing
-from simulate import as_draft, fasta_record, mutate, read_records
+from simulate import as_draft, fasta_record, mutate, read_records, write_contigs
 
 
 def write_strains(folder: Path, count: int, length: int, strains: int) -> list[Path]:
@@ -53,7 +53,7 @@ def one_species(bench: Bench) -> Iterator[Row]:
             continue
         each_pair = (skani.seconds - timed * sketching.seconds) / (timed * (timed - 1) / 2)
         ratio = ours.processor_seconds / (150 * sketching.seconds + 150 * 149 / 2 * each_pair)
-        yield Row(work, f"{ratio:.3f} × skani's time for all pairs (timed on {timed}); {cluster_count(ours)} clusters",
+        yield Row(work, f"{ratio:.3f} × skani's time for all pairs (timed on {timed}); clusters: {cluster_count(ours)}",
                   f"≤ 0.1 ×; {clusters}", ratio <= 0.1 and cluster_count(ours) == clusters, ours)
 
     search = ["search", *paths[:10], "-r", *paths[10:]]
@@ -73,6 +73,15 @@ def growth(bench: Bench) -> Iterator[Row]:
               ratio <= 13 and cluster_count(few) == cluster_count(many) == 20, many)
 
 
+def contigs(bench: Bench) -> Iterator[Row]:
+    count = 200_000 if bench.long else 20_000
+    path = write_contigs(bench.folder / "contigs.fa", count, read_records(GENOMES / "MG1655-K12.fasta.gz"))
+    for method in ("greedy", "average"):
+        timing = time_task(bench, "cluster", path, "--preset", "votu", "--method", method)
+        yield Row(f"Cluster {count:,} contigs into vOTUs, --method {method}", f"{cluster_count(timing):,} clusters",
+                  f"{count // 4:,}", cluster_count(timing) == count // 4, timing)
+
+
 def real_species(bench: Bench) -> Iterator[Row]:
     if not (folder := bench.collection("species")):
         return
@@ -81,7 +90,7 @@ def real_species(bench: Bench) -> Iterator[Row]:
         greedy = time_task(bench, "cluster", folder, "--min-ani", min_ani)
         yield Row(f"Cluster the real `species` at {min_ani}%",
                   f"{greedy.processor_seconds / every.processor_seconds:.2f} × the time of all pairs; "
-                  f"{cluster_count(greedy)} clusters", "the clusters of all pairs",
+                  f"clusters: {cluster_count(greedy)}", "the clusters of all pairs",
                   greedy.stdout == bench.time([LCSK, "cluster", "species.h5", "--min-ani", min_ani], 1).stdout, greedy)
 
 
@@ -104,5 +113,6 @@ def against_vclust(bench: Bench) -> Iterator[Row]:
 def run(bench: Bench) -> Iterator[Row]:
     yield from one_species(bench)
     yield from growth(bench)
+    yield from contigs(bench)
     yield from real_species(bench)
     yield from against_vclust(bench)

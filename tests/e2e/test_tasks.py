@@ -2,12 +2,14 @@
 
 import csv
 import gzip
+import json
+import re
 import shlex
 
 import dendropy
 import pytest
 from conftest import GENOMES, rows
-from jobkit import computed, status
+from jobkit import computed, start, status, wait_for_pairs
 from samples import lineage, mutated, random_dna, write_family, write_fasta, write_records
 
 SPECIES = {
@@ -79,6 +81,40 @@ def test_each_ending_picks_its_form(lcsk, tmp_path, task):
     if task[0] != "search":
         assert (tmp_path / "x.phy").read_text() == lcsk("export", "x.h5", "--format", "phylip").stdout
         assert len(dendropy.Tree.get(path=str(tmp_path / "x.nwk"), schema="newick").leaf_nodes()) == 6
+
+
+@pytest.mark.parametrize("task", [["ani", "g"], ["search", "g", "-r", "g"], ["cluster", "g"]], ids=lambda task: task[0])
+def test_a_page_has_the_dot_plots_that_chains_would_give(lcsk, tmp_path, task):
+    def pairs_of_page(*command):
+        lcsk(*command, "-o", "x.html")
+        data = re.search(r'application/json">(.*?)</script>', (tmp_path / "x.html").read_text(), re.DOTALL)[1]
+        return json.loads(data)["pairs"]
+
+    write_family(tmp_path / "g")
+    assert pairs_of_page(*task, "--chains") == pairs_of_page(*task, "-o", "r.h5") != pairs_of_page("report", "r.h5")
+
+
+def test_an_index_stands_for_its_genomes(lcsk, tmp_path):
+    write_family(tmp_path / "g")
+    lcsk("index", "g", "-o", "genomes.h5")
+    for task in (["ani"], ["search", "g/close.fa", "-r"], ["cluster", "--columns", "name,cluster,representative,ani"]):
+        assert lcsk(*task, "genomes.h5").stdout == lcsk(*task, "g").stdout
+    lcsk("cluster", "genomes.h5", "--min-ani", 100, "--representatives", "kept", "-o", "r.h5")
+    assert lcsk("ani", "kept").stdout == lcsk("ani", "g").stdout
+    lcsk("cluster", "r.h5", "--min-ani", 100, "--representatives", "again")
+    assert lcsk("ani", "again").stdout == lcsk("ani", "g").stdout
+
+
+def test_a_stopped_clustering_continues(lcsk, tmp_path):
+    write_records(tmp_path / "g.fa", lineage(seed=5, count=40, length=30000, step=0.02))
+    cluster = ["cluster", "g.fa", "--unit", "record", "--min-ani", 98]
+    assert "no pairs were kept" in lcsk(*cluster, "--time-limit", "0.001s", code=75).stderr
+    slowly = start(tmp_path, *cluster, "--scores", "-k", 4, "-t", 1, "-o", "out.h5")
+    wait_for_pairs(tmp_path)
+    slowly.terminate()
+    assert "run the same command again" in slowly.communicate()[1] and slowly.returncode == 75
+    assert "is partial" in lcsk("cluster", "out.h5", "--min-ani", 98, code=2).stderr
+    assert lcsk(*cluster, "-k", 4, "-o", "out.h5", "-o", "-").stdout == lcsk(*cluster).stdout
 
 
 def test_format_overrides_the_ending(lcsk, tmp_path):
@@ -154,6 +190,7 @@ def test_search_aligns_little_and_gives_what_all_pairs_do(lcsk, tmp_path, best):
     ("ani g --format skanni", "ani g --format skani"),
     ("ani g --shard 1/2", "ani g --shard 1/2 -o results.shard-1-of-2.h5"),
     ("ani g --measure lcsk", "run --sequences g --measure lcsk -o results.h5"),
+    ("ani g/draft.fa --no-screen", "ani g/draft.fa --no-screen --unit record"),
     ("ani r.h5", "export r.h5"),
     ("search g/close.fa g", "search g/close.fa -r g"),
     ("search -r g g/close.fa", "search g/close.fa -r g"),
