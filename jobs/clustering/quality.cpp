@@ -3,12 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <limits>
-#include <map>
 #include <unordered_map>
 
 #include "io/error.hpp"
+#include "io/input/accents.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 #include "io/input/quality_table.hpp"
@@ -86,9 +87,9 @@ public:
         for (std::uint32_t row = 0; row < sequences.size(); ++row) {
             const io::SequenceRow& genome = sequences[row];
             if (genome.length == io::missing_count) continue;
-            for (auto& [spelling, text] :
+            for (const auto& [spelling, text] :
                  spellings_of_genome(genome, !genome.path.empty() && rows_of_path[genome.path] == 1)) {
-                std::vector<std::uint32_t>& rows = genomes_[spelling][std::move(text)];
+                std::vector<std::uint32_t>& rows = genomes_[spelling][io::with_accents(text, io::Accents::joined)];
                 if (rows.empty() || rows.back() != row) rows.push_back(row);
             }
         }
@@ -124,7 +125,7 @@ private:
         Spellings spellings = spellings_of_entry(entry, working_folder_);
         std::ranges::sort(spellings);
         for (const auto& [spelling, text] : spellings) {
-            const auto found = genomes_[spelling].find(text);
+            const auto found = genomes_[spelling].find(io::with_accents(text, io::Accents::joined));
             if (found != genomes_[spelling].end()) return {spelling, &found->second};
         }
         return {spelling_count, nullptr};

@@ -87,6 +87,13 @@ def test_a_bad_table_is_refused(cluster, old, new, said):
     assert said in cluster(TABLES["drep"].replace(old, new), code=2).stderr
 
 
+def test_accents_match_in_either_form(lcsk, tmp_path):
+    for number, name in enumerate(["M\u00fcller", "Jose\u0301"]):
+        write_fasta(tmp_path / "g" / f"{name}.fa", random_dna(1, 3000)[100 * number:])
+    (tmp_path / "q.csv").write_text("genome,completeness,contamination\nMu\u0308ller,90,0\nJos\u00e9,91,0\n")
+    assert representatives(lcsk("cluster", "g", "--quality", "q.csv")) == {"Jose\u0301"}
+
+
 def test_files_of_one_name_need_their_folders(lcsk, tmp_path):
     for number, sample in enumerate("xy"):
         write_fasta(tmp_path / sample / "bin.1.fa", random_dna(1, 3000)[100 * number:])
