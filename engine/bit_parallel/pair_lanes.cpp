@@ -1,7 +1,8 @@
 // The recurrence of word_kernel.cpp, with one pair in each bit of a vector. Pairs do not depend on each other, so the
-// table is simply filled row by row. A shorter pair is padded with symbols in which no k-string ends, which leaves its
-// score as it is. The score is the number of times that the parity changes along the last row.
-// Cost: O(rows * columns * k) vector operations for all the pairs together, and O(k * columns) vectors.
+// table is simply filled row by row, in strips of columns that fit the first-level cache. A shorter pair is padded with
+// symbols in which no k-string ends, which leaves its score as it is. The score is the number of times that the parity
+// changes along the last row.
+// Cost: O(rows * columns * k) vector operations for all the pairs together, and O(k * rows + columns) vectors.
 
 #include "engine/bit_parallel/pair_lanes.hpp"
 
@@ -62,17 +63,15 @@ struct Side {
 };
 
 // Element i of `ring` is the row that lies i above the one to fill. Each has two vectors a column: the parities, and
-// whether the symbols are equal. Each is preceded by k columns of zeros.
+// whether the symbols are equal. Each is preceded by the last k columns of the strip before.
 template <std::ptrdiff_t k, std::ptrdiff_t planes>
-void fill_pair_row(Word* const* ring, const Word* row_symbols, const Side& columns) {
+void fill_pair_row(Word* const* ring, const Word* row_symbols, const Word* symbols, std::ptrdiff_t length) {
     std::array<Word*, k + 1> rows;
     std::copy_n(ring, k + 1, rows.begin());
     Vector inverted[planes];
     for (std::ptrdiff_t plane = 0; plane < planes; ++plane) inverted[plane] = hn::Not(load(row_symbols, plane));
     const Vector ends_in_row = load(row_symbols, planes);
-    const Word* symbols = columns.vectors.data();
-    const auto length = static_cast<std::ptrdiff_t>(columns.length);
-    Vector left = hn::Zero(d);
+    Vector left = load(rows[0], -2);
     for (std::ptrdiff_t column = 0; column < length; ++column, symbols += (planes + 1) * hn::Lanes(d)) {
         Vector match = hn::Xor(inverted[0], load(symbols, 0));
         for (std::ptrdiff_t plane = 1; plane < planes; ++plane) {
@@ -87,7 +86,7 @@ void fill_pair_row(Word* const* ring, const Word* row_symbols, const Side& colum
     }
 }
 
-using RowFiller = void (*)(Word* const*, const Word*, const Side&);
+using RowFiller = void (*)(Word* const*, const Word*, const Word*, std::ptrdiff_t);
 
 template <std::size_t planes, std::size_t... below_k>
 constexpr std::array<RowFiller, sizeof...(below_k)> fillers_by_k(std::index_sequence<below_k...> /*unused*/) {
@@ -102,17 +101,19 @@ RowFiller filler_for(Alphabet alphabet, std::size_t k) {
     return alphabet == Alphabet::protein ? protein.at(k - 1) : bytes.at(k - 1);
 }
 
-void count_steps(const Word* last_row, std::ptrdiff_t columns, std::span<LanePair> pairs) {
+// A strip is at most 64 columns wide.
+void add_steps(const Word* last_row, std::ptrdiff_t columns, std::span<LanePair> pairs) {
     alignas(64) std::array<Word, 64 * hn::MaxLanes(d)> steps;
-    for (LanePair& pair : pairs) pair.score = 0;
-    for (std::ptrdiff_t first = 0; first < columns; first += 64) {
-        for (std::ptrdiff_t column = first; column < first + 64; ++column) {
-            store(column < columns ? hn::Xor(load(last_row, 2 * column), load(last_row, 2 * column - 2)) : hn::Zero(d),
-                  steps.data(), column - first);
-        }
-        transpose(steps.data(), 1);
-        for (std::size_t lane = 0; lane < pairs.size(); ++lane) pairs[lane].score += hwy::PopCount(steps[lane]);
+    for (std::ptrdiff_t column = 0; column < 64; ++column) {
+        store(column < columns ? hn::Xor(load(last_row, 2 * column), load(last_row, 2 * column - 2)) : hn::Zero(d),
+              steps.data(), column);
     }
+    transpose(steps.data(), 1);
+    for (std::size_t lane = 0; lane < pairs.size(); ++lane) pairs[lane].score += hwy::PopCount(steps[lane]);
+}
+
+void copy_vectors(const Word* from, std::size_t count, Word* to) {
+    for (std::size_t index = 0; index < count; ++index) store(load(from, index), to, index);
 }
 
 }  // namespace
@@ -122,17 +123,29 @@ void score_pairs(Alphabet alphabet, std::size_t k, std::span<LanePair> pairs, co
     const std::size_t planes = symbol_bits(alphabet) + 1;
     const Side rows(pairs, &LanePair::rows, planes);
     const Side columns(pairs, &LanePair::columns, planes);
-    const std::size_t row_size = 2 * (k + columns.length) * words;
-    Buffer<Word> cells((k + 1) * row_size, 0);
+    constexpr std::size_t cache_bytes = 24 << 10;
+    const std::size_t width =
+        std::clamp<std::size_t>(cache_bytes / (words * sizeof(Word) * (2 * k + 2 + planes)), 4 * k, 64);
+    const std::size_t edge_size = 2 * k * words;
+    const std::size_t row_size = edge_size + 2 * width * words;
+    Buffer<Word> edges(rows.length * edge_size, 0);
+    Buffer<Word> cells;
     std::vector<Word*> ring(k + 1);
-    for (std::size_t up = 0; up <= k; ++up) ring[up] = &cells[up * row_size + 2 * k * words];
     const RowFiller fill = filler_for(alphabet, k);
-    for (std::size_t row = 0; row < rows.length; ++row) {
+    for (LanePair& pair : pairs) pair.score = 0;
+    for (std::size_t first = 0; first < columns.length; first += width) {
         stop.check();
-        std::rotate(ring.begin(), ring.end() - 1, ring.end());
-        fill(ring.data(), &rows.vectors[row * planes * words], columns);
+        const auto length = static_cast<std::ptrdiff_t>(std::min(width, columns.length - first));
+        cells.assign((k + 1) * row_size, 0);
+        for (std::size_t up = 0; up <= k; ++up) ring[up] = &cells[up * row_size + edge_size];
+        for (std::size_t row = 0; row < rows.length; ++row) {
+            std::rotate(ring.begin(), ring.end() - 1, ring.end());
+            copy_vectors(&edges[row * edge_size], 2 * k, ring[0] - edge_size);
+            fill(ring.data(), &rows.vectors[row * planes * words], &columns.vectors[first * planes * words], length);
+            copy_vectors(ring[0] + 2 * length * words - edge_size, 2 * k, &edges[row * edge_size]);
+        }
+        add_steps(ring[0], length, pairs);
     }
-    count_steps(ring[0], static_cast<std::ptrdiff_t>(columns.length), pairs);
 }
 
 }  // namespace lcsk::engine::HWY_NAMESPACE
@@ -153,11 +166,11 @@ void score_pairs_in_lanes(Alphabet alphabet, std::size_t k, std::span<LanePair> 
 
 std::uint64_t pair_lanes_bytes(const Options& options, std::uint64_t rows, std::uint64_t columns) {
     const std::uint64_t symbols = (symbol_bits(options.alphabet) + 1) * (rows + columns + 128);
-    return (symbols + 2 * (options.k + 1) * (options.k + columns)) * lane_count() / 8;
+    return (symbols + 2 * options.k * rows + 2 * (options.k + 1) * (options.k + 64)) * lane_count() / 8;
 }
 
 double pair_lanes_cost(const Options& options, std::uint64_t rows, std::uint64_t columns) {
-    const double cell = 0.5 + 0.3 * options.k + 0.2 * symbol_bits(options.alphabet);
+    const double cell = 0.3 + 0.45 * options.k + 0.2 * symbol_bits(options.alphabet);
     return (cell * rows * columns + 50.0 * (rows + columns)) * 1e-9;
 }
 

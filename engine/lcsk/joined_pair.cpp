@@ -10,6 +10,8 @@ namespace {
 // With fewer runs the grid's squares are too large for its bound to drop any.
 constexpr std::size_t least_runs_for_grid = 2048;
 
+constexpr double seconds_per_run = 80e-9;
+
 struct HitCounts {
     std::uint64_t unmeasured = 0;
     std::uint64_t on_fuller_strand = 0;
@@ -162,11 +164,11 @@ std::uint64_t usual_joined_pair_bytes(const LcskSettings& settings, std::uint64_
 
 double joined_pair_cost(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b) {
     const double runs = settings.strand_count() * settings.chance_matches(length_a, length_b);
-    return 1.5e-6 + 0.1e-9 * (length_a + length_b) + 0.8e-9 * std::min(length_a, length_b) + 80e-9 * runs;
+    return 1.5e-6 + 0.1e-9 * (length_a + length_b) + 0.8e-9 * std::min(length_a, length_b) + seconds_per_run * runs;
 }
 
 std::uint64_t most_hits(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b,
-                        std::uint64_t memory_bytes) {
+                        std::uint64_t memory_bytes, double other_seconds) {
     // A join that overflows is wasted, so it may take about a tenth of the time that filling the table would.
     constexpr std::uint64_t cells_per_hit = 36'000;
     const std::uint64_t total = length_a + length_b;
@@ -174,8 +176,9 @@ std::uint64_t most_hits(const LcskSettings& settings, std::uint64_t length_a, st
     const bool coded = k_strings_fit_codes(settings.options.alphabet, settings.options.k);
     const std::uint64_t listing = settings.strand_count() * (coded ? total / 3 * 2 : 2 * total);
     const std::uint64_t worthwhile = std::clamp(length_a * length_b / cells_per_hit, listing, 12 * total) + 64;
+    const auto quicker = static_cast<std::uint64_t>(std::min<double>(worthwhile, other_seconds / seconds_per_run));
     // A pair whose hits took more would have no room to be chained.
-    return std::min(worthwhile, memory_bytes / 2 / sizeof(Hit));
+    return std::min(quicker, memory_bytes / 2 / sizeof(Hit));
 }
 
 }  // namespace lcsk::engine

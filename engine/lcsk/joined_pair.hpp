@@ -28,8 +28,9 @@ std::uint64_t usual_joined_pair_bytes(const LcskSettings& settings, std::uint64_
 // Returns rough seconds on one thread for a pair in a tile, midway between related and unrelated.
 double joined_pair_cost(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b);
 
-// Beyond this many hits, match lists are quicker or `memory_bytes` is too little.
+// Beyond this many hits, match lists are quicker, or another way that takes `other_seconds`, or `memory_bytes` is too
+// little.
 std::uint64_t most_hits(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b,
-                        std::uint64_t memory_bytes);
+                        std::uint64_t memory_bytes, double other_seconds);
 
 }  // namespace lcsk::engine

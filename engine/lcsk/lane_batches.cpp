@@ -39,7 +39,7 @@ double LaneBatches::cost(const LcskSettings& settings, std::uint64_t length_a, s
     return 5e-7 + pair_lanes_cost(settings.options, length_a, length_b) * settings.strand_count() / usual_lanes;
 }
 
-void LaneBatches::take_from(std::vector<std::size_t>& candidates) {
+void LaneBatches::take_from(std::vector<std::size_t>& candidates, Otherwise otherwise) {
     if (candidates.size() < 2) return;
     std::erase_if(candidates, [&](std::size_t pair) {
         const auto [shorter, longer] =
@@ -58,7 +58,7 @@ void LaneBatches::take_from(std::vector<std::size_t>& candidates) {
         const std::uint64_t rows = std::ranges::max(batch, {}, &Entry::rows).rows;
         const std::uint64_t columns = std::ranges::max(batch, {}, &Entry::columns).columns;
         const Entry& middle = batch[batch.size() / 2];
-        const double alone = settings_.joins(middle.rows, middle.columns)
+        const double alone = otherwise == Otherwise::joined_if_possible && settings_.joins(middle.rows, middle.columns)
                                  ? joined_pair_cost(settings_, middle.rows, middle.columns)
                                  : ListedPair::cost(settings_, middle.rows, middle.columns);
         const std::uint64_t bytes = pair_lanes_bytes(settings_.options, rows, columns);

@@ -16,11 +16,15 @@ public:
     // It is called for each pair, from several threads at once. The outcome lacks only its similarity.
     using Sink = std::function<void(std::size_t pair, Outcome outcome, double seconds)>;
 
+    // This is how a pair is compared if no batch takes it.
+    enum class Otherwise : std::uint8_t { joined_if_possible, listed };
+
     LaneBatches(const LcskSettings& settings, Sequences sequences, std::span<const TilePair> pairs,
                 std::uint64_t memory_bytes);
 
     // Removes from `candidates`, which are positions in the pairs, those that are quicker in a batch.
-    void take_from(std::vector<std::size_t>& candidates);
+    // It may be called once.
+    void take_from(std::vector<std::size_t>& candidates, Otherwise otherwise);
     void compare(const Sink& sink, const Stop& stop);
 
     // Returns a pair's rough seconds in a full batch, or infinity if batches cannot take it.

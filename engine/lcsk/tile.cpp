@@ -1,8 +1,11 @@
 #include "engine/lcsk/tile.hpp"
 
+#include <cmath>
+
 #include "engine/core/names.hpp"
 #include "engine/core/stopwatch.hpp"
 #include "engine/core/workers.hpp"
+#include "engine/lcsk/choice.hpp"
 #include "engine/lcsk/joined_pair.hpp"
 
 namespace lcsk::engine {
@@ -21,7 +24,7 @@ LcskTile::LcskTile(const LcskSettings& settings, std::vector<std::shared_ptr<con
         const std::int64_t most_score = std::min(pair.a.self_score(), pair.b.self_score());
         (most_score < std::max<std::int64_t>(pair.min_score, 1) ? without_work_ : rest).push_back(index);
     }
-    lane_batches_.take_from(rest);
+    lane_batches_.take_from(rest, LaneBatches::Otherwise::joined_if_possible);
     for (const std::size_t index : rest) {
         const IndexedPair pair = pair_at(index);
         if (!settings_.joins(pair.a.size(), pair.b.size())) {
@@ -59,8 +62,13 @@ void LcskTile::compare(const OutcomeSink& sink) {
     }
     join_.reset();
     group_index_.reset();
+    if (!group_.pairs.empty()) batch_repetitive_pairs(sink);
     compare_listed(sink);
-    lane_batches_.compare(
+    compare_in_lanes(lane_batches_, sink);
+}
+
+void LcskTile::compare_in_lanes(LaneBatches& batches, const OutcomeSink& sink) const {
+    batches.compare(
         [&](std::size_t index, Outcome outcome, double seconds) { deliver(index, std::move(outcome), seconds, sink); },
         stop_);
 }
@@ -88,8 +96,12 @@ void LcskTile::open_next_group() {
     join_pairs_.clear();
     for (const std::size_t index : group_.pairs) {
         const IndexedPair pair = pair_at(index);
+        const std::size_t rows = pair.a.size();
+        const std::size_t columns = pair.b.size();
+        const double in_lanes =
+            group_.pairs.size() < usual_lanes / 2 ? HUGE_VAL : LaneBatches::cost(settings_, rows, columns);
         join_pairs_.push_back(
-            {index_of(pair.a), index_of(pair.b), most_hits(settings_, pair.a.size(), pair.b.size(), group_bytes_)});
+            {index_of(pair.a), index_of(pair.b), most_hits(settings_, rows, columns, group_bytes_, in_lanes)});
     }
 }
 
@@ -138,6 +150,16 @@ void LcskTile::compare_joined(const OutcomeSink& sink) {
     });
     compared_ += bytes.size();
     has_hits_ = false;
+}
+
+void LcskTile::batch_repetitive_pairs(const OutcomeSink& sink) {
+    std::vector<std::size_t> rest(listed_.size());
+    std::ranges::transform(listed_, rest.begin(), &Listed::pair);
+    std::ranges::sort(rest);
+    LaneBatches batches(settings_, sequences_, pairs_, memory_bytes_);
+    batches.take_from(rest, LaneBatches::Otherwise::listed);
+    std::erase_if(listed_, [&](const Listed& listed) { return !std::ranges::binary_search(rest, listed.pair); });
+    compare_in_lanes(batches, sink);
 }
 
 // A pair that proved repetitive may be far quicker with a table method, so fewer threads with ample memory are

@@ -13,7 +13,8 @@ namespace lcsk::engine {
 
 // A pair goes one of four ways. Its self-scores may show that it needs no work. Short pairs are scored many at a time,
 // in the bits of a vector. A pair whose matches should be sparse is joined, together with many others, and compared
-// from its runs. The rest, and those that prove too repetitive for that, are compared from match lists of their own.
+// from its runs. The rest, and those that prove too repetitive for that, are compared from match lists of their own,
+// unless they are short.
 class LcskTile final : public Tile {
 public:
     LcskTile(const LcskSettings& settings, std::vector<std::shared_ptr<const Prepared>> sequences,
@@ -43,7 +44,9 @@ private:
     void open_next_group();
     void join_next();
     void compare_joined(const OutcomeSink& sink);
+    void batch_repetitive_pairs(const OutcomeSink& sink);
     void start(Listed& listed, std::size_t workers) const;
+    void compare_in_lanes(LaneBatches& batches, const OutcomeSink& sink) const;
     void compare_listed(const OutcomeSink& sink);
     void deliver(std::size_t index, Outcome outcome, double seconds, const OutcomeSink& sink) const;
 

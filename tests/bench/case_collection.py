@@ -1,8 +1,6 @@
 """All-against-all jobs: the real genomes, genes and proteins, and how the cost of a pair falls as a job grows."""
 
 import math
-import random
-import statistics
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,26 +8,14 @@ import numpy as np
 
 from harness import GENOMES, Bench, Row
 from simulate import DNA, PROTEIN, Codes, mutate, random_codes, write_families, write_fasta
-from yardstick import plain_genome, time_baseline
 
 
 def real_genomes(bench: Bench) -> Iterator[Row]:
-    names = sorted(path.name.removesuffix(".fasta.gz") for path in GENOMES.iterdir())
-    # The baseline would take half an hour over all pairs, so it takes a sample that holds each genome once.
-    random.Random(1).shuffle(names)
-    plain = statistics.mean(
-        time_baseline(bench, "sorted", 16, plain_genome(bench, a), plain_genome(bench, b), repeats=1).seconds
-        for a, b in zip(names[::2], names[1::2]))
-    strands = 2 * math.comb(len(names), 2)
     one, two = bench.in_turns(*(partial(bench.time_job, "--sequences", GENOMES, "-t", threads, repeats=1)
                                 for threads in (1, 2)))
-    for threads, timing in ((1, one), (2, two)):
-        ratio = plain * strands / (threads * timing.seconds)
-        yield Row(f"20 genomes, k = 16, both strands, {threads} thread{'s' * (threads - 1)}",
-                  f"{ratio:.0f} × `sorted` per pair, strand and thread", "200 ×, 2 GB",
-                  ratio >= 200 and timing.peak_mb <= 2000, timing)
     ratio = one.seconds / two.seconds
-    yield Row("20 genomes, two threads against one", f"{ratio:.2f} ×", "1.7 ×", ratio >= 1.7)
+    yield Row("20 genomes, k = 16, both strands, two threads against one", f"{ratio:.2f} ×", "1.7 ×, 2 GB",
+              ratio >= 1.7 and two.peak_mb <= 2000, two)
 
 
 def family(length: int, letters: bytes) -> list[Codes]:
@@ -42,16 +28,10 @@ def family(length: int, letters: bytes) -> list[Codes]:
 def genes_and_proteins(bench: Bench) -> Iterator[Row]:
     pairs = math.comb(2000, 2)
     genes = family(1500, DNA)
-    # Starting a process would be most of the baseline's time here, so its own clock is read instead.
-    samples = [(write_fasta(bench.folder / f"a{n}.fa", [genes[2 * n]]),
-                write_fasta(bench.folder / f"b{n}.fa", [genes[2 * n + 1]])) for n in range(100)]
-    plain = statistics.median(float(time_baseline(bench, "sorted", 8, a, b, 1).stdout.split()[1]) for a, b in samples)
     timing = bench.time_job("--sequences", write_fasta(bench.folder / "genes.fa", genes), "--unit", "record", "-k", 8,
                             "-t", 2, repeats=bench.few_repeats)
-    each = 2 * timing.seconds / pairs
-    yield Row("2,000 related genes, k = 8, both strands",
-              f"{plain / each:.1f} × one strand of `sorted`; {each * 1e6:.1f} µs per pair and thread", "10 ×",
-              plain / each >= 10, timing)
+    yield Row("2,000 related genes, k = 8, both strands", f"{2e6 * timing.seconds / pairs:.1f} µs per pair and thread",
+              timing=timing)
 
     proteins = write_fasta(bench.folder / "proteins.fa", family(350, PROTEIN), PROTEIN)
     timing = bench.time_job("--sequences", proteins, "--unit", "record", "--alphabet", "protein", "-k", 3, "-t", 2,

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from harness import LCSK, Bench, Row, Timing
-from simulate import Codes, as_draft, mutate, random_codes, write_fasta
+from simulate import mutate, random_codes, write_fasta, write_species
 from yardstick import plain_genome, read_codes
 
 
@@ -39,18 +39,6 @@ def speed_row(bench: Bench, work: str, target: float, *arguments: object, memory
                ratio >= target and (not memory_target or memory <= memory_target), ours)
 
 
-def write_species(folder: Path, real: Codes, count: int, length: int) -> Path:
-    """Species of five drafts each, which share only the hexamers of a real genome and one conserved gene."""
-    folder.mkdir()
-    rng = np.random.default_rng(count)
-    for number in range(count):
-        if number % 5 == 0:
-            hexamers = real[rng.integers(0, len(real) - 6, length // 6)[:, None] + np.arange(6)]
-            ancestor = np.concatenate([hexamers.ravel(), mutate(rng, real[200_000:205_000], 0.06)])
-        write_fasta(folder / f"g{number:03}.fa", as_draft(rng, mutate(rng, ancestor, rng.uniform(0.005, 0.02)), 0, 20))
-    return folder
-
-
 def write_amplicons(path: Path) -> Path:
     rng = np.random.default_rng(250)
     ancestor = random_codes(rng, 250)
@@ -66,7 +54,8 @@ def run(bench: Bench) -> Iterator[Row]:
         yield speed_row(bench, "`lcsk` within a genus, k = 16", 2, "--sequences", genus)
 
     original = plain_genome(bench, "MG1655-K12")
-    simulated = write_species(bench.folder / "simulated", read_codes(original), 200, 1_000_000)
+    simulated = bench.folder / "simulated"
+    write_species(simulated, 200, 1_000_000, [read_codes(original)])
     yield speed_row(bench, "`lcsk`, 200 genomes of 1 Mbp, `min_similarity = 0.1`", 3, "--sequences", simulated,
                     "--min-similarity", 0.1)
 

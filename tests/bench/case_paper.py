@@ -1,23 +1,88 @@
-"""The paper's algorithms: two of them against the baseline, and how the time of each grows with the length."""
+"""The paper's algorithms: two of them against the baseline, and the time of each fitted against n, r and ℓ."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
 
-import h5py
 import numpy as np
 
 from harness import Bench, Row
-from simulate import random_codes, write_fasta
-from yardstick import related_pairs, time_baseline, time_pair, times_faster
+from simulate import DNA, Codes, random_codes, write_fasta
+from yardstick import pair_score, related_pairs, time_baseline, time_pair, times_faster
+
+# The paper's bounds on time, from the length n, the matches r, the score and k.
+BOUNDS: dict[str, Callable[[int, int, int, int], float]] = {
+    "dp": lambda n, r, score, k: n * n,
+    "dp-4r": lambda n, r, score, k: n * n / math.log2(n),
+    "dense": lambda n, r, score, k: n * n / k + n * (k * math.log2(n)) ** (2 / 3),
+    "dense-veb": lambda n, r, score, k: n * n * math.log2(math.log2(n)) / k,
+    "sparse": lambda n, r, score, k: n + r * math.log2(score),
+}
+WORDS, WORD_LENGTH, UNMATCHABLE = 4096, 6, 4
 
 
-def own_seconds(bench: Bench, algorithm: str, k: int, length: int) -> float:
-    """For unrelated sequences, by the engine's own clock, since starting a process would be most of the short runs."""
-    rng = np.random.default_rng(length)
-    pair = write_fasta(bench.folder / "pair.fa", [random_codes(rng, length), random_codes(rng, length)])
-    bench.time_job("--sequences", pair, "--unit", "record", "-k", k, "--strand", "forward", "--algorithm", algorithm,
-                   "-t", 1, repeats=1)
-    with h5py.File(bench.folder / "results.h5") as file:
-        return float(file["pairs/seconds"][0])
+@dataclass(frozen=True)
+class Pair:
+    a: Path
+    b: Path
+    k: int
+    length: int
+    matches: int
+
+
+def k_string_counts(codes: Codes, k: int) -> np.ndarray:
+    windows = np.lib.stride_tricks.sliding_window_view(codes, k)
+    return np.bincount(windows[(windows != UNMATCHABLE).all(axis=1)] @ 4 ** np.arange(k), minlength=4 ** k)
+
+
+def write_pair(stem: Path, a: Codes, b: Codes, k: int) -> Pair:
+    first, second = (write_fasta(stem.with_suffix(f".{name}.fa"), [codes], DNA + b"N")
+                     for name, codes in (("a", a), ("b", b)))
+    return Pair(first, second, k, len(a), int(k_string_counts(a, k) @ k_string_counts(b, k)))
+
+
+def spelled(words: np.ndarray) -> Codes:
+    """Each number becomes one k-string and an N, so that only whole words match."""
+    bases = words[:, None] // 4 ** np.arange(WORD_LENGTH) % 4
+    return np.column_stack([bases, np.full(len(words), UNMATCHABLE)]).ravel().astype(np.uint8)
+
+
+def series(folder: Path) -> dict[str, list[Pair]]:
+    """For n, unrelated DNA grows, and r and ℓ with it. For r and for ℓ, the other two stay the same."""
+    rng = np.random.default_rng(6)
+    by_length = [write_pair(folder / f"n{n}", random_codes(rng, n), random_codes(rng, n), 4)
+                 for n in (10_000, 20_000, 40_000)]
+    # A text against itself has one k-string a word, however few distinct words it has.
+    texts = (spelled(rng.integers(0, distinct, WORDS)) for distinct in (64, 16, 4))
+    by_matches = [write_pair(folder / f"r{number}", text, text, WORD_LENGTH) for number, text in enumerate(texts)]
+    # A has 32 distinct words in ascending order. B has the same in pieces, last piece first, and a chain keeps to one.
+    ascending = np.repeat(np.arange(32), WORDS // 32)
+    by_score = [write_pair(folder / f"l{pieces}", spelled(ascending),
+                           spelled(ascending.reshape(pieces, -1)[::-1].ravel()), WORD_LENGTH) for pieces in (16, 4, 1)]
+    return {"n": by_length, "r": by_matches, "ℓ": by_score}
+
+
+def exponent(sizes: list[int], values: list[float]) -> str:
+    return f"{round(np.polyfit(np.log(sizes), np.log(values), 1)[0], 2) + 0:.2f}"
+
+
+def fitted_exponents(bench: Bench) -> Iterator[Row]:
+    """The claimed exponent is the same fit to the bound's values for the same pairs."""
+    all_series = series(bench.folder)
+    tiny = write_fasta(bench.folder / "tiny.fa", [np.zeros(10, np.uint8)])
+    start_up = min(time_pair(bench, 4, tiny, tiny, repeats=1).processor_seconds for _ in range(5))
+    for algorithm, bound in BOUNDS.items():
+        fitted, claimed = [], []
+        for name, pairs in all_series.items():
+            timings = [time_pair(bench, pair.k, pair.a, pair.b, "--algorithm", algorithm, repeats=bench.few_repeats)
+                       for pair in pairs]
+            points = [(pair.length, pair.matches, pair_score(timing), pair.k) for pair, timing in zip(pairs, timings)]
+            sizes = [point["nrℓ".index(name)] for point in points]
+            seconds = [max(timing.processor_seconds - start_up, 1e-3) for timing in timings]
+            fitted.append(f"{name}^{exponent(sizes, seconds)}")
+            claimed.append(f"{name}^{exponent(sizes, [bound(*point) for point in points])}")
+        yield Row(f"`{algorithm}`, time against n, r and ℓ", ", ".join(fitted), "claimed: " + ", ".join(claimed))
 
 
 def run(bench: Bench) -> Iterator[Row]:
@@ -34,7 +99,4 @@ def run(bench: Bench) -> Iterator[Row]:
         ratio = times_faster(timing, time_baseline(bench, "table", k, a, b, bench.few_repeats))
         yield Row(f"`dp-4r`, unrelated 30 kb, k = {k}", f"{ratio:.1f} × `table`", "2 ×", ratio >= 2, timing)
 
-    for algorithm in ("dp", "dp-4r", "dense", "dense-veb", "sparse", "sweep", "bit-parallel"):
-        short, long = (own_seconds(bench, algorithm, 4, length) for length in (5000, 50_000))
-        yield Row(f"`{algorithm}`, unrelated, k = 4, 5 kb and 50 kb",
-                  f"{1e3 * short:.3g} ms and {1e3 * long:,.0f} ms: {long / short:.0f} ×")
+    yield from fitted_exponents(bench)

@@ -118,6 +118,16 @@ BOOST_AUTO_TEST_CASE(tiles_of_many_short_pairs) {
     }
 }
 
+// These are tried by a join first, which they overflow.
+BOOST_AUTO_TEST_CASE(tiles_of_short_repeats) {
+    oracle::Dice dice(5);
+    std::string repeat;
+    while (repeat.size() < 150) repeat += "ACGGT";
+    std::vector<Sequence> sequences{dna(dice.text("ACGT", 150))};
+    while (sequences.size() < 18) sequences.push_back(dna(dice.mutated(repeat, "ACGT", 25)));
+    check_tile(sequences, {8, Alphabet::dna, Measure::lcsk, Strand::forward}, 150);
+}
+
 // With the typical length of a bacterium, the tags alone tell which runs are exactly k long.
 BOOST_AUTO_TEST_CASE(runs_that_are_not_measured) {
     for (std::uint64_t seed = 0; seed < seeds(12); ++seed) {
