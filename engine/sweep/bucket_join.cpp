@@ -75,16 +75,16 @@ struct HitRecorder {
     const JoinPlan::Member* members;
     const JoinPair* pairs;
     const std::uint32_t* pair_with;  // for each member
-    HitStore* store;
     Position segment_start;
     Position seed_length;
     Position window;
     Position flanks_of_length_k;  // A run with this many equal bases in its flanks is exactly k long.
 
-    HWY_INLINE void record(Seed seed, std::uint32_t entry) const {
+    // Stores the hit at `next`, if there is one. Returns the end of what it stored.
+    HWY_INLINE HitStore::ListedHit* record(Seed seed, std::uint32_t entry, HitStore::ListedHit* next) const {
         const SlotTable::Origin origin = origins[entry];
         const std::uint32_t pair = pair_with[origin.member];
-        if (HWY_UNLIKELY(pair == JoinPlan::no_pair)) return;
+        if (HWY_UNLIKELY(pair == JoinPlan::no_pair)) return next;
         const std::uint32_t other = tags[entry];
         const std::uint32_t differences = seed.tag ^ other;
         const std::uint32_t strand = differences / tag::flipped % 2;
@@ -101,10 +101,11 @@ struct HitRecorder {
             // A flank may reach past the end of its stretch.
             if ((seed.tag & tag::edge) != 0) back = std::min(back, room_before(*pairs[pair].a, 0, row));
             if ((other & tag::edge) != 0) back = std::min(back, room_before(*pairs[pair].b, strand, column));
-            if ((seed.windows() >> back & 1) == 0) return;
+            if ((seed.windows() >> back & 1) == 0) return next;
             kind = HitKind::unmeasured;
         }
-        store->add(pair, strand, kind, {row - back, column - back});
+        *next = {HitStore::list_of(pair, strand, kind), {row - back, column - back}};
+        return next + 1;
     }
 };
 
@@ -142,7 +143,6 @@ private:
                 .members = plan_.members.data(),
                 .pairs = plan_.pairs.data(),
                 .pair_with = pair_with_,
-                .store = &store_,
                 .segment_start = segment_start_,
                 .seed_length = scheme_.length,
                 .window = scheme_.window,
@@ -163,6 +163,7 @@ private:
         const unsigned shift = slot_shift_ = 32 - slot_bits;
         crowded_slot_ = least_crowded_slot + std::min(4 * scheme_.equal_by_chance(in_all_buckets), 16384.0);
         table_.passed.resize(batch_size + crowded_slot_ + 1);
+        table_.hits.resize(table_.passed.size());
         table_.slots.assign(std::size_t{1} << slot_bits, {0, 0});
         if (table_.tags.size() < count + widest) {
             table_.tags.assign(count + count / 8 + widest, 0);
@@ -228,6 +229,7 @@ private:
     // Takes the slot one member at a time, so that the work counts against the pair that causes it.
     HWY_NOINLINE void probe_crowded(Seed seed, std::uint32_t slot_begin, std::uint32_t slot_end) {
         const SlotTable::Origin* origins = table_.origins.data();
+        HitStore::ListedHit* const hit = table_.hits.data();
         const TagTest test(seed.tag, scheme_.masks_for(seed));
         for (std::uint32_t begin = slot_begin, end = 0; begin < slot_end; begin = end) {
             const std::uint32_t member = origins[begin].member;
@@ -238,7 +240,7 @@ private:
             if (pair == JoinPlan::no_pair || !store_.count_comparisons(pair, end - begin + search_cost)) continue;
             for (std::uint32_t entry = begin; entry < end; entry += hn::Lanes(d)) {
                 for (std::uint32_t lanes = test(&table_.tags[entry], end - entry); lanes != 0; lanes &= lanes - 1) {
-                    recorder().record(seed, entry + std::countr_zero(lanes));
+                    store_.add({hit, recorder().record(seed, entry + std::countr_zero(lanes), hit)});
                 }
             }
         }
@@ -250,12 +252,14 @@ private:
         const HitRecorder hits = recorder();
         while (end != first) {
             PassedTags* kept = first;
+            HitStore::ListedHit* next = table_.hits.data();
             for (PassedTags passed : std::span(first, end)) {
-                hits.record(passed.seed, passed.first_entry + std::countr_zero(passed.lanes));
+                next = hits.record(passed.seed, passed.first_entry + std::countr_zero(passed.lanes), next);
                 passed.lanes &= passed.lanes - 1;
                 *kept = passed;
                 kept += passed.lanes != 0;
             }
+            store_.add({table_.hits.data(), next});
             end = kept;
         }
     }

@@ -57,11 +57,23 @@ public:
 
     void start(std::size_t pair_count, JoinCosts& costs);
 
-    void add(std::size_t pair, std::size_t strand, HitKind kind, Hit hit) {
-        List& list = lists_[list_of(pair, strand, kind)];
-        if (list.next == list.end && !add_block(pair, list)) return;
-        __builtin_prefetch(reinterpret_cast<const char*>(list.next) + 32, 1);
-        *list.next++ = hit;
+    struct ListedHit {
+        std::uint32_t list;
+        Hit hit;
+    };
+
+    static std::uint32_t list_of(std::size_t pair, std::size_t strand, HitKind kind) {
+        return static_cast<std::uint32_t>(lists_per_pair * pair + 2 * strand + static_cast<std::size_t>(kind));
+    }
+
+    // The ends of a large tile's lists do not fit the cache, so all that are needed are asked for first.
+    void add(std::span<const ListedHit> hits) {
+        List* const lists = lists_.data();
+        for (const ListedHit& listed : hits) __builtin_prefetch(lists[listed.list].next, 1);
+        for (const auto [number, hit] : hits) {
+            List& list = lists[number];
+            if (list.next != list.end || add_block(number / lists_per_pair, list)) *list.next++ = hit;
+        }
     }
 
     // Counts tags that are to be compared in a crowded slot. Returns false if the pair has overflowed.
@@ -81,9 +93,6 @@ private:
         Hit* end = nullptr;
     };
 
-    static std::size_t list_of(std::size_t pair, std::size_t strand, HitKind kind) {
-        return lists_per_pair * pair + 2 * strand + static_cast<std::size_t>(kind);
-    }
     bool add_block(std::size_t pair, List& list);
     std::uint64_t size_of(std::size_t list) const;
 

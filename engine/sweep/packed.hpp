@@ -15,6 +15,9 @@ static_assert(std::endian::native == std::endian::little);
 
 // An unmatchable symbol is packed as some ordinary one, and record borders do not show: callers keep to stretches.
 class Packed {
+    // One load is sure to hold this many bits, wherever in a byte it starts.
+    static constexpr unsigned step_bits = 56;
+
 public:
     // Reads may start this many symbols before the first, or after the last.
     static constexpr std::ptrdiff_t margin = 128;
@@ -38,6 +41,32 @@ public:
     void prefetch(std::size_t position) const { engine::prefetch(&bytes_[((position + margin) << log_bits_) / 8]); }
 
     std::size_t symbols_per_step() const { return step_bits >> log_bits_; }
+    bool holds_bases() const { return log_bits_ == 1; }
+
+    // Compares two steps of two sequences at once. For the hottest loop, it knows the size of a symbol at compile time.
+    template <unsigned log_bits>
+    class DoubleStep {
+    public:
+        static constexpr std::size_t symbols = 2 * (step_bits >> log_bits);
+
+        DoubleStep(const Packed& a, const Packed& b)
+            : a_(&a.bytes_[(margin << log_bits) / 8]), b_(&b.bytes_[(margin << log_bits) / 8]) {}
+
+        // Counts the symbols that are equal in a from `row` on and b from `column` on, up to `symbols`.
+        Position equal_from(std::size_t row, std::size_t column) const {
+            const auto equal_bits = [&](std::size_t skipped_bytes) -> unsigned {
+                const std::uint64_t difference =
+                    bits_at(a_ + skipped_bytes, row << log_bits) ^ bits_at(b_ + skipped_bytes, column << log_bits);
+                return std::countr_zero(difference | std::uint64_t{1} << step_bits);
+            };
+            const unsigned first = equal_bits(0);
+            return (first + (equal_bits(step_bits / 8) & -unsigned{first == step_bits})) >> log_bits;
+        }
+
+    private:
+        const std::uint8_t* a_;
+        const std::uint8_t* b_;
+    };
 
     // Counts the symbols that are equal in a from `row` on and b from `column` on, up to symbols_per_step().
     friend Position equal_in_step(const Packed& a, std::size_t row, const Packed& b, std::size_t column) {
@@ -54,28 +83,13 @@ public:
         return limit;
     }
 
-    // Does the same for the symbols before `row` and `column`.
-    friend std::size_t equal_before(const Packed& a, std::size_t row, const Packed& b, std::size_t column,
-                                    std::size_t limit) {
-        const std::size_t symbols = a.symbols_per_step();
-        for (std::size_t length = 0; length < limit; length += symbols) {
-            const std::size_t back = length + symbols;
-            const std::uint64_t difference = (a.step(row - back) ^ b.step(column - back)) << (64 - step_bits);
-            if (difference != 0) return std::min(limit, length + (std::countl_zero(difference) >> a.log_bits_));
-        }
-        return limit;
-    }
-
 private:
-    // One load is sure to hold this many bits, wherever in a byte it starts.
-    static constexpr unsigned step_bits = 56;
-
-    std::uint64_t step(std::size_t position) const {
-        const std::size_t bit = (position + margin) << log_bits_;
+    static std::uint64_t bits_at(const std::uint8_t* bytes, std::size_t bit) {
         std::uint64_t bits = 0;
-        std::memcpy(&bits, &bytes_[bit / 8], sizeof bits);
+        std::memcpy(&bits, bytes + bit / 8, sizeof bits);
         return bits >> bit % 8;
     }
+    std::uint64_t step(std::size_t position) const { return bits_at(bytes_.data(), (position + margin) << log_bits_); }
 
     Packed(std::size_t size, unsigned log_bits);
     std::uint8_t* first_byte() { return &bytes_[(margin << log_bits_) / 8]; }

@@ -2,19 +2,18 @@
 // waits k rows in a queue, and one flat array of thresholds does for the paper's persistent tree (Pavetić, Katanić,
 // Matula, Žužić and Šikić, arXiv 1705.07279). For lcsk+ a match may also lengthen the one before it on its diagonal.
 //
-// The minimum score confines each row to the columns from which it can still be reached. A table of where the last
-// search in each block of columns ended makes a search O(1) in practice. Cost: O(n + r log l) at worst.
+// The minimum score confines each row to the columns from which it can still be reached.
+// Cost: O(n + r log l) at worst.
 
 #include "engine/sweep/row_sweep.hpp"
 
-#include <bit>
 #include <cmath>
 #include <memory>
 
 #include "engine/core/chain_links.hpp"
 #include "engine/core/coded_lists.hpp"
 #include "engine/sweep/band_index.hpp"
-#include "engine/sweep/thresholds.hpp"
+#include "engine/sweep/score_guesses.hpp"
 
 namespace lcsk::engine {
 namespace {
@@ -32,6 +31,10 @@ std::size_t most_block_rows(Alphabet alphabet, std::size_t k, std::size_t rows, 
     return std::min(rows, std::max<std::size_t>(rows / (by_table ? 8 : 32), 1 << 15));
 }
 
+double k_strings_by_chance(double match_count) {
+    return 2 * std::sqrt(match_count + 1);
+}
+
 template <bool plus, bool with_chain>
 class RowSweep {
 public:
@@ -40,11 +43,9 @@ public:
           k_(static_cast<Position>(problem.k)),
           symbols_per_point_(plus ? 1 : k_),
           matches_per_cell_(match_count / problem.a.size() / problem.b.size()),
-          thresholds_(std::min(problem.a.size(), problem.b.size()) / symbols_per_point_) {
-        // Chance alone gives about 2 * sqrt(r) k-strings.
-        const double by_chance = 2 * std::sqrt(match_count + 1);
-        most_by_chance_ = static_cast<std::size_t>((by_chance + 8) * (plus ? k_ : 1));
-        make_guesses(problem.b.size() / by_chance);
+          thresholds_(std::min(problem.a.size(), problem.b.size()) / symbols_per_point_),
+          most_by_chance_(static_cast<std::size_t>((k_strings_by_chance(match_count) + 8) * (plus ? k_ : 1))),
+          guesses_(thresholds_, problem.b.size(), problem.b.size() / k_strings_by_chance(match_count)) {
         if constexpr (with_chain) link_of_score_.assign(1, ChainLinks::none);
     }
 
@@ -74,14 +75,10 @@ private:
 
     std::int64_t top() const { return static_cast<std::int64_t>(thresholds_.top()); }
 
-    // A block of columns is to hold two to four thresholds, if they are `spacing` apart.
-    [[gnu::noinline]] void make_guesses(double spacing) {
-        block_bits_ = std::clamp<unsigned>(std::bit_width(static_cast<std::uint64_t>(4 * spacing)), 5, 11) - 1;
-        guesses_.assign((problem_.b.size() >> block_bits_) + 1, 0);
-        for (std::size_t score = 1; score <= thresholds_.top(); ++score) {
-            const std::size_t next_block = (thresholds_[score] >> block_bits_) + 1;
-            if (next_block < guesses_.size()) guesses_[next_block] = static_cast<Position>(score);
-        }
+    // A score beyond chance shows that the sequences are related, and their thresholds then lie about k apart.
+    [[gnu::noinline]] void expect_close_thresholds() {
+        most_by_chance_ = SIZE_MAX;
+        guesses_ = ScoreGuesses(thresholds_, problem_.b.size(), k_);
     }
 
     // A chain must have this score by this row if it is to reach the minimum.
@@ -186,31 +183,13 @@ private:
         if (columns.size() > 4096) problem_.stop.check();
     }
 
-    std::size_t score_at(Position column) {
-        // The highest thresholds move too fast for a guess, and all the columns among and past them share one block.
-        const std::size_t near_top = minus_or_zero(thresholds_.top(), 7);
-        Position& guess = guesses_[(plus ? column : std::min(column, thresholds_[near_top])) >> block_bits_];
-        const std::size_t is_near_top = !plus && thresholds_[near_top] <= column;
-        std::size_t score = guess ^ ((guess ^ near_top) & -is_near_top);
-        if (!plus && thresholds_[score] <= column && column < thresholds_[score + 8]) [[likely]] {
-            score += thresholds_[score + 4] <= column ? 4 : 0;
-            score += thresholds_[score + 2] <= column ? 2 : 0;
-            score += thresholds_[score + 1] <= column ? 1 : 0;
-        } else {
-            score =
-                column >= thresholds_[thresholds_.top()] ? thresholds_.top() : thresholds_.score_near(column, score);
-        }
-        guess = static_cast<Position>(minus_or_zero(plus ? score : std::min(score, near_top), 3));
-        return score;
-    }
-
     ChainLinks::Id link_of(std::size_t score) const { return with_chain ? link_of_score_[score] : ChainLinks::none; }
 
     void visit(Position row, std::span<const Position> columns) {
         Update* next = queue_room(columns.size());
         std::size_t previous = SIZE_MAX;
         for (const Position column : columns) {
-            const std::size_t score = score_at(column);
+            const std::size_t score = guesses_.score_at(thresholds_, column);
             const bool lowers = (score != previous) & (column + k_ < thresholds_[score + 1]);
             previous = score;
             *next = {row + k_, static_cast<Position>(score + 1), column + k_, ChainLinks::none};
@@ -237,7 +216,7 @@ private:
         pieces_.clear();
         auto earlier = earlier_pieces_.begin();
         for (const Position column : columns) {
-            const std::size_t before = score_at(column);
+            const std::size_t before = guesses_.plus_score_at(thresholds_, column);
             OpenPiece piece{column, static_cast<Position>(before + k_), k_, link_of(before)};
             while (earlier != earlier_pieces_.end() && earlier->column + 1 < column) ++earlier;
             if (earlier != earlier_pieces_.end() && earlier->column + 1 == column &&
@@ -270,11 +249,7 @@ private:
         for (; next < queue_end_ && queue_[next].row <= row; ++next) {
             const Update update = queue_[next];
             if (update.score > thresholds_.top()) [[unlikely]] {
-                // A score beyond chance shows that the sequences are related, and their thresholds lie about k apart.
-                if (update.score > most_by_chance_) {
-                    most_by_chance_ = SIZE_MAX;
-                    make_guesses(k_);
-                }
+                if (update.score > most_by_chance_) expect_close_thresholds();
                 thresholds_.raise_top(update.score);
                 if constexpr (with_chain) link_of_score_.resize(update.score + 1, ChainLinks::none);
             }
@@ -300,8 +275,7 @@ private:
     double matches_per_cell_;
     Thresholds thresholds_;
     std::size_t most_by_chance_;
-    unsigned block_bits_ = 0;
-    Buffer<Position> guesses_;
+    ScoreGuesses guesses_;
     Buffer<Update> queue_;
     std::size_t queue_begin_ = 0;
     std::size_t queue_end_ = 0;

@@ -29,29 +29,34 @@ void copy_by_rows(const HitBlocks& blocks, std::size_t count, std::size_t rows, 
     });
 }
 
-// Each round compares one word of every match that has not ended, so that no branch depends on a match's length.
+// Each round compares two words of every match that has not ended, so that no branch depends on a match's length.
 // The runs that it stores may overwrite the hits. Returns their end.
+template <unsigned log_bits>
 Match* measure_block(const PackedStrand& a, const PackedStrand& b, std::span<const Match> hits, std::size_t k,
                      Match* runs) {
-    constexpr int most_rounds = 12;
+    constexpr std::size_t most_rounds = 10;
     std::array<Position, runs_per_block> lengths;
     std::array<std::uint32_t, runs_per_block> unfinished;
-    const std::size_t step = a.packed.symbols_per_step();
+    const Packed::DoubleStep<log_bits> step(a.packed, b.packed);
     std::size_t count = 0;
+    Position last_row = 0;
+    Position last_column = 0;
     for (std::uint32_t i = 0; i < hits.size(); ++i) {
-        lengths[i] = equal_in_step(a.packed, hits[i].row, b.packed, hits[i].column);
+        lengths[i] = step.equal_from(hits[i].row, hits[i].column);
         unfinished[count] = i;
-        count += lengths[i] == step;
+        count += lengths[i] == step.symbols;
+        last_row = std::max(last_row, hits[i].row);
+        last_column = std::max(last_column, hits[i].column);
     }
-    // No read may start further past the end of a sequence than its margin.
-    const auto room_of = [&](Match hit) { return std::min(a.packed.size() - hit.row, b.packed.size() - hit.column); };
-    for (std::size_t round = 1; round < most_rounds && count > 2; ++round) {
-        const std::size_t done = round * step;
+    // No round may start past the end of a sequence.
+    const std::size_t room =
+        std::min({a.packed.size() - last_row, b.packed.size() - last_column, most_rounds * step.symbols});
+    for (std::size_t done = step.symbols; done < room && count > 2; done += step.symbols) {
         for (const std::uint32_t i : std::span(unfinished.data(), std::exchange(count, 0))) {
-            const Position more = equal_in_step(a.packed, hits[i].row + done, b.packed, hits[i].column + done);
+            const Position more = step.equal_from(hits[i].row + done, hits[i].column + done);
             lengths[i] += more;
             unfinished[count] = i;
-            count += (more == step) & (done < room_of(hits[i]));
+            count += more == step.symbols;
         }
     }
     const auto limit_of = [&](Match hit) {
@@ -82,10 +87,11 @@ void measure_runs(const PackedStrand& a, const PackedStrand& b, std::size_t k, B
             const std::span<const Match> block = rest.first(std::min(runs_per_block, rest.size()));
             rest = rest.subspan(block.size());
             for (const Match& hit : rest.first(std::min(runs_per_block, rest.size()))) {
-                a.packed.prefetch(hit.row);
+                a.packed.prefetch(hit.row + 64);
                 b.packed.prefetch(hit.column);
+                b.packed.prefetch(hit.column + 64);
             }
-            next = measure_block(a, b, block, k, next);
+            next = (a.packed.holds_bases() ? measure_block<1> : measure_block<3>)(a, b, block, k, next);
         }
         ends[task] = next;
     });
