@@ -24,7 +24,7 @@ inline constexpr std::uint64_t index_heads_bytes = 2 * index_page_bytes;
 // An entry has its self-score at this k, which spares the usual job a visit to every outline.
 inline constexpr std::uint64_t index_self_score_k = 16;
 
-// A part is a range of the file's bytes, with their checksum. One that is all zero stands for none.
+// A part is a range of the file's bytes, with their checksum. One of no bytes stands for none.
 struct IndexPart {
     std::uint64_t offset = 0;
     std::uint64_t bytes = 0;

@@ -118,6 +118,7 @@ void IndexReader::read_heads() {
 }
 
 std::optional<std::string> IndexReader::read_checked(const IndexPart& part) const {
+    if (part.bytes == 0) return std::string();
     if (part.end() > bytes_at_opening_) return std::nullopt;
     std::string bytes(part.bytes, '\0');
     if (!fill_checked(part, bytes)) return std::nullopt;

@@ -114,7 +114,7 @@ bool ScanCache::read_frame(std::uint64_t file_bytes) {
         frame.stamp = {reader.count(), reader.count(), reader.integer(), reader.integer()};
         frame.scan_bytes = reader.count_below(file_bytes);
         frame.scan_checksum = reader.word();
-        const std::uint64_t checksum = io::checksum_of({bytes.data(), reader.rest().data()});
+        const std::uint64_t checksum = io::checksum_of({bytes.data(), bytes.size() - reader.rest().size()});
         if (reader.word() != checksum) return false;
         frame.head_bytes = bytes.size() - reader.rest().size();
         if (end_ + frame.bytes() > file_bytes) return false;

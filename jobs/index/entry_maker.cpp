@@ -122,8 +122,8 @@ void EntryMaker::store_content(const engine::Sequence& sequence, io::IndexEntry&
 
 // A stored part is used again only if it reads back the same, so indexing a genome again repairs it.
 io::IndexPart EntryMaker::store(std::string_view bytes) {
+    if (bytes.empty()) return {};
     const std::uint64_t checksum = io::checksum_of(bytes);
-    if (bytes.empty()) return {0, 0, checksum};
     const auto stored = parts_by_checksum_.find(checksum);
     if (stored != parts_by_checksum_.end() && writer_.before().read_checked(stored->second) == bytes) {
         return stored->second;

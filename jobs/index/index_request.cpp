@@ -10,7 +10,7 @@
 
 namespace lcsk::jobs {
 
-IndexRequest make_index_request(FlagValues flags, bool gives_sequences) {
+IndexRequest make_index_request(FlagValues flags) {
     constexpr std::string_view job_keys_taken =
         "sequences sequences_from output unit threads memory simd time_limit keep_going overwrite reread quiet";
     IndexRequest request;
@@ -32,7 +32,7 @@ IndexRequest make_index_request(FlagValues flags, bool gives_sequences) {
     job.needs_pairs = false;
     for (Mention& genome : job.sequences) genome.place.clear();
     for (Mention& list : job.sequences_from) list.place = "--list";
-    if (!gives_sequences && job.sequences.empty() && job.sequences_from.empty() && request.names_to_remove.empty()) {
+    if (job.sequences.empty() && job.sequences_from.empty() && request.names_to_remove.empty()) {
         throw io::InputError("nothing to index: give genomes, --list FILE or --remove NAME");
     }
     return request;

@@ -14,8 +14,8 @@ struct IndexRequest {
     std::vector<std::string> names_to_remove;
 };
 
-// `flags` has the words of each option under its name in the table of commands, and the genomes under "sequences". A
-// caller that `gives_sequences` puts them into the job afterwards. Throws io::InputError.
-IndexRequest make_index_request(FlagValues flags, bool gives_sequences = false);
+// `flags` has the words of each option under its name in the table of commands, and the genomes under "sequences".
+// Throws io::InputError.
+IndexRequest make_index_request(FlagValues flags);
 
 }  // namespace lcsk::jobs
