@@ -71,7 +71,10 @@ public:
     // The slot holds the group of the k-string at `symbols`, or 0 if no row has it.
     Position& slot_of(const Symbol* symbols, std::uint64_t code) {
         std::size_t slot = (code ^ code >> 29) * 0xBF58476D1CE4E5B9 >> (std::countl_zero(slots_.size()) + 1);
-        while (slots_[slot] != 0 && !(codes_[slots_[slot]] == code && (exact_ || is_equal(symbols, slots_[slot])))) {
+        const auto is_its_group = [&](Position group) {
+            return codes_[group] == code && (exact_ || is_equal(symbols, group));
+        };
+        while (slots_[slot] != 0 && !is_its_group(slots_[slot])) {
             slot = (slot + 1) & (slots_.size() - 1);
         }
         return slots_[slot];

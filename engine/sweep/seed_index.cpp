@@ -63,7 +63,8 @@ SeedIndex::SeedIndex(const SeedScheme& scheme, const Sequence& sequence, const S
             const std::size_t last = std::min<std::size_t>(end, stretch->end - scheme.length + 1);
             if (first < last) scan_seeds(scheme, forward_.packed, reverse_.packed, *stretch, first, last, scanned);
         }
-        if ((used += scanned.count) <= most) sort_into_buckets(scheme, scanned, segments_[index]);
+        used += scanned.count;
+        if (used <= most) sort_into_buckets(scheme, scanned, segments_[index]);
     });
     if (used > most) {
         segments_.clear();

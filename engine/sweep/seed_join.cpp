@@ -38,7 +38,8 @@ std::optional<std::size_t> SeedJoin::try_join(std::uint64_t memory_bytes, const 
                 const std::uint64_t before = store.bytes();
                 const std::uint64_t room = minus_or_zero(memory_bytes, bytes) / stores_.size();
                 const bool whole = join_bucket(scheme_, *plan_, bucket, table, store, before + room, stop);
-                if ((bytes += store.bytes() - before) > memory_bytes || !whole) fitting = pairs().size() / 2;
+                bytes += store.bytes() - before;
+                if (bytes > memory_bytes || !whole) fitting = pairs().size() / 2;
             }
             // Buckets are a fair sample, so a join that cannot fit is noticed early.
             if (done != round_up(buckets / 64 + 1, group_size)) continue;

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import numpy.typing as npt
 
 from harness import Bench, Row
 from simulate import DNA, Codes, random_codes, write_fasta
@@ -15,7 +16,7 @@ from yardstick import pair_score, related_pairs, time_baseline, time_pair, times
 BOUNDS: dict[str, Callable[[int, int, int, int], float]] = {
     "dp": lambda n, r, score, k: n * n,
     "dp-4r": lambda n, r, score, k: n * n / math.log2(n),
-    "dense": lambda n, r, score, k: n * n / k + n * (k * math.log2(n)) ** (2 / 3),
+    "dense": lambda n, r, score, k: n * n / k + n * math.pow(k * math.log2(n), 2 / 3),
     "dense-veb": lambda n, r, score, k: n * n * math.log2(math.log2(n)) / k,
     "sparse": lambda n, r, score, k: n + r * math.log2(score),
 }
@@ -31,7 +32,7 @@ class Pair:
     matches: int
 
 
-def k_string_counts(codes: Codes, k: int) -> np.ndarray:
+def k_string_counts(codes: Codes, k: int) -> npt.NDArray[np.int64]:
     windows = np.lib.stride_tricks.sliding_window_view(codes, k)
     return np.bincount(windows[(windows != UNMATCHABLE).all(axis=1)] @ 4 ** np.arange(k), minlength=4 ** k)
 
@@ -42,7 +43,7 @@ def write_pair(stem: Path, a: Codes, b: Codes, k: int) -> Pair:
     return Pair(first, second, k, len(a), int(k_string_counts(a, k) @ k_string_counts(b, k)))
 
 
-def spelled(words: np.ndarray) -> Codes:
+def spelled(words: npt.NDArray[np.int64]) -> Codes:
     """Each number becomes one k-string and an N, so that only whole words match."""
     bases = words[:, None] // 4 ** np.arange(WORD_LENGTH) % 4
     return np.column_stack([bases, np.full(len(words), UNMATCHABLE)]).ravel().astype(np.uint8)
