@@ -102,6 +102,7 @@ private:
 
     void add_clustering() {
         std::vector<std::string> presets;
+        presets.reserve(cluster_presets.size());
         for (const ClusterPreset& preset : cluster_presets) presets.emplace_back(preset.name);
         options.push_back({"preset", "--preset", 0, Takes::word, "NAME", task_question,
                            "species (default: 95% identity, 50% aligned), strain (99, 50), votu (95, 85, of records), "
@@ -158,7 +159,7 @@ FlagValues with_genomes(const Arguments& arguments) {
 
 template <TaskKind kind>
 ExitCode answer_task(const Arguments& arguments) {
-    return task_command(make_task(kind, with_genomes(arguments), {.prints = true}), arguments.command_line);
+    return task_command(make_task(kind, with_genomes(arguments), Printing::unless_written), arguments.command_line);
 }
 
 ExitCode index_genomes(const Arguments& arguments) {

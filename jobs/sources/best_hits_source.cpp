@@ -73,6 +73,7 @@ private:
     // What the screen turns down is settled at once.
     void start(Round& round) {
         std::vector<SequenceId> asked;
+        asked.reserve(queries_.size());
         for (const auto& [x, query] : queries_) asked.push_back(x);
         forecasts_.emplace(context_, context_.job, asked, io::well_aligned_percent);
         tbb::enumerable_thread_specific<Forecasts::Scratch> scratch;
@@ -97,6 +98,7 @@ private:
     double bar_of(const Query& query) const {
         if (query.identities.size() < best_) return 0;
         std::vector<double> identities;
+        identities.reserve(query.identities.size());
         for (const auto& [reference, identity] : query.identities) identities.push_back(identity);
         std::ranges::sort(identities, std::greater<>());
         return identities[best_ - 1];

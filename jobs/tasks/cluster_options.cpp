@@ -35,6 +35,7 @@ std::size_t choice_of(const Task& task, const std::string& name, const std::vect
 
 const ClusterPreset& preset_of(const Task& task) {
     std::vector<std::string> names;
+    names.reserve(cluster_presets.size());
     for (const ClusterPreset& preset : cluster_presets) names.emplace_back(preset.name);
     return cluster_presets.at(choice_of(task, "preset", names));
 }

@@ -65,18 +65,18 @@ void RepresentativesFolder::name_entries() {
         if (genome.length == io::missing_count) continue;
         Entry& entry = entries_[row];
         const fs::path path = fs::path(overview_.header.directory) / genome.path;
-        std::string endings = ".fna";
+        std::string suffix = ".fna";
         std::error_code missing;
         if (overview_.header.unit == "file" && !genome.is_pipe && fs::is_regular_file(path, missing)) {
             entry.target = path;
             const std::string file_name = path.filename();
-            endings = file_name.substr(io::without_endings(file_name).size());
+            suffix = file_name.substr(io::without_endings(file_name).size());
         }
         const std::string stem = as_file_stem(genome.name);
-        entry.file_name = stem + endings;
+        entry.file_name = stem + suffix;
         // Some file systems ignore case.
         for (int copy = 2; !taken.insert(io::lower_case(entry.file_name)).second; ++copy) {
-            entry.file_name = fmt::format("{}_{}{}", stem, copy, endings);
+            entry.file_name = fmt::format("{}_{}{}", stem, copy, suffix);
         }
     }
 }

@@ -33,9 +33,9 @@ public:
           quality_table_(open_table(task.quality, "a table of quality")),
           labels_table_(open_table(task.labels, "a table of labels")) {}
 
-    void compute(std::optional<JobInputs> inputs) {
+    void compute() {
         JobRun& run = run_.emplace(context_);
-        inputs ? run.prepare(std::move(*inputs)) : run.prepare();
+        run.prepare();
         if (run.pairs_total() == 0 && !task_.job.shard) advise_on_single_genome(run.collection());
         learn_genomes(
             run.layout().overview(), [&] { return run.collection().records(); },
@@ -212,10 +212,9 @@ private:
 
 }  // namespace
 
-std::uint64_t run_task(const Task& task, const RunContext& context, std::optional<JobInputs> inputs,
-                       const std::function<void(const Table&)>& use) {
+std::uint64_t run_task(const Task& task, const RunContext& context, const std::function<void(const Table&)>& use) {
     TaskRun run(task, context);
-    task.results.empty() ? run.compute(std::move(inputs)) : run.open_stored_results();
+    task.results.empty() ? run.compute() : run.open_stored_results();
     run.answer(use);
     return run.pairs_without_result();
 }

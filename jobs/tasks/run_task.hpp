@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <optional>
 
 #include "jobs/run/job_run.hpp"
 #include "jobs/tasks/table.hpp"
@@ -12,9 +11,8 @@
 namespace lcsk::jobs {
 
 // Computes what the task needs, writes its outputs, and then lends its table to `use`. The context's job is the task's,
-// and the work is done in the caller's arena (on_threads). Without `inputs` it reads the files that the task names.
+// and the work is done in the caller's arena (on_threads).
 // Returns how many pairs keep_going left without a result. Throws as JobRun does.
-std::uint64_t run_task(const Task& task, const RunContext& context, std::optional<JobInputs> inputs = std::nullopt,
-                       const std::function<void(const Table&)>& use = {});
+std::uint64_t run_task(const Task& task, const RunContext& context, const std::function<void(const Table&)>& use = {});
 
 }  // namespace lcsk::jobs

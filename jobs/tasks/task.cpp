@@ -159,24 +159,22 @@ bool TaskOutput::has_format(std::string_view names) const {
     return form == Form::text && io::is_one_of(io::export_format_names.at(static_cast<std::size_t>(format)), names);
 }
 
-Task make_task(TaskKind kind, FlagValues flags, TaskCaller caller) {
+Task make_task(TaskKind kind, FlagValues flags, Printing printing) {
     std::erase_if(flags, [](const auto& flag) { return flag.second.empty(); });
     Task task;
     task.kind = kind;
     task.flags = std::move(flags);
     refuse_fractions(task);
     refuse_other_measures(task);
-    if (!caller.gives_sequences) {
-        check_sides(task);
-        const std::vector<std::string> paths = words_of_option(task, "sequences");
-        const bool is_alone = paths.size() == 1 && !has_any(task, "list sequences_from");
-        if (kind == TaskKind::cluster && is_alone && holds_results(paths[0])) task.results = paths[0];
-        if (task.results.empty()) refuse_other_files(task);
-    }
+    check_sides(task);
+    const std::vector<std::string> paths = words_of_option(task, "sequences");
+    const bool is_alone = paths.size() == 1 && !has_any(task, "list sequences_from");
+    if (kind == TaskKind::cluster && is_alone && holds_results(paths[0])) task.results = paths[0];
+    if (task.results.empty()) refuse_other_files(task);
 
     task.job = make_job_without_inputs(job_flags_of(task));
     forget_places(task.job);
-    task.job.output = read_output_options(task, caller.prints);
+    task.job.output = read_output_options(task, printing == Printing::unless_written);
     check_squares(task);
     check_shard(task);
     const auto needs_chains = [](const TaskOutput& output) { return io::needs_chains(output.format); };

@@ -55,14 +55,11 @@ struct Task {
     std::filesystem::path representatives;
 };
 
-// What the program or library that asks takes on itself.
-struct TaskCaller {
-    bool gives_sequences = false;  // It holds them in memory, so that `flags` need name no inputs.
-    bool prints = false;           // Where no output takes the text, that goes to standard output.
-};
+// It says whether text that no output takes goes to standard output, as it does for a command.
+enum class Printing : std::uint8_t { none, unless_written };
 
 // `flags` has the words of each option under its name in the table of commands, and the genomes under "sequences".
 // Throws io::InputError, which ends with the command that would have worked where there is one.
-Task make_task(TaskKind kind, FlagValues flags, TaskCaller caller = {});
+Task make_task(TaskKind kind, FlagValues flags, Printing printing = Printing::none);
 
 }  // namespace lcsk::jobs

@@ -70,7 +70,7 @@ Work work_of_task(Request& request, jobs::TaskKind kind) {
     return work_of_job(request, {task, &task->job}, [task](const jobs::RunContext& context) {
         Frame frame;
         const auto keep = [&](const jobs::Table& table) { frame = frame_of(table, context.stop); };
-        warn_of_unreadable(jobs::run_task(*task, context, std::nullopt, keep), context.reporter);
+        warn_of_unreadable(jobs::run_task(*task, context, keep), context.reporter);
         return frame;
     });
 }

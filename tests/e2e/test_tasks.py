@@ -106,7 +106,7 @@ def test_an_index_stands_for_its_genomes(lcsk, tmp_path):
 
 
 def test_a_stopped_clustering_continues(lcsk, tmp_path):
-    write_records(tmp_path / "g.fa", lineage(seed=5, count=40, length=30000, step=0.02))
+    write_records(tmp_path / "g.fa", lineage(seed=5, count=30, length=150000, step=0.02))
     cluster = ["cluster", "g.fa", "--unit", "record", "--min-ani", 98]
     assert "no pairs were kept" in lcsk(*cluster, "--time-limit", "0.001s", code=75).stderr
     slowly = start(tmp_path, *cluster, "--scores", "-k", 4, "-t", 1, "-o", "out.h5")
