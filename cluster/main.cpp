@@ -19,7 +19,8 @@ namespace {
 
 using jobs::ExitCode;
 
-ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& command_line, engine::Stop& stop) {
+ExitCode run_ranks(World& world, const jobs::MpiRequest& request, const std::string& command_line, engine::Stop& stop) {
+    const jobs::Job& job = request.job;
     jobs::Allowance allowance;
     together(world, [&] { allowance = jobs::allowance_for(job, world.neighbours()); });
     const jobs::ProcessSettings settings(job, allowance);
@@ -83,20 +84,21 @@ ExitCode run_ranks(World& world, const jobs::Job& job, const std::string& comman
 
     pipeline.reset();
     inputs = {};
-    at_root([&] { run->finish(); });
+    at_root([&] { request.assembles ? run->finish() : run->sync(); });
     return run ? jobs::exit_code_for(run->layout()) : ExitCode::done;
 }
 
 ExitCode run(World& world, std::uint64_t launched, int argc, const char* const* argv) {
     std::optional<jobs::Watchdog> watchdog;
     try {
-        std::optional<jobs::Job> job;
-        together(world, [&] { job = jobs::parse_run_options(argc, argv, world.is_root()); });
-        if (!job) return ExitCode::done;
+        std::optional<jobs::MpiRequest> request;
+        together(world, [&] { request = jobs::parse_run_options(argc, argv, world.is_root()); });
+        if (!request) return ExitCode::done;
         using StopMessage = jobs::Watchdog::StopMessage;
-        watchdog.emplace(job->time_limit_seconds, world.is_root() ? StopMessage::resumable : StopMessage::silent);
-        check_launch(world, *job, launched);
-        return run_ranks(world, *job, jobs::command_line(argc, argv), watchdog->stop());
+        watchdog.emplace(request->job.time_limit_seconds,
+                         world.is_root() ? StopMessage::resumable : StopMessage::silent);
+        check_launch(world, request->job, launched);
+        return run_ranks(world, *request, jobs::command_line(argc, argv), watchdog->stop());
     } catch (const AgreedFailure& agreed) {
         return agreed.code == ExitCode::stopped ? watchdog->announce() : agreed.code;
     }

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <utility>
 
 #include "cluster/together.hpp"
 #include "io/error.hpp"
@@ -42,20 +43,17 @@ jobs::StoredPaths broadcast_paths(World& world, const jobs::StoredPaths& of_root
     return paths;
 }
 
-// Gives a byte for each input, which is 1 where the cache has its scan, and appends those scans to `known`.
-std::string find_unchanged(const jobs::Listing& listing, jobs::ScanCache* cache, std::string& known) {
+// Gives a byte for each input, which is 1 where the cache has its scan, and puts those into `scans`.
+std::string find_unchanged(const jobs::Listing& listing, jobs::ScanCache* cache, jobs::SequenceStore& store,
+                           std::vector<jobs::Scan>& scans) {
     std::string is_known(listing.inputs.size(), 0);
     if (cache == nullptr) return is_known;
     cache->open(listing);
-    std::mutex mutex;
     jobs::for_each_input(listing, [&](std::uint32_t input) {
-        const std::optional<jobs::Scan> scan = cache->find(listing.inputs[input]);
+        std::optional<jobs::Scan> scan = cache->find(listing.inputs[input]);
         if (!scan) return;
         is_known[input] = 1;
-        const std::lock_guard lock(mutex);
-        io::ByteWriter writer(known);
-        writer.count(input);
-        writer.text(jobs::serialise(*scan));
+        store.drop_sketches_without_room(scans[input] = std::move(*scan));
     });
     return is_known;
 }
@@ -74,16 +72,42 @@ std::vector<std::uint32_t> own_inputs(const jobs::Listing& listing, const std::s
     return own;
 }
 
-std::string scan_inputs(const jobs::Listing& listing, const std::vector<std::uint32_t>& inputs,
-                        jobs::SequenceStore& store) {
-    std::vector<std::string> scans(inputs.size());
-    tbb::parallel_for(std::size_t{0}, inputs.size(),
-                      [&](std::size_t index) { scans[index] = jobs::serialise(store.scan(listing, inputs[index])); });
-    std::string bytes;
+void write_scan(std::string& bytes, std::uint32_t input, const jobs::Scan& scan) {
     io::ByteWriter writer(bytes);
-    for (std::size_t index = 0; index < inputs.size(); ++index) {
-        writer.count(inputs[index]);
-        writer.text(scans[index]);
+    writer.count(input);
+    writer.text(jobs::serialise(scan));
+}
+
+template <class Visit>
+void for_each_scan(std::string_view bytes, std::size_t input_count, const Visit& visit) {
+    for (io::ByteReader reader(bytes); !reader.at_end();) {
+        const std::uint64_t input = reader.count_below(input_count);
+        visit(input, jobs::deserialise_scan(reader.text()));
+    }
+}
+
+// Gives the scans in pieces, so that rank 0 need not hold all their sketches twice.
+std::vector<std::string> scan_inputs(const jobs::Listing& listing, const std::vector<std::uint32_t>& inputs,
+                                     jobs::SequenceStore& store) {
+    constexpr std::size_t piece_bytes = std::size_t{4} << 20;
+    std::vector<std::string> pieces(1);
+    std::mutex mutex;
+    tbb::parallel_for(std::size_t{0}, inputs.size(), [&](std::size_t index) {
+        const jobs::Scan scan = store.scan(listing, inputs[index]);
+        const std::lock_guard lock(mutex);
+        if (pieces.back().size() > piece_bytes) pieces.emplace_back();
+        write_scan(pieces.back(), inputs[index], scan);
+    });
+    return pieces;
+}
+
+// Only rank 0 screens, so the other ranks get no sketches.
+std::string without_sketches(std::vector<jobs::Scan>& scans) {
+    std::string bytes;
+    for (std::uint32_t input = 0; input < scans.size(); ++input) {
+        std::vector<engine::Sketch> sketches = std::exchange(scans[input].sketches, {});
+        write_scan(bytes, input, scans[input]);
+        scans[input].sketches = std::move(sketches);
     }
     return bytes;
 }
@@ -95,16 +119,18 @@ jobs::Catalog build_shared_catalog(World& world, const jobs::Job& job, jobs::Seq
     const jobs::StoredPaths stored_paths = broadcast_paths(world, stored_paths_of_root);
     jobs::Listing listing;
     std::string is_known;
-    std::string bytes;
+    std::vector<jobs::Scan> scans;
     together(world, [&] {
         listing = jobs::list_inputs(job, store.stop(), stored_paths);
         refuse_pipes(listing);
-        is_known = find_unchanged(listing, cache_of_root, bytes);
+        scans.resize(listing.inputs.size());
+        is_known = find_unchanged(listing, cache_of_root, store, scans);
     });
 
     std::string of_root = fingerprint(listing);
     world.broadcast(of_root);
     world.broadcast(is_known);
+    std::vector<std::string> pieces;
     together(world, [&] {
         if (of_root != fingerprint(listing)) {
             throw io::InputError(
@@ -112,21 +138,26 @@ jobs::Catalog build_shared_catalog(World& world, const jobs::Job& job, jobs::Seq
                             "file system that all nodes share, and stay as they are",
                             world.rank()));
         }
-        bytes += scan_inputs(listing, own_inputs(listing, is_known, world), store);
+        pieces = scan_inputs(listing, own_inputs(listing, is_known, world), store);
     });
 
-    for (const std::string& part : world.gather(std::exchange(bytes, {}))) bytes += part;
+    world.gather(std::move(pieces), [&](std::string_view piece) {
+        for_each_scan(piece, scans.size(), [&](std::size_t input, jobs::Scan scan) {
+            if (cache_of_root != nullptr) cache_of_root->add(listing.inputs[input], scan);
+            store.drop_sketches_without_room(scans[input] = std::move(scan));
+        });
+    });
+    std::string bytes = world.is_root() && world.size() > 1 ? without_sketches(scans) : "";
     world.broadcast(bytes);
     jobs::Catalog catalog;
     together(world, [&] {
-        std::vector<jobs::Scan> scans(listing.inputs.size());
-        for (io::ByteReader reader(bytes); !reader.at_end();) {
-            const std::uint64_t input = reader.count_below(scans.size());
-            scans[input] = jobs::deserialise_scan(reader.text());
-            if (cache_of_root != nullptr && is_known[input] == 0)
-                cache_of_root->add(listing.inputs[input], scans[input]);
+        if (!world.is_root()) {
+            for_each_scan(bytes, scans.size(),
+                          [&](std::size_t input, jobs::Scan scan) { scans[input] = std::move(scan); });
+        } else if (cache_of_root != nullptr) {
+            cache_of_root->close();
+            store.use_cache(*cache_of_root);
         }
-        if (cache_of_root != nullptr) cache_of_root->close();
         catalog = jobs::assemble_catalog(job, std::move(listing), std::move(scans));
     });
     return catalog;

@@ -28,6 +28,11 @@ void wait_for(MPI_Request& request) {
     wait_until([&] { return is_complete(request); });
 }
 
+void check_length(const std::string& bytes) {
+    if (bytes.size() <= World::longest_message_bytes) return;
+    throw io::WorkError("a message between ranks is over 2 GiB: use `lcsk run`");
+}
+
 std::optional<Message> probe_and_receive(int tag) {
     int arrived = 0;
     MPI_Status status;
@@ -93,8 +98,7 @@ void World::abort(int exit_code) {
 }
 
 void World::send(int receiver, Tag tag, std::string bytes) {
-    if (bytes.size() > longest_message_bytes)
-        throw io::WorkError("a message between ranks is over 2 GiB: use `lcsk run`");
+    check_length(bytes);
     Sends::Send& send = sends_->pending.emplace_back(Sends::Send{std::move(bytes)});
     MPI_Isend(send.bytes.data(), static_cast<int>(send.bytes.size()), MPI_BYTE, receiver, static_cast<int>(tag),
               MPI_COMM_WORLD, &send.request);
@@ -125,20 +129,26 @@ void World::broadcast(std::string& bytes) {
     }
 }
 
-std::vector<std::string> World::gather(std::string bytes) {
-    if (!is_root()) {
-        send(0, Tag::gathered, std::move(bytes));
-        wait_until([this] { return unsent_bytes() == 0; });
-        return {};
+// An empty message ends a rank's pieces. All ranks are here by now, and a large transfer would crawl between sleeps.
+void World::gather(std::vector<std::string> pieces, const std::function<void(std::string_view)>& receive) {
+    std::erase(pieces, "");
+    pieces.emplace_back();
+    for (std::string& held : pieces) {
+        const std::string piece = std::move(held);
+        if (is_root()) {
+            receive(piece);
+            continue;
+        }
+        check_length(piece);
+        MPI_Ssend(piece.data(), static_cast<int>(piece.size()), MPI_BYTE, 0, static_cast<int>(Tag::gathered),
+                  MPI_COMM_WORLD);
     }
-    std::vector<std::string> all(size_);
-    all[0] = std::move(bytes);
-    for (int left = size_ - 1; left > 0; --left) {
+    for (int left = is_root() ? size_ - 1 : 0; left > 0;) {
         std::optional<Message> message;
         wait_until([&] { return (message = probe_and_receive(static_cast<int>(Tag::gathered))).has_value(); });
-        all[message->sender] = std::move(message->bytes);
+        if (message->bytes.empty()) --left;
+        receive(message->bytes);
     }
-    return all;
 }
 
 std::uint64_t World::minimum(std::uint64_t value) {

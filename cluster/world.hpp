@@ -6,6 +6,7 @@
 #include <chrono>
 #include <climits>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -75,8 +76,8 @@ public:
 
     // Every rank must call these, in the same order.
     void broadcast(std::string& bytes);
-    // Rank 0 gets the bytes of each rank in order, and the others get nothing.
-    std::vector<std::string> gather(std::string bytes);
+    // Rank 0 receives the pieces of every rank, one at a time and in any order, and some empty ones.
+    void gather(std::vector<std::string> pieces, const std::function<void(std::string_view)>& receive);
     std::uint64_t minimum(std::uint64_t value);
 
 private:

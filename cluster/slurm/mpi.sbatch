@@ -23,16 +23,32 @@ most_restarts=50
 
 warned=false
 terminated=false
-"${launcher[@]}" lcsk-mpi "$@" &
-job=$!
-# Launchers pass SIGUSR1 on to the ranks, whereas on SIGTERM they end them.
-trap 'warned=true; kill -USR1 "$job"' USR1
-trap 'terminated=true; kill -USR1 "$job" 2>/dev/null' TERM
+step() {
+    "$@" &
+    job=$!
+    # Launchers pass SIGUSR1 on to the ranks, whereas on SIGTERM they end them.
+    trap 'warned=true; kill -USR1 "$job"' USR1
+    trap 'terminated=true; kill -USR1 "$job" 2>/dev/null' TERM
+    # A trap ends a wait early.
+    while kill -0 "$job" 2>/dev/null; do wait "$job"; done
+    wait "$job"
+    code=$?
+}
 
-# A trap ends a wait early.
-while kill -0 "$job" 2>/dev/null; do wait "$job"; done
-wait "$job"
-code=$?
+if ((${SLURM_JOB_NUM_NODES:-1} == 1)); then
+    step "${launcher[@]}" lcsk-mpi "$@"
+else
+    # One node writes the results file, so the others are given back first. A site may forbid that, to no harm.
+    step "${launcher[@]}" lcsk-mpi --no-assemble "$@"
+    if ((code == 0 || code == 3)); then
+        code=75
+        if ! $warned && ! $terminated; then
+            scontrol update JobId="$SLURM_JOB_ID" NumNodes=1
+            rm -f "slurm_job_${SLURM_JOB_ID}_resize.sh" "slurm_job_${SLURM_JOB_ID}_resize.csh"
+            step lcsk run "$@"
+        fi
+    fi
+fi
 
 # Slurm sends SIGTERM to the launcher too, and Open MPI's mpirun then exits with 1 whatever the ranks say. Such a job
 # was cancelled or is being requeued by Slurm, and must not requeue itself.

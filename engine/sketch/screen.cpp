@@ -71,13 +71,22 @@ int Screen::sparsest_judged_level(const SketchedSequence& sequence) const {
     // The length is rounded down to a power of two, so that the pairs that go on unjudged lie in a few ranges of ids.
     // A sequence that is mostly unknown bases or repeats counts as shorter.
     const std::uint64_t sampled = std::uint64_t{sequence.sketch.size()} << sequence.sketch.level();
-    const auto length = static_cast<double>(std::bit_floor(std::min(sequence.length, sampled + sampled / 2)));
-    const double expected_seeds = (aligned_share_ * length - Sketch::seed_span) * seed_survival_;
-    // No sketch is denser than level 1, so there less must do, or short contigs could never be told apart.
-    if (expected_seeds < 2 * 3.5) return 0;
-    int level = 1;
-    while (level < Sketch::sparsest_level && expected_seeds >= (2 << level) * 8.0) ++level;
+    return sparsest_level_for(std::bit_floor(std::min(sequence.length, sampled + sampled / 2)));
+}
+
+int Screen::sparsest_level_for(std::uint64_t length) const {
+    const double seeds = (aligned_share_ * static_cast<double>(length) - Sketch::seed_span) * seed_survival_;
+    // At the level of the shortest sequences fewer keys must do, or contigs could never be told apart.
+    int level = level_for(0);
+    if (seeds < 3.5 * (1 << level)) return 0;
+    while (level < Sketch::sparsest_level && seeds >= 8.0 * (2 << level)) ++level;
     return level;
+}
+
+std::uint64_t Screen::shortest_judged_length() const {
+    std::uint64_t length = 1;
+    while (length < max_sequence_length && sparsest_level_for(length) == 0) length *= 2;
+    return length;
 }
 
 std::uint32_t Screen::least_shared(const SketchedSequence& a, const SketchedSequence& b) const {

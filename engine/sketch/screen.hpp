@@ -51,11 +51,15 @@ public:
     }
     // Against a sketch of a higher level than this, the sequence has too few keys. It is 0 where that always holds.
     int sparsest_judged_level(const SketchedSequence& sequence) const;
+    // Every pair with a shorter sequence than this goes on.
+    std::uint64_t shortest_judged_length() const;
     // A pair that can be judged passes with so many shared keys. It is never below `fewest_shared`.
     std::uint32_t least_shared(const SketchedSequence& a, const SketchedSequence& b) const;
     static constexpr std::uint32_t fewest_shared = 2;
 
 private:
+    int sparsest_level_for(std::uint64_t length) const;
+
     double aligned_share_;
     double seed_survival_;  // So many of the seeds in the weakest pair's alignments are the same in both.
     bool wants_distant_;

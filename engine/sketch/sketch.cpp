@@ -77,6 +77,22 @@ void add_seed(std::uint64_t window, int level, Tiers& tiers) {
     if (tier >= level) tiers[tier].push_back(static_cast<std::uint32_t>(hash >> 32));
 }
 
+// Clears the bit of each seed that fails one of the plane's first `count` tests.
+void apply_tests(const Plane& plane, int count, std::span<std::uint64_t> passed) {
+    if (count <= 0) return;
+    std::array<std::uint64_t, tests_a_plane> waived{};
+    for (int test = count; test < tests_a_plane; ++test) waived[test] = ~std::uint64_t{0};
+    for (std::size_t word = 0; word < passed.size(); ++word) {
+        const std::uint64_t low = plane[word] ^ bits_from(plane, word, 1);
+        const std::uint64_t high = (plane[word + 1] ^ plane[word + 1] >> 1) << 1;
+        const auto pairs_at = [&](int offset) { return low >> offset | high << (63 - offset); };
+        const auto passes = [&](int test) {
+            return (pairs_at(3 * test) ^ pairs_at(Sketch::seed_span - 2 - 3 * test)) | waived[test];
+        };
+        passed[word] &= passes(0) & passes(1) & passes(2) & passes(3);
+    }
+}
+
 void add_stretch(std::span<const Symbol> bases, int level, Tiers& tiers) {
     std::array<Plane, 2> planes;
     std::array<std::uint64_t, block_words> passed;
@@ -86,16 +102,8 @@ void add_stretch(std::span<const Symbol> bases, int level, Tiers& tiers) {
         fill_planes(bases.subspan(start), words + 1, planes);
         std::fill_n(passed.begin(), words, ~std::uint64_t{0});
         passed[words - 1] >>= 64 * words - seeds;
-        for (int test = 0; test < std::min(level, parity_tests); ++test) {
-            const Plane& plane = planes[test / tests_a_plane];
-            const int left = 3 * (test % tests_a_plane);
-            const int right = Sketch::seed_span - 2 - left;
-            for (std::size_t word = 0; word < words; ++word) {
-                const std::uint64_t low = plane[word] ^ bits_from(plane, word, 1);
-                const std::uint64_t high = (plane[word + 1] ^ plane[word + 1] >> 1) << 1;
-                passed[word] &= (low >> left | high << (63 - left)) ^ (low >> right | high << (63 - right));
-            }
-        }
+        apply_tests(planes[0], level, std::span(passed).first(words));
+        apply_tests(planes[1], level - tests_a_plane, std::span(passed).first(words));
         // Most words of a sparse level have no seed, and a branch on each could not be predicted.
         std::uint64_t occupied = 0;
         for (std::size_t word = 0; word < words; ++word) occupied |= std::uint64_t{passed[word] != 0} << word;

@@ -2,6 +2,7 @@
 #include "engine/sketch/sketch_index.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
 #include <utility>
@@ -14,38 +15,71 @@ namespace {
 
 constexpr std::uint64_t key_range = std::uint64_t{1} << 32;
 
-// Gathers lists of ids, and adds to the weight of one that comes again.
+// Gathers lists of ids, and adds to the weight of one that comes again. Lists are told apart by 64 bits of hash, since
+// reading the earlier one would miss the cache a second time. One that the table has forgotten is stored twice, which
+// changes no count.
 class ListGatherer {
 public:
-    // Each word has an id in its lower half.
+    explicit ListGatherer(std::size_t expected_lists) : buckets_(std::bit_ceil(expected_lists / 2 + 1)) {}
+
+    // Each word has an id in its lower half. The words must last until `flush`.
     void add(std::span<const std::uint64_t> holders) {
-        const std::size_t start = lists.size();
-        lists.push_back(1);
-        lists.push_back(static_cast<std::uint32_t>(holders.size()));
-        std::uint64_t hash = 0;
+        std::uint64_t hash = holders.size();
         for (const std::uint64_t holder : holders) {
-            lists.push_back(static_cast<std::uint32_t>(holder));
-            hash = (std::rotl(hash, 23) + lists.back() + 1) * 0x9E3779B97F4A7C15;
+            hash = (hash ^ static_cast<std::uint32_t>(holder)) * 0x9E3779B97F4A7C15;
+            hash = (hash ^ hash >> 32) * 0xD6E8FEB86659FD93;
         }
-        // A slot remembers only the last list that hashed to it. One that it forgot is stored twice, which is harmless.
-        std::uint64_t& earlier = recent_[hash >> shift_];
-        const auto added = lists.begin() + static_cast<std::ptrdiff_t>(start);
-        if (earlier < start && std::equal(added + 1, lists.end(), &lists[earlier + 1])) {
-            ++lists[earlier];
-            lists.resize(start);
-        } else {
-            earlier = start;
+        __builtin_prefetch(&bucket_of(hash));
+        waiting_[waiting_count_++] = {hash, holders};
+        if (waiting_count_ == waiting_.size()) flush();
+    }
+
+    void flush() {
+        for (const auto& [hash, holders] : std::span(waiting_).first(std::exchange(waiting_count_, 0))) {
+            auto& slots = bucket_of(hash).slots;
+            auto* slot = std::ranges::find(slots, hash, &Slot::hash);
+            if (slot == slots.end() || slot->weight == 0 || slot->weight == most_weight) {
+                if (slot == slots.end())
+                    slot = std::ranges::min_element(slots, {}, [](Slot known) { return known.weight; });
+                write_weight(*slot);
+                *slot = {hash, lists_.size(), 0};
+                lists_.push_back(0);
+                lists_.push_back(static_cast<std::uint32_t>(holders.size()));
+                for (const std::uint64_t holder : holders) lists_.push_back(static_cast<std::uint32_t>(holder));
+            }
+            ++slot->weight;
         }
     }
 
-    explicit ListGatherer(std::size_t id_count)
-        : recent_(std::bit_ceil(16 * id_count + 16), UINT64_MAX), shift_(64 - std::countr_zero(recent_.size())) {}
-
-    SketchIndex::Lists lists;
+    SketchIndex::Lists finish() {
+        for (const Bucket& bucket : buckets_) {
+            for (const Slot& slot : bucket.slots) write_weight(slot);
+        }
+        return std::move(lists_);
+    }
 
 private:
-    std::vector<std::uint64_t> recent_;
-    int shift_;
+    static constexpr std::uint32_t most_weight = (1 << 24) - 1;
+
+    struct Slot {
+        std::uint64_t hash = 0;
+        std::uint64_t start : 40 = 0;
+        std::uint64_t weight : 24 = 0;
+    };
+    struct alignas(64) Bucket {
+        std::array<Slot, 4> slots;
+    };
+
+    Bucket& bucket_of(std::uint64_t hash) { return buckets_[hash >> 32 & (buckets_.size() - 1)]; }
+
+    void write_weight(Slot slot) {
+        if (slot.weight > 0) lists_[slot.start] = slot.weight;
+    }
+
+    SketchIndex::Lists lists_;
+    std::vector<Bucket> buckets_;
+    std::array<std::pair<std::uint64_t, std::span<const std::uint64_t>>, 32> waiting_;
+    std::size_t waiting_count_ = 0;
 };
 
 // Where few sequences are asked about, most keys of the others can be passed over by a bit each.
@@ -53,14 +87,13 @@ class AskedKeys {
 public:
     AskedKeys(std::span<const Sketch> sketches, std::span<const std::uint32_t> asked) : is_asked_(sketches.size()) {
         std::uint64_t all_keys = 0;
-        std::uint64_t asked_keys = 0;
         for (const Sketch& sketch : sketches) all_keys += sketch.size();
         for (const std::uint32_t id : asked) {
             is_asked_[id] = true;
-            asked_keys += sketches[id].size();
+            count_ += sketches[id].size();
         }
-        if (asked_keys > all_keys / 4) return;
-        bits_.resize(std::min(std::bit_ceil(asked_keys / 2 + 1), key_range / 64));
+        if (count_ > all_keys / 4) return;
+        bits_.resize(std::min(std::bit_ceil(count_ / 2 + 1), key_range / 64));
         for (const std::uint32_t id : asked) {
             for (int tier = sketches[id].level(); tier <= Sketch::sparsest_level; ++tier) {
                 for (const std::uint32_t key : sketches[id].keys(tier)) {
@@ -73,9 +106,11 @@ public:
     bool may_have(std::uint32_t key) const {
         return bits_.empty() || (bits_[key / 64 & (bits_.size() - 1)] >> key % 64 & 1) != 0;
     }
+    std::uint64_t count() const { return count_; }
     bool is_asked(std::uint32_t id) const { return is_asked_[id]; }
 
 private:
+    std::uint64_t count_ = 0;
     std::vector<bool> is_asked_;
     std::vector<std::uint64_t> bits_;
 };
@@ -108,7 +143,9 @@ void gather_lists(std::span<const Sketch> sketches, const AskedKeys& asked, int 
         entries.clear();
         for (std::size_t index = 0; index < sources.size(); ++index) {
             __builtin_prefetch(sources[std::min(index + 16, sources.size() - 1)].next + 8);
-            auto [next, last, id] = sources[index];
+            const std::uint32_t* next = sources[index].next;
+            const std::uint32_t* const last = sources[index].end;
+            const std::uint32_t id = sources[index].id;
             for (; next != last && *next < limit; ++next) {
                 if (asked.may_have(*next)) entries.push_back(std::uint64_t{*next} << 32 | id);
             }
@@ -121,6 +158,7 @@ void gather_lists(std::span<const Sketch> sketches, const AskedKeys& asked, int 
             const std::span<const std::uint64_t> holders(&entries[first], last - first);
             if (holders.size() > 1 && std::ranges::any_of(holders, is_asked)) gatherer.add(holders);
         }
+        gatherer.flush();
     }
 }
 
@@ -136,12 +174,12 @@ SketchIndex::SketchIndex(std::span<const Sketch> sketches, std::span<const std::
       starts_(sketches.size() + 1) {
     const AskedKeys asked_keys(sketches, asked);
     run_workers(lists_.size(), [&](std::size_t part) {
-        ListGatherer gatherer(asked.size());
+        ListGatherer gatherer(std::min(4 * asked.size() + 4096, asked_keys.count() / 16 / lists_.size()));
         for (int tier = 1; tier <= Sketch::sparsest_level; ++tier) {
             gather_lists(sketches, asked_keys, tier, key_range * part / lists_.size(),
                          key_range * (part + 1) / lists_.size(), gatherer, stop);
         }
-        lists_[part] = std::move(gatherer.lists);
+        lists_[part] = gatherer.finish();
     });
 
     const auto for_each_asked_holder = [&](const auto& visit) {

@@ -50,6 +50,17 @@ bool fit_sketches(Scan& scan, const Job& job) {
     return true;
 }
 
+// The sketches of a large file of contigs are bigger than the file, and copying them would set the peak of memory.
+std::string cached_form(const Scan& scan) {
+    constexpr std::uint64_t most_sketch_bytes = std::uint64_t{16} << 20;
+    std::uint64_t bytes = 0;
+    for (const engine::Sketch& sketch : scan.sketches) bytes += sketch.bytes();
+    if (scan.sketches.size() == 1 || bytes <= most_sketch_bytes) return serialise(scan);
+    Scan lighter = scan;
+    lighter.sketches.clear();
+    return serialise(lighter);
+}
+
 }  // namespace
 
 ScanCache::ScanCache(std::filesystem::path path, const Job& job, Use use, const engine::Stop& stop)
@@ -157,7 +168,7 @@ std::optional<Scan> ScanCache::read_scan(const Frame& frame) const {
 
 void ScanCache::add(const Input& input, const Scan& scan) {
     if (!file_ || !scan.stamp) return;
-    const std::string payload = serialise(scan);
+    const std::string payload = cached_form(scan);
     Frame frame{0, 0, payload.size(), io::checksum_of(payload), *scan.stamp, true};
     std::string head;
     io::ByteWriter writer(head);

@@ -64,10 +64,14 @@ public:
         const bool caches_sketch = cache_ != nullptr && cache_->is_writer() && unit_ == Unit::file;
         Scan scan = known ? std::move(*known) : read_scan(input, index, visit, caches_sketch);
         if (cache_ != nullptr && !known) cache_->add(input, scan);
-        for (engine::Sketch& sketch : scan.sketches) {
-            if ((known || caches_sketch) && !has_room_for_sketch(sketch.bytes())) sketch = {};
-        }
+        if (known || caches_sketch) drop_sketches_without_room(scan);
         return scan;
+    }
+
+    void drop_sketches_without_room(Scan& scan) {
+        for (engine::Sketch& sketch : scan.sketches) {
+            if (!has_room_for_sketch(sketch.bytes())) sketch = {};
+        }
     }
 
     engine::Sketch cached_sketch(const Input& input) const {
@@ -278,6 +282,10 @@ const engine::Stop& SequenceStore::stop() const {
 
 void SequenceStore::use_cache(ScanCache& cache) {
     state_->use_cache(cache);
+}
+
+void SequenceStore::drop_sketches_without_room(Scan& scan) {
+    state_->drop_sketches_without_room(scan);
 }
 
 engine::Sketch SequenceStore::cached_sketch(const Input& input) const {

@@ -37,6 +37,8 @@ public:
 
     // Scans then come from the cache where it has them, and else go into it. It must outlive the store.
     void use_cache(ScanCache& cache);
+    // Counts the sketches of a scan from elsewhere against the store's room for them.
+    void drop_sketches_without_room(Scan& scan);
     // Gives the cache's sketch of a whole file, for which memory had no room, or else none.
     engine::Sketch cached_sketch(const Input& input) const;
 

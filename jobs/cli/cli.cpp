@@ -33,14 +33,17 @@ ExitCode run_command_line(int argc, const char* const* argv) {
     return command.action(arguments);
 }
 
-std::optional<Job> parse_run_options(int argc, const char* const* argv, bool print) {
+std::optional<MpiRequest> parse_run_options(int argc, const char* const* argv, bool print) {
     Command command = find_command("run");
     command.invocation = "mpirun lcsk-mpi";
-    const Arguments arguments = parse_arguments(command, {argv + 1, argv + argc});
+    command.options.push_back({"assemble", "--assemble", 0, Option::Takes::nothing, "", "Ranks",
+                               "Write the results (default); --no-assemble leaves that to lcsk run, on one node"});
+    Arguments arguments = parse_arguments(command, {argv + 1, argv + argc});
     if (!arguments.help && !arguments.version) {
+        const auto assemble = arguments.flags.extract("assemble");
         Job job = actions::job_from(arguments, OutputIs::required);
         if (print) warn_of_slips(job);
-        return job;
+        return MpiRequest{std::move(job), !assemble || assemble.mapped().back() == "true"};
     }
     if (print) print_text(arguments.help ? command_help(command) : version_text());
     return std::nullopt;

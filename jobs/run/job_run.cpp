@@ -7,6 +7,7 @@
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/pairs/numbering.hpp"
+#include "jobs/sources/screening.hpp"
 #include "jobs/sources/sources.hpp"
 #include "jobs/stored/changes.hpp"
 
@@ -65,6 +66,7 @@ void JobRun::prepare(JobInputs inputs) {
             "kept; add --refresh to compute them again",
             job.output.string()));
     }
+    if (const auto hint = hint_on_short_sequences(job, layout); hint && !to_do_.empty()) context_.reporter.hint(*hint);
     unsettled_ = to_do_;
     pairs_done_ = pairs_total() - pairs_to_do();
     pairs_reused_ = pairs_done_ - layout.unreadable_count();
@@ -211,6 +213,10 @@ void JobRun::finish() {
     if (scan_cache_) scan_cache_->note_job_finished();
     context_.reporter.end_progress();
     if (output_) context_.reporter.note(summary(rows));
+}
+
+void JobRun::sync() {
+    if (output_ && output_->has_open_journal()) output_->sync_journal();
 }
 
 std::string JobRun::summary(std::optional<std::uint64_t> rows_written) const {

@@ -57,6 +57,8 @@ public:
 
     // Writes the results file, if the job has an output.
     void finish();
+    // Takes the place of `finish` where a later run is to write the file. All that was computed is then on disk.
+    void sync();
     // Gives the rows of a finished run in the job's order, as exports and reports read them.
     io::ResultsSource& results();
 

@@ -1,7 +1,13 @@
 #include "jobs/sources/screening.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
 #include "engine/core/workers.hpp"
 #include "engine/sketch/candidates.hpp"
+#include "jobs/messages.hpp"
 #include "jobs/sources/near_ids.hpp"
 #include "jobs/sources/sketch_blocks.hpp"
 
@@ -62,7 +68,7 @@ public:
 
         Sequences sequences = sketches.load(ids);
         const bool has_few_sides = std::min(rows.size(), column_ids.size()) <= ids.size() / 4;
-        if (pair_count <= comparisons_for_indexing * ids.size() && !(has_few_sides && pair_count >= ids.size() / 2)) {
+        if (pair_count <= comparisons_for_indexing * ids.size() && (!has_few_sides || pair_count < ids.size() / 2)) {
             return one_by_one(sequences, rows);
         }
         if (2 * column_ids.size() < rows.size()) return by_columns(std::move(sequences), column_ids).within(pairs_);
@@ -125,6 +131,22 @@ PairRanges screen_pairs(const SourceContext& context) {
     }
     context.collection.release_sketches();
     return passing;
+}
+
+std::optional<std::string> hint_on_short_sequences(const Job& job, const JobLayout& layout) {
+    constexpr double many_pairs = 1e7;
+    if (!job.screen || job.min_aligned == 0) return std::nullopt;
+    const std::uint64_t shortest = engine::Screen(job).shortest_judged_length();
+    const auto count =
+        static_cast<std::uint64_t>(std::ranges::count_if(layout.sequences(), [&](const io::SequenceRow& row) {
+            return is_readable(row) && std::cmp_less(row.length, shortest);
+        }));
+    const double share = static_cast<double>(count) / static_cast<double>(layout.sequences().size());
+    if (share * static_cast<double>(layout.header().pairs_total) < many_pairs) return std::nullopt;
+    return fmt::format(
+        "the screen cannot judge the {} under {} bases, so all their pairs are computed. With a higher "
+        "--min-ani or --min-aligned it judges shorter ones",
+        counted(count, "sequence"), with_commas(shortest));
 }
 
 }  // namespace lcsk::jobs

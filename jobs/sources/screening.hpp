@@ -9,4 +9,7 @@ namespace lcsk::jobs {
 // against its equal. It works on the threads of the caller's arena.
 PairRanges screen_pairs(const SourceContext& context);
 
+// Says so where a screened job has so many short sequences that the screen can save it little.
+std::optional<std::string> hint_on_short_sequences(const Job& job, const JobLayout& layout);
+
 }  // namespace lcsk::jobs

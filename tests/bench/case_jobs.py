@@ -14,7 +14,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from harness import BUILD, GENOMES, LCSK, Bench, Row, Timing
+from clusters import TWO_RANKS, simulate_cluster, simulated_row
+from harness import GENOMES, LCSK, Bench, Row, Timing
 from simulate import mutate, random_codes, write_families, write_fasta
 
 LENGTH = 2_000_000
@@ -50,10 +51,7 @@ def budget_and_growth(bench: Bench, genomes: list[Path], extra: Path, full: Timi
 def ranks(bench: Bench, what: str, genomes: list[Path]) -> tuple[Timing, Row]:
     """Also returns the local run, whose results it leaves in results.h5."""
     output = bench.folder / "ranks.h5"
-    launcher = ["mpirun", "--allow-run-as-root", "--bind-to", "none", "--mca", "pml", "ob1",
-                "--mca", "btl", "self,vader", "--mca", "btl_vader_single_copy_mechanism", "none",
-                "--mca", "oob_tcp_if_include", "lo", "-n", 2]
-    command = [*launcher, BUILD / "lcsk-mpi", "--sequences", *genomes, "-t", 1, "-o", output]
+    command = [*TWO_RANKS, "--sequences", *genomes, "-t", 1, "-o", output]
     local, spread = bench.in_turns(lambda: bench.time_job("--sequences", *genomes, "-t", 2, repeats=1),
                                    lambda: bench.time(command, 1, before=lambda: output.unlink(missing_ok=True)))
     ratio = spread.seconds / local.seconds
@@ -71,13 +69,9 @@ def simulation(bench: Bench, genomes: list[Path]) -> Iterator[Row]:
         seconds, related = file["pairs/seconds"][:], file["pairs/similarity"][:] > 0.05
     pair = 0.01 * seconds[related].mean() + 0.99 * seconds[~related].mean()
     load = (timing.seconds - seconds.sum()) / len(genomes)
-    lines = bench.time([BUILD / "cluster_simulation", ".", LENGTH, file_bytes, load, pair], 1).stdout.splitlines()
-    for kept, target, line in zip(("1% of", "all"), (0.9, None), lines):
-        efficiency, wall, terabytes, busy = map(float, line.split())
-        yield Row(f"Simulation: 100,000 such genomes on 1,000 ranks, {kept} pairs kept",
-                  f"{efficiency:.1%} efficiency; {wall / 60:.0f} minutes, {terabytes:.1f} TB read, "
-                  f"rank 0 {busy:.0%} busy",
-                  "90%" if target else "", efficiency >= target if target else None)
+    some, every = simulate_cluster(bench, LENGTH, file_bytes, load, pair, "lcsk")
+    yield simulated_row("100,000 such genomes on 1,000 ranks, 1% of pairs kept", some)
+    yield simulated_row("100,000 such genomes on 1,000 ranks, all pairs kept", every)
 
 
 def shards(bench: Bench) -> Row:

@@ -1,19 +1,26 @@
 // An all-against-all job on a cluster that is not there. The layout, budget, scheduler and caches are the real ones,
 // and rank 0's steps are timed as they run here. The ranks' work is priced by the measured costs given as arguments.
 //
-// usage: cluster_simulation FOLDER LENGTH FILE_BYTES LOAD_SECONDS PAIR_SECONDS
-// It prints a line for 1% of the pairs kept and one for all: efficiency, seconds, terabytes read, rank 0's busy share.
+// usage: cluster_simulation FOLDER LENGTH FILE_BYTES LOAD_SECONDS PAIR_SECONDS MEASURE [screen]
+//
+// It prints a line for 1% of the pairs kept and one for all, or with `screen` one for the related pairs. A line has the
+// efficiency where all nodes but one are given back before the assembly, the efficiency where they wait for it, the
+// seconds, the terabytes read, rank 0's busy share, and the hours on one node of 32 cores.
 
 #include <fmt/format.h>
 
+#include <ctime>
 #include <numeric>
 #include <queue>
 #include <random>
 
 #include "engine/measures.hpp"
+#include "engine/sketch/candidates.hpp"
 #include "io/journal/journal.hpp"
 #include "jobs/run/budget.hpp"
 #include "jobs/run/cache.hpp"
+#include "jobs/run/resources.hpp"
+#include "jobs/run/round_scheduler.hpp"
 #include "jobs/stored/assembly.hpp"
 
 namespace {
@@ -25,24 +32,39 @@ constexpr std::uint32_t genomes = 100'000;
 constexpr unsigned ranks = 1000;
 constexpr unsigned threads = 4;
 constexpr std::uint64_t rank_bytes = std::uint64_t{15} << 30;
-constexpr std::array kept_shares{0.01, 1.0};
+constexpr unsigned node_cores = 32;
+// The n-th species has 1/n of this many genomes, which makes 1% of all pairs related.
+constexpr SequenceId largest_species = 7800;
 
 // Assumed, since they belong to the site.
 constexpr double file_system_bytes_per_second = 10e9;
+constexpr double link_bytes_per_second = 2e9;
 constexpr double message_seconds = 20e-6;
 // As the real ranks poll and flush.
 constexpr double answer_delay_seconds = 3e-3;
 constexpr double flush_seconds = 0.25;
+
+// It counts processor time, so that other work on the machine does not show.
+class ProcessorTimer {
+public:
+    double seconds() const { return static_cast<double>(std::clock() - start_) / CLOCKS_PER_SEC; }
+
+private:
+    std::clock_t start_ = std::clock();
+};
 
 struct Measured {
     std::int64_t length;
     double file_bytes;
     double load_seconds;
     double pair_seconds;
+    Measure measure;
+    bool screen;
 };
 
-jobs::JobLayout make_layout(std::int64_t length) {
+jobs::JobLayout make_layout(std::int64_t length, Measure measure) {
     io::Overview overview;
+    overview.header.measure = measure;
     overview.header.min_similarity = 0.05;
     jobs::PairSet pairs;
     for (std::uint32_t row = 0; row < genomes; ++row) {
@@ -76,17 +98,21 @@ Recording time_recording(const jobs::JobLayout& layout, const std::filesystem::p
             const auto a = static_cast<std::int64_t>(random() % (genomes - 1));
             const auto b = static_cast<std::int64_t>(a + 1 + random() % (genomes - 1 - a));
             const auto score = static_cast<std::int64_t>(10'000 + random() % 100'000);
-            io::write_row(writer, {{{score, static_cast<double>(score) / 125'000, 1e-3}, a, b}, {}});
+            io::PairRow values{{score, static_cast<double>(score) / 125'000, 1e-3}, a, b};
+            for (std::size_t column = 0; column < layout.header().definition().columns().size(); ++column) {
+                values.columns[column] = 100 * std::generate_canonical<double, 32>(random);
+            }
+            io::write_row(writer, {values, {}});
         }
-        const engine::Stopwatch empty;
+        const ProcessorTimer empty;
         journal.append_entry(0, io::encode_entry({{{0, 64, 64, 128}}, {}}));
         seconds.entry += empty.seconds() / entries;
-        const engine::Stopwatch full;
+        const ProcessorTimer full;
         journal.append_entry(0, io::encode_entry({{{0, 64, 64, 128}}, rows}));
         seconds.row += full.seconds() / entries / rows_each;
     }
 
-    const engine::Stopwatch assembling;
+    const ProcessorTimer assembling;
     const engine::Stop never;
     jobs::Assembly assembly(layout, folder, jobs::Assembly::ample_memory_bytes, never);
     const io::RawFile file = io::RawFile::open_to_update(folder / "simulated.journal");
@@ -94,9 +120,61 @@ Recording time_recording(const jobs::JobLayout& layout, const std::filesystem::p
         for (io::ByteReader rows(io::decode_entry(frame.payload).rows); !rows.at_end();)
             assembly.add(io::read_row(rows));
     });
-    const std::uint64_t rows = assembly.write(folder / "simulated.h5", {}, assembling);
+    const std::uint64_t rows = assembly.write(folder / "simulated.h5", {}, engine::Stopwatch());
     seconds.assembled_row = assembling.seconds() / static_cast<double>(rows);
     return seconds;
+}
+
+// The species lie side by side, as the RoundScheduler would put them.
+jobs::PairRanges pairs_within_species() {
+    jobs::PairRanges pairs;
+    for (SequenceId first = 0, species = 1; first < genomes; ++species) {
+        const SequenceId end = std::min(genomes, first + std::max<SequenceId>(largest_species / species, 1));
+        pairs.add(io::Rectangle{first, end, first, end});
+        first = end;
+    }
+    return pairs;
+}
+
+// Gives the seconds on one thread to screen the whole job with min_ani = 95, from a sample of one species.
+double time_screening(std::int64_t length, double pairs) {
+    constexpr std::uint32_t sample = 400;
+    const engine::Screen screen({.min_ani = 95});
+    std::mt19937 random(2);
+    engine::Buffer<engine::Symbol> ancestor(length);
+    for (engine::Symbol& base : ancestor) base = random() % 4;
+    std::vector<engine::SketchedSequence> sequences;
+    std::vector<std::uint32_t> ids;
+    for (std::uint32_t id = 0; id < sample; ++id) {
+        engine::Buffer<engine::Symbol> bases = ancestor;
+        for (std::int64_t left = length / 80; left > 0; --left) bases[random() % length] ^= 1 + random() % 3;
+        sequences.push_back({ancestor.size(), {{Alphabet::dna, std::move(bases)}, screen.level_for(length)}});
+        ids.push_back(id);
+    }
+    const ProcessorTimer indexing;
+    const engine::Candidates candidates(screen, sequences, ids, engine::Stop());
+    const double indexing_seconds = indexing.seconds();
+    const ProcessorTimer searching;
+    engine::Candidates::Scratch scratch;
+    double found = 0;
+    for (const std::uint32_t id : ids) found += static_cast<double>(candidates.above(id, scratch).size());
+    return indexing_seconds * genomes / sample + searching.seconds() * pairs / found;
+}
+
+// Gives rank 0's seconds to settle the skipped pairs and order the others, from a million that lie scattered.
+double time_bookkeeping(const jobs::JobLayout& layout, const jobs::Costs& costs, jobs::BatchLimits limits,
+                        double pairs) {
+    constexpr SequenceId members = 1415;
+    constexpr SequenceId step = genomes / members;
+    const ProcessorTimer stopwatch;
+    jobs::PairRanges scattered;
+    for (SequenceId x = 0; x < members; ++x) {
+        for (SequenceId y = x + 1; y < members; ++y) scattered.add_pair(x * step, y * step);
+    }
+    const jobs::PairRanges skipped = layout.scope().without(scattered.within(layout.scope())).within(layout.scope());
+    io::encode_entry({skipped.rectangles(), {}});
+    const jobs::RoundScheduler scheduler(scattered, costs, limits, ranks);
+    return stopwatch.seconds() * pairs / 1e6;
 }
 
 // Serves one request at a time, in the order in which they come.
@@ -111,17 +189,28 @@ struct Server {
 };
 
 void simulate(const std::filesystem::path& folder, const Measured& measured) {
-    const engine::Stopwatch setting_up;
-    const jobs::JobLayout layout = make_layout(measured.length);
-    const auto owned_comparer = engine::make_comparer({}, measured.length);
+    const ProcessorTimer setting_up;
+    const jobs::JobLayout layout = make_layout(measured.length, measured.measure);
+    const auto owned_comparer =
+        engine::make_comparer({.measure = measured.measure}, measured.length, {.scores = false});
     const engine::Comparer& comparer = *owned_comparer;
     const jobs::Costs costs(comparer, layout);
     const jobs::Budget budget =
         jobs::divide_memory(demand_of(layout, layout.scope(), comparer), threads, rank_bytes, 0);
-    jobs::Scheduler scheduler(layout.scope(), costs, budget.limits, ranks);
+    const jobs::PairRanges to_do = measured.screen ? pairs_within_species() : layout.scope();
+    const auto pairs = static_cast<double>(layout.pair_map().count(to_do));
+    const std::vector kept_shares = measured.screen ? std::vector{1.0} : std::vector{0.01, 1.0};
+    jobs::Scheduler scheduler(to_do, costs, budget.limits, ranks);
     const double catalog_bytes = genomes * measured.file_bytes;
-    const double start = setting_up.seconds() + genomes * measured.load_seconds / (ranks * threads) +
-                         catalog_bytes / file_system_bytes_per_second;
+    double start = setting_up.seconds() + genomes * measured.load_seconds / (ranks * threads) +
+                   catalog_bytes / file_system_bytes_per_second;
+    const double screening = measured.screen ? time_screening(measured.length, pairs) : 0;
+    const double bookkeeping = measured.screen ? time_bookkeeping(layout, costs, budget.limits, pairs) : 0;
+    if (measured.screen) {
+        const int level = engine::Screen({.min_ani = 95}).level_for(measured.length);
+        const double sketch_bytes = 4.0 * genomes * static_cast<double>(measured.length >> level);
+        start += sketch_bytes / link_bytes_per_second + screening / threads + bookkeeping;
+    }
     const Recording recording = time_recording(layout, folder);
 
     std::vector<jobs::Cache<bool>> caches(ranks,
@@ -131,12 +220,11 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
     for (unsigned rank = 0; rank < ranks; ++rank) idle.emplace(start, rank);
     Server coordinator;
     Server file_system;
-    double pairs = 0;
     double end = 0;
     for (; !idle.empty(); idle.pop()) {
         const auto [now, rank] = idle.top();
         end = now;
-        const engine::Stopwatch scheduling;
+        const ProcessorTimer scheduling;
         const std::optional<jobs::Batch> batch = scheduler.next(rank);
         const double answered =
             coordinator.serve(now, scheduling.seconds() + 2 * message_seconds) + answer_delay_seconds;
@@ -157,27 +245,32 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
 
         double count = 0;
         for (const jobs::PairSpan& span : batch->spans) count += span.size();
-        pairs += count;
         const double comparing = count * measured.pair_seconds / threads;
         const double entries = 1 + comparing / flush_seconds;
         coordinator.serve(now, entries * (message_seconds + recording.entry) + count * kept_shares[0] * recording.row);
         idle.emplace(std::max(read, answered + loads * measured.load_seconds / threads) + comparing, rank);
     }
 
-    const double ideal = (pairs * measured.pair_seconds + genomes * measured.load_seconds) / (ranks * threads);
+    const double work = pairs * measured.pair_seconds + genomes * measured.load_seconds + screening;
+    const double ideal = work / (ranks * threads);
     const double terabytes = (file_system.busy * file_system_bytes_per_second + catalog_bytes) / 1e12;
     for (const double kept : kept_shares) {
         // More rows change no batch. They keep rank 0 busier, and the ranks wait once it has no time to spare.
         const double busy = coordinator.busy + pairs * (kept - kept_shares[0]) * recording.row;
         const double computing = std::max(end, start + busy);
-        const double seconds = computing + pairs * kept * recording.assembled_row;
-        fmt::print("{} {} {} {}\n", ideal / seconds, seconds, terabytes, busy / computing);
+        const double assembling = pairs * kept * recording.assembled_row;
+        fmt::print("{} {} {} {} {} {}\n", ideal / (computing + assembling / ranks), ideal / (computing + assembling),
+                   computing + assembling, terabytes, busy / computing,
+                   (work / node_cores + bookkeeping + assembling) / 3600);
     }
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-    if (argc != 6) return 2;
-    simulate(argv[1], {std::stoll(argv[2]), std::stod(argv[3]), std::stod(argv[4]), std::stod(argv[5])});
+    if (argc < 7) return 2;
+    const Measure measure = std::string_view(argv[6]) == "ani" ? Measure::ani : Measure::lcsk;
+    const Measured measured{
+        std::stoll(argv[2]), std::stod(argv[3]), std::stod(argv[4]), std::stod(argv[5]), measure, argc > 7};
+    jobs::on_threads(1, [&] { simulate(argv[1], measured); });
 }

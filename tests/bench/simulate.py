@@ -82,7 +82,8 @@ def write_families(folder: Path, count: int, length: int, family_size: int = 10)
 def like(rng: np.random.Generator, model: Codes, length: int) -> Codes:
     """A sequence with the hexamer frequencies of `model`, and no other likeness to it."""
     starts = rng.integers(0, len(model) - 6, length // 6)
-    return np.lib.stride_tricks.sliding_window_view(model, 6)[starts].ravel()
+    hexamers: Codes = np.lib.stride_tricks.sliding_window_view(model, 6)[starts]
+    return hexamers.ravel()
 
 
 def member_of(rng: np.random.Generator, ancestor: Codes) -> Codes:

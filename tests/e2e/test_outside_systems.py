@@ -91,6 +91,20 @@ def test_sigterm_ends_the_mpi_script_with_75(tmp_path, send):
     assert status(tmp_path)["pairs_done"] > 0
 
 
+@needs_mpi
+def test_the_mpi_script_gives_its_nodes_back_before_it_writes_the_results(lcsk, tmp_path):
+    write_job(tmp_path)
+    (tmp_path / "scontrol").write_text('#!/bin/sh\necho "$@" out.h5* > resized\n')
+    (tmp_path / "scontrol").chmod(0o755)
+    environment = {**os.environ, **LOCAL_MPI, "PATH": f"{tmp_path}:{MPI_PROGRAM.parent}:{os.environ['PATH']}",
+                   "SLURM_JOB_NUM_NODES": "2", "SLURM_JOB_ID": "7"}
+    process = subprocess.run(["bash", ROOT / "cluster/slurm/mpi.sbatch", "job.toml"], cwd=tmp_path, env=environment,
+                             stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=120)
+    assert process.returncode == 0 and "0 pairs computed, 28 reused" in process.stderr, process.stderr
+    assert (tmp_path / "resized").read_text() == "update JobId=7 NumNodes=1 out.h5.journal\n"
+    assert lcsk("export", "out.h5").stdout == fresh_export(lcsk, "job.toml")
+
+
 def cron_command(home):
     """As cron runs it: through sh, with its own short PATH."""
     line = (ROOT / "configs/nightly/crontab").read_text().splitlines()[-1]

@@ -106,6 +106,16 @@ def test_sketches_that_do_not_fit_the_memory_give_the_same_rows(lcsk, tmp_path):
     assert lcsk("export", "out.h5").stdout == ample
 
 
+def test_it_says_when_most_sequences_are_too_short_to_judge(lcsk, tmp_path):
+    rng = random.Random(4)
+    (tmp_path / "genes.fa").write_text("".join(f">g{number}\n{''.join(rng.choices('ACGT', k=600))}\n"
+                                               for number in range(5000)))
+    job = ["run", "--sequences", "genes.fa", "--unit", "record", "--measure", "ani", "--screen", "-o", "out.h5"]
+    process = lcsk(*job, "--min-ani", 95)
+    assert "cannot judge" not in process.stderr and computed(process) < 100
+    assert "cannot judge the 5,000 sequences under 2,048 bases" in lcsk("plan", *job[1:-2]).stderr
+
+
 def test_it_needs_the_measure_ani(lcsk, tmp_path):
     write_screened_job(tmp_path, 2)
     assert "screen needs measure" in lcsk("run", "--sequences", "g", "--screen", "-o", "x.h5", code=2).stderr

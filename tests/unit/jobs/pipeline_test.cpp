@@ -9,6 +9,7 @@
 #include "jobs/collection/memory_collection.hpp"
 #include "jobs/run/job_run.hpp"
 #include "jobs/run/resources.hpp"
+#include "jobs/sources/sources.hpp"
 #include "tests/unit/folder.hpp"
 
 namespace lcsk::jobs {
@@ -173,6 +174,25 @@ BOOST_AUTO_TEST_CASE(skipped_pairs_are_done_without_a_row) {
     BOOST_CHECK_EQUAL(JobInMemory(12, flags).run.pairs_to_do(), 0U);
     flags.erase("min_similarity");
     BOOST_CHECK_EQUAL(JobInMemory(12, flags).run.pairs_to_do(), 66U - 18);
+}
+
+BOOST_AUTO_TEST_CASE(the_screen_gives_the_same_rows_in_many_blocks_and_rounds) {
+    FlagValues flags{{"measure", {"ani"}}, {"min_ani", {"94"}}};
+    const ScoresByRows every_pair = JobInMemory(30, flags).scores();
+    flags["screen"] = {"true"};
+    JobInMemory screened(30, flags);
+    SourceContext context = screened.run.source_context();
+    context.memory_bytes = 20'000;
+    std::uint64_t rounds = 0;
+    std::uint64_t pairs = 0;
+    const std::unique_ptr<PairSource> counted = make_pair_source(context);
+    for (bool is_last = false; !is_last; ++rounds) {
+        const Round round = counted->next_round().value_or(Round{});
+        pairs += screened.run.layout().pair_map().count(round.to_compute);
+        is_last = round.is_last;
+    }
+    BOOST_CHECK(rounds > 2 && pairs == 3 * std::uint64_t{45});
+    BOOST_CHECK(!every_pair.empty() && screened.scores(make_pair_source(context).get()) == every_pair);
 }
 
 BOOST_AUTO_TEST_CASE(a_source_hears_new_and_stored_rows_and_may_leave_pairs_unsettled) {
