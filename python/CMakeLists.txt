@@ -28,5 +28,6 @@ endforeach()
 
 if(SKBUILD)
   install(TARGETS lcsk_python DESTINATION lcsk)
-  install(TARGETS lcsk DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  install(TARGETS lcsk DESTINATION lcsk/bin)
+  install(FILES _lcsk_command.py DESTINATION .)
 endif()

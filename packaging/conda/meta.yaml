@@ -12,6 +12,8 @@ build:
   number: 0
   skip: true  # [not linux or py < 310]
   script: {{ PYTHON }} -m pip install . --no-deps --no-build-isolation --no-cache-dir -vv
+  entry_points:
+    - lcsk = _lcsk_command:main
   run_exports:
     - {{ pin_subpackage("lcsk", max_pin="x.x") }}
 
