@@ -1,7 +1,5 @@
 #include "jobs/commands/plan.hpp"
 
-#include <ctime>
-
 #include "jobs/plan/estimate.hpp"
 #include "jobs/process/setup.hpp"
 #include "jobs/summary.hpp"
@@ -9,15 +7,11 @@
 namespace lcsk::jobs {
 namespace {
 
-double process_seconds() {
-    return static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
-}
-
 // It takes the steps of a run, and so refuses what a run would.
 ExitCode plan_job(const RunContext& context, bool json) {
     JobRun run(context, OutputFile::Access::read_only);
     run.prepare();
-    const Estimate estimate = estimate_run(run, process_seconds());
+    const Estimate estimate = estimate_run(run);
 
     const Allowance& allowance = context.allowance;
     const Collection& collection = run.collection();

@@ -1,7 +1,5 @@
 #include "jobs/plan/estimate.hpp"
 
-#include <ctime>
-
 #include "io/results/writer.hpp"
 #include "jobs/plan/sample.hpp"
 #include "jobs/run/cache.hpp"
@@ -89,16 +87,15 @@ double size_on_disk(const StoredPart* part) {
 
 }  // namespace
 
-Estimate estimate_run(const JobRun& run, double reading_core_seconds) {
+Estimate estimate_run(const JobRun& run) {
     const PipelineParts parts = run.pipeline_parts();
     const Budget& budget = parts.budget;
     const Collection& collection = parts.collection;
     const StoredWork& stored = run.stored();
     const Allowance& allowance = run.context().allowance;
-    const std::clock_t before_screening = std::clock();
     const bool screens = run.context().job.screen && !run.to_do().empty();
     const PairRanges to_compute = screens ? screen_pairs(run.source_context()) : run.to_do();
-    reading_core_seconds += static_cast<double>(std::clock() - before_screening) / CLOCKS_PER_SEC;
+    const double reading_core_seconds = processor_seconds();
     const std::uint64_t reading_bytes = peak_resident_bytes();
 
     DryRun dry_run;

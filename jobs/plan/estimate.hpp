@@ -16,8 +16,7 @@ struct Estimate {
     std::uint64_t disk_bytes = 0;  // It is the peak, with the journal and the scratch file.
 };
 
-// `run` has been prepared. If it has a screen, that is run in full. `reading_core_seconds` is what the catalog took, as
-// it will again.
-Estimate estimate_run(const JobRun& run, double reading_core_seconds);
+// `run` has been prepared, and what the process has spent so far counts as its reading. A screen is run in full.
+Estimate estimate_run(const JobRun& run);
 
 }  // namespace lcsk::jobs

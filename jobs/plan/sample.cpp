@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "engine/core/stopwatch.hpp"
 #include "io/journal/ticker.hpp"
 #include "jobs/run/resources.hpp"
 
@@ -16,6 +15,15 @@ constexpr double shortest_last_step_seconds = 0.6;
 constexpr double longest_last_step_seconds = 5;
 constexpr double longest_pair_seconds = 2;
 constexpr std::chrono::seconds time_limit{40};
+
+// The sample runs on one thread, so its processor time is what it would take on a machine with nothing else to do.
+class ProcessorTimer {
+public:
+    double seconds() const { return processor_seconds() - start_; }
+
+private:
+    double start_ = processor_seconds();
+};
 
 // Picks at most `count` of them, evenly spread.
 std::vector<SequenceId> spread(const std::vector<SequenceId>& all, std::size_t count) {
@@ -61,7 +69,7 @@ public:
 
     // A part that the time limit cuts short still shows that its pairs take at least that long.
     void measure(const std::vector<PairSpan>& part, Rates& rates) {
-        const engine::Stopwatch time;
+        const ProcessorTimer time;
         estimated_seconds_ = HUGE_VAL;
         try {
             rates = measure_whole(part);
@@ -79,7 +87,7 @@ private:
         double preparing = 0;
         double prepared_bytes = 1;
         Rates rates;
-        const engine::Stopwatch loading;
+        const ProcessorTimer loading;
         for (const SequenceId x : ids) {
             SequencePtr sequence = beginning_of(parts_.collection.load(parts_.first_rows[x]), longest);
             lengths.push_back(sequence->size());
@@ -97,7 +105,7 @@ private:
 
         const std::uint64_t resident = settled_resident_bytes();
         forget_peak_resident_bytes();
-        const engine::Stopwatch tile_time;
+        const ProcessorTimer tile_time;
         const auto tile = parts_.comparer.make_tile(std::move(sequences), pairs, parts_.budget.scratch_bytes, stop_);
         tile->preprocess();
         // Without indexes there is no join, and preprocessing goes by the pair.
@@ -161,7 +169,7 @@ Rates measure_sample(const PipelineParts& parts, std::span<const std::vector<Pai
     for (const std::vector<PairSpan>& batch : batches) whole_side = std::max(whole_side, ids_of(batch).size());
     on_threads(1, [&] {
         for (std::size_t side = 1;; side *= 2) {
-            const engine::Stopwatch step;
+            const ProcessorTimer step;
             for (std::size_t index = 0; index < batches.size() && !stop.requested(); ++index) {
                 sampler.measure(part_of(batches[index], side), rates[index]);
             }

@@ -1,6 +1,7 @@
 // Measures a small part of a job. Lengths cannot tell how related sequences are, and that decides what a pair costs.
 #pragma once
 
+#include <ctime>
 #include <functional>
 #include <span>
 #include <vector>
@@ -9,6 +10,10 @@
 #include "jobs/run/pipeline.hpp"
 
 namespace lcsk::jobs {
+
+inline double processor_seconds() {
+    return static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
+}
 
 // Times are on one thread. Where nothing could be measured, the engine's estimates stand as they are.
 struct Rates {
