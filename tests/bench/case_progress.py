@@ -11,7 +11,7 @@ from harness import GENOMES, LCSK, Bench, Row, Timing
 from simulate import evolve, write_fasta
 from yardstick import REPEAT_RICH, repeat_rich_codes
 
-SETTINGS = {"`ani`": ["--measure", "ani", "--no-scores"], "`lcsk`": []}
+SETTINGS: dict[str, list[str]] = {"`ani`": ["--measure", "ani", "--no-scores"], "`lcsk`": []}
 
 
 def repeat_rich(bench: Bench, name: str) -> Path:
