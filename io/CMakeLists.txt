@@ -4,6 +4,8 @@ find_package(TBB REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(BZip2 REQUIRED)
+# It is part of glibc, but where GNU libiconv is installed, as in conda, its header takes over.
+find_package(Iconv REQUIRED)
 pkg_check_modules(LCSK_CODECS REQUIRED IMPORTED_TARGET libisal libdeflate libzstd libxxhash)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
@@ -14,7 +16,7 @@ target_include_directories(lcsk_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(lcsk_io PRIVATE LCSK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(lcsk_io
   PUBLIC lcsk::engine fmt::fmt TBB::tbb
-  PRIVATE lcsk_hdf5 hwy::hwy ZLIB::ZLIB LibLZMA::LibLZMA BZip2::BZip2 PkgConfig::LCSK_CODECS)
+  PRIVATE lcsk_hdf5 hwy::hwy ZLIB::ZLIB LibLZMA::LibLZMA BZip2::BZip2 Iconv::Iconv PkgConfig::LCSK_CODECS)
 
 include(report/embed_page.cmake)
 embed_report_page(lcsk_io)

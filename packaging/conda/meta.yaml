@@ -38,6 +38,7 @@ requirements:
     - libdeflate
     - libdivsufsort
     - libhwy
+    - libiconv
     - liblzma-devel
     - tbb-devel
     - tomlplusplus

@@ -27,7 +27,7 @@ def ani(genomes: Genomes | None = None, references: Genomes | None = None, *, mi
     references: compare each genome with each of these, and not with the other genomes.
     min_ani, min_aligned: keep only the pairs that reach these percentages.
     output: also write these files, in the forms that their endings pick. With a .h5 the job resumes and grows.
-    progress: True prints it, and a function is called with the pairs done and the pairs in all.
+    progress: True prints it, and a function is called with the pairs done and all that pass the screen.
     options: any other of `lcsk ani --help`, as in memory="4G" or screen=False.
     """
     return _answer(_request("ani", genomes), progress, references=references, min_ani=min_ani,

@@ -180,9 +180,9 @@ def test_warnings_point_at_the_caller_and_nothing_is_printed(capfd):
 
 def test_progress_is_printed_or_passed_on(capsys):
     counts = []
-    lcsk.ani("g", progress=lambda done, total: counts.append((done, total)))
+    lcsk.ani("g", screen=False, progress=lambda done, total: counts.append((done, total)))
     assert counts[-1] == (10, 10) and capsys.readouterr().err == ""
-    lcsk.ani("g", progress=True)
+    lcsk.ani("g", screen=False, progress=True)
     assert "100%, 10 of 10 pairs\n" in capsys.readouterr().err
 
 
