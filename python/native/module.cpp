@@ -36,7 +36,7 @@ std::vector<Text> texts_of(nb::handle list) {
 
 // A path need not be UTF-8. With "surrogateescape" it can still be opened, and with "replace" printed.
 nb::object decode(std::string_view text, const char* errors) {
-    PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), std::ssize(text), errors);
+    PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), text.size(), errors);
     if (decoded == nullptr) throw nb::python_error();
     return nb::steal(decoded);
 }

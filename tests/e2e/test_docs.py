@@ -28,7 +28,8 @@ def test_examples_run_as_written(page, tmp_path):
         (tmp_path / "genomes" / f"{name}.fasta.gz").symlink_to(GENOMES / f"{name}.fasta.gz")
     for name, text in (("a", b"GATTACAGATTACCA"), ("b", b"GATTACAGGATTACA")):
         (tmp_path / f"{name}.fna.gz").write_bytes(gzip.compress(b">r\n" + 9 * text))
-    environment = {**os.environ, **LOCAL_MPI, "PATH": f"{BUILD}:{os.environ['PATH']}", "PYTHONPATH": str(PACKAGE_FOLDER)}
+    environment = {**os.environ, **LOCAL_MPI, "PATH": f"{BUILD}:{os.environ['PATH']}",
+                   "PYTHONPATH": str(PACKAGE_FOLDER)}
 
     python = ""
     for language, text, shown in examples(page):
