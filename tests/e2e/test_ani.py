@@ -109,3 +109,17 @@ def test_refresh_revisits_pairs_that_the_first_method_gave_no_row(lcsk, tmp_path
     kept = [row["method"] for row in table()]
     assert run("--min-ani", 92, "--refresh") == 15 - kept.count("2")
     assert table() == table(fresh_results(lcsk, "job.toml", "--min-ani", 92))
+
+
+def test_version_2_files_still_open(lcsk, tmp_path, run):
+    """out.h5 has a screened job of four sequences, and its journal the other 9 pairs of six. Users have files like
+    these, so they must never be written again."""
+    shutil.copytree(FIXTURES / "version-2", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(FIXTURES / "version-1" / "g", tmp_path / "g")
+    stored = (tmp_path / "partial.tsv").read_text()
+    columns = ",".join(stored.split("\n")[0].split("\t"))
+    assert lcsk("export", "out.h5", "--format", "paf").stdout == (tmp_path / "partial.paf").read_text()
+    assert lcsk("export", "out.h5", "--columns", columns).stdout == stored
+    assert run() == 0
+    assert lcsk("export", "out.h5", "--columns", columns).stdout == stored
+    lcsk("verify", "out.h5")
