@@ -68,6 +68,7 @@ Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const G
                      Offset least_score) {
     if (alignments.empty()) return {};
     std::vector<std::pair<double, std::size_t>> order;
+    order.reserve(alignments.size());
     for (std::size_t index = 0; index < alignments.size(); ++index)
         order.emplace_back(divergence(alignments[index]), index);
     std::ranges::sort(order);

@@ -61,7 +61,8 @@ void warn_of_short_sequences(const Job& job, Catalog& catalog) {
     for (std::size_t index = 0; index < catalog.rows.size(); ++index) {
         const CatalogRow& row = catalog.rows[index];
         const auto records = catalog.records_of(index);
-        const auto is_short = [&](const io::InputRecord& record) { return record.length < k; };
+        // Without scores, k plays no part.
+        const auto is_short = [&](const io::InputRecord& record) { return job.scores && record.length < k; };
         if (row.readable && row.self_score == 0) {
             scoreless.add([&] {
                 const std::string cause = row.length == 0 ? "is empty"
