@@ -46,6 +46,7 @@ void check_tile(std::span<const Sequence> sequences, const Options& options, std
                 std::uint64_t memory = ample_memory) {
     const std::vector<engine::TilePair> pairs = triangle(sequences.size());
     std::vector<Expected> expected;
+    expected.reserve(pairs.size());
     for (const auto [a, b] : pairs) expected.push_back(plain_answer(sequences[a], sequences[b], options));
     on_every_simd([&] {
         const auto outcomes = run_tile(*engine::make_comparer(options, typical_length), sequences, pairs, memory);
@@ -87,6 +88,7 @@ BOOST_AUTO_TEST_CASE(every_kernel_with_pairs_as_lanes) {
             BOOST_TEST_INFO_SCOPE(engine::name_of(alphabet) << ", k = " << k);
             const std::vector<Sequence> sequences = short_sequences(dice, alphabet, 9, 55 + 10 * k);
             std::vector<engine::SymbolPlanes> planes;
+            planes.reserve(sequences.size());
             for (const Sequence& sequence : sequences) planes.emplace_back(sequence, k);
             std::vector<engine::LanePair> expected;
             for (const auto [a, b] : triangle(sequences.size())) {
