@@ -32,7 +32,7 @@ def estimates(bench: Bench, what: str, job: list[object], whole: Timing) -> Row:
 
 
 def in_fifths(bench: Bench, what: str, job: list[object], whole: Timing) -> Row:
-    for path in bench.folder.glob("fifths.h5*"):
+    for path in bench.folder.glob("*fifths.h5*"):
         path.unlink()
     command = [LCSK, "run", *job, "-q", "-o", "fifths.h5", "--time-limit", f"{whole.seconds / 5:.3f}s"]
     codes = (subprocess.run(list(map(str, command)), cwd=bench.folder, capture_output=True).returncode

@@ -11,6 +11,7 @@ from pathlib import Path
 import h5py
 
 import screen_losses
+from case_progress import in_fifths
 from clusters import TWO_RANKS, simulate_cluster, simulated_row
 from harness import GENOMES, LCSK, Bench, Row, Timing
 from simulate import Codes, read_records, write_contigs, write_species
@@ -44,6 +45,7 @@ def many_genomes(bench: Bench, genomes: list[Path]) -> Iterator[Row]:
     yield Row("2,000 genomes of 1 Mbp in species of 5, `min_ani = 95`",
               f"{ratio:.1f} × the time of 200, in {mebibytes(full):.0f} MiB", "at most 13 ×, 1 GiB",
               ratio <= 13 and mebibytes(full) <= 1024, full)
+    yield in_fifths(bench, "Those 2,000", ["--sequences", *genomes, *SPECIES, "-t", 1], full)
     if skani := bench.time_skani(genomes):
         ratio = skani.processor_seconds / full.processor_seconds
         yield Row("Those 2,000 against skani", f"{ratio:.1f} × its speed", "1.5 ×", ratio >= 1.5, skani)
