@@ -28,7 +28,7 @@ def beside_skani(bench: Bench, folder: Path, target: float) -> Iterator[Row]:
               for _ in range(bench.repeats)]
     ours = median([timing for timing, _ in rounds])
     allowed = sum(lengths(bench).values()) / MEBIBYTE + 60
-    used = ours.peak_mb * 1e6 / MEBIBYTE
+    used = ours.peak_mebibytes
     yield Row(f"`{folder.name}`: memory", f"{used:.0f} MiB", f"{allowed:.0f} MiB", used <= allowed, ours)
     if timings := [timing for _, timing in rounds if timing]:
         theirs = median(timings)

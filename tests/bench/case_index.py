@@ -7,8 +7,6 @@ from pathlib import Path
 from harness import GENOMES, LCSK, Bench, Row
 from simulate import read_records, write_species
 
-MEBIBYTE = 1 << 20
-
 
 def listed(bench: Bench, name: str, paths: list[Path]) -> Path:
     (bench.folder / name).write_text("".join(f"{path}\n" for path in paths))
@@ -29,7 +27,7 @@ def indexing(bench: Bench, stored: list[Path], added: list[Path]) -> Iterator[Ro
         raise RuntimeError(f"the query did not find the four others of its species:\n{query.stdout}")
     ratio = building.processor_seconds / query.processor_seconds
     yield Row("One query against that index", f"1/{ratio:.0f} of building it, in processor time", "1/50, 200 MiB",
-              ratio >= 50 and query.peak_mb * 1e6 <= 200 * MEBIBYTE, query)
+              ratio >= 50 and query.peak_mebibytes <= 200, query)
 
     adding = bench.time([LCSK, "index", "--list", listed(bench, "all.txt", stored + added), "-o", index], 1)
     yield Row(f"Indexing them again, with {len(added)} added",

@@ -37,7 +37,7 @@ def budget_and_growth(bench: Bench, genomes: list[Path], extra: Path, full: Timi
               "100 pairs, at most 0.5", only_new and ratio <= 0.5, grown)
 
     small = bench.time_job("--sequences", *genomes, "-t", 2, "--memory", "512M", repeats=bench.few_repeats)
-    ratio, mebibytes = small.seconds / full.seconds, small.peak_mb / 1.048576
+    ratio, mebibytes = small.seconds / full.seconds, small.peak_mebibytes
     yield Row('Those 100 with `memory = "512M"`', f"{mebibytes:.0f} MiB, {ratio:.2f} × the time with no limit",
               "512 MiB, at most 3 ×", mebibytes < 512 and ratio <= 3, small)
 

@@ -20,10 +20,6 @@ SCREENED = ["--measure", "ani", "--no-scores", "--screen"]
 SPECIES = [*SCREENED, "--min-ani", 95]
 
 
-def mebibytes(timing: Timing) -> float:
-    return timing.peak_mb / 1.048576
-
-
 def related_rows(bench: Bench, expected: int) -> None:
     """A time means nothing if pairs were lost."""
     with h5py.File(bench.folder / "results.h5") as file:
@@ -43,16 +39,16 @@ def many_genomes(bench: Bench, genomes: list[Path]) -> Iterator[Row]:
     full = time_genomes(bench, genomes, repeats=bench.few_repeats)
     ratio = full.processor_seconds / few.processor_seconds
     yield Row("2,000 genomes of 1 Mbp in species of 5, `min_ani = 95`",
-              f"{ratio:.1f} × the time of 200, in {mebibytes(full):.0f} MiB", "at most 13 ×, 1 GiB",
-              ratio <= 13 and mebibytes(full) <= 1024, full)
+              f"{ratio:.1f} × the time of 200, in {full.peak_mebibytes:.0f} MiB", "at most 13 ×, 1 GiB",
+              ratio <= 13 and full.peak_mebibytes <= 1024, full)
     yield in_fifths(bench, "Those 2,000", ["--sequences", *genomes, *SPECIES, "-t", 1], full)
     if skani := bench.time_skani(genomes):
         ratio = skani.processor_seconds / full.processor_seconds
         yield Row("Those 2,000 against skani", f"{ratio:.1f} × its speed", "1.5 ×", ratio >= 1.5, skani)
     small = time_genomes(bench, genomes, "--memory", "256M", repeats=bench.few_repeats)
     ratio = small.processor_seconds / full.processor_seconds
-    yield Row('Those 2,000 with `memory = "256M"`', f"{ratio:.2f} × the time, in {mebibytes(small):.0f} MiB",
-              "at most 1.5 ×, 256 MiB", ratio <= 1.5 and mebibytes(small) <= 256, small)
+    yield Row('Those 2,000 with `memory = "256M"`', f"{ratio:.2f} × the time, in {small.peak_mebibytes:.0f} MiB",
+              "at most 1.5 ×, 256 MiB", ratio <= 1.5 and small.peak_mebibytes <= 256, small)
 
 
 def debian(bench: Bench) -> Iterator[Row]:
@@ -74,8 +70,8 @@ def many_contigs(bench: Bench, models: list[Codes]) -> Iterator[Row]:
     full = time_contigs(bench, 20_000, models, "-t", 1, repeats=bench.few_repeats)
     ratio = full.processor_seconds / few.processor_seconds
     yield Row("20,000 contigs of 3 to 9 kb in families of 4, no threshold",
-              f"{ratio:.1f} × the time of 2,000, in {mebibytes(full):.0f} MiB", "at most 15 ×, 600 MiB",
-              ratio <= 15 and mebibytes(full) <= 600, full)
+              f"{ratio:.1f} × the time of 2,000, in {full.peak_mebibytes:.0f} MiB", "at most 15 ×, 600 MiB",
+              ratio <= 15 and full.peak_mebibytes <= 600, full)
     if bench.long:
         yield from beside_vclust(bench, models)
 

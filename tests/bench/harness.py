@@ -25,6 +25,10 @@ class Timing:
     stderr: str
     processor_seconds: float = 0.0
 
+    @property
+    def peak_mebibytes(self) -> float:
+        return self.peak_mb / 1.048576
+
 
 def children_processor_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
