@@ -5,7 +5,7 @@
 #include <cstdlib>
 
 #include "cluster/together.hpp"
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "jobs/manifest/values.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/process/console.hpp"

@@ -21,10 +21,10 @@ using jobs::ExitCode;
 
 ExitCode run_ranks(World& world, const jobs::MpiRequest& request, const std::string& command_line, engine::Stop& stop) {
     const jobs::Job& job = request.job;
-    jobs::Allowance allowance;
-    together(world, [&] { allowance = jobs::allowance_for(job, world.neighbours()); });
-    const jobs::ProcessSettings settings(job, allowance);
-    const auto on_own_threads = [&](const std::function<void()>& step) { jobs::on_threads(allowance.threads, step); };
+    jobs::ResourceLimits resources;
+    together(world, [&] { resources = jobs::resource_limits_for(job, world.neighbours()); });
+    const jobs::ProcessSettings settings(job, resources);
+    const auto on_own_threads = [&](const std::function<void()>& step) { jobs::on_threads(resources.threads, step); };
     const auto at_root = [&](const std::function<void()>& step) {
         together(world, [&] {
             if (world.is_root()) on_own_threads(step);
@@ -34,11 +34,11 @@ ExitCode run_ranks(World& world, const jobs::MpiRequest& request, const std::str
     // Rank 0 runs the job as `lcsk run` does. The other ranks have only a pipeline.
     jobs::Console console(job.quiet);
     std::optional<jobs::JobRun> run;
-    at_root([&] { run.emplace(jobs::RunContext{job, allowance, stop, console, command_line}); });
+    at_root([&] { run.emplace(jobs::RunContext{job, resources, stop, console, command_line}); });
 
     jobs::JobInputs inputs;
     on_own_threads([&] {
-        inputs = jobs::inputs_from_files(job, allowance.memory_bytes, stop, [&](jobs::SequenceStore& store) {
+        inputs = jobs::inputs_from_files(job, resources.memory_bytes, stop, [&](jobs::SequenceStore& store) {
             return build_shared_catalog(world, job, store, run ? run->stored().sequence_paths() : jobs::StoredPaths(),
                                         run ? run->scan_cache() : nullptr);
         });
@@ -60,7 +60,7 @@ ExitCode run_ranks(World& world, const jobs::MpiRequest& request, const std::str
         const jobs::PipelineParts parts =
             run ? run->pipeline_parts()
                 : jobs::PipelineParts{header, *comparer, *inputs.collection, setup.first_rows,
-                                      jobs::make_budget(setup.demand, allowance, *comparer, *inputs.collection)};
+                                      jobs::make_budget(setup.demand, resources, *comparer, *inputs.collection)};
         pipeline.emplace(parts);
         limits = parts.budget.limits;
     });
@@ -70,7 +70,7 @@ ExitCode run_ranks(World& world, const jobs::MpiRequest& request, const std::str
     at_root([&] {
         source = jobs::make_pair_source(run->source_context());
         run->begin(*source, fmt::format("{} of {}", jobs::counted(world.size(), "rank"),
-                                        jobs::counted(allowance.threads, "thread")));
+                                        jobs::counted(resources.threads, "thread")));
     });
     const Compute compute = [&](const jobs::NextBatch& next_batch, jobs::RowSink& sink) {
         on_own_threads([&] { pipeline->run(next_batch, sink, stop); });

@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "cluster/together.hpp"
-#include "io/error.hpp"
-#include "io/journal/bytes.hpp"
+#include "io/base/bytes.hpp"
+#include "io/base/error.hpp"
 #include "jobs/catalog/scan_cache.hpp"
 
 namespace lcsk::cluster {

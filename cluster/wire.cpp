@@ -1,6 +1,6 @@
 #include "cluster/wire.hpp"
 
-#include "io/journal/bytes.hpp"
+#include "io/base/bytes.hpp"
 
 namespace lcsk::cluster {
 namespace {

@@ -8,7 +8,7 @@
 #include <list>
 #include <thread>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::cluster {
 namespace {

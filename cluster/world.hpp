@@ -12,7 +12,7 @@
 #include <string>
 #include <vector>
 
-#include "jobs/run/allowance.hpp"
+#include "jobs/executor/resource_limits.hpp"
 
 namespace lcsk::cluster {
 

@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "engine/core/names.hpp"
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -15,27 +15,27 @@ namespace {
 using Kind = ExportColumn::Kind;
 
 template <auto member>
-double stored(const PairRow& row, const Overview& /*overview*/) {
+double stored(const PairResult& row, const Overview& /*overview*/) {
     return static_cast<double>(row.*member);
 }
 
 // A pair that was never compared has placeholders in the file, which must not pass for values.
 template <auto member>
-double measured(const PairRow& row, const Overview& /*overview*/) {
+double measured(const PairResult& row, const Overview& /*overview*/) {
     return row.status == Status::unreadable_input ? missing_value : static_cast<double>(row.*member);
 }
 
-double score(const PairRow& row, const Overview& /*overview*/) {
+double score(const PairResult& row, const Overview& /*overview*/) {
     return row.score == missing_count ? missing_value : static_cast<double>(row.score);
 }
 
 template <auto side, auto member>
-double of_sequence(const PairRow& row, const Overview& overview) {
+double of_sequence(const PairResult& row, const Overview& overview) {
     const std::int64_t count = overview.sequences[row.*side].*member;
     return count == missing_count ? missing_value : static_cast<double>(count);
 }
 
-double distance(const PairRow& row, const Overview& overview) {
+double distance(const PairResult& row, const Overview& overview) {
     const engine::MeasureDefinition& measure = overview.header.definition();
     const std::optional<std::size_t> column = measure.main_column();
     const bool in_percent = column && measure.columns()[*column].type == engine::ColumnType::percent;
@@ -44,23 +44,23 @@ double distance(const PairRow& row, const Overview& overview) {
 
 // The measure's own columns come between these two lists. The first is shown by default.
 constexpr std::array leading_columns{
-    ExportColumn{"a", Kind::name, stored<&PairRow::a>},
-    ExportColumn{"b", Kind::name, stored<&PairRow::b>},
+    ExportColumn{"a", Kind::name, stored<&PairResult::a>},
+    ExportColumn{"b", Kind::name, stored<&PairResult::b>},
     ExportColumn{"score", Kind::count, score},
-    ExportColumn{"strand", Kind::strand, measured<&PairRow::strand>},
-    ExportColumn{"similarity", Kind::fraction, stored<&PairRow::similarity>},
-    ExportColumn{"status", Kind::status, stored<&PairRow::status>},
+    ExportColumn{"strand", Kind::strand, measured<&PairResult::strand>},
+    ExportColumn{"similarity", Kind::fraction, stored<&PairResult::similarity>},
+    ExportColumn{"status", Kind::status, stored<&PairResult::status>},
 };
 constexpr std::array further_columns{
     ExportColumn{"distance", Kind::distance, distance},
-    ExportColumn{"algorithm", Kind::algorithm, measured<&PairRow::algorithm>},
-    ExportColumn{"seconds", Kind::seconds, measured<&PairRow::seconds>},
-    ExportColumn{"length_a", Kind::count, of_sequence<&PairRow::a, &SequenceRow::length>},
-    ExportColumn{"length_b", Kind::count, of_sequence<&PairRow::b, &SequenceRow::length>},
-    ExportColumn{"self_score_a", Kind::count, of_sequence<&PairRow::a, &SequenceRow::self_score>},
-    ExportColumn{"self_score_b", Kind::count, of_sequence<&PairRow::b, &SequenceRow::self_score>},
-    ExportColumn{"path_a", Kind::path, stored<&PairRow::a>},
-    ExportColumn{"path_b", Kind::path, stored<&PairRow::b>},
+    ExportColumn{"algorithm", Kind::algorithm, measured<&PairResult::algorithm>},
+    ExportColumn{"seconds", Kind::seconds, measured<&PairResult::seconds>},
+    ExportColumn{"length_a", Kind::count, of_sequence<&PairResult::a, &SequenceRow::length>},
+    ExportColumn{"length_b", Kind::count, of_sequence<&PairResult::b, &SequenceRow::length>},
+    ExportColumn{"self_score_a", Kind::count, of_sequence<&PairResult::a, &SequenceRow::self_score>},
+    ExportColumn{"self_score_b", Kind::count, of_sequence<&PairResult::b, &SequenceRow::self_score>},
+    ExportColumn{"path_a", Kind::path, stored<&PairResult::a>},
+    ExportColumn{"path_b", Kind::path, stored<&PairResult::b>},
 };
 
 Kind kind_of(engine::ColumnType type) {
@@ -153,9 +153,9 @@ void put_value(TextOutput& output, Kind kind, double value) {
     }
 }
 
-PairRow self_pair(std::int64_t sequence, const Overview& overview) {
+PairResult self_pair(std::int64_t sequence, const Overview& overview) {
     const std::int64_t score = overview.sequences[sequence].self_score;
-    PairRow row{{.status = Status::unreadable_input}, sequence, sequence};
+    PairResult row{{.status = Status::unreadable_input}, sequence, sequence};
     if (score != missing_count) row = {overview.header.definition().values_against_itself(score), sequence, sequence};
     if (!overview.header.scores) {
         row.score = missing_count;
@@ -165,7 +165,7 @@ PairRow self_pair(std::int64_t sequence, const Overview& overview) {
     return row;
 }
 
-PairRow mirrored(PairRow row, const Overview& overview) {
+PairResult mirrored(PairResult row, const Overview& overview) {
     std::swap(row.a, row.b);
     overview.header.definition().swap_sides(row);
     return row;

@@ -28,17 +28,17 @@ struct ExportColumn {
 
     std::string_view name;
     Kind kind;
-    double (*read)(const PairRow&, const Overview&) = nullptr;  // It is null for one of the measure's own columns.
+    double (*read)(const PairResult&, const Overview&) = nullptr;  // It is null for one of the measure's own columns.
     std::size_t measure_column = 0;
 
     // It is NaN where missing. A name or path is given as its sequence's row, and a word as its enumeration's value.
-    double value(const PairRow& row, const Overview& overview) const {
+    double value(const PairResult& row, const Overview& overview) const {
         return read != nullptr ? read(row, overview) : row.columns[measure_column];
     }
 
     bool is_text() const { return kind == Kind::name || kind == Kind::path; }
     // It gives the name or the path, and the latter is empty for a sequence that came from no file.
-    const std::string& text(const PairRow& row, const Overview& overview) const {
+    const std::string& text(const PairResult& row, const Overview& overview) const {
         const SequenceRow& sequence = overview.sequences[static_cast<std::size_t>(value(row, overview))];
         return kind == Kind::path ? sequence.path : sequence.name;
     }
@@ -60,8 +60,8 @@ int distance_decimals(double distance);
 void put_value(TextOutput& output, ExportColumn::Kind kind, double value);
 
 // Gives the row that a sequence would have against itself, for the diagonal of a matrix.
-PairRow self_pair(std::int64_t sequence, const Overview& overview);
+PairResult self_pair(std::int64_t sequence, const Overview& overview);
 // Gives the row with its two sequences swapped.
-PairRow mirrored(PairRow row, const Overview& overview);
+PairResult mirrored(PairResult row, const Overview& overview);
 
 }  // namespace lcsk::io

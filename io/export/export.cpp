@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/export/formats.hpp"
 
 namespace lcsk::io {

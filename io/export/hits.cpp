@@ -30,7 +30,7 @@ BestHits::BestHits(const Overview& overview, std::size_t each)
       aligned_b_(overview.header.definition().find_column("aligned_b")),
       heaps_(overview.sequences.size()) {}
 
-void BestHits::add(const PairRow& row) {
+void BestHits::add(const PairResult& row) {
     const std::size_t number = rows_++;
     const bool has_references = overview_.header.pairing == Pairing::against_references;
     const double value = main_value(row, overview_.header.definition());

@@ -35,7 +35,7 @@ public:
     BestHits(const Overview& overview, std::size_t each);
 
     // A pair without a value, or with nothing in common, is no hit.
-    void add(const PairRow& row);
+    void add(const PairResult& row);
 
     // The best comes first.
     std::vector<Hit> of(std::int64_t query) const;

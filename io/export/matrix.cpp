@@ -32,12 +32,12 @@ Matrix::Matrix(const Overview& overview, const ExportColumn& value, std::vector<
     for (const std::int64_t sequence : rows_) set(self_pair(sequence, overview));
 }
 
-void Matrix::add(const PairRow& row) {
+void Matrix::add(const PairResult& row) {
     set(mirrored(row, overview_));
     set(row);
 }
 
-void Matrix::set(const PairRow& row) {
+void Matrix::set(const PairResult& row) {
     const std::int64_t down = row_of_[row.a];
     const std::int64_t across = column_of_[row.b];
     if (down >= 0 && across >= 0) cells_[down * columns_.size() + across] = value_.value(row, overview_);

@@ -18,7 +18,7 @@ public:
            std::vector<std::int64_t> columns);
 
     // Fills whichever of the pair's two cells the matrix has.
-    void add(const PairRow& row);
+    void add(const PairResult& row);
 
     const std::vector<std::int64_t>& rows() const { return rows_; }
     const std::vector<std::int64_t>& columns() const { return columns_; }
@@ -27,7 +27,7 @@ public:
     std::vector<double> take_cells() && { return std::move(cells_); }
 
 private:
-    void set(const PairRow& row);
+    void set(const PairResult& row);
 
     const Overview& overview_;
     ExportColumn value_;

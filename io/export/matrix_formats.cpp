@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/export/formats.hpp"
 #include "io/export/matrix.hpp"
 #include "io/export/names.hpp"
@@ -22,7 +22,7 @@ Matrix gather(ResultsSource& source, const ExportColumn& value, const std::vecto
     }
     Matrix matrix(source.overview(), value, rows, columns);
     source.scan({}, [&](const RowBatch& batch) {
-        for (const PairRow& row : batch.rows) matrix.add(row);
+        for (const PairResult& row : batch.rows) matrix.add(row);
     });
     return matrix;
 }

@@ -30,7 +30,7 @@ void for_each_identity(ResultsSource& source, const PeerLineVisitor& visit) {
     const ExportColumn aligned_a = column("aligned_a");
     const ExportColumn aligned_b = column("aligned_b");
     source.scan({}, [&](const RowBatch& batch) {
-        for (const PairRow& row : batch.rows) {
+        for (const PairResult& row : batch.rows) {
             if (std::isnan(identity.value(row, overview))) continue;
             visit({row.a, row.b, identity.value(row, overview), aligned_a.value(row, overview),
                    aligned_b.value(row, overview)});

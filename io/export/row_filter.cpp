@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/export/hits.hpp"
 
 namespace lcsk::io {
@@ -23,7 +23,7 @@ FilteredResults::FilteredResults(ResultsSource& source, const RowFilter& filter)
     if (filter.best == 0) return;
     BestHits best(overview(), filter.best);
     source.scan({}, [&](const RowBatch& batch) {
-        for (const PairRow& row : batch.rows) {
+        for (const PairResult& row : batch.rows) {
             if (!passes(row)) continue;
             best.add(row);
             is_best_.push_back(false);
@@ -40,14 +40,14 @@ void FilteredResults::scan(Detail detail, const RowBatchVisitor& sink) {
     std::size_t passed = 0;
     source_.scan(detail, [&](const RowBatch& batch) {
         kept.clear();
-        batch.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {
+        batch.for_each([&](const PairResult& row, std::span<const Run> runs, std::span<const Block> blocks) {
             if (passes(row) && (filter_.best == 0 || is_best_.at(passed++))) kept.add(row, runs, blocks);
         });
         sink(kept);
     });
 }
 
-bool FilteredResults::passes(const PairRow& row) const {
+bool FilteredResults::passes(const PairResult& row) const {
     const engine::MeasureDefinition& measure = overview().header.definition();
     return measure.reaches_thresholds(row, thresholds_) &&
            !(filter_.needs_value && std::isnan(main_value(row, measure)));

@@ -34,7 +34,7 @@ public:
     void scan(Detail detail, const RowBatchVisitor& sink) override;
 
 private:
-    bool passes(const PairRow& row) const;
+    bool passes(const PairResult& row) const;
 
     ResultsSource& source_;
     RowFilter filter_;

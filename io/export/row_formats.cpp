@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <initializer_list>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/export/formats.hpp"
 #include "io/export/names.hpp"
 
@@ -27,7 +27,7 @@ void write_table(ResultsSource& source, const std::vector<ExportColumn>& columns
         end_cell(column);
     }
     source.scan({}, [&](const RowBatch& batch) {
-        for (const PairRow& row : batch.rows) {
+        for (const PairResult& row : batch.rows) {
             for (const ExportColumn& column : columns) {
                 const double value = column.value(row, overview);
                 if (column.is_text()) {
@@ -78,7 +78,7 @@ void write_chains(ResultsSource& source, TextOutput& output) {
     const std::vector<std::string> names = names_of(source.overview().sequences, tsv_name);
     output.put("a\tb\tstrand\ta_start\tb_start\tlength\n");
     source.scan({.runs = true}, [&](const RowBatch& batch) {
-        batch.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> /*blocks*/) {
+        batch.for_each([&](const PairResult& row, std::span<const Run> runs, std::span<const Block> /*blocks*/) {
             for (const Run& run : runs) {
                 output.put(names[row.a]);
                 output.put('\t');
@@ -97,7 +97,7 @@ void write_paf(ResultsSource& source, TextOutput& output) {
     const std::vector<std::string> names = names_of(overview.sequences, tsv_name);
     const std::vector<RecordRow> records = source.records();
     source.scan({.blocks = true}, [&](const RowBatch& batch) {
-        batch.for_each([&](const PairRow& row, std::span<const Run> /*runs*/, std::span<const Block> blocks) {
+        batch.for_each([&](const PairResult& row, std::span<const Run> /*runs*/, std::span<const Block> blocks) {
             for (const Block& block : blocks) {
                 put_range(output, records, overview, row.a, block.a_start, block.a_end);
                 output.put(block.strand > 0 ? "\t+\t" : "\t-\t");

@@ -13,8 +13,8 @@
 #include <memory>
 #include <optional>
 
-#include "io/error.hpp"
-#include "io/results/staged_file.hpp"
+#include "io/base/error.hpp"
+#include "io/base/staged_file.hpp"
 
 namespace lcsk::io {
 namespace {

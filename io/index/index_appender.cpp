@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::io {
 namespace {

@@ -9,8 +9,8 @@
 #include <string>
 #include <string_view>
 
+#include "io/base/raw_file.hpp"
 #include "io/index/index_format.hpp"
-#include "io/journal/raw_file.hpp"
 
 namespace lcsk::io {
 

@@ -2,9 +2,9 @@
 
 #include <xxhash.h>
 
+#include "io/base/bytes.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/formats.hpp"
-#include "io/journal/bytes.hpp"
 
 namespace lcsk::io {
 namespace {

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "engine/core/sequence.hpp"
-#include "io/input/file_stamp.hpp"
+#include "io/base/file_stamp.hpp"
 #include "io/input/record.hpp"
 
 namespace lcsk::io {

@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <utility>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/index/packed_bases.hpp"
 #include "io/input/encoding.hpp"
 

@@ -15,8 +15,8 @@
 #include <vector>
 
 #include "engine/sketch/sketch.hpp"
+#include "io/base/raw_file.hpp"
 #include "io/index/index_format.hpp"
-#include "io/journal/raw_file.hpp"
 
 namespace lcsk::io {
 

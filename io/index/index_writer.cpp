@@ -9,9 +9,9 @@
 #include <map>
 #include <set>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
+#include "io/base/staged_file.hpp"
 #include "io/input/encoding.hpp"
-#include "io/results/staged_file.hpp"
 
 namespace lcsk::io {
 namespace {

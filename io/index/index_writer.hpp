@@ -14,9 +14,9 @@
 #include <vector>
 
 #include "engine/core/stop.hpp"
+#include "io/base/lock.hpp"
 #include "io/index/index_appender.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/journal/lock.hpp"
 
 namespace lcsk::io {
 

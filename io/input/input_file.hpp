@@ -8,9 +8,9 @@
 #include <string_view>
 
 #include "engine/core/stop.hpp"
-#include "io/error.hpp"
-#include "io/input/descriptor.hpp"
-#include "io/input/scratch_file.hpp"
+#include "io/base/descriptor.hpp"
+#include "io/base/error.hpp"
+#include "io/base/scratch_file.hpp"
 
 namespace lcsk::io {
 

@@ -3,7 +3,7 @@
 #include <type_traits>
 
 #include "engine/measures.hpp"
-#include "io/journal/bytes.hpp"
+#include "io/base/bytes.hpp"
 #include "io/results/schema.hpp"
 
 namespace lcsk::io {

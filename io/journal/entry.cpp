@@ -58,7 +58,7 @@ Entry decode_entry(std::string_view bytes) {
 }
 
 void write_row(ByteWriter& writer, const PackedRow& row) {
-    const PairRow& values = row.values;
+    const PairResult& values = row.values;
     std::size_t columns = values.columns.size();
     while (columns > 0 && std::isnan(values.columns[columns - 1])) --columns;
     writer.count(values.a);
@@ -79,7 +79,7 @@ void write_row(ByteWriter& writer, const PackedRow& row) {
 
 PackedRow read_row(ByteReader& reader) {
     PackedRow row;
-    PairRow& values = row.values;
+    PairResult& values = row.values;
     values.a = static_cast<std::int64_t>(reader.count_below(number_limit));
     values.b = static_cast<std::int64_t>(reader.count_below(number_limit));
     const std::uint64_t flags = reader.count();

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/journal/bytes.hpp"
+#include "io/base/bytes.hpp"
 #include "io/results/model.hpp"
 
 namespace lcsk::io {
@@ -40,7 +40,7 @@ Entry decode_entry(std::string_view bytes);
 
 // A pair's runs and blocks stay encoded here, since most readers only pass them on.
 struct PackedRow {
-    PairRow values;
+    PairResult values;
     std::string_view chain;
 };
 

@@ -7,8 +7,8 @@
 #include <charconv>
 #include <string>
 
-#include "io/error.hpp"
-#include "io/journal/bytes.hpp"
+#include "io/base/bytes.hpp"
+#include "io/base/error.hpp"
 #include "io/results/model.hpp"
 
 namespace lcsk::io {

@@ -4,7 +4,7 @@
 #include <queue>
 #include <utility>
 
-#include "io/journal/bytes.hpp"
+#include "io/base/bytes.hpp"
 
 namespace lcsk::io {
 namespace {

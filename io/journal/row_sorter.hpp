@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/journal/raw_file.hpp"
+#include "io/base/raw_file.hpp"
 
 namespace lcsk::io {
 

@@ -33,7 +33,7 @@ Matrix read_map_values(ResultsSource& source, const ReportSurvey& survey, std::v
     }
     Matrix values(overview, survey.shown, std::move(down.sequences), std::move(across.sequences));
     source.scan({}, [&](const RowBatch& batch) {
-        for (const PairRow& row : batch.rows) values.add(row);
+        for (const PairResult& row : batch.rows) values.add(row);
     });
     return values;
 }

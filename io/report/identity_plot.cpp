@@ -35,7 +35,7 @@ std::string identity_plot_json(ResultsSource& source, const ReportSurvey& survey
         return std::min(static_cast<std::size_t>(std::fmax(share, 0) * static_cast<double>(steps)), steps - 1);
     };
     source.scan({}, [&](const RowBatch& batch) {
-        for (const PairRow& row : batch.rows) {
+        for (const PairResult& row : batch.rows) {
             const double value = survey.shown.value(row, survey.overview);
             if (!(value > 0) || row.a == row.b) continue;
             const auto [less, more] = std::minmax(row.columns[*aligned_a], row.columns[*aligned_b]);

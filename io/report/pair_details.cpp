@@ -19,11 +19,11 @@ constexpr std::size_t max_plot_lines = 600'000;
 class PairDetails {
 public:
     PairDetails(const ReportSurvey& survey, std::span<const RecordRow> records) : survey_(survey), records_(records) {
-        survey.options.alignments.for_each([&](const PairRow& row, std::span<const Run> /*runs*/,
+        survey.options.alignments.for_each([&](const PairResult& row, std::span<const Run> /*runs*/,
                                                std::span<const Block> blocks) { given_[{row.a, row.b}] = blocks; });
     }
 
-    std::string json_of(const PairRow& row, std::span<const Run> runs, std::span<const Block> blocks,
+    std::string json_of(const PairResult& row, std::span<const Run> runs, std::span<const Block> blocks,
                         std::size_t max_lines) const {
         const Overview& overview = survey_.overview;
         const auto cell = [&](std::string_view name) {
@@ -42,7 +42,7 @@ public:
     }
 
 private:
-    PlottedPair plotted(const PairRow& row, std::span<const Run> runs, std::span<const Block> stored) const {
+    PlottedPair plotted(const PairResult& row, std::span<const Run> runs, std::span<const Block> stored) const {
         const std::span<const RecordRow> records_a = records_of(row.a, records_);
         const std::span<const RecordRow> records_b = records_of(row.b, records_);
         if (survey_.overview.header.definition().has_blocks()) {
@@ -59,7 +59,7 @@ private:
         return pair;
     }
 
-    std::vector<Block> given_blocks(const PairRow& row) const {
+    std::vector<Block> given_blocks(const PairResult& row) const {
         if (const auto found = given_.find({row.a, row.b}); found != given_.end())
             return {found->second.begin(), found->second.end()};
         const auto turned = given_.find({row.b, row.a});
@@ -89,7 +89,7 @@ std::string pairs_json(ResultsSource& source, const ReportSurvey& survey, std::s
     std::vector<std::string> pairs;
     std::size_t number = 0;
     source.scan({.runs = !has_blocks, .blocks = has_blocks}, [&](const RowBatch& batch) {
-        batch.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {
+        batch.for_each([&](const PairResult& row, std::span<const Run> runs, std::span<const Block> blocks) {
             const bool is_near = near_rows.contains(number++);
             if (!is_near && !all) return;
             mentioned.insert({row.a, row.b});

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include "io/base/version.hpp"
 #include "io/export/text_output.hpp"
 #include "io/report/identity_plot.hpp"
 #include "io/report/json.hpp"
@@ -13,7 +14,6 @@
 #include "io/report/map_json.hpp"
 #include "io/report/pair_details.hpp"
 #include "io/results/schema.hpp"
-#include "io/version.hpp"
 #include "report_page.hpp"
 
 namespace lcsk::io {

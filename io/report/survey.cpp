@@ -19,7 +19,7 @@ ReportSurvey::ReportSurvey(ResultsSource& source, const ReportOptions& report_op
       cluster_sizes(1 + (options.clusters ? options.clusters->representatives.size() : 0)) {
     source.scan({}, [&](const RowBatch& batch) {
         rows += batch.rows.size();
-        for (const PairRow& row : batch.rows) {
+        for (const PairResult& row : batch.rows) {
             neighbours.add(row);
             const double value = shown.value(row, overview);
             if (!(value > 0)) continue;

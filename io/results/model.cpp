@@ -36,7 +36,7 @@ std::string utc_now() {
     return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", &fields)};
 }
 
-double main_value(const PairRow& row, const engine::MeasureDefinition& measure) {
+double main_value(const PairResult& row, const engine::MeasureDefinition& measure) {
     const std::optional<std::size_t> column = measure.main_column();
     return column ? row.columns[*column] : row.similarity;
 }

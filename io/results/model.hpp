@@ -91,7 +91,7 @@ struct Overview {
 // It holds the columns of /coverage by name. They may differ in length, and jobs/pairs/coverage.hpp gives them meaning.
 using CoverageColumns = std::map<std::string, std::vector<std::int64_t>>;
 
-struct PairRow : engine::Values {
+struct PairResult : engine::Values {
     std::int64_t a = 0;  // These two are rows of the sequences.
     std::int64_t b = 0;
     std::uint32_t run_count = 0;  // So many of its batch's runs and blocks are this pair's.
@@ -99,16 +99,16 @@ struct PairRow : engine::Values {
 };
 
 // Gives the value that says how alike the two are, in the unit of the measure's main column.
-double main_value(const PairRow& row, const engine::MeasureDefinition& measure);
+double main_value(const PairResult& row, const engine::MeasureDefinition& measure);
 
 // It holds consecutive pairs. Their runs lie end to end in the order of the rows, and so do their blocks.
 struct RowBatch {
-    std::vector<PairRow> rows;
+    std::vector<PairResult> rows;
     std::vector<Run> runs;
     std::vector<Block> blocks;
 
     // Sets the row's run_count and block_count.
-    void add(PairRow row, std::span<const Run> its_runs = {}, std::span<const Block> its_blocks = {}) {
+    void add(PairResult row, std::span<const Run> its_runs = {}, std::span<const Block> its_blocks = {}) {
         row.run_count = static_cast<std::uint32_t>(its_runs.size());
         row.block_count = static_cast<std::uint32_t>(its_blocks.size());
         rows.push_back(row);
@@ -127,7 +127,7 @@ struct RowBatch {
     void for_each(Visit&& visit) const {
         const Run* next_run = runs.data();
         const Block* next_block = blocks.data();
-        for (const PairRow& row : rows) {
+        for (const PairResult& row : rows) {
             visit(row, std::span(next_run, row.run_count), std::span(next_block, row.block_count));
             next_run += row.run_count;
             next_block += row.block_count;

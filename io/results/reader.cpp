@@ -9,8 +9,8 @@
 #include <cstdio>
 #include <optional>
 
-#include "io/error.hpp"
-#include "io/input/descriptor.hpp"
+#include "io/base/descriptor.hpp"
+#include "io/base/error.hpp"
 #include "io/results/table_reader.hpp"
 
 namespace lcsk::io {
@@ -135,7 +135,7 @@ public:
     }
 
     // `pairs` are the first of those that were located.
-    void read(std::vector<PairRow>& pairs, std::uint32_t PairRow::* count, std::vector<Row>& rows) {
+    void read(std::vector<PairResult>& pairs, std::uint32_t PairResult::* count, std::vector<Row>& rows) {
         for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
             pairs[pair].*count = static_cast<std::uint32_t>(starts_[pair + 1] - starts_[pair]);
         }
@@ -148,8 +148,8 @@ private:
     std::vector<std::int64_t> starts_;
 };
 
-void check_rows(std::span<const PairRow> rows, std::int64_t first, std::int64_t sequences) {
-    for (const PairRow& row : rows) {
+void check_rows(std::span<const PairResult> rows, std::int64_t first, std::int64_t sequences) {
+    for (const PairResult& row : rows) {
         const auto expect = [&](bool holds, const char* column) {
             if (holds) return;
             throw hdf5::Error(fmt::format("/pairs/{}: row {} is out of range", column, first + (&row - rows.data())));
@@ -209,7 +209,7 @@ struct ResultsReader::State {
     fs::path path;
     hdf5::File file;
     Overview overview;
-    TableReader<PairRow> pairs;
+    TableReader<PairResult> pairs;
     std::optional<OwnedRowsReader<Run>> runs;
     std::optional<OwnedRowsReader<Block>> blocks;
 };
@@ -268,9 +268,9 @@ void ResultsReader::read(std::int64_t first, std::int64_t max_rows, Detail detai
         if (with_blocks) count = state.blocks->locate(first, count);
         state.pairs.read(first, count, batch.rows);
         check_rows(batch.rows, first, std::ssize(state.overview.sequences));
-        for (PairRow& row : batch.rows) schema::add_later_columns(state.overview.header, row);
-        if (with_runs) state.runs->read(batch.rows, &PairRow::run_count, batch.runs);
-        if (with_blocks) state.blocks->read(batch.rows, &PairRow::block_count, batch.blocks);
+        for (PairResult& row : batch.rows) schema::add_later_columns(state.overview.header, row);
+        if (with_runs) state.runs->read(batch.rows, &PairResult::run_count, batch.runs);
+        if (with_blocks) state.blocks->read(batch.rows, &PairResult::block_count, batch.blocks);
     });
 }
 

@@ -7,10 +7,10 @@ namespace lcsk::io::schema {
 namespace {
 
 // In a row every column is a double, with NaN where it is missing. A count is stored as an integer, with -1 for that.
-Field<PairRow> measure_field(const engine::Column& column, std::size_t index) {
+Field<PairResult> measure_field(const engine::Column& column, std::size_t index) {
     const bool is_count = column.type == engine::ColumnType::count;
-    const auto store = [=](std::span<const PairRow> rows, std::uint8_t* values) {
-        for (const PairRow& row : rows) {
+    const auto store = [=](std::span<const PairResult> rows, std::uint8_t* values) {
+        for (const PairResult& row : rows) {
             const double value = row.columns[index];
             auto bits = std::bit_cast<std::int64_t>(value);
             if (is_count) bits = std::isnan(value) ? missing_count : static_cast<std::int64_t>(value);
@@ -18,8 +18,8 @@ Field<PairRow> measure_field(const engine::Column& column, std::size_t index) {
             values += sizeof bits;
         }
     };
-    const auto load = [=](const std::uint8_t* values, std::span<PairRow> rows) {
-        for (PairRow& row : rows) {
+    const auto load = [=](const std::uint8_t* values, std::span<PairResult> rows) {
+        for (PairResult& row : rows) {
             std::int64_t bits = 0;
             std::memcpy(&bits, values, sizeof bits);
             values += sizeof bits;
@@ -48,16 +48,16 @@ Fields<RecordRow> record_fields() {
             field<RecordRow, &RecordRow::length>("/records/length")};
 }
 
-Fields<PairRow> pair_fields(const engine::MeasureDefinition& measure,
-                            const std::function<bool(std::string_view)>& has_column) {
-    Fields<PairRow> fields{field<PairRow, &PairRow::a>("/pairs/a"),
-                           field<PairRow, &PairRow::b>("/pairs/b"),
-                           field<PairRow, &PairRow::score>("/pairs/score"),
-                           field<PairRow, &PairRow::strand>("/pairs/strand"),
-                           field<PairRow, &PairRow::similarity>("/pairs/similarity"),
-                           field<PairRow, &PairRow::status>("/pairs/status"),
-                           field<PairRow, &PairRow::algorithm>("/pairs/algorithm"),
-                           field<PairRow, &PairRow::seconds>("/pairs/seconds")};
+Fields<PairResult> pair_fields(const engine::MeasureDefinition& measure,
+                               const std::function<bool(std::string_view)>& has_column) {
+    Fields<PairResult> fields{field<PairResult, &PairResult::a>("/pairs/a"),
+                              field<PairResult, &PairResult::b>("/pairs/b"),
+                              field<PairResult, &PairResult::score>("/pairs/score"),
+                              field<PairResult, &PairResult::strand>("/pairs/strand"),
+                              field<PairResult, &PairResult::similarity>("/pairs/similarity"),
+                              field<PairResult, &PairResult::status>("/pairs/status"),
+                              field<PairResult, &PairResult::algorithm>("/pairs/algorithm"),
+                              field<PairResult, &PairResult::seconds>("/pairs/seconds")};
     for (std::size_t index = 0; index < measure.columns().size(); ++index) {
         const engine::Column& column = measure.columns()[index];
         if (column.since_version == 1 || !has_column || has_column(column.name)) {
@@ -67,7 +67,7 @@ Fields<PairRow> pair_fields(const engine::MeasureDefinition& measure,
     return fields;
 }
 
-void add_later_columns(const ResultsHeader& header, PairRow& row) {
+void add_later_columns(const ResultsHeader& header, PairResult& row) {
     if (row.status == Status::unreadable_input) return;
     const std::span<const engine::Column> columns = header.definition().columns();
     for (std::size_t index = 0; index < columns.size(); ++index) {

@@ -106,10 +106,10 @@ Field<Row> field(std::string name) {
 Fields<SequenceRow> sequence_fields();
 Fields<RecordRow> record_fields();
 // Lists the datasets of /pairs. `has_column` is asked about the measure's columns that a file may lack.
-Fields<PairRow> pair_fields(const engine::MeasureDefinition& measure,
-                            const std::function<bool(std::string_view)>& has_column = nullptr);
+Fields<PairResult> pair_fields(const engine::MeasureDefinition& measure,
+                               const std::function<bool(std::string_view)>& has_column = nullptr);
 // Gives a stored row the columns that its file's version lacks.
-void add_later_columns(const ResultsHeader& header, PairRow& row);
+void add_later_columns(const ResultsHeader& header, PairResult& row);
 Fields<Run> run_fields();
 Fields<Block> block_fields();
 // Describes a dataset of plain integers.

@@ -4,9 +4,9 @@
 
 #include <optional>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
+#include "io/base/staged_file.hpp"
 #include "io/input/encoding.hpp"
-#include "io/results/staged_file.hpp"
 #include "io/results/table_writer.hpp"
 
 namespace lcsk::io {
@@ -21,10 +21,10 @@ public:
         offsets_.append({&total_, 1});
     }
 
-    void append(std::span<const PairRow> pairs, std::uint32_t PairRow::* count, std::span<const Row> rows) {
+    void append(std::span<const PairResult> pairs, std::uint32_t PairResult::* count, std::span<const Row> rows) {
         const std::int64_t expected_total = total_ + std::ssize(rows);
         ends_.clear();
-        for (const PairRow& pair : pairs) ends_.push_back(total_ += pair.*count);
+        for (const PairResult& pair : pairs) ends_.push_back(total_ += pair.*count);
         if (total_ != expected_total) throw std::logic_error("a batch's chains do not match the counts in its rows");
         offsets_.append(ends_);
         rows_.append(rows);
@@ -111,7 +111,7 @@ struct ResultsWriter::State {
     std::filesystem::path path;
     StagedFile staged;
     hdf5::File file;
-    TableWriter<PairRow> pairs;
+    TableWriter<PairResult> pairs;
     TableWriter<RecordRow> records;
     std::optional<OwnedRowsWriter<Run>> runs;
     std::optional<OwnedRowsWriter<Block>> blocks;
@@ -129,8 +129,8 @@ ResultsWriter::~ResultsWriter() = default;
 void ResultsWriter::append(const RowBatch& batch) {
     naming_failures(state_->path, [&] {
         state_->pairs.append(batch.rows);
-        if (state_->runs) state_->runs->append(batch.rows, &PairRow::run_count, batch.runs);
-        if (state_->blocks) state_->blocks->append(batch.rows, &PairRow::block_count, batch.blocks);
+        if (state_->runs) state_->runs->append(batch.rows, &PairResult::run_count, batch.runs);
+        if (state_->blocks) state_->blocks->append(batch.rows, &PairResult::block_count, batch.blocks);
     });
 }
 

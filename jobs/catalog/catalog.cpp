@@ -8,7 +8,7 @@
 #include <atomic>
 #include <unordered_map>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/index/index_reader.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/catalog/naming.hpp"
@@ -177,7 +177,7 @@ private:
     }
 
     void add_pairs(const std::vector<std::uint32_t>& first, const std::vector<std::uint32_t>& second) {
-        std::vector<RowPair>& listed = catalog_.pairs.listed;
+        std::vector<SequencePair>& listed = catalog_.pairs.listed;
         if (listed.size() + first.size() * second.size() > max_listed_pairs) {
             throw io::InputError(
                 "pairs comes to more than 100,000,000 pairs, which is the limit; use sequences and references");
@@ -208,7 +208,7 @@ private:
     std::vector<std::string> errors_;
     Catalog catalog_;
     std::vector<RowRange> rows_of_input_;
-    std::vector<Doubt> doubts_;
+    std::vector<InputWarning> doubts_;
     std::unordered_map<std::string, std::uint32_t> files_by_path_;  // It is filled only in a job with an index.
 };
 

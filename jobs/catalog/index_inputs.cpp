@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "engine/measures.hpp"
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/index/index_reader.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"

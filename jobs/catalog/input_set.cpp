@@ -47,7 +47,7 @@ InputSet::InputSet(const Job& job, const StoredPaths& stored_paths, Listing& lis
     if (const auto status = status_of(job.output)) output_ = {status->st_dev, status->st_ino};
 }
 
-std::vector<std::uint32_t> InputSet::expand(const Mention& mention) {
+std::vector<std::uint32_t> InputSet::expand(const InputSpec& mention) {
     stop_.check();
     if (mention.held) {
         listing_.inputs.push_back({Input::Kind::literal, "", mention.text, "", 0, mention.held});
@@ -86,7 +86,7 @@ std::vector<std::uint32_t> InputSet::expand(const Mention& mention) {
     return inputs;
 }
 
-void InputSet::add_folder(const fs::path& folder, const Mention& mention, std::vector<std::uint32_t>& inputs) {
+void InputSet::add_folder(const fs::path& folder, const InputSpec& mention, std::vector<std::uint32_t>& inputs) {
     std::vector<std::string> files;
     for (std::string& entry : list_folder(folder)) {
         stop_.check();

@@ -23,7 +23,7 @@ public:
     InputSet(const Job& job, const StoredPaths& stored_paths, Listing& listing, const engine::Stop& stop);
 
     // Returns the inputs that a path, folder or glob stands for. A missing path is one too, and fails when it is read.
-    std::vector<std::uint32_t> expand(const Mention& mention);
+    std::vector<std::uint32_t> expand(const InputSpec& mention);
     // Returns the input at this path, which is not expanded, or those of the index there.
     std::vector<std::uint32_t> add(const std::filesystem::path& path, const std::string& place);
 
@@ -38,7 +38,7 @@ public:
 private:
     using FileId = std::pair<dev_t, ino_t>;
 
-    void add_folder(const std::filesystem::path& folder, const Mention& mention, std::vector<std::uint32_t>& inputs);
+    void add_folder(const std::filesystem::path& folder, const InputSpec& mention, std::vector<std::uint32_t>& inputs);
     std::filesystem::path absolute(const std::filesystem::path& path) const;
     std::string key_of(const std::string& absolute_path);
 

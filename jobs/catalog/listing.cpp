@@ -29,8 +29,8 @@ public:
         if (job_.pair_table) {
             with_table(*job_.pair_table, "a table of pairs", [&](const io::TableFile& file) { add_pair_table(file); });
         }
-        for (const MentionedPair& pair : job_.pairs) {
-            for (const Mention* cell : {&pair.a, &pair.b}) add_pair_file(*cell);
+        for (const InputSpecPair& pair : job_.pairs) {
+            for (const InputSpec* cell : {&pair.a, &pair.b}) add_pair_file(*cell);
         }
         inputs_.finish();
         repeated_.append_to(listing_.warnings);
@@ -38,10 +38,10 @@ public:
     }
 
 private:
-    std::vector<std::uint32_t> list_side(const std::vector<Mention>& mentions, const std::vector<Mention>& lists) {
+    std::vector<std::uint32_t> list_side(const std::vector<InputSpec>& mentions, const std::vector<InputSpec>& lists) {
         std::vector<std::uint32_t> side;
         std::unordered_set<std::uint32_t> seen;
-        const auto add = [&](const Mention& mention) {
+        const auto add = [&](const InputSpec& mention) {
             for (const std::uint32_t input : inputs_.expand(mention)) {
                 if (seen.insert(input).second) {
                     side.push_back(input);
@@ -53,8 +53,8 @@ private:
                 }
             }
         };
-        for (const Mention& mention : mentions) add(mention);
-        for (const Mention& list : lists) {
+        for (const InputSpec& mention : mentions) add(mention);
+        for (const InputSpec& list : lists) {
             with_table(list, "a list of paths", [&](const io::TableFile& file) {
                 read_path_list(file, folder_of(list.path()), job_.options.alphabet, stop_, listing_, add);
             });
@@ -63,7 +63,7 @@ private:
     }
 
     // A table that is refused adds to the listing's errors.
-    void with_table(const Mention& mention, std::string_view what,
+    void with_table(const InputSpec& mention, std::string_view what,
                     const std::function<void(const io::TableFile&)>& use) {
         inputs_.refuse_if_output(mention.path());
         try {
@@ -74,13 +74,13 @@ private:
         }
     }
 
-    std::optional<std::filesystem::path> find_file(const Mention& cell) const {
+    std::optional<std::filesystem::path> find_file(const InputSpec& cell) const {
         stop_.check();
-        const std::optional<Mention> found = cell.text == "-" ? std::nullopt : find_spelling(cell);
+        const std::optional<InputSpec> found = cell.text == "-" ? std::nullopt : find_spelling(cell);
         return found && !is_folder(found->path()) ? std::optional(found->path()) : std::nullopt;
     }
 
-    void add_pair_file(const Mention& cell) {
+    void add_pair_file(const InputSpec& cell) {
         if (!seen_cells_.insert(cell.text).second) return;
         if (const auto path = find_file(cell)) listing_.pair_files.emplace(cell.text, inputs_.add(*path, cell.place));
     }
@@ -141,7 +141,7 @@ private:
 
 Listing list_literals(const Job& job) {
     Listing listing;
-    const auto add = [&](const char* name, const Mention& typed) {
+    const auto add = [&](const char* name, const InputSpec& typed) {
         auto records = std::make_shared<io::HeldRecords>(1, io::HeldRecord{"", typed.text});
         listing.inputs.push_back({Input::Kind::literal, "", name, "", 0, std::move(records)});
     };

@@ -16,7 +16,7 @@ std::uint64_t PairSet::size() const {
     return pairs_before(queries.size(), queries.size());
 }
 
-RowPair PairSet::operator[](std::uint64_t index) const {
+SequencePair PairSet::operator[](std::uint64_t index) const {
     if (shape == Shape::listed) return listed[index];
     if (shape == Shape::cross) return {queries[index / references.size()], references[index % references.size()]};
     std::uint64_t first = 0;

@@ -7,11 +7,11 @@
 namespace lcsk::jobs {
 
 // Both are rows of the catalog.
-struct RowPair {
+struct SequencePair {
     std::uint32_t a = 0;
     std::uint32_t b = 0;
 
-    bool operator==(const RowPair&) const = default;
+    bool operator==(const SequencePair&) const = default;
 };
 
 struct PairSet {
@@ -24,10 +24,10 @@ struct PairSet {
     Shape shape = Shape::all_against_all;
     std::vector<std::uint32_t> queries;     // `sequences` gave these rows, which are always 0, 1, 2 and so on.
     std::vector<std::uint32_t> references;  // `references` gave these rows, in this order.
-    std::vector<RowPair> listed;
+    std::vector<SequencePair> listed;
 
     std::uint64_t size() const;
-    RowPair operator[](std::uint64_t index) const;
+    SequencePair operator[](std::uint64_t index) const;
 };
 
 }  // namespace lcsk::jobs

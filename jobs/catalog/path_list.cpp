@@ -72,11 +72,11 @@ public:
           table_(file, hints()),
           column_(choose_column()) {}
 
-    void read(const std::function<void(const Mention&)>& add) {
+    void read(const std::function<void(const InputSpec&)>& add) {
         warn_of_guesses();
         std::size_t paths = 0;
         const std::vector<std::string> warnings = table_.for_each_row([&](const io::TextRow& row) {
-            if (const std::optional<Mention> path = path_in(row)) add(*path);
+            if (const std::optional<InputSpec> path = path_in(row)) add(*path);
             ++paths;
         });
         listing_.warnings.insert(listing_.warnings.end(), warnings.begin(), warnings.end());
@@ -91,10 +91,10 @@ private:
     }
 
     // Returns the path, folder or glob that the text stands for, if it leads to anything.
-    std::optional<Mention> find(const std::string& text) const {
+    std::optional<InputSpec> find(const std::string& text) const {
         stop_.check();
-        const Mention written{text, folder_, ""};
-        if (std::optional<Mention> found = find_spelling(written)) return found;
+        const InputSpec written{text, folder_, ""};
+        if (std::optional<InputSpec> found = find_spelling(written)) return found;
         // A lone "?" or "*" in a cell marks an unknown value or a footnote.
         const bool is_glob = text.size() > 1 && has_wildcards(text) && !expand_glob(written.path(), stop_).empty();
         return is_glob ? std::optional(written) : std::nullopt;
@@ -161,7 +161,7 @@ private:
     // In "sample,fasta" above "S1,fasta/1.fa", a heading is also the name of a folder.
     bool is_header_naming_folders(const io::TextRow& row, const io::TextRow& next) const {
         const auto is_heading_or_no_entry = [&](const std::string& cell) {
-            const std::optional<Mention> found = find(cell);
+            const std::optional<InputSpec> found = find(cell);
             return !looks_like_path(cell) && (!found || (is_list_heading(cell) && is_folder(found->path())));
         };
         return std::ranges::count_if(row.cells, is_list_heading) >= 2 &&
@@ -171,8 +171,8 @@ private:
 
     // A whole line that is a path is taken as one, whatever delimiters it holds. A list that was pasted together may
     // have another delimiter on each line.
-    std::optional<Mention> find_in(const io::TextRow& row) const {
-        std::optional<Mention> found = find(std::string(row.text));
+    std::optional<InputSpec> find_in(const io::TextRow& row) const {
+        std::optional<InputSpec> found = find(std::string(row.text));
         if (!found && row.cell(column_) != row.text) found = find(row.cell(column_));
         for (const char delimiter : {'\t', ';', ','}) {
             if (found || column_ > 0 || row.text.find(delimiter) == std::string_view::npos) continue;
@@ -184,11 +184,11 @@ private:
         return found;
     }
 
-    std::optional<Mention> path_in(const io::TextRow& row) {
+    std::optional<InputSpec> path_in(const io::TextRow& row) {
         std::string place = table_.file().place(row.line);
         const std::string& cell = row.cell(column_);
-        if (const std::optional<Mention> found = find_in(row)) {
-            if (!has_second_path(row, *found)) return Mention{found->text, folder_, place};
+        if (const std::optional<InputSpec> found = find_in(row)) {
+            if (!has_second_path(row, *found)) return InputSpec{found->text, folder_, place};
             listing_.errors.push_back(place + ": two paths on one line; give each a line of its own");
             return std::nullopt;
         }
@@ -200,11 +200,11 @@ private:
         if (!table_.has_header() && row.line == table_.first_rows()[0].line && !looks_like_path(cell)) {
             place += "; if that line is a heading or a title, start it with #";
         }
-        return Mention{cell, folder_, place};
+        return InputSpec{cell, folder_, place};
     }
 
     // Past the first rows, by which the column was chosen, a second path would otherwise be lost.
-    bool has_second_path(const io::TextRow& row, const Mention& found) const {
+    bool has_second_path(const io::TextRow& row, const InputSpec& found) const {
         return column_ == 0 && table_.entries_in(1) == 0 && found.text != row.text &&
                io::has_sequence_ending(row.cell(1)) && !table_.has_header() && find(row.cell(1));
     }
@@ -224,7 +224,7 @@ private:
 }  // namespace
 
 void read_path_list(const io::TableFile& file, const std::filesystem::path& folder, Alphabet alphabet,
-                    const engine::Stop& stop, Listing& listing, const std::function<void(const Mention&)>& add) {
+                    const engine::Stop& stop, Listing& listing, const std::function<void(const InputSpec&)>& add) {
     PathListReader(file, folder, alphabet, stop, listing).read(add);
 }
 

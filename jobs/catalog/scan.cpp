@@ -3,7 +3,7 @@
 #include <cstring>
 #include <type_traits>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -79,7 +79,7 @@ std::string serialise(const Scan& scan) {
 Scan deserialise_scan(std::string_view bytes) {
     Scan scan;
     scan.error = get_text(bytes);
-    scan.doubt = get<Doubt>(bytes);
+    scan.doubt = get<InputWarning>(bytes);
     if (get<std::uint8_t>(bytes) != 0) scan.stamp = get<io::FileStamp>(bytes);
     for (auto left = get<std::uint64_t>(bytes); left > 0; --left) scan.sequences.push_back(get<SequenceFacts>(bytes));
     for (auto left = get<std::uint64_t>(bytes); left > 0; --left) scan.sketches.push_back(get_sketch(bytes));

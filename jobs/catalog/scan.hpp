@@ -9,7 +9,7 @@
 
 #include "engine/core/sequence.hpp"
 #include "engine/sketch/sketch.hpp"
-#include "io/input/file_stamp.hpp"
+#include "io/base/file_stamp.hpp"
 #include "io/input/record.hpp"
 
 namespace lcsk::jobs {
@@ -24,13 +24,13 @@ struct SequenceFacts {
 };
 
 // An input may be read without fault and still look like a slip.
-enum class Doubt : std::uint8_t { none, dna_as_protein, reads_as_genome };
+enum class InputWarning : std::uint8_t { none, dna_as_protein, reads_as_genome };
 
 struct Scan {
     std::vector<SequenceFacts> sequences;  // There is one for the file, or one for each record.
     std::vector<engine::Sketch> sketches;  // With `screen` each sequence has one, empty if memory was short.
     std::vector<io::InputRecord> records;
-    Doubt doubt = Doubt::none;
+    InputWarning doubt = InputWarning::none;
     std::string error;                   // It says why the input is refused, and the rest is then empty.
     std::optional<io::FileStamp> stamp;  // While its file has this stamp, another reading would find the same.
 

@@ -9,9 +9,9 @@
 #include <utility>
 
 #include "engine/sketch/screen.hpp"
+#include "io/base/bytes.hpp"
+#include "io/base/version.hpp"
 #include "io/index/index_format.hpp"
-#include "io/journal/bytes.hpp"
-#include "io/version.hpp"
 
 namespace lcsk::jobs {
 namespace {

@@ -14,7 +14,7 @@
 #include <unordered_map>
 
 #include "engine/core/stop.hpp"
-#include "io/journal/raw_file.hpp"
+#include "io/base/raw_file.hpp"
 #include "jobs/catalog/listing.hpp"
 #include "jobs/catalog/scan.hpp"
 

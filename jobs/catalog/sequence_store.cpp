@@ -95,7 +95,7 @@ public:
         try {
             scan.records = read(input, state, options, [&](engine::Sequence&& sequence) {
                 if (scan.sequences.empty() && options_.alphabet == Alphabet::protein && starts_like_dna(sequence)) {
-                    scan.doubt = Doubt::dna_as_protein;
+                    scan.doubt = InputWarning::dna_as_protein;
                 }
                 scan.sequences.push_back({sequence.size(), sequence.self_score(options_.k, options_.measure),
                                           sequence.unmatchable_count(), sequence.digest()});
@@ -103,7 +103,7 @@ public:
                 if (visit) visit(sequence);
                 keep(state, scan.sequences.size() - 1, std::move(sequence));
             });
-            if (wants_genomes_ && look_like_reads(scan.records, format)) scan.doubt = Doubt::reads_as_genome;
+            if (wants_genomes_ && look_like_reads(scan.records, format)) scan.doubt = InputWarning::reads_as_genome;
             scan.stamp = watch.trusted_stamp();
             return scan;
         } catch (const io::InputError& error) {

@@ -20,14 +20,14 @@ bool is_named_like_read(std::string_view name) {
     return is_sra || is_uuid || std::ranges::count(name, ':') >= 6 || name.ends_with("/ccs");
 }
 
-void warn_of_doubts(const Job& job, std::span<const Doubt> doubts, Catalog& catalog) {
+void warn_of_doubts(const Job& job, std::span<const InputWarning> doubts, Catalog& catalog) {
     WarningGroup dna("files look like dna");
     WarningGroup reads("files look like reads");
     for (std::size_t input = 0; input < doubts.size(); ++input) {
         const std::string& shown = catalog.inputs[input].shown;
-        if (doubts[input] == Doubt::dna_as_protein) {
+        if (doubts[input] == InputWarning::dna_as_protein) {
             dna.add([&] { return shown + " looks like dna, but alphabet is protein"; });
-        } else if (doubts[input] == Doubt::reads_as_genome) {
+        } else if (doubts[input] == InputWarning::reads_as_genome) {
             reads.add([&] {
                 return fmt::format("{} looks like reads, not an assembly, so {}; assemble the reads first", shown,
                                    job.options.measure == Measure::ani ? "its identities are not those of its genome"
@@ -95,7 +95,7 @@ bool look_like_reads(std::span<const io::InputRecord> records, io::SequenceForma
     return records.size() >= 100 && (all_are_short || is_named_like_read(records[0].name));
 }
 
-void add_sequence_warnings(const Job& job, std::span<const Doubt> doubts, Catalog& catalog) {
+void add_sequence_warnings(const Job& job, std::span<const InputWarning> doubts, Catalog& catalog) {
     warn_of_doubts(job, doubts, catalog);
     if (compares_genome_files(job)) warn_of_genes_among_genomes(catalog);
     warn_of_short_sequences(job, catalog);

@@ -12,6 +12,6 @@ namespace lcsk::jobs {
 bool look_like_reads(std::span<const io::InputRecord> records, io::SequenceFormat format);
 
 // `doubts` has an entry for each of the catalog's inputs.
-void add_sequence_warnings(const Job& job, std::span<const Doubt> doubts, Catalog& catalog);
+void add_sequence_warnings(const Job& job, std::span<const InputWarning> doubts, Catalog& catalog);
 
 }  // namespace lcsk::jobs

@@ -37,7 +37,7 @@ std::vector<std::string> other_spellings(const std::string& text) {
     return spellings;
 }
 
-std::optional<Mention> find_spelling(Mention mention) {
+std::optional<InputSpec> find_spelling(InputSpec mention) {
     if (mention.text.empty()) return std::nullopt;
     if (is_present(mention.path())) return mention;
     for (std::string& spelling : other_spellings(mention.text)) {

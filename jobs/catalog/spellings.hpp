@@ -14,6 +14,6 @@ namespace lcsk::jobs {
 std::vector<std::string> other_spellings(const std::string& text);
 
 // Returns the mention under the first spelling that exists as a path, if one does.
-std::optional<Mention> find_spelling(Mention mention);
+std::optional<InputSpec> find_spelling(InputSpec mention);
 
 }  // namespace lcsk::jobs

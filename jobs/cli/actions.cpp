@@ -6,11 +6,11 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/index/index_reader.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/cli/help.hpp"
-#include "jobs/cli/slips.hpp"
+#include "jobs/cli/usage_warnings.hpp"
 #include "jobs/commands/export.hpp"
 #include "jobs/commands/index.hpp"
 #include "jobs/commands/merge.hpp"
@@ -133,7 +133,7 @@ Job job_from(const Arguments& arguments, OutputIs output) {
 
 ExitCode run(const Arguments& arguments) {
     const Job job = job_from(arguments, OutputIs::required);
-    warn_of_slips(job);
+    warn_of_usage(job);
     return run_command(job, arguments.command_line);
 }
 
@@ -146,7 +146,7 @@ ExitCode pair(const Arguments& arguments) {
 
 ExitCode plan(const Arguments& arguments) {
     const Job job = job_from(arguments, OutputIs::optional);
-    warn_of_slips(job);
+    warn_of_usage(job);
     return plan_command(job, is_on(arguments, "json"));
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "jobs/cli/commands.hpp"
-#include "jobs/cli/slips.hpp"
+#include "jobs/cli/usage_warnings.hpp"
 
 namespace lcsk::jobs::actions {
 

@@ -4,7 +4,7 @@
 
 #include "jobs/cli/actions.hpp"
 #include "jobs/cli/help.hpp"
-#include "jobs/cli/slips.hpp"
+#include "jobs/cli/usage_warnings.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -42,7 +42,7 @@ std::optional<MpiRequest> parse_run_options(int argc, const char* const* argv, b
     if (!arguments.help && !arguments.version) {
         const auto assemble = arguments.flags.extract("assemble");
         Job job = actions::job_from(arguments, OutputIs::required);
-        if (print) warn_of_slips(job);
+        if (print) warn_of_usage(job);
         return MpiRequest{std::move(job), !assemble || assemble.mapped().back() == "true"};
     }
     if (print) print_text(arguments.help ? command_help(command) : version_text());

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/export/columns.hpp"
 #include "io/export/export.hpp"
 #include "io/input/encoding.hpp"

@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "engine/core/simd.hpp"
-#include "io/version.hpp"
+#include "io/base/version.hpp"
 
 namespace lcsk::jobs {
 namespace {

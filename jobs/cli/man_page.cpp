@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "io/version.hpp"
+#include "io/base/version.hpp"
 #include "jobs/cli/help.hpp"
 
 namespace lcsk::jobs {

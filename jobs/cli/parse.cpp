@@ -5,7 +5,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "jobs/cli/commands.hpp"
 #include "jobs/cli/task_commands.hpp"
 #include "jobs/manifest/nearest_word.hpp"

@@ -8,7 +8,7 @@
 #include <system_error>
 
 #include "engine/core/stop.hpp"
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "jobs/cli/cli.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/run/ulimit.hpp"

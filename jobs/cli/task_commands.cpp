@@ -7,7 +7,7 @@
 #include <array>
 
 #include "io/input/encoding.hpp"
-#include "jobs/cli/slips.hpp"
+#include "jobs/cli/usage_warnings.hpp"
 #include "jobs/commands/index.hpp"
 #include "jobs/commands/task.hpp"
 #include "jobs/manifest/keys.hpp"

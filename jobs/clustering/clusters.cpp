@@ -30,7 +30,7 @@ std::vector<Edge> edges_of(io::ResultsSource& results, const Ranking& ranking, c
                            double least_identity) {
     std::vector<Edge> edges;
     results.scan({}, [&](const io::RowBatch& batch) {
-        for (const io::PairRow& row : batch.rows) {
+        for (const io::PairResult& row : batch.rows) {
             const Rank a = ranking.rank_of(row.a);
             const Rank b = ranking.rank_of(row.b);
             const double identity = rule.identity(row);

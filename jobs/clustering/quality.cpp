@@ -8,7 +8,7 @@
 #include <limits>
 #include <unordered_map>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/accents.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"

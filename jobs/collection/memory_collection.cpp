@@ -1,6 +1,6 @@
 #include "jobs/collection/memory_collection.hpp"
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::jobs {
 namespace {

@@ -6,7 +6,7 @@
 
 #include <cstdio>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/export/text_output.hpp"
 #include "io/index/index_writer.hpp"
 #include "io/input/encoding.hpp"

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/process/setup.hpp"
@@ -51,7 +51,7 @@ ExitCode merge(const MergeOptions& options, const RunContext& context) {
     }
 
     // One shard is open at a time, however many there are.
-    Assembly assembly(layout, paths.folder, sorting_bytes(context.allowance), context.stop);
+    Assembly assembly(layout, paths.folder, sorting_bytes(context.resources), context.stop);
     PairRanges covered;
     for (const fs::path& path : shards) {
         StoredFile shard(path);

@@ -13,7 +13,7 @@ ExitCode plan_job(const RunContext& context, bool json) {
     run.prepare();
     const Estimate estimate = estimate_run(run);
 
-    const Allowance& allowance = context.allowance;
+    const ResourceLimits& resources = context.resources;
     const Collection& collection = run.collection();
     std::uint64_t symbols = 0;
     for (std::uint32_t row = 0; row < collection.size(); ++row) symbols += collection.length(row);
@@ -24,11 +24,11 @@ ExitCode plan_job(const RunContext& context, bool json) {
     summary.add_count("pairs_done", run.pairs_total() - run.pairs_to_do());
     summary.add_count("pairs_to_do", run.pairs_to_do());
     if (context.job.screen) summary.add_count("pairs_past_screen", estimate.pairs_to_compare);
-    summary.add_count("threads", allowance.threads);
+    summary.add_count("threads", resources.threads);
     summary.add_duration("estimated_time", estimate.seconds);
     summary.add_duration("estimated_core_time", estimate.core_seconds);
     summary.add_size("estimated_memory", estimate.memory_bytes);
-    summary.add_size("allowed_memory", allowance.memory_bytes);
+    summary.add_size("allowed_memory", resources.memory_bytes);
     summary.add_size("estimated_disk", estimate.disk_bytes);
     summary.add_size("estimated_results", estimate.results_bytes);
     summary.print(json);

@@ -5,7 +5,7 @@
 #include <cstdio>
 
 #include "engine/measures.hpp"
-#include "io/journal/lock.hpp"
+#include "io/base/lock.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/process/console.hpp"
 #include "jobs/stored/stored_work.hpp"

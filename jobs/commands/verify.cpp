@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/results/reader.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/process/console.hpp"
@@ -19,7 +19,7 @@ namespace {
 
 // Sequences beyond it are read again for each pair.
 std::uint64_t kept_sequence_bytes() {
-    return std::min(std::uint64_t{2} << 30, allowance_for(Job()).memory_bytes / 2);
+    return std::min(std::uint64_t{2} << 30, resource_limits_for(Job()).memory_bytes / 2);
 }
 
 struct CheckCounts {
@@ -59,7 +59,7 @@ void check_row_count(const io::ResultsReader& reader, const std::string& results
 CheckCounts check_pairs(io::ResultsReader& reader, std::optional<StoredInputs>& inputs, const std::string& results) {
     const io::Overview& overview = reader.overview();
     CheckCounts counts;
-    const auto fault_in = [&](const io::PairRow& row, std::span<const Run> runs,
+    const auto fault_in = [&](const io::PairResult& row, std::span<const Run> runs,
                               std::span<const Block> blocks) -> Fault {
         if (Fault fault = fault_in_values(row, overview); fault || !overview.header.chains) return fault;
         if (Fault fault = fault_in_chain(row, runs, blocks, overview); fault || runs.empty()) return fault;
@@ -69,7 +69,7 @@ CheckCounts check_pairs(io::ResultsReader& reader, std::optional<StoredInputs>& 
         return a && b ? fault_in_matches(row, runs, *a, *b, overview.header) : Fault();
     };
     reader.scan({.runs = true, .blocks = true}, [&](const io::RowBatch& batch) {
-        batch.for_each([&](const io::PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {
+        batch.for_each([&](const io::PairResult& row, std::span<const Run> runs, std::span<const Block> blocks) {
             if (const Fault fault = fault_in(row, runs, blocks)) {
                 throw io::WorkError(fmt::format("{} fails at pair {}, {} against {}: {}", results, counts.pairs,
                                                 overview.sequences[row.a].name, overview.sequences[row.b].name,

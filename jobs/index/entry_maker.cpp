@@ -4,7 +4,7 @@
 #include <span>
 #include <utility>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/index/packed_bases.hpp"
 #include "jobs/catalog/index_inputs.hpp"
 

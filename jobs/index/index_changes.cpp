@@ -8,7 +8,7 @@
 #include <unordered_set>
 #include <utility>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/catalog/index_inputs.hpp"
 #include "jobs/manifest/settings.hpp"

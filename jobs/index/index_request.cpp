@@ -5,7 +5,7 @@
 #include <string_view>
 #include <utility>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 
 namespace lcsk::jobs {
@@ -30,8 +30,8 @@ IndexRequest make_index_request(FlagValues flags) {
     flags["measure"] = {"ani"};
     Job& job = request.job = make_job_without_inputs(flags);
     job.needs_pairs = false;
-    for (Mention& genome : job.sequences) genome.place.clear();
-    for (Mention& list : job.sequences_from) list.place = "--list";
+    for (InputSpec& genome : job.sequences) genome.place.clear();
+    for (InputSpec& list : job.sequences_from) list.place = "--list";
     if (job.sequences.empty() && job.sequences_from.empty() && request.names_to_remove.empty()) {
         throw io::InputError("nothing to index: give genomes, --list FILE or --remove NAME");
     }

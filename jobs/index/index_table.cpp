@@ -7,7 +7,7 @@
 #include <array>
 #include <utility>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 
 namespace lcsk::jobs {

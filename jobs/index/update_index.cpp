@@ -7,7 +7,7 @@
 #include <mutex>
 #include <utility>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/messages.hpp"
 
@@ -78,7 +78,7 @@ IndexChanges read_inputs(const IndexRequest& request, const RunContext& context,
     Job job = request.job;
     job.unit = writer.before().head().of_records ? Unit::record : Unit::file;
     // A reader's sequence is held once more, at a quarter of its size, while it is packed.
-    SequenceStore store(job, {.memory_bytes = context.allowance.memory_bytes / 2, .keep_bytes = 0}, context.stop);
+    SequenceStore store(job, {.memory_bytes = context.resources.memory_bytes / 2, .keep_bytes = 0}, context.stop);
     EntryMaker maker(job, writer, store);
     std::vector<InputEntries> inputs(listing.inputs.size());
     std::vector<Scan> scans(inputs.size());

@@ -6,7 +6,7 @@
 #include <cstdlib>
 
 #include "engine/measures.hpp"
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/manifest/keys.hpp"
 #include "jobs/manifest/nearest_word.hpp"
@@ -41,10 +41,10 @@ public:
         return found == settings_.end() ? nullptr : &found->second;
     }
 
-    std::vector<Mention> paths(std::string_view key) {
+    std::vector<InputSpec> paths(std::string_view key) {
         Setting* setting = find(key);
         if (setting == nullptr) return {};
-        const auto is_empty = [](const Mention& word) { return word.text.empty(); };
+        const auto is_empty = [](const InputSpec& word) { return word.text.empty(); };
         if (std::any_of(setting->words.begin(), setting->words.end(), is_empty)) {
             errors_.push_back(fmt::format("{}: {} has an empty path", setting->words[0].place, key));
         }
@@ -173,7 +173,7 @@ void read_conduct(Checker& checker, Job& job) {
 }
 
 void read_output(Checker& checker, Job& job) {
-    const std::vector<Mention> output = checker.paths("output");
+    const std::vector<InputSpec> output = checker.paths("output");
     if (output.empty()) return;
     if (output.back().text == "-") throw io::InputError("the output must be a file; `lcsk export` prints it as text");
     job.output = output.back().path();
@@ -235,7 +235,7 @@ Job read_job(const std::optional<std::filesystem::path>& manifest, const FlagVal
 
 }  // namespace
 
-std::filesystem::path Mention::path() const {
+std::filesystem::path InputSpec::path() const {
     if (text == "-") return "/dev/stdin";
     const char* home = text.starts_with("~/") ? std::getenv("HOME") : nullptr;
     return home != nullptr ? std::filesystem::path(home + text.substr(1)) : folder / text;

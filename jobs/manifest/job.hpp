@@ -23,7 +23,7 @@ constexpr std::string_view name_of(Unit unit) {
 }
 
 // A mention is a path, glob or name as the user wrote it.
-struct Mention {
+struct InputSpec {
     std::string text;
     std::filesystem::path folder;  // A relative path starts from here. Empty stands for the working folder.
     std::string place;             // Messages quote it, as in "job.toml:3" or "--sequences".
@@ -33,9 +33,9 @@ struct Mention {
     std::filesystem::path path() const;
 };
 
-struct MentionedPair {
-    Mention a;
-    Mention b;
+struct InputSpecPair {
+    InputSpec a;
+    InputSpec b;
 };
 
 struct Shard {
@@ -46,13 +46,13 @@ struct Shard {
 struct Job : engine::RowOptions {
     std::filesystem::path manifest;  // It is empty where flags alone describe the job.
 
-    std::vector<Mention> sequences;
-    std::vector<Mention> references;
-    std::vector<Mention> sequences_from;
-    std::vector<Mention> references_from;
-    std::optional<Mention> pair_table;  // It is set where `pairs` names a file.
-    std::vector<MentionedPair> pairs;   // It is set where `pairs` is an inline list.
-    bool literal = false;               // `sequences` and `references` hold the symbols themselves.
+    std::vector<InputSpec> sequences;
+    std::vector<InputSpec> references;
+    std::vector<InputSpec> sequences_from;
+    std::vector<InputSpec> references_from;
+    std::optional<InputSpec> pair_table;  // It is set where `pairs` names a file.
+    std::vector<InputSpecPair> pairs;     // It is set where `pairs` is an inline list.
+    bool literal = false;                 // `sequences` and `references` hold the symbols themselves.
 
     std::filesystem::path output;  // It is already named after the shard where it should be. It may be empty.
 

@@ -99,16 +99,16 @@ public:
     }
 
 private:
-    bool add_word(const toml::node& node, std::vector<Mention>& words) const {
+    bool add_word(const toml::node& node, std::vector<InputSpec>& words) const {
         std::optional<std::string> word = word_of(node);
         if (!word || word->find('\0') != std::string::npos) return false;
         words.push_back({std::move(*word), folder_, place(node.source())});
         return true;
     }
 
-    bool add_pair(const toml::node& node, std::vector<MentionedPair>& pairs) const {
+    bool add_pair(const toml::node& node, std::vector<InputSpecPair>& pairs) const {
         const toml::array* two = node.as_array();
-        std::vector<Mention> words;
+        std::vector<InputSpec> words;
         if (two == nullptr || two->size() != 2 || !add_word((*two)[0], words) || !add_word((*two)[1], words))
             return false;
         pairs.push_back({std::move(words[0]), std::move(words[1])});

@@ -15,8 +15,8 @@ namespace lcsk::jobs {
 inline constexpr std::uint64_t max_manifest_bytes = std::uint64_t{64} << 20;
 
 struct Setting {
-    std::vector<Mention> words;
-    std::vector<MentionedPair> pairs;  // Only an inline list has these.
+    std::vector<InputSpec> words;
+    std::vector<InputSpecPair> pairs;  // Only an inline list has these.
     std::string place;                 // It is such as "job.toml:3", or empty for a flag.
 };
 

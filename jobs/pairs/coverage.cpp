@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -107,8 +107,8 @@ io::CoverageColumns coverage_of(const JobLayout& layout) {
     add("second_end", rectangles, &io::Rectangle::second_end);
     if (pairs.shape == Shape::cross) add("references", pairs.references, std::identity());
     if (pairs.shape == Shape::listed) {
-        add("listed_a", pairs.listed, &RowPair::a);
-        add("listed_b", pairs.listed, &RowPair::b);
+        add("listed_a", pairs.listed, &SequencePair::a);
+        add("listed_b", pairs.listed, &SequencePair::b);
     }
     return columns;
 }

@@ -133,7 +133,7 @@ void PairMap::find_indexes(SequenceId x, SequenceId y, std::vector<PairIndex>& i
     }
 }
 
-bool PairMap::is_first_of_its_kind(RowPair pair) const {
+bool PairMap::is_first_of_its_kind(SequencePair pair) const {
     const SequenceId x = ids_.id_of(pair.a);
     const SequenceId y = ids_.id_of(pair.b);
     if (pairs_.shape == Shape::listed) {
@@ -149,7 +149,7 @@ bool PairMap::is_first_of_its_kind(RowPair pair) const {
     return std::none_of(ids_.rows_of(y).begin(), ids_.rows_of(y).end(), is_earlier);
 }
 
-RowPair PairMap::pair_at(PairIndex index) const {
+SequencePair PairMap::pair_at(PairIndex index) const {
     if (pairs_.shape == Shape::listed) return pairs_.listed[index];
     const auto second = static_cast<std::uint32_t>(index);
     return {static_cast<std::uint32_t>(index >> 32), pairs_.shape == Shape::cross ? pairs_.references[second] : second};

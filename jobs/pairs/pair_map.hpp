@@ -35,8 +35,8 @@ public:
     // Replaces `indexes` with those of the pairs of rows that x and y stand for.
     void find_indexes(SequenceId x, SequenceId y, std::vector<PairIndex>& indexes) const;
     // Whether this is the earliest of the job's pairs that have its two ids.
-    bool is_first_of_its_kind(RowPair pair) const;
-    RowPair pair_at(PairIndex index) const;
+    bool is_first_of_its_kind(SequencePair pair) const;
+    SequencePair pair_at(PairIndex index) const;
 
     // A pair with an unreadable sequence has no pair of ids, and needs no work.
     std::uint64_t unreadable_count() const;

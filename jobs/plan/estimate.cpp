@@ -3,7 +3,7 @@
 #include "io/results/writer.hpp"
 #include "jobs/plan/sample.hpp"
 #include "jobs/run/cache.hpp"
-#include "jobs/sources/screening.hpp"
+#include "jobs/screen/screening.hpp"
 #include "jobs/stored/assembly.hpp"
 
 namespace lcsk::jobs {
@@ -92,7 +92,7 @@ Estimate estimate_run(const JobRun& run) {
     const Budget& budget = parts.budget;
     const Collection& collection = parts.collection;
     const StoredWork& stored = run.stored();
-    const Allowance& allowance = run.context().allowance;
+    const ResourceLimits& resources = run.context().resources;
     const bool screens = run.context().job.screen && !run.to_do().empty();
     const PairRanges to_compute = screens ? screen_pairs(run.source_context()) : run.to_do();
     const double reading_core_seconds = processor_seconds();
@@ -119,8 +119,8 @@ Estimate estimate_run(const JobRun& run) {
     const double assembling = rows * assembly_seconds_for_row + chain_bytes * assembly_seconds_for_chain_byte;
 
     // A single pair keeps about two threads busy.
-    const double busy_threads = std::clamp<double>(2 * dry_run.pairs, 1, allowance.threads);
-    const double reading_threads = std::min<double>(allowance.threads, static_cast<double>(collection.file_count()));
+    const double busy_threads = std::clamp<double>(2 * dry_run.pairs, 1, resources.threads);
+    const double reading_threads = std::min<double>(resources.threads, static_cast<double>(collection.file_count()));
     estimate.core_seconds = reading_core_seconds + computing + assembling;
     estimate.seconds = reading_core_seconds / reading_threads + computing / busy_threads + assembling;
 
@@ -139,7 +139,7 @@ Estimate estimate_run(const JobRun& run) {
     // A tile's memory grows with its sequences where they are joined, and otherwise with the threads that work on it.
     const auto tile_bytes =
         static_cast<std::uint64_t>(std::max(rates.scratch_for_byte * static_cast<double>(dry_run.most_batch_bytes),
-                                            rates.scratch_bytes * std::min<double>(allowance.threads, dry_run.pairs)));
+                                            rates.scratch_bytes * std::min<double>(resources.threads, dry_run.pairs)));
     const std::uint64_t computing_bytes = budget.store_bytes + dry_run.most_cached_bytes +
                                           budget.batches_in_flight * std::min(tile_bytes, budget.scratch_bytes);
     const std::uint64_t assembling_bytes =
@@ -147,7 +147,7 @@ Estimate estimate_run(const JobRun& run) {
     const std::uint64_t peak_bytes =
         std::max(reading_bytes, budget.fixed_bytes + std::max(computing_bytes, assembling_bytes));
     estimate.memory_bytes =
-        std::min(static_cast<std::uint64_t>(memory_margin * static_cast<double>(peak_bytes)), allowance.memory_bytes);
+        std::min(static_cast<std::uint64_t>(memory_margin * static_cast<double>(peak_bytes)), resources.memory_bytes);
     return estimate;
 }
 

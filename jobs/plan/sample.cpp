@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "io/journal/ticker.hpp"
+#include "io/base/ticker.hpp"
 #include "jobs/run/resources.hpp"
 
 namespace lcsk::jobs {

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "engine/core/stopwatch.hpp"
-#include "io/journal/ticker.hpp"
+#include "io/base/ticker.hpp"
 
 namespace lcsk::jobs {
 

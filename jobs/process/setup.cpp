@@ -14,10 +14,10 @@ namespace {
 
 // Left to itself, glibc raises both thresholds once it has seen large blocks, and then each thread's arena keeps up to
 // 64 MB that the budget knows nothing of.
-void bound_the_heap(const Allowance& allowance) {
+void bound_the_heap(const ResourceLimits& resources) {
 #ifdef __GLIBC__
     const std::uint64_t slack =
-        std::clamp<std::uint64_t>(allowance.memory_bytes / allowance.threads / 64, 1 << 19, 1 << 24);
+        std::clamp<std::uint64_t>(resources.memory_bytes / resources.threads / 64, 1 << 19, 1 << 24);
     mallopt(M_MMAP_THRESHOLD, static_cast<int>(slack / 2));
     mallopt(M_TRIM_THRESHOLD, static_cast<int>(slack));
 #endif
@@ -25,10 +25,10 @@ void bound_the_heap(const Allowance& allowance) {
 
 }  // namespace
 
-ProcessSettings::ProcessSettings(const Job& job, const Allowance& allowance)
-    : thread_limit_(tbb::global_control::max_allowed_parallelism, allowance.threads) {
+ProcessSettings::ProcessSettings(const Job& job, const ResourceLimits& resources)
+    : thread_limit_(tbb::global_control::max_allowed_parallelism, resources.threads) {
     engine::select_simd(job.simd);
-    bound_the_heap(allowance);
+    bound_the_heap(resources);
 }
 
 ExitCode as_command(const Job& job, const CommandStyle& style, const std::function<ExitCode(const RunContext&)>& body) {
@@ -36,12 +36,12 @@ ExitCode as_command(const Job& job, const CommandStyle& style, const std::functi
     if (style.stop_message) watchdog.emplace(job.time_limit_seconds, *style.stop_message);
     engine::Stop unwatched;
     Console console(job.quiet, style.shows_progress);
-    const RunContext context{job, allowance_for(job), watchdog ? watchdog->stop() : unwatched, console,
+    const RunContext context{job, resource_limits_for(job), watchdog ? watchdog->stop() : unwatched, console,
                              style.command_line};
-    const ProcessSettings settings(job, context.allowance);
+    const ProcessSettings settings(job, context.resources);
     try {
         ExitCode code = ExitCode::done;
-        on_threads(context.allowance.threads, [&] { code = body(context); });
+        on_threads(context.resources.threads, [&] { code = body(context); });
         return code;
     } catch (const engine::Stopped&) {
         if (!watchdog) throw;

@@ -17,7 +17,7 @@ namespace lcsk::jobs {
 // Chooses the instruction set, bounds the allocator, and lets oneTBB start more threads than there are cores.
 class ProcessSettings {
 public:
-    ProcessSettings(const Job& job, const Allowance& allowance);
+    ProcessSettings(const Job& job, const ResourceLimits& resources);
 
 private:
     tbb::global_control thread_limit_;

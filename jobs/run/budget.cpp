@@ -5,7 +5,7 @@
 #include <array>
 
 #include "engine/measures.hpp"
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/sequence_reader.hpp"
 #include "io/results/writer.hpp"
 #include "jobs/messages.hpp"
@@ -65,15 +65,16 @@ std::string advise_algorithm(Options options, std::uint64_t length_a, std::uint6
     return "";
 }
 
-[[noreturn]] void refuse_pair(const MemoryDemand& demand, const Allowance& allowance, const engine::Comparer& comparer,
-                              const Collection& collection, std::uint64_t resident, std::uint64_t room) {
+[[noreturn]] void refuse_pair(const MemoryDemand& demand, const ResourceLimits& resources,
+                              const engine::Comparer& comparer, const Collection& collection, std::uint64_t resident,
+                              std::uint64_t room) {
     const io::SequenceRow a = collection.describe(demand.largest_a);
     const io::SequenceRow b = collection.describe(demand.largest_b);
     const std::uint64_t needed = std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes);
     throw io::InputError(fmt::format(
         "comparing {} ({}) with {} ({}) by algorithm {} needs {} of memory, and {} allows {}: raise it{}", a.name,
         counted(a.length, "symbol"), b.name, counted(b.length, "symbol"), engine::name_of(comparer.options().algorithm),
-        memory_to_ask(resident + needed, allowance.threads), allowance.memory_limit, size_text(allowance.memory_bytes),
+        memory_to_ask(resident + needed, resources.threads), resources.memory_limit, size_text(resources.memory_bytes),
         room < assembly_bytes ? "" : advise_algorithm(comparer.options(), a.length, b.length, room)));
 }
 
@@ -145,19 +146,19 @@ Budget divide_memory(const MemoryDemand& demand, unsigned threads, std::uint64_t
     return budget;
 }
 
-Budget make_budget(const MemoryDemand& demand, const Allowance& allowance, const engine::Comparer& comparer,
+Budget make_budget(const MemoryDemand& demand, const ResourceLimits& resources, const engine::Comparer& comparer,
                    Collection& collection) {
-    const std::uint64_t resident = minus(allowance.own_part(settled_resident_bytes()), collection.kept_bytes());
+    const std::uint64_t resident = minus(resources.own_part(settled_resident_bytes()), collection.kept_bytes());
     const std::uint64_t room =
-        minus(allowance.memory_bytes, resident + overhead_bytes(allowance.memory_bytes, allowance.threads));
+        minus(resources.memory_bytes, resident + overhead_bytes(resources.memory_bytes, resources.threads));
     Budget budget;
     if (demand.sequences > 0) {
         if (room < std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes)) {
-            refuse_pair(demand, allowance, comparer, collection, resident, room);
+            refuse_pair(demand, resources, comparer, collection, resident, room);
         }
-        budget = divide_memory(demand, allowance.threads, room, collection.kept_bytes());
+        budget = divide_memory(demand, resources.threads, room, collection.kept_bytes());
     }
-    budget.fixed_bytes = resident + overhead_bytes(0, allowance.threads);
+    budget.fixed_bytes = resident + overhead_bytes(0, resources.threads);
     if (collection.kept_bytes() > budget.store_bytes) {
         collection.keep_at_most(budget.store_bytes);
         settled_resident_bytes();
@@ -166,7 +167,7 @@ Budget make_budget(const MemoryDemand& demand, const Allowance& allowance, const
 }
 
 // Sequences are held again by the job's layout, the journal and the writer, and records by the last two.
-void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, const Allowance& allowance) {
+void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, const ResourceLimits& resources) {
     std::uint64_t bytes = 32 * pairs.listed.size() * 3;
     for (std::uint32_t row = 0; row < collection.size(); ++row) {
         const io::SequenceRow sequence = collection.describe(row);
@@ -175,22 +176,22 @@ void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, con
     // The records of an index would have to be read, which is needless where even the longest names would fit.
     const std::uint64_t most_record_bytes =
         2 * (sizeof(io::RecordRow) + io::max_name_bytes) * collection.record_count();
-    if (allowance.own_part(resident_bytes()) + bytes + most_record_bytes <= allowance.memory_bytes) return;
+    if (resources.own_part(resident_bytes()) + bytes + most_record_bytes <= resources.memory_bytes) return;
     collection.for_each_record([&](const io::RecordRow& record) { bytes += 2 * (sizeof record + record.name.size()); });
-    if (allowance.own_part(resident_bytes()) + bytes <= allowance.memory_bytes) return;
+    if (resources.own_part(resident_bytes()) + bytes <= resources.memory_bytes) return;
     collection.keep_at_most(0);
-    const std::uint64_t needed = allowance.own_part(settled_resident_bytes()) + bytes;
-    if (needed <= allowance.memory_bytes || bytes < mebibyte) return;
+    const std::uint64_t needed = resources.own_part(settled_resident_bytes()) + bytes;
+    if (needed <= resources.memory_bytes || bytes < mebibyte) return;
     throw io::InputError(fmt::format("keeping track of {} and {} needs {} of memory, and {} allows {}: raise it",
                                      counted(collection.size(), "sequence"),
                                      counted(collection.record_count(), "record"),
-                                     memory_to_ask(needed + assembly_bytes, allowance.threads), allowance.memory_limit,
-                                     size_text(allowance.memory_bytes)));
+                                     memory_to_ask(needed + assembly_bytes, resources.threads), resources.memory_limit,
+                                     size_text(resources.memory_bytes)));
 }
 
-std::uint64_t sorting_bytes(const Allowance& allowance) {
-    return minus(allowance.memory_bytes,
-                 allowance.own_part(settled_resident_bytes()) + io::ResultsWriter::memory_bytes) /
+std::uint64_t sorting_bytes(const ResourceLimits& resources) {
+    return minus(resources.memory_bytes,
+                 resources.own_part(settled_resident_bytes()) + io::ResultsWriter::memory_bytes) /
            2;
 }
 

@@ -5,8 +5,8 @@
 
 #include "engine/measure/comparer.hpp"
 #include "jobs/collection/collection.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/pairs/job_layout.hpp"
-#include "jobs/run/allowance.hpp"
 #include "jobs/run/scheduler.hpp"
 
 namespace lcsk::jobs {
@@ -38,13 +38,13 @@ Budget divide_memory(const MemoryDemand& demand, unsigned threads, std::uint64_t
 
 // It goes by what is resident now, so all else must be in place; and it makes the collection let go of what does not
 // fit. Throws io::InputError, which names the memory needed and any algorithm that would fit.
-Budget make_budget(const MemoryDemand& demand, const Allowance& allowance, const engine::Comparer& comparer,
+Budget make_budget(const MemoryDemand& demand, const ResourceLimits& resources, const engine::Comparer& comparer,
                    Collection& collection);
 
 // Makes room for describing the collection's sequences and records, or throws io::InputError.
-void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, const Allowance& allowance);
+void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, const ResourceLimits& resources);
 
 // Gives the room for sorting rows, beside what is resident now and a results writer.
-std::uint64_t sorting_bytes(const Allowance& allowance);
+std::uint64_t sorting_bytes(const ResourceLimits& resources);
 
 }  // namespace lcsk::jobs

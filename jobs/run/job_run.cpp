@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "jobs/collection/file_collection.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/pairs/numbering.hpp"
-#include "jobs/sources/screening.hpp"
+#include "jobs/screen/screening.hpp"
 #include "jobs/sources/sources.hpp"
 #include "jobs/stored/changes.hpp"
 
@@ -39,16 +39,16 @@ JobRun::~JobRun() {
 
 void JobRun::prepare() {
     const Job& job = context_.job;
-    prepare(inputs_from_files(job, context_.allowance.memory_bytes, context_.stop, [&](SequenceStore& store) {
+    prepare(inputs_from_files(job, context_.resources.memory_bytes, context_.stop, [&](SequenceStore& store) {
         return build_catalog(job, store, stored().sequence_paths(), scan_cache());
     }));
 }
 
 void JobRun::prepare(JobInputs inputs) {
     const Job& job = context_.job;
-    const Allowance& allowance = context_.allowance;
+    const ResourceLimits& resources = context_.resources;
     collection_ = std::move(inputs.collection);
-    make_room_for_bookkeeping(*collection_, inputs.pairs, allowance);
+    make_room_for_bookkeeping(*collection_, inputs.pairs, resources);
     comparer_ = comparer_for(job, *collection_);
     JobLayout& layout = layout_.emplace(layout_of(header_, *collection_, std::move(inputs.pairs), *comparer_));
     for (const std::string& warning : layout.overview().warnings) context_.reporter.warn(warning);
@@ -58,8 +58,8 @@ void JobRun::prepare(JobInputs inputs) {
     number_for_working(layout, earlier);
     if (!job.prune && !job.overwrite) refuse_losses(stored(), layout);
     // A row settled by itself takes up to 80 bytes in the sets that pass through here, and they may have a fifth.
-    to_do_ = layout.scope().without(stored().settled(layout, allowance.memory_bytes / 400));
-    layout.header().oldest_method = stored().oldest_method(layout, allowance.memory_bytes / 400);
+    to_do_ = layout.scope().without(stored().settled(layout, resources.memory_bytes / 400));
+    layout.header().oldest_method = stored().oldest_method(layout, resources.memory_bytes / 400);
     if (layout.header().oldest_method < header_.oldest_method) {
         context_.reporter.warn(fmt::format(
             "{} holds pairs of an earlier method, whose values differ a little and lack total_ani and snps. They are "
@@ -72,7 +72,7 @@ void JobRun::prepare(JobInputs inputs) {
     pairs_reused_ = pairs_done_ - layout.unreadable_count();
 
     demand_ = demand_of(layout, to_do_, *comparer_);
-    budget_ = make_budget(demand_, allowance, *comparer_, *collection_);
+    budget_ = make_budget(demand_, resources, *comparer_, *collection_);
     if (scan_cache_) scan_cache_->note_job_accepted();
 }
 
@@ -81,7 +81,7 @@ bool JobRun::set_aside(std::uint64_t bytes) {
     const std::uint64_t working_bytes =
         std::max(2 * (demand_.pair_sequences_bytes + demand_.pair_scratch_bytes), least_working_bytes);
     if (bytes + working_bytes > source_context().memory_bytes + budget_.store_bytes) return false;
-    Allowance rest = context_.allowance;
+    ResourceLimits rest = context_.resources;
     rest.memory_bytes -= bytes;
     budget_ = make_budget(demand_, rest, *comparer_, *collection_);
     return true;
@@ -101,7 +101,7 @@ void JobRun::compute() {
 }
 
 void JobRun::compute(PairSource& source) {
-    begin(source, counted(context_.allowance.threads, "thread"));
+    begin(source, counted(context_.resources.threads, "thread"));
     Pipeline pipeline(pipeline_parts());
     while (start_round(budget_.limits, 1)) pipeline.run([this] { return next_batch(0); }, *this, context_.stop);
 }
@@ -117,7 +117,7 @@ void JobRun::begin(PairSource& source, const std::string& workers) {
     if (!output_) {
         // The budget leaves a sixteenth of the memory spare, and the rows may have half of that.
         rows_in_memory_.emplace(
-            *layout_, 0, [this] { return collection_->records(); }, context_.allowance.memory_bytes / 32);
+            *layout_, 0, [this] { return collection_->records(); }, context_.resources.memory_bytes / 32);
     }
     if (to_do_.empty()) return;
     if (output_) output_->open_journal(*layout_, *collection_);
@@ -205,7 +205,7 @@ void JobRun::finish() {
     if (!unsettled_.empty()) layout_->set_scope(layout_->scope().without(unsettled_));
     std::optional<std::uint64_t> rows;
     if (output_) {
-        rows = output_->finish(*layout_, to_do_.without(unsettled_), *collection_, context_.allowance, run_time_,
+        rows = output_->finish(*layout_, to_do_.without(unsettled_), *collection_, context_.resources, run_time_,
                                context_.stop);
     } else {
         rows_in_memory_->set_pairs_done(pairs_done_);

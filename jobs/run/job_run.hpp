@@ -15,7 +15,7 @@
 #include <string>
 
 #include "jobs/catalog/scan_cache.hpp"
-#include "jobs/reporter.hpp"
+#include "jobs/executor/context.hpp"
 #include "jobs/run/output_file.hpp"
 #include "jobs/run/pipeline.hpp"
 #include "jobs/run/round_scheduler.hpp"
@@ -23,15 +23,6 @@
 #include "jobs/stored/assembly.hpp"
 
 namespace lcsk::jobs {
-
-// What these refer to must outlive the run.
-struct RunContext {
-    const Job& job;
-    Allowance allowance;
-    engine::Stop& stop;  // A request makes the current step throw engine::Stopped. A failure requests it too.
-    Reporter& reporter;
-    std::string command_line = {};
-};
 
 // Its steps use the threads of the caller's arena, which on_threads provides.
 class JobRun final : public RowSink {

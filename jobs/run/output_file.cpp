@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <cstring>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/coverage.hpp"
 #include "jobs/run/budget.hpp"
@@ -65,13 +65,13 @@ void OutputFile::read_journal_back(const JobLayout& layout, const PairRanges& re
 }
 
 std::optional<std::uint64_t> OutputFile::finish(const JobLayout& layout, const PairRanges& recorded,
-                                                const Collection& collection, const Allowance& allowance,
+                                                const Collection& collection, const ResourceLimits& resources,
                                                 const engine::Stopwatch& run_time, const engine::Stop& stop) {
     const std::vector<io::RecordRow> records = collection.records();
     std::optional<std::uint64_t> rows;
     if (!recorded.empty() || !is_up_to_date(layout, records)) {
         if (journal_) read_journal_back(layout, recorded);
-        Assembly assembly(layout, paths_.folder, sorting_bytes(allowance), stop);
+        Assembly assembly(layout, paths_.folder, sorting_bytes(resources), stop);
         assembly.add_newest_first(stored_.parts());
         lock_->confirm();
         rows = assembly.write(paths_.results, records, run_time);

@@ -5,9 +5,9 @@
 
 #include "engine/core/stop.hpp"
 #include "engine/core/stopwatch.hpp"
-#include "io/journal/lock.hpp"
+#include "io/base/lock.hpp"
 #include "jobs/collection/collection.hpp"
-#include "jobs/run/allowance.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/stored/stored_work.hpp"
 
 namespace lcsk::jobs {
@@ -37,7 +37,7 @@ public:
     // Writes the results file unless it is up to date, and only then removes the journal. `recorded` has the pairs
     // that were appended. It returns how many rows it wrote, or nothing where the file was up to date.
     std::optional<std::uint64_t> finish(const JobLayout& layout, const PairRanges& recorded,
-                                        const Collection& collection, const Allowance& allowance,
+                                        const Collection& collection, const ResourceLimits& resources,
                                         const engine::Stopwatch& run_time, const engine::Stop& stop);
 
 private:

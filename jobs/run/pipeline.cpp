@@ -6,7 +6,7 @@
 
 #include <cmath>
 
-#include "io/journal/ticker.hpp"
+#include "io/base/ticker.hpp"
 #include "jobs/run/batch_steps.hpp"
 
 namespace lcsk::jobs {

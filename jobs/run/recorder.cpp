@@ -9,7 +9,7 @@ constexpr std::uint64_t most_waiting_chain_bytes = std::uint64_t{1} << 20;
 enum class SlotState : std::uint8_t { empty, filled, flushed };
 
 struct Slot {
-    io::PairRow row;
+    io::PairResult row;
     std::string chain;
     bool has_row = false;
     bool looks_rearranged = false;

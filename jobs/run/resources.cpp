@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/run/ulimit.hpp"
 
@@ -16,32 +16,32 @@ namespace {
 constexpr std::uint64_t least_bytes_for_a_thread = std::uint64_t{32} << 20;
 
 // A ulimit binds each process by itself, and no `memory` can lift it.
-void keep_within_ulimit(Allowance& allowance, bool threads_are_given) {
-    std::optional<Ulimit> limit = tightest_ulimit(allowance.threads);
-    while (limit && !threads_are_given && allowance.threads > 1 &&
-           allowance.own_part(limit->memory_bytes) < allowance.threads * least_bytes_for_a_thread) {
-        limit = tightest_ulimit(--allowance.threads);
+void keep_within_ulimit(ResourceLimits& resources, bool threads_are_given) {
+    std::optional<Ulimit> limit = tightest_ulimit(resources.threads);
+    while (limit && !threads_are_given && resources.threads > 1 &&
+           resources.own_part(limit->memory_bytes) < resources.threads * least_bytes_for_a_thread) {
+        limit = tightest_ulimit(--resources.threads);
     }
-    if (!limit || allowance.own_part(limit->memory_bytes) >= allowance.memory_bytes) return;
-    if (allowance.own_part(limit->memory_bytes) < least_bytes_for_a_thread) {
+    if (!limit || resources.own_part(limit->memory_bytes) >= resources.memory_bytes) return;
+    if (resources.own_part(limit->memory_bytes) < least_bytes_for_a_thread) {
         throw io::InputError(fmt::format("{} is {}, which leaves no room to work beside the program and {}: raise it{}",
-                                         limit->name, limit->kilobytes, counted(allowance.threads, "thread"),
-                                         allowance.threads > 1 ? ", or lower --threads" : ""));
+                                         limit->name, limit->kilobytes, counted(resources.threads, "thread"),
+                                         resources.threads > 1 ? ", or lower --threads" : ""));
     }
-    allowance.memory_bytes = allowance.own_part(limit->memory_bytes);
-    allowance.memory_limit = limit->name;
+    resources.memory_bytes = resources.own_part(limit->memory_bytes);
+    resources.memory_limit = limit->name;
 }
 
 }  // namespace
 
-Allowance allowance_for(const Job& job, const Neighbours& neighbours, std::uint64_t callers_bytes) {
-    Allowance allowance = find_allowance(neighbours, "/", callers_bytes);
-    if (job.memory_bytes) allowance.memory_bytes = *job.memory_bytes / neighbours.on_node;
+ResourceLimits resource_limits_for(const Job& job, const Neighbours& neighbours, std::uint64_t callers_bytes) {
+    ResourceLimits resources = find_resource_limits(neighbours, "/", callers_bytes);
+    if (job.memory_bytes) resources.memory_bytes = *job.memory_bytes / neighbours.on_node;
     const std::uint64_t affordable =
-        std::clamp<std::uint64_t>(allowance.memory_bytes / least_bytes_for_a_thread, 1, allowance.threads);
-    allowance.threads = job.threads.value_or(affordable);
-    keep_within_ulimit(allowance, job.threads.has_value());
-    return allowance;
+        std::clamp<std::uint64_t>(resources.memory_bytes / least_bytes_for_a_thread, 1, resources.threads);
+    resources.threads = job.threads.value_or(affordable);
+    keep_within_ulimit(resources, job.threads.has_value());
+    return resources;
 }
 
 void on_threads(unsigned count, const std::function<void()>& body) {

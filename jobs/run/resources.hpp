@@ -4,14 +4,14 @@
 #include <cstdint>
 #include <functional>
 
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/manifest/job.hpp"
-#include "jobs/run/allowance.hpp"
 
 namespace lcsk::jobs {
 
 // Gives what the job asks for, or else what it is allowed. Its `memory` is for a whole node, and its `threads` for a
 // process. Throws io::InputError where a ulimit leaves no room for the threads.
-Allowance allowance_for(const Job& job, const Neighbours& neighbours = {}, std::uint64_t callers_bytes = 0);
+ResourceLimits resource_limits_for(const Job& job, const Neighbours& neighbours = {}, std::uint64_t callers_bytes = 0);
 
 // Calls `body` in an arena of its own with so many threads, and lets its exceptions through.
 void on_threads(unsigned count, const std::function<void()>& body);

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-#include "jobs/run/allowance.hpp"
+#include "jobs/executor/resource_limits.hpp"
 
 namespace lcsk::jobs {
 namespace {

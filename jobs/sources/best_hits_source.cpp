@@ -12,7 +12,7 @@
 
 #include "engine/ani/ani.hpp"
 #include "io/export/hits.hpp"
-#include "jobs/sources/forecasts.hpp"
+#include "jobs/sources/pair_estimates.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -32,20 +32,20 @@ public:
     bool listens() const override { return true; }
     bool is_selective() const override { return true; }
 
-    void hear(const io::PairRow& row) override {
+    void hear(const io::PairResult& row) override {
         offer(row.a, row.b, row.columns[engine::ani::identity], row.columns[engine::ani::aligned_a]);
         offer(row.b, row.a, row.columns[engine::ani::identity], row.columns[engine::ani::aligned_b]);
     }
 
     std::optional<Round> next_round() override {
         Round round{.to_compute = {}, .is_last = false};
-        const bool is_first = !forecasts_;
+        const bool is_first = !estimates_;
         if (is_first) start(round);
         tbb::parallel_for_each(queries_, [this](auto& query) { narrow(query.second); });
         for (auto& [x, query] : queries_) {
             const std::size_t count = std::min(width_, query.open.size());
-            for (const Forecast& forecast : std::span(query.open).first(count)) {
-                round.to_compute.add_pair(x, forecast.other);
+            for (const PairEstimate& estimate : std::span(query.open).first(count)) {
+                round.to_compute.add_pair(x, estimate.other);
             }
             query.open.erase(query.open.begin(), query.open.begin() + static_cast<std::ptrdiff_t>(count));
         }
@@ -59,7 +59,7 @@ private:
     struct Query {
         SequenceId id = 0;
         std::map<SequenceId, double> identities;  // They are those of the references that align half of it.
-        std::vector<Forecast> open;               // These are not aligned yet.
+        std::vector<PairEstimate> open;           // These are not aligned yet.
         bool is_sharpened = false;
     };
 
@@ -75,13 +75,13 @@ private:
         std::vector<SequenceId> asked;
         asked.reserve(queries_.size());
         for (const auto& [x, query] : queries_) asked.push_back(x);
-        forecasts_.emplace(context_, context_.job, asked, io::well_aligned_percent);
-        tbb::enumerable_thread_specific<Forecasts::Scratch> scratch;
+        estimates_.emplace(context_, context_.job, asked, io::well_aligned_percent);
+        tbb::enumerable_thread_specific<PairEstimates::Scratch> scratch;
         tbb::parallel_for_each(queries_, [&](auto& entry) {
             Query& query = entry.second;
-            query.open = forecasts_->of(query.id, scratch.local());
-            std::erase_if(query.open, [&](const Forecast& forecast) {
-                return !pair_map().is_reference(forecast.other) || !context_.to_do.contains(query.id, forecast.other);
+            query.open = estimates_->of(query.id, scratch.local());
+            std::erase_if(query.open, [&](const PairEstimate& estimate) {
+                return !pair_map().is_reference(estimate.other) || !context_.to_do.contains(query.id, estimate.other);
             });
             query.open.shrink_to_fit();
         });
@@ -89,7 +89,7 @@ private:
         for (const auto& [x, query] : queries_) {
             round.to_compute.add_pair(x, x);
             passing.add_pair(x, x);
-            for (const Forecast& forecast : query.open) passing.add_pair(x, forecast.other);
+            for (const PairEstimate& estimate : query.open) passing.add_pair(x, estimate.other);
         }
         round.skipped = context_.to_do.without(passing);
     }
@@ -107,9 +107,9 @@ private:
     void narrow(Query& query) {
         if (query.open.empty()) return;
         const double bar = bar_of(query);
-        std::erase_if(query.open, [&](const Forecast& forecast) { return forecast.highest_identity < bar; });
+        std::erase_if(query.open, [&](const PairEstimate& estimate) { return estimate.highest_identity < bar; });
         if (bar >= least_bar_for_sites && !std::exchange(query.is_sharpened, true)) {
-            forecasts_->sharpen(query.id, query.open, bar);
+            estimates_->sharpen(query.id, query.open, bar);
         }
         put_likeliest_first(query.open, width_);
     }
@@ -118,7 +118,7 @@ private:
     std::size_t best_;
     std::size_t width_;  // A query meets so many references in the next round.
     std::map<SequenceId, Query> queries_;
-    std::optional<Forecasts> forecasts_;
+    std::optional<PairEstimates> estimates_;
 };
 
 }  // namespace

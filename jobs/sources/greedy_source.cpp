@@ -9,7 +9,7 @@
 #include <algorithm>
 
 #include "jobs/sources/cluster_sources.hpp"
-#include "jobs/sources/forecasts.hpp"
+#include "jobs/sources/pair_estimates.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -36,14 +36,14 @@ public:
     bool listens() const override { return true; }
     bool is_selective() const override { return true; }
 
-    void hear(const io::PairRow& row) override {
+    void hear(const io::PairResult& row) override {
         if (row.a == row.b || !rule_.links(row)) return;
         genomes_[row.a].links.push_back({static_cast<SequenceId>(row.b), rule_.identity(row)});
         genomes_[row.b].links.push_back({static_cast<SequenceId>(row.a), rule_.identity(row)});
     }
 
     std::optional<Round> next_round() override {
-        if (!forecasts_) forecasts_.emplace(context_, thresholds_, all_ids(context_.layout), thresholds_.min_aligned);
+        if (!estimates_) estimates_.emplace(context_, thresholds_, all_ids(context_.layout), thresholds_.min_aligned);
         Round round{.to_compute = {}, .is_last = false};
         if (!has_true_representatives_) walk(round.to_compute);
         has_true_representatives_ = has_true_representatives_ || round.to_compute.empty();
@@ -52,7 +52,7 @@ public:
         if (round.to_compute.empty()) return std::nullopt;
         asked_.add(round.to_compute);
         round.is_needed_later = [this](SequenceId x) {
-            const auto is_open = [&](const Forecast& offer) { return !is_known(x, offer.other); };
+            const auto is_open = [&](const PairEstimate& offer) { return !is_known(x, offer.other); };
             return genomes_[x].has_later_partners || std::ranges::any_of(genomes_[x].offers, is_open);
         };
         return round;
@@ -66,7 +66,8 @@ private:
 
     struct Genome {
         std::vector<Link> links;
-        std::vector<Forecast> offers;  // They are about its pairs with all that were ever taken for representatives.
+        std::vector<PairEstimate>
+            offers;  // They are about its pairs with all that were ever taken for representatives.
         bool represents = false;
         bool has_made_offers = false;
         bool has_later_partners = false;
@@ -85,9 +86,9 @@ private:
     }
 
     // Lists the representatives that the genome has not met, and may reach this identity with.
-    std::vector<Forecast> open_offers(SequenceId x, double identity) const {
-        std::vector<Forecast> open;
-        for (const Forecast& offer : genomes_[x].offers) {
+    std::vector<PairEstimate> open_offers(SequenceId x, double identity) const {
+        std::vector<PairEstimate> open;
+        for (const PairEstimate& offer : genomes_[x].offers) {
             const bool has_chance = rule_.by_total_ani || offer.highest_identity >= identity;
             if (has_chance && genomes_[offer.other].represents && !is_known(x, offer.other)) open.push_back(offer);
         }
@@ -96,24 +97,24 @@ private:
 
     void make_offers(SequenceId x) {
         if (std::exchange(genomes_[x].has_made_offers, true)) return;
-        std::vector<Forecast> forecasts = forecasts_->of(x, scratch_);
-        std::erase_if(forecasts, [&](const Forecast& forecast) { return is_known(x, forecast.other); });
-        forecasts_->sharpen(x, forecasts, thresholds_.min_ani);
-        genomes_[x].has_later_partners = forecasts.size() > 1;
-        for (Forecast forecast : forecasts) {
-            genomes_[std::exchange(forecast.other, x)].offers.push_back(forecast);
+        std::vector<PairEstimate> estimates = estimates_->of(x, scratch_);
+        std::erase_if(estimates, [&](const PairEstimate& estimate) { return is_known(x, estimate.other); });
+        estimates_->sharpen(x, estimates, thresholds_.min_ani);
+        genomes_[x].has_later_partners = estimates.size() > 1;
+        for (PairEstimate estimate : estimates) {
+            genomes_[std::exchange(estimate.other, x)].offers.push_back(estimate);
         }
     }
 
     // A genome whose guess has failed meets all its representatives, and needs twice as many likely ones to be taken
-    // for a member again. So the rounds stay few even where the forecasts are wrong throughout.
+    // for a member again. So the rounds stay few even where the estimates are wrong throughout.
     void walk(PairRanges& wanted) {
         for (Genome& genome : genomes_) genome.represents = false;
         for (const SequenceId x : order_) {
             if (closest_link_to_representative(x) >= 0) continue;
             Genome& genome = genomes_[x];
-            std::vector<Forecast> open = open_offers(x, rule_.min_identity);
-            const auto is_unlikely = [&](const Forecast& offer) {
+            std::vector<PairEstimate> open = open_offers(x, rule_.min_identity);
+            const auto is_unlikely = [&](const PairEstimate& offer) {
                 return offer.likely_identity < rule_.min_identity || offer.likely_aligned < rule_.min_aligned;
             };
             const auto unlikely = static_cast<std::size_t>(std::ranges::count_if(open, is_unlikely));
@@ -125,17 +126,17 @@ private:
                 put_likeliest_first(open, 1);
                 open.resize(1);
             }
-            for (const Forecast& offer : open) wanted.add_pair(x, offer.other);
+            for (const PairEstimate& offer : open) wanted.add_pair(x, offer.other);
         }
     }
 
     void ask_for_closer_representatives(PairRanges& wanted) {
         for (const SequenceId x : order_) {
             if (genomes_[x].represents) continue;
-            std::vector<Forecast> open = open_offers(x, closest_link_to_representative(x));
+            std::vector<PairEstimate> open = open_offers(x, closest_link_to_representative(x));
             put_likeliest_first(open, width_);
             open.resize(std::min(open.size(), width_));
-            for (const Forecast& offer : open) wanted.add_pair(x, offer.other);
+            for (const PairEstimate& offer : open) wanted.add_pair(x, offer.other);
         }
         width_ *= 4;
     }
@@ -148,7 +149,7 @@ private:
         std::uint64_t members = 0;
         for (SequenceId x = 0; x < genomes_.size(); ++x) {
             round.to_compute.add_pair(x, x);
-            for (const Forecast& offer : genomes_[x].offers) {
+            for (const PairEstimate& offer : genomes_[x].offers) {
                 if (genomes_[offer.other].represents) round.to_compute.add_pair(x, offer.other);
             }
             if (genomes_[x].represents) representatives.push_back({x, x + 1});
@@ -163,8 +164,8 @@ private:
         PairRanges open;
         for (SequenceId x = 0; x < genomes_.size(); ++x) {
             if (genomes_[x].represents) continue;
-            for (const Forecast& forecast : forecasts_->of(x, scratch_)) {
-                if (forecast.other > x && !genomes_[forecast.other].represents) open.add_pair(x, forecast.other);
+            for (const PairEstimate& estimate : estimates_->of(x, scratch_)) {
+                if (estimate.other > x && !genomes_[estimate.other].represents) open.add_pair(x, estimate.other);
             }
         }
         round.skipped = context_.to_do.without(open);
@@ -177,8 +178,8 @@ private:
     engine::RowOptions thresholds_;  // A pair that has no chance to reach these gets no offer.
     std::vector<Genome> genomes_;    // It is indexed by id.
     std::vector<SequenceId> order_;  // The best comes first.
-    std::optional<Forecasts> forecasts_;
-    Forecasts::Scratch scratch_;
+    std::optional<PairEstimates> estimates_;
+    PairEstimates::Scratch scratch_;
     PairRanges asked_;
     bool has_true_representatives_ = false;
     std::size_t width_ = 2;  // A member meets so many more representatives in the next round.

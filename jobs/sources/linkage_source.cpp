@@ -4,7 +4,7 @@
 
 #include "jobs/clustering/linkage.hpp"
 #include "jobs/sources/cluster_sources.hpp"
-#include "jobs/sources/forecasts.hpp"
+#include "jobs/sources/pair_estimates.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -17,7 +17,7 @@ public:
     bool listens() const override { return rule_.method != ClusterMethod::complete; }
     bool is_selective() const override { return true; }
 
-    void hear(const io::PairRow& row) override {
+    void hear(const io::PairResult& row) override {
         if (!rule_.links(row)) return;
         const Rank a = rank_of(row.a);
         const Rank b = rank_of(row.b);
@@ -39,15 +39,15 @@ private:
     PairRanges possible_links() const {
         const engine::RowOptions thresholds = rule_.thresholds(context_.job);
         const std::vector<SequenceId> ids = all_ids(context_.layout);
-        Forecasts forecasts(context_, thresholds, ids, thresholds.min_aligned);
+        PairEstimates estimates(context_, thresholds, ids, thresholds.min_aligned);
         std::vector<std::vector<IdRange>> partners(ids.size());
         tbb::parallel_for(tbb::blocked_range<SequenceId>(0, ids.size()), [&](tbb::blocked_range<SequenceId> range) {
-            Forecasts::Scratch scratch;
+            PairEstimates::Scratch scratch;
             for (SequenceId x = range.begin(); x < range.end(); ++x) {
-                std::vector<Forecast> later = forecasts.of(x, scratch);
-                std::erase_if(later, [&](const Forecast& forecast) { return forecast.other < x; });
-                if (thresholds.min_ani > 0) forecasts.sharpen(x, later, thresholds.min_ani);
-                for (const Forecast& forecast : later) partners[x].push_back({forecast.other, forecast.other + 1});
+                std::vector<PairEstimate> later = estimates.of(x, scratch);
+                std::erase_if(later, [&](const PairEstimate& estimate) { return estimate.other < x; });
+                if (thresholds.min_ani > 0) estimates.sharpen(x, later, thresholds.min_ani);
+                for (const PairEstimate& estimate : later) partners[x].push_back({estimate.other, estimate.other + 1});
                 coalesce(partners[x]);
                 partners[x].shrink_to_fit();
             }

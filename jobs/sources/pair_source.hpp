@@ -48,7 +48,7 @@ public:
     // A source that listens hears every row, from one thread at a time: first those of earlier runs, some perhaps
     // twice, and then each as it is computed. `a` and `b` are ids. A pair under the thresholds has no row.
     virtual bool listens() const { return false; }
-    virtual void hear(const io::PairRow& /*row*/) {}
+    virtual void hear(const io::PairResult& /*row*/) {}
 };
 
 }  // namespace lcsk::jobs

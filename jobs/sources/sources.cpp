@@ -1,6 +1,6 @@
 #include "jobs/sources/sources.hpp"
 
-#include "jobs/sources/screening.hpp"
+#include "jobs/screen/screening.hpp"
 
 namespace lcsk::jobs {
 namespace {

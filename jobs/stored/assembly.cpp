@@ -4,7 +4,7 @@
 
 #include <cstdlib>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/results/writer.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/coverage.hpp"
@@ -66,7 +66,7 @@ std::uint64_t Assembly::scan(const io::RowBatchVisitor& sink) {
         io::ByteReader reader(bytes);
         auto [row, chain] = io::read_row(reader);
         io::decode_chain(chain, runs, blocks);
-        const RowPair pair = layout_.pair_map().pair_at(index);
+        const SequencePair pair = layout_.pair_map().pair_at(index);
         if (layout_.ids().id_of(pair.a) != row.a) {
             measure.swap_sides(row);
             engine::swap_sides(runs, blocks);

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "engine/measures.hpp"
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {

@@ -5,8 +5,8 @@
 
 #include <map>
 
-#include "io/error.hpp"
-#include "io/journal/lock.hpp"
+#include "io/base/error.hpp"
+#include "io/base/lock.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/stored/changes.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/results/schema.hpp"
 #include "jobs/pairs/coverage.hpp"
 
@@ -32,8 +32,8 @@ StoredFile::StoredFile(const std::filesystem::path& path, std::unique_ptr<io::Re
 
 void StoredFile::for_each_row(bool with_chains, const RowVisitor& visit) {
     reader_->scan({with_chains, with_chains}, [&](const io::RowBatch& batch) {
-        batch.for_each([&](io::PairRow row, std::span<const Run> runs, std::span<const Block> blocks) {
-            const RowPair pair{static_cast<std::uint32_t>(row.a), static_cast<std::uint32_t>(row.b)};
+        batch.for_each([&](io::PairResult row, std::span<const Run> runs, std::span<const Block> blocks) {
+            const SequencePair pair{static_cast<std::uint32_t>(row.a), static_cast<std::uint32_t>(row.b)};
             row.a = layout().ids().id_of(pair.a);
             row.b = layout().ids().id_of(pair.b);
             if (row.a == no_id || row.b == no_id || !layout().pair_map().is_first_of_its_kind(pair)) return;

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
+#include "io/base/staged_file.hpp"
 #include "io/input/encoding.hpp"
-#include "io/results/staged_file.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/stored/changes.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/manifest/keys.hpp"
 #include "jobs/messages.hpp"

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <fstream>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 #include "jobs/manifest/nearest_word.hpp"
@@ -56,7 +56,7 @@ ClusterRule rule_of(const Task& task, const ClusterPreset& preset) {
 bool preset_wants_records(const Task& task, const ClusterPreset& preset) {
     if (task.flags.contains("unit")) return false;
     if (preset.name == "votu") return true;
-    const std::vector<Mention>& genomes = task.job.sequences;
+    const std::vector<InputSpec>& genomes = task.job.sequences;
     std::error_code missing;
     return preset.rule.by_total_ani && genomes.size() == 1 && task.job.sequences_from.empty() &&
            io::has_sequence_ending(genomes[0].text) && std::filesystem::is_regular_file(genomes[0].path(), missing);

@@ -13,7 +13,7 @@ namespace lcsk::jobs {
 
 // Every task's row is about a pair: any two genomes, a query and a hit, or a genome and its representative.
 struct TaskRow {
-    io::PairRow pair;         // `b` is missing_count where `a` has no partner.
+    io::PairResult pair;      // `b` is missing_count where `a` has no partner.
     bool has_values = true;   // It is false where only the two sequences are known.
     std::int64_t number = 0;  // It is the hit's rank or the genome's cluster, or 0 for none.
 };

@@ -42,14 +42,14 @@ io::RowBatch align_nearest_pairs(JobRun& finished) {
     job.scores = false;
     job.min_aligned = first.job.min_aligned;
     Reporter silent;
-    JobRun run({job, first.allowance, first.stop, silent});
+    JobRun run({job, first.resources, first.stop, silent});
     run.prepare({std::make_unique<BorrowedCollection>(finished.source_context().collection), std::move(pairs)});
     run.compute();
     run.finish();
 
     io::RowBatch alignments;
     run.results().scan({.blocks = true}, [&](const io::RowBatch& batch) {
-        batch.for_each([&](const io::PairRow& row, std::span<const Run> /*runs*/, std::span<const Block> blocks) {
+        batch.for_each([&](const io::PairResult& row, std::span<const Run> /*runs*/, std::span<const Block> blocks) {
             alignments.add(row, {}, blocks);
         });
     });

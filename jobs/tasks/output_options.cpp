@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <array>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/input_file.hpp"
 #include "jobs/manifest/nearest_word.hpp"
@@ -167,7 +167,7 @@ fs::path read_output_options(Task& task, bool prints) {
     fs::path results;
     for (const std::string& word : given == task.flags.end() ? std::vector<std::string>() : given->second) {
         if (word.empty()) throw io::InputError("-o has an empty path");
-        const fs::path path = word == "-" ? fs::path(word) : Mention{word, {}, {}}.path();
+        const fs::path path = word == "-" ? fs::path(word) : InputSpec{word, {}, {}}.path();
         if (is_named_as_results(path)) {
             if (!results.empty() && results != path) throw io::InputError("-o may name only one results file");
             results = path;

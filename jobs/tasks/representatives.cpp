@@ -10,7 +10,7 @@
 #include <numeric>
 #include <set>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 #include "jobs/messages.hpp"

@@ -27,7 +27,7 @@ void for_each_pair(io::ResultsSource& results, const Visit& visit) {
 
 TaskRows ani_rows(io::ResultsSource& results) {
     return [&results](const TaskRowVisitor& visit) {
-        for_each_pair(results, [&](const io::PairRow& pair) {
+        for_each_pair(results, [&](const io::PairResult& pair) {
             if (!std::isnan(pair.columns[engine::ani::identity])) visit({pair});
         });
     };
@@ -36,7 +36,7 @@ TaskRows ani_rows(io::ResultsSource& results) {
 TaskRows search_rows(io::ResultsSource& results, std::size_t best) {
     const io::Overview& overview = results.overview();
     io::BestHits hits(overview, best);
-    for_each_pair(results, [&](const io::PairRow& pair) { hits.add(pair); });
+    for_each_pair(results, [&](const io::PairResult& pair) { hits.add(pair); });
 
     std::vector<TaskRow> rows;
     std::vector<std::pair<std::size_t, std::size_t>> wanted;  // Each is a row of the results, and its place in `rows`.
@@ -52,7 +52,7 @@ TaskRows search_rows(io::ResultsSource& results, std::size_t best) {
     std::ranges::sort(wanted);
     auto next = wanted.begin();
     std::size_t number = 0;
-    for_each_pair(results, [&](const io::PairRow& pair) {
+    for_each_pair(results, [&](const io::PairResult& pair) {
         if (next != wanted.end() && next->first == number) rows[next++->second].pair = pair;
         ++number;
     });
@@ -71,11 +71,11 @@ TaskRows cluster_rows(io::ResultsSource& results, const io::DrawnClusters& clust
         row = {io::self_pair(genome, overview), true, number};
         row.pair.b = representative;
     }
-    const auto offer = [&](const io::PairRow& pair) {
+    const auto offer = [&](const io::PairResult& pair) {
         TaskRow& row = rows[pair.a];
         if (row.pair.b == pair.b && !row.has_values) row = {pair, true, row.number};
     };
-    for_each_pair(results, [&](const io::PairRow& pair) {
+    for_each_pair(results, [&](const io::PairResult& pair) {
         offer(pair);
         if (rows[pair.b].pair.b == pair.a) offer(io::mirrored(pair, overview));
     });

@@ -76,8 +76,8 @@ public:
 private:
     std::optional<io::TableFile> open_table(const std::filesystem::path& path, std::string_view what) const {
         if (path.empty()) return std::nullopt;
-        io::InputFile file(Mention{path, {}, {}}.path(), io::printable(path.native()), context_.stop);
-        return io::TableFile(file, what, context_.allowance.memory_bytes / 3, most_table_bytes);
+        io::InputFile file(InputSpec{path, {}, {}}.path(), io::printable(path.native()), context_.stop);
+        return io::TableFile(file, what, context_.resources.memory_bytes / 3, most_table_bytes);
     }
 
     void warn(const std::vector<std::string>& warnings) const {
@@ -105,12 +105,12 @@ private:
         if (task_.kind == TaskKind::cluster) ranking_.emplace(overview.sequences, records(), quality_scores(overview));
         quality_table_.reset();
         if (task_.representatives.empty()) return;
-        representatives_.emplace(Mention{task_.representatives, {}, {}}.path(), overview, records(), load,
+        representatives_.emplace(InputSpec{task_.representatives, {}, {}}.path(), overview, records(), load,
                                  task_.job.overwrite);
     }
 
     SequencePtr read_again(std::uint32_t row) {
-        if (!stored_inputs_) stored_inputs_.emplace(results_->overview(), context_.allowance.memory_bytes / 2);
+        if (!stored_inputs_) stored_inputs_.emplace(results_->overview(), context_.resources.memory_bytes / 2);
         if (SequencePtr sequence = stored_inputs_->get(row)) return sequence;
         const io::SequenceRow& genome = results_->overview().sequences[row];
         throw io::InputError(fmt::format("--representatives needs {}, which can no longer be read from {}",

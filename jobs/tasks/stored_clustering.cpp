@@ -119,7 +119,7 @@ void check_thresholds(const Task& task, io::ResultsSource& results, const Rankin
     const bool floor_fell = engine::ani::aligned_floor(wanted) < engine::ani::aligned_floor(stored);
     if (!rule.by_total_ani && !floor_fell) return;
     results.scan({}, [&](const io::RowBatch& batch) {
-        for (const io::PairRow& row : batch.rows) {
+        for (const io::PairResult& row : batch.rows) {
             if (row.status == io::Status::unreadable_input || !rule.aligns_enough(row)) continue;
             if (!std::isnan(rule.identity(row))) continue;
             if (rule.by_total_ani)

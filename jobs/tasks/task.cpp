@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/manifest/keys.hpp"
 #include "jobs/manifest/values.hpp"
@@ -106,7 +106,7 @@ FlagValues job_flags_of(const Task& task) {
 // A message about a path says where it was listed, which a command line that is in plain sight does not need.
 void forget_places(Job& job) {
     for (auto* mentions : {&job.sequences, &job.references, &job.sequences_from, &job.references_from}) {
-        for (Mention& mention : *mentions) mention.place.clear();
+        for (InputSpec& mention : *mentions) mention.place.clear();
     }
 }
 
@@ -182,7 +182,7 @@ Task make_task(TaskKind kind, FlagValues flags, Printing printing) {
     read_labels_option(task);
     // A lone file gets the task's own advice. A lone genome in a folder gets that of the catalog.
     std::error_code missing;
-    const std::vector<Mention>& genomes = task.job.sequences;
+    const std::vector<InputSpec>& genomes = task.job.sequences;
     const bool is_lone_file = genomes.size() == 1 && std::filesystem::is_regular_file(genomes[0].path(), missing);
     task.job.needs_pairs = kind != TaskKind::cluster && (!is_lone_file || task.job.shard || task.job.pair_table);
     task.best = read_best(task);

@@ -7,7 +7,7 @@
 #include "jobs/messages.hpp"
 #include "jobs/sources/best_hits_source.hpp"
 #include "jobs/sources/cluster_sources.hpp"
-#include "jobs/sources/forecasts.hpp"
+#include "jobs/sources/pair_estimates.hpp"
 #include "jobs/sources/sources.hpp"
 
 namespace lcsk::jobs {
@@ -54,7 +54,7 @@ bool has_room_to_select(const Task& task, JobRun& run) {
     const bool needs_links_only = task.kind == TaskKind::cluster && task.job.output.empty() && !has_drawing(task);
     const engine::RowOptions& job = task.job;
     const std::uint64_t bytes =
-        Forecasts::bytes(run.source_context(), needs_links_only ? task.rule.thresholds(job) : job);
+        PairEstimates::bytes(run.source_context(), needs_links_only ? task.rule.thresholds(job) : job);
     if (run.set_aside(bytes)) return true;
     run.context().reporter.warn(fmt::format(
         "every pair that passes the screen is aligned, since choosing among them needs about {} more memory",

@@ -24,7 +24,7 @@ std::string about(const Block& block, std::string_view fault) {
 
 // It says which lengths a run may have. In a row without a score, the runs are those of an alignment and may have any.
 struct RunLengths {
-    RunLengths(const io::PairRow& row, const io::ResultsHeader& header)
+    RunLengths(const io::PairResult& row, const io::ResultsHeader& header)
         : k(row.score == io::missing_count ? 1 : header.k), unit(header.measure == Measure::lcsk_plus ? 1 : k) {}
 
     bool allow(std::int64_t length) const { return length >= k && length % unit == 0; }
@@ -77,7 +77,7 @@ Fault fault_in_blocks(std::span<const Run> runs, std::span<const Block> blocks, 
     return overlap == along_b.end() ? Fault() : about(*overlap, "overlaps another in B");
 }
 
-Fault fault_in_score(const io::PairRow& row, std::int64_t self_a, std::int64_t self_b) {
+Fault fault_in_score(const io::PairResult& row, std::int64_t self_a, std::int64_t self_b) {
     if (row.score < 0 || row.score > std::min(self_a, self_b)) {
         return fmt::format("its score of {} is not between 0 and the lower self-score", row.score);
     }
@@ -109,7 +109,7 @@ void add_borders(const Sequence& sequence, std::int64_t start, std::int64_t leng
 
 }  // namespace
 
-Fault fault_in_values(const io::PairRow& row, const io::Overview& overview) {
+Fault fault_in_values(const io::PairResult& row, const io::Overview& overview) {
     const io::ResultsHeader& header = overview.header;
     const std::int64_t self_a = overview.sequences[row.a].self_score;
     const std::int64_t self_b = overview.sequences[row.b].self_score;
@@ -128,7 +128,7 @@ Fault fault_in_values(const io::PairRow& row, const io::Overview& overview) {
     return header.definition().find_fault(row, nullptr);
 }
 
-Fault fault_in_chain(const io::PairRow& row, std::span<const Run> runs, std::span<const Block> blocks,
+Fault fault_in_chain(const io::PairResult& row, std::span<const Run> runs, std::span<const Block> blocks,
                      const io::Overview& overview) {
     const io::ResultsHeader& header = overview.header;
     if (row.status == Status::unreadable_input) {
@@ -148,7 +148,7 @@ Fault fault_in_chain(const io::PairRow& row, std::span<const Run> runs, std::spa
     return measure.find_fault(row, &blocks);
 }
 
-Fault fault_in_matches(const io::PairRow& row, std::span<const Run> runs, const Sequence& a, const Sequence& b,
+Fault fault_in_matches(const io::PairResult& row, std::span<const Run> runs, const Sequence& a, const Sequence& b,
                        const io::ResultsHeader& header) {
     const RunLengths lengths(row, header);
     std::vector<std::int64_t> cuts;

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <map>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::jobs {
 

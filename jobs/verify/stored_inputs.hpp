@@ -49,7 +49,7 @@ private:
     std::map<std::string, io::IndexReader> indexes_;
     std::vector<std::int64_t> file_of_;  // It is indexed by sequence, and holds -1 for one without a file.
     std::vector<SequencePtr> loaded_;    // It is indexed by sequence.
-    std::deque<std::size_t> borrowed_;   // These files are loaded beyond the allowance. The last used comes first.
+    std::deque<std::size_t> borrowed_;   // These files are loaded beyond the resources. The last used comes first.
 };
 
 }  // namespace lcsk::jobs

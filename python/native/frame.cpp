@@ -25,7 +25,7 @@ jobs::TableColumn describe(const io::ExportColumn& source, const io::Overview& o
     return column;
 }
 
-double cell_of(const io::ExportColumn& source, const io::PairRow& row, const io::Overview& overview) {
+double cell_of(const io::ExportColumn& source, const io::PairResult& row, const io::Overview& overview) {
     const double value = source.value(row, overview);
     return source.kind == Kind::strand && value < 0 ? 0 : value;
 }
@@ -50,7 +50,7 @@ Frame frame_of(io::ResultsSource& results, const std::vector<std::string>& colum
     results.scan({}, [&](const io::RowBatch& batch) {
         stop.check();
         for (std::size_t index = 0; index < sources.size(); ++index) {
-            for (const io::PairRow& row : batch.rows) {
+            for (const io::PairResult& row : batch.rows) {
                 frame.cells[index].push_back(cell_of(sources[index], row, overview));
             }
         }

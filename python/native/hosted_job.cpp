@@ -27,11 +27,11 @@ void as_hosted_job(const jobs::Job& job, const std::string& command_line, jobs::
                    const std::stop_token& stop, const std::function<void(const jobs::RunContext&)>& body) {
     engine::Stop job_stop;
     const std::stop_callback pass_on(stop, [&] { job_stop.request(); });
-    jobs::Allowance allowance = jobs::allowance_for(job, {}, jobs::settled_resident_bytes());
+    jobs::ResourceLimits resources = jobs::resource_limits_for(job, {}, jobs::settled_resident_bytes());
     // More threads than cores would take a setting of oneTBB that other packages share.
-    allowance.threads = std::min(allowance.threads, jobs::bound_cores());
-    const jobs::RunContext context{job, allowance, job_stop, reporter, command_line};
-    with_simd(job.simd, [&] { jobs::on_threads(allowance.threads, [&] { body(context); }); });
+    resources.threads = std::min(resources.threads, jobs::bound_cores());
+    const jobs::RunContext context{job, resources, job_stop, reporter, command_line};
+    with_simd(job.simd, [&] { jobs::on_threads(resources.threads, [&] { body(context); }); });
 }
 
 void with_simd(const std::string& simd, const std::function<void()>& body) {

@@ -7,8 +7,8 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 
-#include "io/error.hpp"
-#include "io/version.hpp"
+#include "io/base/error.hpp"
+#include "io/base/version.hpp"
 #include "jobs/manifest/job.hpp"
 #include "python/native/hosted_job.hpp"
 #include "python/native/requests.hpp"

@@ -6,7 +6,7 @@
 #include "io/export/row_filter.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/cli/actions.hpp"
-#include "jobs/cli/slips.hpp"
+#include "jobs/cli/usage_warnings.hpp"
 #include "jobs/commands/index.hpp"
 #include "jobs/index/index_table.hpp"
 #include "jobs/index/update_index.hpp"
@@ -22,7 +22,7 @@ using JobBody = std::function<Frame(const jobs::RunContext&)>;
 
 void put_in_what_is_held(Request& request, jobs::Job& job) {
     for (HeldSequence& sequence : request.held) {
-        jobs::Mention& mention = (sequence.option == "sequences" ? job.sequences : job.references).at(sequence.word);
+        jobs::InputSpec& mention = (sequence.option == "sequences" ? job.sequences : job.references).at(sequence.word);
         mention = {std::move(sequence.name), {}, "", std::make_shared<io::HeldRecords>(std::move(sequence.records))};
     }
     if (request.pairs.empty()) return;
@@ -55,7 +55,7 @@ Work work_of_run(Request& request) {
     const std::vector<std::string> columns = jobs::actions::column_names(request.arguments);
     io::choose_columns(columns, job->options.measure);
     return work_of_job(request, job, [columns](const jobs::RunContext& context) {
-        jobs::warn_of_slips(context.job, warnings_to(context.reporter));
+        jobs::warn_of_usage(context.job, warnings_to(context.reporter));
         jobs::JobRun run(context);
         run.prepare();
         run.compute();

@@ -98,7 +98,7 @@ Recording time_recording(const jobs::JobLayout& layout, const std::filesystem::p
             const auto a = static_cast<std::int64_t>(random() % (genomes - 1));
             const auto b = static_cast<std::int64_t>(a + 1 + random() % (genomes - 1 - a));
             const auto score = static_cast<std::int64_t>(10'000 + random() % 100'000);
-            io::PairRow values{{score, static_cast<double>(score) / 125'000, 1e-3}, a, b};
+            io::PairResult values{{score, static_cast<double>(score) / 125'000, 1e-3}, a, b};
             for (std::size_t column = 0; column < layout.header().definition().columns().size(); ++column) {
                 values.columns[column] = 100 * std::generate_canonical<double, 32>(random);
             }

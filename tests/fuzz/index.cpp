@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/index/index_reader.hpp"
 #include "io/input/formats.hpp"
 #include "tests/fuzz/support.hpp"

@@ -75,7 +75,7 @@ void check_catalog(const jobs::FlagValues& flags) {
         require(names.insert(row.name).second && io::valid_utf8(row.name) == row.name, "names are distinct UTF-8");
     }
     require(catalog.pairs.size() > 0, "there are pairs");
-    const jobs::RowPair last = catalog.pairs[catalog.pairs.size() - 1];
+    const jobs::SequencePair last = catalog.pairs[catalog.pairs.size() - 1];
     require(last.a < catalog.rows.size() && last.b < catalog.rows.size(), "pairs are of rows");
     if (catalog.rows[last.b].readable) {
         require(store.load(catalog, last.b)->digest() == catalog.rows[last.b].digest, "a row loads as it was read");

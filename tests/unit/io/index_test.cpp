@@ -3,7 +3,7 @@
 #include <iterator>
 #include <random>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/index/index_writer.hpp"
 #include "io/index/packed_bases.hpp"
 #include "tests/unit/folder.hpp"

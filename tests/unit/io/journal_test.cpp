@@ -82,7 +82,7 @@ BOOST_AUTO_TEST_CASE(rows_and_chains_come_back_as_they_were) {
     const std::vector<Run> runs{{0, 3'999'999'000, 16, -1}, {40, 7, 1'000'000, 1}};
     const std::vector<Block> blocks{{1, 2, 3, 4, -1, 5, 6}};
     const std::string chain = encode_chain(runs, blocks);
-    PairRow row{{7, 0.25, 1e-7, {}, Algorithm::dp_4r, -1, Status::too_little_aligned}, 4'000'000'000, 2};
+    PairResult row{{7, 0.25, 1e-7, {}, Algorithm::dp_4r, -1, Status::too_little_aligned}, 4'000'000'000, 2};
     row.columns[1] = 1.5;
     row.columns[4] = 2.5;
     std::string rows;
@@ -94,7 +94,7 @@ BOOST_AUTO_TEST_CASE(rows_and_chains_come_back_as_they_were) {
     BOOST_CHECK(entry.finished == (std::vector<Rectangle>{{1, 2, 3, 400}}));
     ByteReader reader(entry.rows);
     const PackedRow back = read_row(reader);
-    const auto fields = [](const PairRow& r) {
+    const auto fields = [](const PairResult& r) {
         return std::tie(r.a, r.b, r.score, r.similarity, r.seconds, r.columns[1], r.columns[4], r.algorithm, r.strand,
                         r.status);
     };

@@ -9,7 +9,7 @@
 #include <random>
 #include <sstream>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/export/text_output.hpp"
 #include "io/report/clustering.hpp"
 #include "io/results/reader.hpp"
@@ -63,14 +63,14 @@ Contents random_contents(std::size_t rows) {
         std::vector<Run> runs(row == 5 && rows > 1000 ? 70'000 : below(3));
         for (Run& run : runs) run = {below(1L << 33), below(1L << 33), below(99), below(2) == 0 ? 1 : -1};
         const std::vector<Block> blocks(below(2), {below(9), below(99), below(9), below(99), -1, below(9), below(99)});
-        PairRow pair{{.score = below(1L << 33) - 1,
-                      .similarity = static_cast<double>(below(1000)) / 999,
-                      .seconds = 1e-6 * static_cast<double>(row),
-                      .algorithm = static_cast<Algorithm>(below(8)),
-                      .strand = static_cast<std::int8_t>(below(2) * 2 - 1),
-                      .status = static_cast<Status>(below(3))},
-                     below(7),
-                     below(7)};
+        PairResult pair{{.score = below(1L << 33) - 1,
+                         .similarity = static_cast<double>(below(1000)) / 999,
+                         .seconds = 1e-6 * static_cast<double>(row),
+                         .algorithm = static_cast<Algorithm>(below(8)),
+                         .strand = static_cast<std::int8_t>(below(2) * 2 - 1),
+                         .status = static_cast<Status>(below(3))},
+                        below(7),
+                        below(7)};
         for (std::size_t column = 0; column < header.definition().columns().size(); ++column) {
             if (below(3) > 0) pair.columns[column] = static_cast<double>(below(100));
         }
@@ -82,7 +82,7 @@ Contents random_contents(std::size_t rows) {
 void write(const fs::path& path, const Contents& contents) {
     ResultsWriter writer(path, contents.overview.header.measure, contents.overview.header.chains);
     RowBatch batch;
-    contents.pairs.for_each([&](const PairRow& row, std::span<const Run> runs, std::span<const Block> blocks) {
+    contents.pairs.for_each([&](const PairResult& row, std::span<const Run> runs, std::span<const Block> blocks) {
         batch.add(row, runs, blocks);
         if (row.score % 5000 != 0) return;
         writer.append(batch);
@@ -97,13 +97,13 @@ Contents read(const fs::path& path) {
     ResultsReader reader(path);
     Contents contents{reader.overview(), reader.records(), reader.coverage(), {}};
     reader.scan({.runs = true, .blocks = true}, [&](const RowBatch& batch) {
-        batch.for_each([&](const PairRow& row, auto runs, auto blocks) { contents.pairs.add(row, runs, blocks); });
+        batch.for_each([&](const PairResult& row, auto runs, auto blocks) { contents.pairs.add(row, runs, blocks); });
     });
     return contents;
 }
 
 bool same(const Contents& x, const Contents& y) {
-    const auto values = [](const PairRow& row) {
+    const auto values = [](const PairResult& row) {
         return std::tuple(row.a, row.b, row.score, row.similarity, row.seconds,
                           std::bit_cast<std::array<std::uint64_t, engine::max_columns>>(row.columns), row.run_count,
                           row.block_count, row.algorithm, row.strand, row.status);

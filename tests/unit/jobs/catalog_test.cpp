@@ -2,7 +2,7 @@
 #include <boost/test/unit_test.hpp>
 #include <random>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "jobs/catalog/kept_sequence.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/manifest/nearest_word.hpp"
@@ -90,7 +90,7 @@ BOOST_AUTO_TEST_CASE(all_pairs_come_in_the_order_of_two_loops) {
     for (std::uint32_t count = 0; count < 20; pairs.queries.push_back(count++)) {
         std::uint64_t index = 0;
         for (std::uint32_t a = 0; a < count; ++a) {
-            for (std::uint32_t b = a + 1; b < count; ++b) BOOST_REQUIRE((pairs[index++] == RowPair{a, b}));
+            for (std::uint32_t b = a + 1; b < count; ++b) BOOST_REQUIRE((pairs[index++] == SequencePair{a, b}));
         }
         BOOST_TEST(pairs.size() == index);
     }

@@ -51,7 +51,7 @@ public:
         run.finish();
         ScoresByRows found;
         run.results().scan({}, [&](const io::RowBatch& batch) {
-            for (const io::PairRow& row : batch.rows) found[{row.a, row.b}] = row.score;
+            for (const io::PairResult& row : batch.rows) found[{row.a, row.b}] = row.score;
         });
         return found;
     }
@@ -111,7 +111,7 @@ public:
     }
 
     bool listens() const override { return true; }
-    void hear(const io::PairRow& row) override { links_.add_pair(row.a, row.b); }
+    void hear(const io::PairResult& row) override { links_.add_pair(row.a, row.b); }
 
     std::vector<std::size_t> representatives;
 

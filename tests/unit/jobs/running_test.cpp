@@ -8,10 +8,10 @@
 #include <set>
 
 #include "engine/measures.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/pairs/coverage.hpp"
 #include "jobs/pairs/numbering.hpp"
 #include "jobs/pairs/share.hpp"
-#include "jobs/run/allowance.hpp"
 #include "jobs/run/batch_steps.hpp"
 #include "jobs/run/cache.hpp"
 #include "jobs/run/round_scheduler.hpp"
@@ -143,9 +143,9 @@ BOOST_AUTO_TEST_CASE(a_stored_layout_gives_back_the_jobs_pairs_in_order) {
         for (const auto& [x, y] : plain_of(layout.scope())) {
             layout.pair_map().find_indexes(y, x, indexes);
             BOOST_REQUIRE_EQUAL(indexes.size(), layout.pair_map().count(PairSpan{x, y, y + 1}));
-            const RowPair first = layout.pair_map().pair_at(*std::min_element(indexes.begin(), indexes.end()));
+            const SequencePair first = layout.pair_map().pair_at(*std::min_element(indexes.begin(), indexes.end()));
             for (const PairIndex place : indexes) {
-                const RowPair pair = layout.pair_map().pair_at(place);
+                const SequencePair pair = layout.pair_map().pair_at(place);
                 BOOST_REQUIRE_EQUAL(layout.pair_map().is_first_of_its_kind(pair), pair == first);
                 all.push_back(place);
             }
@@ -289,20 +289,20 @@ BOOST_AUTO_TEST_CASE(the_tightest_cgroup_of_either_version_sets_the_allowance) {
     write("proc/self/cgroup", "0::/job/step");
     write("sys/fs/cgroup/job/step/memory.max", "max");
     write("sys/fs/cgroup/job/step/cpu.max", "max 100000");
-    BOOST_CHECK_EQUAL(find_allowance({}, root).memory_bytes, 4'608'000U);
-    BOOST_CHECK_EQUAL(find_allowance({}, root).threads, bound_cores());
+    BOOST_CHECK_EQUAL(find_resource_limits({}, root).memory_bytes, 4'608'000U);
+    BOOST_CHECK_EQUAL(find_resource_limits({}, root).threads, bound_cores());
 
     write("sys/fs/cgroup/job/memory.max", "2000000");
     write("sys/fs/cgroup/job/cpu.max", "50000 100000");
-    BOOST_CHECK_EQUAL(find_allowance({2, 2}, root).memory_bytes, 900'000U);
-    BOOST_CHECK_EQUAL(find_allowance({}, root).threads, 1U);
+    BOOST_CHECK_EQUAL(find_resource_limits({2, 2}, root).memory_bytes, 900'000U);
+    BOOST_CHECK_EQUAL(find_resource_limits({}, root).threads, 1U);
 
     write("proc/self/cgroup", "4:memory:/docker/x\n3:cpu,cpuacct:/docker/x");
     write("sys/fs/cgroup/memory/memory.limit_in_bytes", "1000000");
     write("sys/fs/cgroup/cpu/docker/x/cpu.cfs_quota_us", "100000");
     write("sys/fs/cgroup/cpu/docker/x/cpu.cfs_period_us", "100000");
-    BOOST_CHECK_EQUAL(find_allowance({}, root).memory_bytes, 900'000U);
-    BOOST_CHECK_EQUAL(find_allowance({}, root).threads, 1U);
+    BOOST_CHECK_EQUAL(find_resource_limits({}, root).memory_bytes, 900'000U);
+    BOOST_CHECK_EQUAL(find_resource_limits({}, root).threads, 1U);
     fs::remove_all(root);
 }
 

@@ -13,7 +13,7 @@ namespace lcsk::jobs {
 using WarningSink = std::function<void(std::string_view)>;
 
 // A fraction given for a percentage, and an output that is not named like a results file.
-void warn_of_slips(const Job& job, const WarningSink& warn = print_warning);
+void warn_of_usage(const Job& job, const WarningSink& warn = print_warning);
 void warn_of_fractions(double min_ani, double min_aligned, const WarningSink& warn = print_warning);
 
 // Each warns where the file's ending promises another format than it will get.

@@ -1,4 +1,4 @@
-#include "jobs/sources/near_ids.hpp"
+#include "jobs/screen/near_ids.hpp"
 
 #include <algorithm>
 #include <cstdint>

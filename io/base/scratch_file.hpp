@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "io/input/descriptor.hpp"
+#include "io/base/descriptor.hpp"
 
 namespace lcsk::io {
 

@@ -14,11 +14,11 @@
 namespace lcsk::jobs {
 
 // It is about one sequence's pair with `other`. All are percentages.
-struct Forecast {
+struct PairEstimate {
     SequenceId other;
     float likely_identity;
     float likely_aligned;    // It is the share of the smaller sequence.
-    float highest_identity;  // It holds if as much aligns as Forecasts was told.
+    float highest_identity;  // It holds if as much aligns as PairEstimates was told.
 };
 
 // Indexes the sketches of all the job's sequences. Only the ids in `asked` can be asked about.
@@ -26,23 +26,23 @@ engine::Candidates find_candidates(const SourceContext& context, const engine::R
                                    std::span<const SequenceId> asked);
 
 // All its functions may be called from several threads at once.
-class Forecasts {
+class PairEstimates {
 public:
     using Scratch = engine::Candidates::Scratch;
 
     // The pairs are those that pass the screen under `thresholds`. Only the ids in `asked` can be asked about.
-    Forecasts(const SourceContext& context, const engine::RowOptions& thresholds, std::span<const SequenceId> asked,
-              double aligned_percent);
+    PairEstimates(const SourceContext& context, const engine::RowOptions& thresholds, std::span<const SequenceId> asked,
+                  double aligned_percent);
 
     // It holds about this much at most.
     static std::uint64_t bytes(const SourceContext& context, const engine::RowOptions& thresholds);
 
     // These rest on sketches alone, and ascend by id.
-    std::vector<Forecast> of(SequenceId x, Scratch& scratch) const;
+    std::vector<PairEstimate> of(SequenceId x, Scratch& scratch) const;
 
-    // Compares sampled sites, which tells apart the genomes of one species, and then drops the forecasts that cannot
+    // Compares sampled sites, which tells apart the genomes of one species, and then drops the estimates that cannot
     // reach `least_identity`. The first time for each sequence, that takes a pass over its bases.
-    void sharpen(SequenceId x, std::vector<Forecast>& forecasts, double least_identity);
+    void sharpen(SequenceId x, std::vector<PairEstimate>& estimates, double least_identity);
 
 private:
     std::shared_ptr<const engine::SiteSample> sample_of(SequenceId x);
@@ -60,6 +60,6 @@ private:
 std::vector<SequenceId> all_ids(const JobLayout& layout);
 
 // Moves the `count` likeliest to the front.
-void put_likeliest_first(std::vector<Forecast>& forecasts, std::size_t count);
+void put_likeliest_first(std::vector<PairEstimate>& estimates, std::size_t count);
 
 }  // namespace lcsk::jobs

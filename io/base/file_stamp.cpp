@@ -1,4 +1,4 @@
-#include "io/input/file_stamp.hpp"
+#include "io/base/file_stamp.hpp"
 
 #include <sys/stat.h>
 

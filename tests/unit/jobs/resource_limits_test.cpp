@@ -1,4 +1,4 @@
-#include "jobs/run/allowance.hpp"
+#include "jobs/executor/resource_limits.hpp"
 
 #include <boost/test/unit_test.hpp>
 #include <cstdlib>
@@ -10,7 +10,7 @@ namespace lcsk::jobs {
 BOOST_AUTO_TEST_CASE(what_others_hold_in_a_cgroup_is_not_ours_but_cached_files_are) {
     for (const char* name : {"SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU"}) ::unsetenv(name);
     const tests::Folder root;
-    const auto allowed = [&] { return find_allowance({}, root.path()).memory_bytes; };
+    const auto allowed = [&] { return find_resource_limits({}, root.path()).memory_bytes; };
     root.write("proc/meminfo", "MemAvailable: 900000 kB\n");
     root.write("proc/self/status", "RssAnon:\t 1000 kB\n");
 
@@ -32,7 +32,7 @@ BOOST_AUTO_TEST_CASE(what_others_hold_in_a_cgroup_is_not_ours_but_cached_files_a
 BOOST_AUTO_TEST_CASE(what_the_caller_holds_comes_off_a_limit_but_not_off_the_free_memory) {
     for (const char* name : {"SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU"}) ::unsetenv(name);
     const tests::Folder root;
-    const auto allowed = [&] { return find_allowance({}, root.path(), 4'096'000).memory_bytes; };
+    const auto allowed = [&] { return find_resource_limits({}, root.path(), 4'096'000).memory_bytes; };
     root.write("proc/meminfo", "MemAvailable: 2000 kB\n");
     root.write("proc/self/status", "RssAnon:\t 4000 kB\n");
     BOOST_CHECK_EQUAL(allowed(), 1'843'200U);

@@ -1,4 +1,4 @@
-#include "io/results/staged_file.hpp"
+#include "io/base/staged_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -9,8 +9,8 @@
 #include <cstdio>
 #include <cstring>
 
-#include "io/error.hpp"
-#include "io/input/descriptor.hpp"
+#include "io/base/descriptor.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::io {
 namespace {

@@ -1,4 +1,4 @@
-#include "jobs/run/allowance.hpp"
+#include "jobs/executor/resource_limits.hpp"
 
 #include <fmt/format.h>
 #include <sched.h>
@@ -129,7 +129,7 @@ std::uint64_t allowed_memory(const fs::path& root, std::uint64_t callers_bytes) 
 
 }  // namespace
 
-Allowance find_allowance(const Neighbours& neighbours, const fs::path& root, std::uint64_t callers_bytes) {
+ResourceLimits find_resource_limits(const Neighbours& neighbours, const fs::path& root, std::uint64_t callers_bytes) {
     return {.threads = allowed_threads(root, neighbours),
             .memory_bytes = allowed_memory(root, callers_bytes) / neighbours.on_node,
             .callers_bytes = callers_bytes};

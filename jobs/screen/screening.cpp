@@ -1,4 +1,4 @@
-#include "jobs/sources/screening.hpp"
+#include "jobs/screen/screening.hpp"
 
 #include <fmt/format.h>
 
@@ -8,8 +8,8 @@
 #include "engine/core/workers.hpp"
 #include "engine/sketch/candidates.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/sources/near_ids.hpp"
-#include "jobs/sources/sketch_blocks.hpp"
+#include "jobs/screen/near_ids.hpp"
+#include "jobs/screen/sketch_blocks.hpp"
 
 namespace lcsk::jobs {
 namespace {

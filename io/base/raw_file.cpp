@@ -1,4 +1,4 @@
-#include "io/journal/raw_file.hpp"
+#include "io/base/raw_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -9,7 +9,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::io {
 namespace {

@@ -1,4 +1,4 @@
-#include "io/journal/lock.hpp"
+#include "io/base/lock.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -13,7 +13,7 @@
 #include <ctime>
 #include <sstream>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 #include "io/results/model.hpp"
 
 namespace lcsk::io {

@@ -1,4 +1,4 @@
-#include "io/version.hpp"
+#include "io/base/version.hpp"
 
 namespace lcsk::io {
 

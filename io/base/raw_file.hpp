@@ -9,7 +9,7 @@
 #include <string_view>
 #include <utility>
 
-#include "io/input/descriptor.hpp"
+#include "io/base/descriptor.hpp"
 
 namespace lcsk::io {
 

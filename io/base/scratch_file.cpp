@@ -1,4 +1,4 @@
-#include "io/input/scratch_file.hpp"
+#include "io/base/scratch_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -7,7 +7,7 @@
 #include <cstdlib>
 #include <system_error>
 
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::io {
 

@@ -8,7 +8,7 @@
 
 namespace lcsk::jobs {
 
-struct Allowance {
+struct ResourceLimits {
     unsigned threads = 1;
     std::uint64_t memory_bytes = 0;
     std::string_view memory_limit = "`memory`";  // A user must raise this to have more.
@@ -26,8 +26,8 @@ struct Neighbours {
 };
 
 // Gives this process's part. `root` is where /proc and /sys are looked for.
-Allowance find_allowance(const Neighbours& neighbours = {}, const std::filesystem::path& root = "/",
-                         std::uint64_t callers_bytes = 0);
+ResourceLimits find_resource_limits(const Neighbours& neighbours = {}, const std::filesystem::path& root = "/",
+                                    std::uint64_t callers_bytes = 0);
 
 // Counts the cores that its affinity lets it run on.
 unsigned bound_cores();

@@ -1,10 +1,10 @@
-#include "jobs/sources/sketch_blocks.hpp"
+#include "jobs/screen/sketch_blocks.hpp"
 
 #include <atomic>
 
 #include "engine/core/workers.hpp"
 #include "engine/sketch/sketch_index.hpp"
-#include "io/error.hpp"
+#include "io/base/error.hpp"
 
 namespace lcsk::jobs {
 

@@ -1,4 +1,4 @@
-#include "jobs/cli/slips.hpp"
+#include "jobs/cli/usage_warnings.hpp"
 
 #include <fmt/format.h>
 
@@ -61,7 +61,7 @@ void warn_of_fraction(std::string_view key, std::string_view flag, double percen
 
 }  // namespace
 
-void warn_of_slips(const Job& job, const WarningSink& warn) {
+void warn_of_usage(const Job& job, const WarningSink& warn) {
     warn_of_fractions(job.min_ani, job.min_aligned, warn);
     warn_of_results_ending(job.output, warn);
 }

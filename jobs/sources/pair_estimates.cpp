@@ -1,4 +1,4 @@
-#include "jobs/sources/forecasts.hpp"
+#include "jobs/sources/pair_estimates.hpp"
 
 #include <tbb/parallel_for.h>
 
@@ -7,7 +7,7 @@
 #include <numeric>
 #include <tuple>
 
-#include "jobs/sources/near_ids.hpp"
+#include "jobs/screen/near_ids.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -43,7 +43,7 @@ engine::Candidates find_candidates(const SourceContext& context, const engine::R
     return {screen, std::move(sequences), asked, context.stop};
 }
 
-std::uint64_t Forecasts::bytes(const SourceContext& context, const engine::RowOptions& thresholds) {
+std::uint64_t PairEstimates::bytes(const SourceContext& context, const engine::RowOptions& thresholds) {
     const engine::Screen screen(thresholds);
     std::uint64_t keys = 0;
     for (const std::uint32_t row : context.layout.ids().first_rows()) {
@@ -53,45 +53,45 @@ std::uint64_t Forecasts::bytes(const SourceContext& context, const engine::RowOp
     return keys * sizeof(std::uint32_t) + engine::SketchIndex::most_bytes(keys) + sample_bytes_for(context);
 }
 
-Forecasts::Forecasts(const SourceContext& context, const engine::RowOptions& thresholds,
-                     std::span<const SequenceId> asked, double aligned_percent)
+PairEstimates::PairEstimates(const SourceContext& context, const engine::RowOptions& thresholds,
+                             std::span<const SequenceId> asked, double aligned_percent)
     : context_(context),
       candidates_(find_candidates(context, thresholds, asked)),
       aligned_percent_(aligned_percent),
       samples_(context.layout.ids().count()),
       room_for_samples_(sample_bytes_for(context)) {}
 
-std::vector<Forecast> Forecasts::of(SequenceId x, Scratch& scratch) const {
+std::vector<PairEstimate> PairEstimates::of(SequenceId x, Scratch& scratch) const {
     context_.stop.check();
-    std::vector<Forecast> forecasts;
+    std::vector<PairEstimate> estimates;
     for (const auto& [other, estimate] : candidates_.of(x, scratch)) {
         const double highest = aligned_percent_ > 0 ? estimate.highest_identity(aligned_percent_) : 100;
-        forecasts.push_back({other, static_cast<float>(estimate.identity()), 100, rounded_up(highest)});
+        estimates.push_back({other, static_cast<float>(estimate.identity()), 100, rounded_up(highest)});
     }
-    return forecasts;
+    return estimates;
 }
 
-void Forecasts::sharpen(SequenceId x, std::vector<Forecast>& forecasts, double least_identity) {
-    const auto has_no_chance = [&](const Forecast& forecast) { return forecast.highest_identity < least_identity; };
-    std::erase_if(forecasts, has_no_chance);
-    if (forecasts.empty()) return;
+void PairEstimates::sharpen(SequenceId x, std::vector<PairEstimate>& estimates, double least_identity) {
+    const auto has_no_chance = [&](const PairEstimate& estimate) { return estimate.highest_identity < least_identity; };
+    std::erase_if(estimates, has_no_chance);
+    if (estimates.empty()) return;
     const std::shared_ptr<const engine::SiteSample> own = sample_of(x);
-    tbb::parallel_for(std::size_t{0}, forecasts.size(), [&](std::size_t index) {
+    tbb::parallel_for(std::size_t{0}, estimates.size(), [&](std::size_t index) {
         context_.stop.check();
-        Forecast& forecast = forecasts[index];
-        const engine::SiteComparison sites = own->compare(*sample_of(forecast.other));
-        forecast.highest_identity = std::min(forecast.highest_identity, rounded_up(sites.highest_identity()));
+        PairEstimate& estimate = estimates[index];
+        const engine::SiteComparison sites = own->compare(*sample_of(estimate.other));
+        estimate.highest_identity = std::min(estimate.highest_identity, rounded_up(sites.highest_identity()));
         if (sites.sites < least_telling_sites || sites.identity() <= 0) return;
         // The seeds that are lost beyond those that the differences explain lie in what does not align.
-        const double aligned = std::pow(forecast.likely_identity / sites.identity(), engine::Sketch::seed_weight);
-        forecast.likely_aligned = static_cast<float>(100 * std::min(aligned, 1.0));
-        forecast.likely_identity = static_cast<float>(sites.identity());
+        const double aligned = std::pow(estimate.likely_identity / sites.identity(), engine::Sketch::seed_weight);
+        estimate.likely_aligned = static_cast<float>(100 * std::min(aligned, 1.0));
+        estimate.likely_identity = static_cast<float>(sites.identity());
     });
     context_.stop.check();
-    std::erase_if(forecasts, has_no_chance);
+    std::erase_if(estimates, has_no_chance);
 }
 
-std::shared_ptr<const engine::SiteSample> Forecasts::sample_of(SequenceId x) {
+std::shared_ptr<const engine::SiteSample> PairEstimates::sample_of(SequenceId x) {
     if (const std::lock_guard lock(samples_mutex_); samples_[x]) return samples_[x];
     auto sample =
         std::make_shared<const engine::SiteSample>(*context_.collection.load(context_.layout.ids().first_rows()[x]));
@@ -109,9 +109,9 @@ std::vector<SequenceId> all_ids(const JobLayout& layout) {
     return ids;
 }
 
-void put_likeliest_first(std::vector<Forecast>& forecasts, std::size_t count) {
-    const auto end = forecasts.begin() + static_cast<std::ptrdiff_t>(std::min(count, forecasts.size()));
-    std::partial_sort(forecasts.begin(), end, forecasts.end(), [](const Forecast& x, const Forecast& y) {
+void put_likeliest_first(std::vector<PairEstimate>& estimates, std::size_t count) {
+    const auto end = estimates.begin() + static_cast<std::ptrdiff_t>(std::min(count, estimates.size()));
+    std::partial_sort(estimates.begin(), end, estimates.end(), [](const PairEstimate& x, const PairEstimate& y) {
         return std::tie(y.likely_identity, x.other) < std::tie(x.likely_identity, y.other);
     });
 }

@@ -9,8 +9,8 @@
 #include <optional>
 #include <string>
 
-#include "io/journal/raw_file.hpp"
-#include "io/journal/ticker.hpp"
+#include "io/base/raw_file.hpp"
+#include "io/base/ticker.hpp"
 
 namespace lcsk::io {
 
