@@ -119,7 +119,7 @@ private:
                            task_question,
                            "greedy (default), or the linkage: single, complete or average",
                            {cluster_method_names.begin(), cluster_method_names.end()}});
-        options.push_back({"quality", "--quality", 0, Takes::path, "TABLE", task_question,
+        options.push_back({"quality", "--quality", 0, Takes::repeated_path, "TABLE", task_question,
                            "A table of CheckM, CheckM2, dRep or GTDB. The best genome then has the highest "
                            "completeness - 5 x contamination, and not the highest N50"});
     }
@@ -134,6 +134,8 @@ private:
         if (kind == TaskKind::cluster) {
             options.push_back({"representatives", "--representatives", 0, Takes::path, "DIR", task_outputs,
                                "Link or write each cluster's representative into this folder"});
+            options.push_back({"copy", "--copy", 0, Takes::nothing, "", task_outputs,
+                               "Copy the representatives into their folder, in place of links"});
         }
         options.push_back({"format", "--format", 'f', Takes::word, "NAME", task_outputs,
                            fmt::format("The form of the text, whatever the ending: {}", fmt::join(formats, ", ")),

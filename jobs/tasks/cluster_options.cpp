@@ -113,6 +113,13 @@ void read_cluster_options(Task& task) {
     task.rule = rule_of(task, preset);
     task.quality = last_word(task.flags, "quality");
     task.representatives = last_word(task.flags, "representatives");
+    if (const auto tables = task.flags.find("quality"); tables != task.flags.end()) {
+        task.quality_tables.assign(tables->second.begin(), tables->second.end());
+    }
+    task.copies_representatives = last_word(task.flags, "copy") == "true";
+    if (task.copies_representatives && task.representatives.empty()) {
+        throw io::InputError("--copy goes with --representatives");
+    }
     if (!task.results.empty() && !task.job.output.empty()) {
         FlagValues corrected = task.flags;
         for (std::string& output : corrected["output"]) {

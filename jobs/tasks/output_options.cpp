@@ -129,8 +129,9 @@ void check_columns_and_value(const Task& task) {
     if (!task.columns.empty() && std::ranges::none_of(task.outputs, &TaskOutput::is_table)) {
         throw io::InputError("--columns goes with a table: standard output, or an -o that ends in .tsv or .csv");
     }
-    if (!task.value.empty() && std::ranges::none_of(task.outputs, &TaskOutput::holds_matrix)) {
-        throw io::InputError("--value goes with --format matrix or triangle");
+    const auto shows_value = [](const TaskOutput& output) { return output.holds_matrix() || output.holds_distances(); };
+    if (!task.value.empty() && std::ranges::none_of(task.outputs, shows_value)) {
+        throw io::InputError("--value goes with a tree, distances, or --format matrix or triangle");
     }
     io::choose_value(task.value, Measure::ani);
 }

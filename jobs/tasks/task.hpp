@@ -32,6 +32,7 @@ struct TaskOutput {
     bool is_drawing() const { return form != Form::text; }
     bool is_table() const { return has_format("tsv csv"); }
     bool holds_matrix() const { return has_format("matrix triangle"); }
+    bool holds_distances() const { return has_format("phylip strict-phylip newick"); }
     bool lists_pairs() const { return has_format("skani fastani chains paf"); }
     bool has_format(std::string_view names) const;
 };
@@ -43,7 +44,7 @@ struct Task {
 
     std::vector<TaskOutput> outputs;
     std::vector<std::string> columns;  // Empty stands for the task's default ones.
-    std::string value;                 // A matrix holds this column.
+    std::string value;                 // The column of a matrix, tree or PHYLIP file. Empty for the default.
     std::filesystem::path labels;
 
     std::size_t best = 5;  // `search` lists so many hits of each query.
@@ -52,7 +53,9 @@ struct Task {
     ClusterRule rule;
     std::filesystem::path results;
     std::filesystem::path quality;
+    std::vector<std::filesystem::path> quality_tables;
     std::filesystem::path representatives;
+    bool copies_representatives = false;  // --copy, in place of links.
 };
 
 // It says whether text that no output takes goes to standard output, as it does for a command.

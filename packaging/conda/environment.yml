@@ -18,6 +18,7 @@ dependencies:
   - isa-l
   - libdeflate
   - liblzma-devel
+  - libutf8proc
   - xxhash
   - zlib
   - zstd

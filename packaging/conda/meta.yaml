@@ -40,6 +40,7 @@ requirements:
     - libhwy
     - libiconv
     - liblzma-devel
+    - libutf8proc
     - tbb-devel
     - tomlplusplus
     - xxhash

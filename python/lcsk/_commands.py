@@ -47,7 +47,7 @@ def search(queries: Genomes | None = None, references: Genomes | None = None, *,
 
 
 def cluster(genomes: Genomes | None = None, *, min_ani: float | None = None, min_aligned: float | None = None,
-            method: str | None = None, preset: str | None = None, quality: Path | None = None,
+            method: str | None = None, preset: str | None = None, quality: Path | Iterable[Path] | None = None,
             output: Path | Iterable[Path] | None = None, threads: int | None = None, progress: Progress = False,
             **options: Any) -> DataFrame:
     """Which are the same, and which one do I keep? Gives a row for each genome.
@@ -58,7 +58,7 @@ def cluster(genomes: Genomes | None = None, *, min_ani: float | None = None, min
     min_ani, min_aligned: link the genomes that reach these percentages, by default 95 and 50.
     method: "greedy", the default, or the linkage "single", "complete" or "average".
     preset: "species", "strain", "votu", "virus-species" or "virus-genus".
-    quality: a table of completeness and contamination, such as CheckM2's, which picks the representatives.
+    quality: tables of completeness and contamination, such as CheckM2's, which pick the representatives.
     options: any other of `lcsk cluster --help`.
     """
     return _answer(_request("cluster", genomes), progress, min_ani=min_ani, min_aligned=min_aligned, method=method,

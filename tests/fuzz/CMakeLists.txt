@@ -7,7 +7,7 @@ set(root ${CMAKE_CURRENT_SOURCE_DIR}/../..)
 
 find_package(PkgConfig REQUIRED)
 find_package(BZip2 REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt libhwy libisal liblzma libxxhash libzstd tbb tomlplusplus)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt libhwy libisal liblzma libutf8proc libxxhash libzstd tbb tomlplusplus)
 
 add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer-no-link,address,undefined
   -fno-sanitize-recover=all)
