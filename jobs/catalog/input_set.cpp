@@ -37,15 +37,15 @@ bool is_hdf5(const fs::path& path, const engine::Stop& stop) {
 
 }  // namespace
 
-InputSet::InputSet(const Job& job, const StoredPaths& stored_paths, Listing& listing, const engine::Stop& stop)
+InputSet::InputSet(const Job& job, const StoredPaths& stored_paths, const OutputGuard& guard, Listing& listing,
+                   const engine::Stop& stop)
     : job_(job),
+      guard_(guard),
       listing_(listing),
       stop_(stop),
       folders_(job, stored_paths, stop),
       indexes_(job, listing),
-      working_folder_(fs::current_path()) {
-    if (const auto status = status_of(job.output)) output_ = {status->st_dev, status->st_ino};
-}
+      working_folder_(fs::current_path()) {}
 
 std::vector<std::uint32_t> InputSet::expand(const InputSpec& mention) {
     stop_.check();
@@ -79,6 +79,8 @@ std::vector<std::uint32_t> InputSet::expand(const InputSpec& mention) {
             error = fmt::format("{}: {}{}", io::printable(path.native()),
                                 is_glob ? "no file matches this glob" : "the folder holds no sequence file", advice);
         }
+    } catch (const OutputIsInput&) {
+        throw;
     } catch (const io::InputError& unreadable) {
         error = unreadable.what();
     }
@@ -150,14 +152,14 @@ std::vector<std::uint32_t> InputSet::add(const fs::path& path, const std::string
     input.place = place;
     const bool may_be_index = job_.options.alphabet != Alphabet::bytes;
     if (const auto status = status_of(input.path)) {
-        if (output_ == FileId(status->st_dev, status->st_ino)) refuse_if_output(path);
+        guard_.check(path, *status);
         if (S_ISREG(status->st_mode)) input.bytes = status->st_size;
         if (!S_ISREG(status->st_mode) || io::is_descriptor_path(input.path)) input.kind = Input::Kind::pipe;
         if (may_be_index && input.kind == Input::Kind::file && is_index_file(input.path, input.bytes)) {
             return indexes_.add(input, key);
         }
     } else if (const auto inside = may_be_index ? io::split_at_index(path) : std::nullopt) {
-        refuse_if_output(inside->index);
+        if (const auto index = status_of(inside->index)) guard_.check(inside->index, *index);
         input.path = absolute(inside->index);
         input.shown = io::printable(inside->index);
         return indexes_.add(input, key_of(input.path), &inside->name);
@@ -166,13 +168,6 @@ std::vector<std::uint32_t> InputSet::add(const fs::path& path, const std::string
     inputs_by_key_.emplace(key, number);
     listing_.inputs.push_back(std::move(input));
     return {number};
-}
-
-void InputSet::refuse_if_output(const fs::path& path) const {
-    if (!output_ || path.empty() || !is_same_file(path, job_.output)) return;
-    throw io::InputError(
-        fmt::format("{}: the output is one of the inputs, and is left untouched; choose another output",
-                    io::printable(job_.output.native())));
 }
 
 }  // namespace lcsk::jobs

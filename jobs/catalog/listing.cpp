@@ -17,13 +17,27 @@
 namespace lcsk::jobs {
 namespace {
 
+std::vector<std::filesystem::path> outputs_of(const Job& job) {
+    std::vector<std::filesystem::path> outputs = job.other_outputs;
+    outputs.push_back(job.output);
+    return outputs;
+}
+
+// The stored results are read too, and name genomes that the job may no longer list.
+void check_stored_work(const Job& job, const StoredPaths& stored_paths) {
+    const OutputGuard guard(job.other_outputs);
+    guard.check(job.output);
+    if (guard.may_replace_sequences()) guard.check_all(stored_paths);
+}
+
 class ListingBuilder {
 public:
     ListingBuilder(const Job& job, const StoredPaths& stored_paths, const engine::Stop& stop)
-        : job_(job), stop_(stop), inputs_(job, stored_paths, listing_, stop) {}
+        : job_(job), stop_(stop), guard_(outputs_of(job)), inputs_(job, stored_paths, guard_, listing_, stop) {}
 
     Listing list() {
-        inputs_.refuse_if_output(job_.manifest);
+        guard_.check(job_.manifest);
+        for (const std::filesystem::path& table : job_.other_inputs) guard_.check(table);
         listing_.queries = list_side(job_.sequences, job_.sequences_from);
         listing_.references = list_side(job_.references, job_.references_from);
         if (job_.pair_table) {
@@ -32,6 +46,7 @@ public:
         for (const InputSpecPair& pair : job_.pairs) {
             for (const InputSpec* cell : {&pair.a, &pair.b}) add_pair_file(*cell);
         }
+        for (const auto& index : listing_.indexes) guard_.check_sources(*index);
         inputs_.finish();
         repeated_.append_to(listing_.warnings);
         return std::move(listing_);
@@ -65,10 +80,12 @@ private:
     // A table that is refused adds to the listing's errors.
     void with_table(const InputSpec& mention, std::string_view what,
                     const std::function<void(const io::TableFile&)>& use) {
-        inputs_.refuse_if_output(mention.path());
+        guard_.check(mention.path());
         try {
             io::InputFile file(mention.path(), io::printable(mention.path().native()), stop_);
             use(io::TableFile(file, what, job_.memory_bytes.value_or(UINT64_MAX)));
+        } catch (const OutputIsInput&) {
+            throw;
         } catch (const io::InputError& error) {
             listing_.errors.push_back(with_place(error.what(), mention.place));
         }
@@ -133,6 +150,7 @@ private:
 
     const Job& job_;
     const engine::Stop& stop_;
+    OutputGuard guard_;
     Listing listing_;
     InputSet inputs_;
     std::unordered_set<std::string> seen_cells_;
@@ -160,6 +178,7 @@ std::string with_place(const std::string& message, const std::string& place) {
 }
 
 Listing list_inputs(const Job& job, const engine::Stop& stop, const StoredPaths& stored_paths) {
+    check_stored_work(job, stored_paths);
     return job.literal ? list_literals(job) : ListingBuilder(job, stored_paths, stop).list();
 }
 

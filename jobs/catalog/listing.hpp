@@ -66,7 +66,7 @@ struct Listing {
 // The files that the job's output already holds stay in the job, even where a folder would pass them over.
 using StoredPaths = std::vector<std::string>;
 
-// Throws io::InputError only where the job's output is one of its inputs.
+// Throws io::InputError only where one of the job's outputs is one of its inputs.
 Listing list_inputs(const Job& job, const engine::Stop& stop, const StoredPaths& stored_paths = {});
 
 }  // namespace lcsk::jobs

@@ -55,6 +55,9 @@ struct Job : engine::RowOptions {
     bool literal = false;                 // `sequences` and `references` hold the symbols themselves.
 
     std::filesystem::path output;  // It is already named after the shard where it should be. It may be empty.
+    // Files that the command writes or reads besides, such as pages and quality tables. Listing keeps them apart.
+    std::vector<std::filesystem::path> other_outputs;
+    std::vector<std::filesystem::path> other_inputs;
 
     Options options;  // k is filled in, and the strand is `forward` unless the alphabet is dna.
     Unit unit = Unit::file;
