@@ -58,18 +58,15 @@ std::unique_ptr<Comparer> make_comparer(Options options, std::uint64_t typical_l
 
 Result to_result(Outcome outcome, Measure measure) {
     const Values& values = outcome.values;
-    const auto column = [&](std::string_view name) {
-        const std::optional<std::size_t> index = definition_of(measure).find_column(name);
-        return index ? values.columns[*index] : missing_value;
-    };
+    const MeasureDefinition& definition = definition_of(measure);
     return {.score = values.score,
             .strand = values.strand < 0 ? -1 : 1,
             .similarity = values.similarity,
             .algorithm = values.algorithm,
             .chain = std::move(outcome.chain),
-            .ani = column("ani"),
-            .aligned_a = column("aligned_a"),
-            .aligned_b = column("aligned_b"),
+            .ani = definition.value(Role::identity, values),
+            .aligned_a = definition.value(Role::aligned_a, values),
+            .aligned_b = definition.value(Role::aligned_b, values),
             .blocks = std::move(outcome.blocks)};
 }
 

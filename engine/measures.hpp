@@ -19,12 +19,12 @@ inline std::string_view name_of(Measure measure) {
 // Adds a measure that lives outside the engine. A program calls it before it starts any job or thread.
 Measure register_measure(const MeasureDefinition& definition);
 
-// It fills in the default of k, and `forward` for alphabets that have one strand. The mean of the job's lengths,
+// Fills in the default of k, and `forward` for alphabets that have one strand. The mean of the job's lengths,
 // weighted by length, serves well as `typical_length`. Throws std::invalid_argument for options that do not go
 // together.
 std::unique_ptr<Comparer> make_comparer(Options options, std::uint64_t typical_length, const RowOptions& rows = {});
 
-// Gives an outcome in the form of the public header.
+// An outcome in the form of the public header.
 Result to_result(Outcome outcome, Measure measure);
 
 }  // namespace lcsk::engine

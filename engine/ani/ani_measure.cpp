@@ -10,19 +10,13 @@ namespace {
 
 // The order is that of ani::ColumnIndex.
 constexpr std::array ani_columns{
-    Column{.name = "ani", .type = ColumnType::percent, .shown_by_default = true, .since_version = 1},
-    Column{"aligned_a", ColumnType::percent, true, "aligned_b", 1},
-    Column{"aligned_b", ColumnType::percent, true, "aligned_a", 1},
-    Column{"total_ani", ColumnType::percent},
+    Column{"ani", ColumnType::percent, true, "", 1, missing_value, Role::identity},
+    Column{"aligned_a", ColumnType::percent, true, "aligned_b", 1, missing_value, Role::aligned_a},
+    Column{"aligned_b", ColumnType::percent, true, "aligned_a", 1, missing_value, Role::aligned_b},
+    Column{.name = "total_ani", .type = ColumnType::percent, .role = Role::total_identity},
     Column{"snps", ColumnType::count},
     Column{.name = "method", .type = ColumnType::count, .in_earlier_files = 1},
 };
-
-// The share that `min_aligned` is asked of.
-double aligned_share(const Values& values, AlignedOf aligned_of) {
-    const auto [less, more] = std::minmax(values.columns[ani::aligned_a], values.columns[ani::aligned_b]);
-    return aligned_of == AlignedOf::both ? less : more;
-}
 
 class AniMeasure final : public MeasureDefinition {
 public:
@@ -38,7 +32,8 @@ public:
     }
 
     std::span<const Column> columns() const override { return ani_columns; }
-    std::optional<std::size_t> main_column() const override { return ani::identity; }
+    double aligned_floor(const RowOptions& rows) const override { return ani::aligned_floor(rows); }
+    bool has_screen() const override { return true; }
     bool has_blocks() const override { return true; }
 
     Values values_against_itself(std::int64_t self_score) const override {
@@ -72,22 +67,6 @@ public:
         if (std::abs(100 * matches / aligned - identity) < 1e-9) return std::nullopt;
         return "its blocks give an identity of " + std::to_string(100 * matches / aligned) + ", and its ani is " +
                std::to_string(identity);
-    }
-
-    bool reaches_thresholds(const Values& values, const RowOptions& rows) const override {
-        return MeasureDefinition::reaches_thresholds(values, rows) &&
-               (rows.min_ani <= 0 || values.columns[ani::identity] >= rows.min_ani) &&
-               (rows.min_aligned <= 0 || aligned_share(values, rows.aligned_of) >= rows.min_aligned);
-    }
-
-    std::vector<std::string> raised_thresholds(const RowOptions& before, const RowOptions& now) const override {
-        std::vector<std::string> raised = MeasureDefinition::raised_thresholds(before, now);
-        add_if_raised("min_ani", before.min_ani, now.min_ani, raised);
-        add_if_raised("min_aligned", std::max(before.min_aligned, 0.0), now.min_aligned, raised);
-        if (now.min_aligned > 0 && now.aligned_of == AlignedOf::both && before.aligned_of == AlignedOf::either) {
-            raised.emplace_back("aligned_of = both, which was either");
-        }
-        return raised;
     }
 
     // A pair with no identity fails `min_ani`, so a lower floor may give it a row. So may a newer method.

@@ -12,7 +12,7 @@
 
 namespace lcsk::engine {
 
-// A sequence in the form that one measure compares. It is read-only, and shared by all the tiles that hold it.
+// A sequence in the form that one measure compares: read-only, and shared by all the tiles that hold it.
 struct Prepared {
     explicit Prepared(std::uint64_t symbols) : length(symbols) {}
     virtual ~Prepared() = default;
@@ -20,14 +20,14 @@ struct Prepared {
     std::uint64_t length;
 };
 
-// Two places in a tile's list of sequences. They may be the same.
+// Two places in a tile's list of sequences, possibly the same.
 struct TilePair {
     std::uint32_t a;
     std::uint32_t b;
 };
 
 struct Outcome {
-    // It is false where a bound showed that the pair stays under the thresholds, and the rest is then empty. A pair
+    // False where a bound showed that the pair stays under the thresholds, and the rest is then empty. A pair
     // that was computed may be under them too.
     bool computed = true;
     Values values;
@@ -71,12 +71,11 @@ public:
                                             std::vector<TilePair> pairs, std::uint64_t memory_bytes,
                                             const Stop& stop) const = 0;
 
-    // A prepared sequence of this length holds this much.
     virtual std::uint64_t prepared_bytes(std::uint64_t length) const = 0;
-    // A tile needs at least this much to compare a pair of these lengths.
+    // The least that a tile needs to compare a pair of these lengths.
     virtual std::uint64_t pair_bytes(std::uint64_t length_a, std::uint64_t length_b) const = 0;
 
-    // These give rough seconds on one thread, for ordering and sharing out work. They must follow from the lengths
+    // Rough seconds on one thread, for ordering and sharing out work. They must follow from the lengths
     // alone and be the same on every machine, since each shard works out its own share.
     virtual double prepare_cost(std::uint64_t length) const = 0;
     virtual double pair_cost(std::uint64_t length_a, std::uint64_t length_b) const = 0;

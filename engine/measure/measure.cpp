@@ -31,19 +31,47 @@ std::optional<std::string> MeasureDefinition::find_fault(const Values& values,
 }
 
 bool MeasureDefinition::reaches_thresholds(const Values& values, const RowOptions& rows) const {
-    return rows.min_similarity <= 0 || values.similarity >= rows.min_similarity;
+    if (rows.min_similarity > 0 && !(values.similarity >= rows.min_similarity)) return false;
+    if (rows.min_ani > 0 && has(Role::identity) && !(value(Role::identity, values) >= rows.min_ani)) return false;
+    return rows.min_aligned <= 0 || !has(Role::aligned_a) || aligned_share(values, rows.aligned_of) >= rows.min_aligned;
 }
 
 std::vector<std::string> MeasureDefinition::raised_thresholds(const RowOptions& before, const RowOptions& now) const {
     std::vector<std::string> raised;
-    add_if_raised("min_similarity", before.min_similarity, now.min_similarity, raised);
+    const auto compare = [&](std::string_view key, double was, double is) {
+        if (is > was)
+            raised.push_back(std::string(key) + " = " + shortest_text(is) + ", which was " + shortest_text(was));
+    };
+    compare("min_similarity", before.min_similarity, now.min_similarity);
+    if (has(Role::identity)) compare("min_ani", before.min_ani, now.min_ani);
+    if (!has(Role::aligned_a)) return raised;
+    compare("min_aligned", std::max(before.min_aligned, 0.0), now.min_aligned);
+    if (now.min_aligned > 0 && now.aligned_of == AlignedOf::both && before.aligned_of == AlignedOf::either) {
+        raised.emplace_back("aligned_of = both, which was either");
+    }
     return raised;
 }
 
-void MeasureDefinition::add_if_raised(std::string_view key, double before, double now,
-                                      std::vector<std::string>& raised) {
-    if (now <= before) return;
-    raised.push_back(std::string(key) + " = " + shortest_text(now) + ", which was " + shortest_text(before));
+std::optional<std::size_t> MeasureDefinition::column_for(Role role) const {
+    const std::span<const Column> table = columns();
+    const auto found = std::ranges::find(table, role, &Column::role);
+    return found == table.end() ? std::nullopt : std::optional<std::size_t>(found - table.begin());
+}
+
+double MeasureDefinition::value(Role role, const Values& values) const {
+    const std::optional<std::size_t> column = column_for(role);
+    return column ? values.columns[*column] : missing_value;
+}
+
+double MeasureDefinition::main_value(const Values& values) const {
+    const std::optional<std::size_t> column = main_column();
+    return column ? values.columns[*column] : values.similarity;
+}
+
+double MeasureDefinition::aligned_share(const Values& values, AlignedOf aligned_of) const {
+    const double a = value(Role::aligned_a, values);
+    const double b = value(Role::aligned_b, values);
+    return aligned_of == AlignedOf::both ? std::min(a, b) : std::max(a, b);
 }
 
 std::optional<std::size_t> MeasureDefinition::find_column(std::string_view column) const {

@@ -9,8 +9,8 @@ class PairwiseComparer : public Comparer {
 public:
     using Comparer::Comparer;
 
-    // `a` and `b` come from this comparer's `prepare`. It may take `memory_bytes`, which is at least their pair_bytes,
-    // and it may use further threads. The tile fills in the seconds.
+    // `a` and `b` come from this comparer's `prepare`. A call may take `memory_bytes`, which is at least their
+    // pair_bytes, and further threads. The tile fills in the seconds.
     virtual Outcome compare(const Prepared& a, const Prepared& b, std::uint64_t memory_bytes,
                             const Stop& stop) const = 0;
 

@@ -26,6 +26,16 @@ inline constexpr std::array<std::string_view, 3> names<Status>{"ok", "unreadable
 // others are stored as doubles, NaN where missing, and printed with 6 decimals for a fraction and 4 for a percentage.
 enum class ColumnType : std::uint8_t { count, fraction, percent };
 
+// What a column means. Code outside a measure asks for a role, never for a measure's or a column's name. All are
+// percentages, and a measure has each at most once.
+enum class Role : std::uint8_t {
+    none,
+    identity,        // Over what aligns. `min_ani` applies to it.
+    total_identity,  // Over both whole sequences.
+    aligned_a,       // The share of A that aligns. `min_aligned` applies to it and to aligned_b.
+    aligned_b,
+};
+
 // One line of a measure's table of columns.
 struct Column {
     std::string_view name;
@@ -33,7 +43,8 @@ struct Column {
     bool shown_by_default = false;
     std::string_view swaps_with = {};         // The column that it trades places with when A and B are swapped.
     int since_version = 2;                    // Stored files of an earlier version lack it.
-    double in_earlier_files = missing_value;  // It stands in for the column where a file lacks it.
+    double in_earlier_files = missing_value;  // Its value where a file lacks it.
+    Role role = Role::none;
 };
 
 inline constexpr std::size_t max_columns = 8;
@@ -46,7 +57,7 @@ struct ColumnValues : std::array<double, max_columns> {
 struct Values {
     std::int64_t score = missing_count;
     double similarity = missing_value;
-    double seconds = 0;  // It includes an equal share of any work done for the whole tile.
+    double seconds = 0;  // Includes an equal share of the work done for the whole tile.
     ColumnValues columns = {};
     Algorithm algorithm = Algorithm::automatic;
     std::int8_t strand = 1;
