@@ -2,7 +2,9 @@
 # One lcsk job over MPI. It stops on Slurm's warning before the wall time, and requeues itself to continue.
 #
 #     sbatch mpi.sbatch job.toml [options of lcsk run]
+#     sbatch mpi.sbatch cluster --list genomes.txt -o species.tsv -o species.h5
 #
+# The first word may be run, ani, search, cluster or index. The middle three continue only from an -o that ends in .h5.
 # Size the request with `lcsk plan`. One rank a node is best, since its threads share the indexes.
 #SBATCH --job-name=lcsk
 #SBATCH --nodes=4
@@ -21,6 +23,14 @@ set -u
 launcher=(mpirun --bind-to none)
 most_restarts=50
 
+command=run
+case ${1:-} in
+    run) shift ;;
+    ani | search | cluster | index) command=$1 ;;
+esac
+# A job that keeps no pairs would start from nothing at each restart.
+if [[ $command != run && $command != index && ! ${*,,} =~ \.(h5|hdf5)( |$) ]]; then most_restarts=0; fi
+
 warned=false
 terminated=false
 step() {
@@ -35,7 +45,7 @@ step() {
     code=$?
 }
 
-if ((${SLURM_JOB_NUM_NODES:-1} == 1)); then
+if [[ $command != run || ${SLURM_JOB_NUM_NODES:-1} == 1 ]]; then
     step "${launcher[@]}" lcsk-mpi "$@"
 else
     # One node writes the results file, so the others are given back first. A site may forbid that, to no harm.
