@@ -4,17 +4,14 @@
 #include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <xxhash.h>
 
-#include <array>
 #include <cerrno>
-#include <csignal>
-#include <cstdlib>
-#include <cstring>
 #include <ctime>
 #include <sstream>
 
 #include "io/base/error.hpp"
-#include "io/results/model.hpp"
+#include "io/base/system.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -29,15 +26,8 @@ constexpr auto silence_under_system_lock = 10s;
 // A claim this old is not worth watching, however the clocks of two machines differ.
 constexpr std::time_t stale_seconds = 600;
 
-std::string this_host() {
-    std::array<char, 256> name{};
-    return ::gethostname(name.data(), name.size() - 1) == 0 && name[0] != 0 ? name.data() : "unknown";
-}
-
 std::string read_claim(const RawFile& file) {
-    std::string text(512, '\0');
-    text.resize(file.read(0, text));
-    return text;
+    return file.read(0, 512);
 }
 
 // The lock file has one line: "HOST PROCESS SINCE".
@@ -53,18 +43,6 @@ struct Claim {
         return fmt::format("process {} on {}, since {}", process, host, since);
     }
 };
-
-enum class SystemLock { free, held, unsupported };
-
-// `command` is F_OFD_SETLK to take the lock, or F_OFD_GETLK to ask.
-SystemLock system_lock(const RawFile& file, int command) {
-    struct flock whole = {};
-    whole.l_type = F_WRLCK;
-    if (::fcntl(file.descriptor(), command, &whole) != 0) {
-        return errno == EAGAIN || errno == EACCES ? SystemLock::held : SystemLock::unsupported;
-    }
-    return command == F_OFD_GETLK && whole.l_type != F_UNLCK ? SystemLock::held : SystemLock::free;
-}
 
 // Opening the file anew makes NFS ask the server.
 std::optional<timespec> last_beat(const fs::path& path) {
@@ -94,8 +72,8 @@ bool is_beating(const fs::path& path, SystemLock lock) {
 std::optional<std::string> live_holder(const RawFile& file, SystemLock lock) {
     const Claim claim(file);
     if (claim.process <= 0) return lock == SystemLock::held ? std::optional(claim.in_words()) : std::nullopt;
-    if (claim.host == this_host()) {
-        const bool exists = ::kill(claim.process, 0) == 0 || errno != ESRCH;
+    if (claim.host == host_name()) {
+        const bool exists = process_exists(claim.process);
         if (lock == SystemLock::held && exists) return claim.in_words();
         if (lock == SystemLock::free || (lock == SystemLock::unsupported && !exists)) return std::nullopt;
     }
@@ -115,6 +93,11 @@ std::optional<RawFile> open_if_read_only(const fs::path& lock_path) {
     return RawFile::open_to_read(lock_path);
 }
 
+[[noreturn]] void refuse_in_use(const fs::path& output, std::string_view holder) {
+    throw WorkError(fmt::format("{} is in use by another run ({}); wait for it, or choose another output",
+                                output.string(), holder));
+}
+
 // A holder removes the file as it leaves, so one that was opened just before may be the wrong one to lock. The file of
 // a dead holder that cannot be locked is removed, and a new one takes its name.
 RawFile acquire(const fs::path& lock_path, const fs::path& output) {
@@ -122,27 +105,55 @@ RawFile acquire(const fs::path& lock_path, const fs::path& output) {
         std::optional<RawFile> read_only = open_if_read_only(lock_path);
         const bool writable = !read_only;
         RawFile file = read_only ? std::move(*read_only) : RawFile::open_to_update(lock_path);
-        const SystemLock lock = system_lock(file, writable ? F_OFD_SETLK : F_OFD_GETLK);
-        if (const std::optional<std::string> holder = live_holder(file, lock)) {
-            throw WorkError(fmt::format("{} is in use by another run ({}); wait for it, or choose another output",
-                                        output.string(), *holder));
-        }
+        const SystemLock lock = system_lock(file.descriptor(), writable ? F_OFD_SETLK : F_OFD_GETLK);
+        if (const std::optional<std::string> holder = live_holder(file, lock)) refuse_in_use(output, *holder);
         if (!still_has_its_name(file)) continue;
         if (writable && lock != SystemLock::held) return file;
         if (::unlink(lock_path.c_str()) != 0 && errno != ENOENT) {
-            throw WorkError(fmt::format("cannot remove {}, which a run that has ended left behind: {}",
-                                        lock_path.string(), std::strerror(errno)));
+            fail_to("remove", lock_path.string() + ", which a run that has ended left behind");
         }
     }
+}
+
+// Each name of a file has a lock file of its own, so the holder also marks the output: with a read lock on one byte,
+// far past its end, whose place stands for the name. A mark in the same place is a former holder's, whom the lock file
+// has found dead. A read lock needs no right to write, and keeps out no reader, such as h5py.
+Descriptor mark_output(const fs::path& lock_path, const fs::path& output) {
+    constexpr off_t first_place = off_t{1} << 62;
+    constexpr off_t places = off_t{1} << 60;
+    struct stat folder = {};
+    std::error_code absent;
+    if (!fs::is_regular_file(output, absent) || ::stat(folder_of(lock_path).c_str(), &folder) != 0) return Descriptor();
+    const std::string name = lock_path.filename();
+    const off_t place =
+        first_place + static_cast<off_t>(XXH3_64bits_withSeed(name.data(), name.size(), folder.st_ino) % places);
+
+    Descriptor file(::open(output.c_str(), O_RDONLY | O_CLOEXEC));
+    const auto finds_mark = [&](int command, short type, off_t begin, off_t end) {
+        struct flock range = {};
+        range.l_type = type;
+        range.l_start = begin;
+        range.l_len = end - begin;
+        return ::fcntl(file.get(), command, &range) == 0 && range.l_type == F_RDLCK && range.l_len == 1;
+    };
+    if (finds_mark(F_OFD_SETLK, F_RDLCK, place, place + 1) &&
+        (finds_mark(F_OFD_GETLK, F_WRLCK, first_place - 1, place) ||
+         finds_mark(F_OFD_GETLK, F_WRLCK, place + 1, first_place + places + 1))) {
+        refuse_in_use(output, "under another name, such as a hard link");
+    }
+    return file;
 }
 
 }  // namespace
 
 OutputLock::OutputLock(const fs::path& lock_path, const fs::path& output)
-    : claim_(fmt::format("{} {} {}\n", this_host(), ::getpid(), utc_now())), file_(acquire(lock_path, output)) {
+    : output_(output),
+      claim_(fmt::format("{} {} {}\n", host_name(), ::getpid(), utc_now())),
+      file_(acquire(lock_path, output)) {
     try {
         file_.write(0, claim_);
         if (file_.size() > claim_.size()) file_.truncate(claim_.size());
+        marked_output_ = mark_output(lock_path, output);
     } catch (const WorkError&) {
         ::unlink(lock_path.c_str());
         throw;
@@ -153,25 +164,46 @@ OutputLock::OutputLock(const fs::path& lock_path, const fs::path& output)
 
 OutputLock::~OutputLock() {
     heartbeat_.reset();
-    if (is_ours()) ::unlink(file_.name().c_str());
+    marked_output_ = Descriptor();
+    remove(file_.name());
 }
 
-bool OutputLock::is_ours() const {
+RawFile OutputLock::open(const fs::path& path) const {
+    confirm();
+    RawFile file = RawFile::open_to_update(path);
+    file.lock_ = this;
+    return file;
+}
+
+void OutputLock::remove(const fs::path& path) const noexcept {
+    if (is_ours()) ::unlink(path.c_str());
+}
+
+void OutputLock::rename(const fs::path& from, const fs::path& to) const {
+    confirm();
+    rename_durably(from, to);
+}
+
+// A lock file that is gone is lost too: a successor may have come, finished and removed it.
+void OutputLock::confirm() const {
+    const std::optional<RawFile> file = RawFile::open_to_read(file_.name());
+    if (file && read_claim(*file) == claim_) return;
+    throw WorkError(fmt::format("another run has taken over {}, or it was removed, so this run writes no more to {}",
+                                file_.name(), output_.string()));
+}
+
+bool OutputLock::is_ours() const noexcept {
     try {
-        const std::optional<RawFile> file = RawFile::open_to_read(file_.name());
-        return !file || read_claim(*file) == claim_;
-    } catch (const WorkError&) {
+        confirm();
+        return true;
+    } catch (const std::exception&) {
         return false;
     }
 }
 
-void OutputLock::confirm() const {
-    if (!is_ours()) throw WorkError(fmt::format("another run has taken over {}", file_.name()));
-}
-
 std::optional<std::string> OutputLock::holder(const fs::path& lock_path) {
     const std::optional<RawFile> file = RawFile::open_to_read(lock_path);
-    return file ? live_holder(*file, system_lock(*file, F_OFD_GETLK)) : std::nullopt;
+    return file ? live_holder(*file, system_lock(file->descriptor(), F_OFD_GETLK)) : std::nullopt;
 }
 
 }  // namespace lcsk::io

@@ -1,6 +1,7 @@
 // An open file that is read and written at explicit offsets. Every failure is a WorkError that names it.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <optional>
@@ -13,14 +14,17 @@
 
 namespace lcsk::io {
 
+class OutputLock;
+
+// Threads may read and write distinct ranges at once.
 class RawFile {
 public:
-    // Gives nothing if there is no such file.
+    // Nothing if there is no such file.
     static std::optional<RawFile> open_to_read(const std::filesystem::path& path);
-    // Creates the file if need be, and keeps what it holds.
+    // Creates the file if need be, and keeps what it holds. An output or its journal is opened by OutputLock::open.
     static RawFile open_to_update(const std::filesystem::path& path);
-    // Makes a file without a name, which goes with the process however that ends.
-    static RawFile scratch(const std::filesystem::path& folder);
+    // A file without a name, which goes with the process however that ends. By default it lies in $TMPDIR.
+    static RawFile scratch(const std::filesystem::path& folder = {});
 
     int descriptor() const { return descriptor_.get(); }
     const std::string& name() const { return name_; }
@@ -28,21 +32,38 @@ public:
 
     // Fills `bytes` unless the file ends first, and returns how many were read.
     std::size_t read(std::uint64_t offset, std::span<char> bytes) const;
+    // Up to `count` bytes.
+    std::string read(std::uint64_t offset, std::size_t count) const;
     void write(std::uint64_t offset, std::string_view bytes) const;
+    // For arrays that this process reads back. A read past the end fails.
+    void read_at(std::uint64_t offset, std::span<std::byte> bytes) const;
+    void write_at(std::uint64_t offset, std::span<const std::byte> bytes) const;
     void truncate(std::uint64_t size) const;
     void sync() const;
 
 private:
-    RawFile(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
+    friend OutputLock;
+
+    RawFile(int descriptor, std::string name, std::string_view advice = {})
+        : descriptor_(descriptor), name_(std::move(name)), advice_(advice) {}
 
     Descriptor descriptor_;
     std::string name_;
+    std::string_view advice_;  // A literal that ends every error message.
+    const OutputLock* lock_ = nullptr;
 };
 
-// Gives the folder that holds `path`, which is "." for a bare name.
+// Throws the WorkError "cannot ACTION NAME: ", with errno's words.
+[[noreturn]] void fail_to(std::string_view action, std::string_view name, std::string_view advice = {});
+
+// "." for a bare name.
 std::filesystem::path folder_of(const std::filesystem::path& path);
+// Follows links even where the last one leads to nothing yet.
+std::filesystem::path behind_links(std::filesystem::path path);
 
 // Makes the names in a folder survive a power cut, where the folder allows it.
 void sync_folder(const std::filesystem::path& folder);
+// Replaces `to`, and syncs its folder.
+void rename_durably(const std::filesystem::path& from, const std::filesystem::path& to);
 
 }  // namespace lcsk::io

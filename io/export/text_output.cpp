@@ -9,8 +9,6 @@
 #include <cerrno>
 #include <charconv>
 #include <cmath>
-#include <cstdio>
-#include <memory>
 #include <optional>
 
 #include "io/base/error.hpp"
@@ -46,14 +44,14 @@ void write_through(int descriptor, const std::string& name, const std::function<
 
 void write_file(const fs::path& path, const std::function<void(TextOutput&)>& write) {
     std::optional<StagedFile> staged;
-    if (!is_stream(path)) staged.emplace(path, fmt::format(".{}.tmp", ::getpid()));
-    std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(
-        staged ? std::fopen(staged->temporary().c_str(), "wx") : std::fopen(path.c_str(), "a"), std::fclose);
-    if (!file && (errno == ENOENT || errno == ENOTDIR || errno == EISDIR))
-        throw InputError(failure(path.native(), errno));
-    if (!file) throw WorkError(failure(path.native(), errno));
-    write_through(::fileno(file.get()), path.native(), write);
-    if (std::fclose(file.release()) != 0) throw WorkError(failure(path.native(), errno));
+    if (!is_stream(path)) staged.emplace(path);
+    const Descriptor file =
+        staged ? staged->create() : Descriptor(::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+    if (file.get() < 0) {
+        if (errno == ENOENT || errno == ENOTDIR || errno == EISDIR) throw InputError(failure(path.native(), errno));
+        fail_to("write", path.native());
+    }
+    write_through(file.get(), path.native(), write);
     if (staged) staged->publish();
 }
 

@@ -118,8 +118,8 @@ JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std:
     return Scanner(file, end).scan(visit);
 }
 
-JournalWriter::JournalWriter(const std::filesystem::path& path, std::uint64_t good_end, std::int64_t version)
-    : file_(RawFile::open_to_update(path)), end_(good_end), syncer_(sync_period, [this] { try_sync(); }) {
+JournalWriter::JournalWriter(RawFile file, std::uint64_t good_end, std::int64_t version)
+    : file_(std::move(file)), end_(good_end), syncer_(sync_period, [this] { try_sync(); }) {
     if (file_.size() != end_) file_.truncate(end_);
     const std::string line = first_line(version);
     file_.write(0, line);

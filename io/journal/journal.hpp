@@ -43,7 +43,10 @@ JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std:
 class JournalWriter {
 public:
     // Drops whatever follows `good_end`; with 0 the journal starts anew. A journal that it continues gets `version`.
-    JournalWriter(const std::filesystem::path& path, std::uint64_t good_end, std::int64_t version = 1);
+    // `file` comes from OutputLock::open.
+    JournalWriter(RawFile file, std::uint64_t good_end, std::int64_t version = 1);
+    JournalWriter(const std::filesystem::path& path, std::uint64_t good_end, std::int64_t version = 1)
+        : JournalWriter(RawFile::open_to_update(path), good_end, version) {}
 
     // Returns the new section.
     std::uint64_t append_description(std::string_view payload);

@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 #include <hdf5.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
+#include <mutex>
 #include <type_traits>
 
 #include "io/results/chunk_filters.hpp"
@@ -16,13 +18,8 @@ namespace {
 
 static_assert(std::is_same_v<hid_t, std::int64_t>, "lcsk needs HDF5 1.10.7 or later");
 
-// Every use of the library starts with this.
-void enter() {
-    // The library's exit handler crashes on a file whose last write failed.
-    [[maybe_unused]] static const herr_t no_exit_handler = H5dont_atexit();
-    // A thread-safe build keeps this setting for each thread.
-    [[maybe_unused]] thread_local const herr_t silenced = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-}
+std::mutex library_mutex;
+thread_local int library_locks_held = 0;
 
 // Throws the innermost entry of the error stack, or the system's words where it quotes an errno.
 [[noreturn]] void throw_last_error(std::string_view part) {
@@ -48,6 +45,7 @@ void enter() {
 
 template <class Status>
 Status check(Status status, std::string_view part = {}) {
+    if (library_locks_held == 0) throw std::logic_error("HDF5 was called without its lock");
     if (status < 0) throw_last_error(part);
     return status;
 }
@@ -84,6 +82,7 @@ Handle file_access() {
 
 // Gives the rows of a chunk if the dataset has this type and the filters that create_dataset gives it, and otherwise 0.
 std::size_t own_chunk_rows(hid_t dataset, const Type& type) {
+    const LibraryLock lock;
     const Handle creation = own(H5Dget_create_plist(dataset));
     std::vector<H5Z_filter_t> expected{H5Z_FILTER_DEFLATE, H5Z_FILTER_FLETCHER32};
     if (type.kind != Type::Kind::text) expected.insert(expected.begin(), H5Z_FILTER_SHUFFLE);
@@ -97,6 +96,21 @@ std::size_t own_chunk_rows(hid_t dataset, const Type& type) {
     return rows;
 }
 
+std::vector<std::uint8_t> read_chunk(hid_t dataset, const std::string& name, hsize_t start,
+                                     std::uint32_t& skipped_filters) {
+    const LibraryLock lock;
+    hsize_t bytes = 0;
+    check(H5Dget_chunk_storage_size(dataset, &start, &bytes), name);
+    std::vector<std::uint8_t> encoded(bytes);
+#if H5Dread_chunk_vers >= 2
+    std::size_t room = encoded.size();
+    check(H5Dread_chunk(dataset, H5P_DEFAULT, &start, &skipped_filters, encoded.data(), &room), name);
+#else
+    check(H5Dread_chunk(dataset, H5P_DEFAULT, &start, &skipped_filters, encoded.data()), name);
+#endif
+    return encoded;
+}
+
 // Opens an attribute that holds a single value, which is all that its readers have room for.
 Handle open_attribute(hid_t file, const char* name) {
     Handle attribute = own(H5Aopen(file, name, H5P_DEFAULT), name);
@@ -106,7 +120,7 @@ Handle open_attribute(hid_t file, const char* name) {
 }
 
 void put_attribute(hid_t file, const char* name, const Type& type, const void* value) {
-    enter();
+    const LibraryLock lock;
     const Handle stored = make_type(type);
     const Handle space = own(H5Screate(H5S_SCALAR));
     const Handle attribute = own(H5Acreate2(file, name, stored.get(), space.get(), H5P_DEFAULT, H5P_DEFAULT));
@@ -115,21 +129,35 @@ void put_attribute(hid_t file, const char* name, const Type& type, const void* v
 
 }  // namespace
 
+LibraryLock::LibraryLock() {
+    // Python's multiprocessing may fork while another thread is in the library.
+    static constexpr auto release = [] { library_mutex.unlock(); };
+    [[maybe_unused]] static const int fork_waits = pthread_atfork([] { library_mutex.lock(); }, release, release);
+    if (library_locks_held++ == 0) library_mutex.lock();
+    // The library's exit handler crashes on a file whose last write failed.
+    [[maybe_unused]] static const herr_t no_exit_handler = H5dont_atexit();
+    // A thread-safe build keeps this setting for each thread.
+    [[maybe_unused]] thread_local const herr_t silenced = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+LibraryLock::~LibraryLock() {
+    if (--library_locks_held == 0) library_mutex.unlock();
+}
+
 Handle::~Handle() {
     if (id_ < 0) return;
-    enter();
+    const LibraryLock lock;
     H5Idec_ref(id_);
 }
 
 std::size_t Dataset::stored_value_bytes() const {
-    enter();
+    const LibraryLock lock;
     return H5Tget_size(own(H5Dget_type(handle_.get()), name_).get());
 }
 
 void Dataset::read(std::int64_t first, std::size_t count, const Type& type, void* values) {
     if (count == 0) return;
     if (first < 0 || first + static_cast<std::int64_t>(count) > size_) throw Error(name_ + ": read past the end");
-    enter();
     if (!chunk_rows_) chunk_rows_ = own_chunk_rows(handle_.get(), type);
     if (*chunk_rows_ == 0) return read_through_library(first, count, type, values);
     for (std::size_t done = 0; done < count;) {
@@ -145,17 +173,8 @@ void Dataset::read(std::int64_t first, std::size_t count, const Type& type, void
 void Dataset::load_chunk(std::int64_t first, const Type& type) {
     if (first == chunk_first_) return;
     chunk_first_ = -1;
-    const hsize_t start = first;
-    hsize_t bytes = 0;
-    check(H5Dget_chunk_storage_size(handle_.get(), &start, &bytes), name_);
-    std::vector<std::uint8_t> encoded(bytes);
     std::uint32_t skipped_filters = 0;
-#if H5Dread_chunk_vers >= 2
-    std::size_t room = encoded.size();
-    check(H5Dread_chunk(handle_.get(), H5P_DEFAULT, &start, &skipped_filters, encoded.data(), &room), name_);
-#else
-    check(H5Dread_chunk(handle_.get(), H5P_DEFAULT, &start, &skipped_filters, encoded.data()), name_);
-#endif
+    const std::vector<std::uint8_t> encoded = read_chunk(handle_.get(), name_, first, skipped_filters);
     chunk_.resize(*chunk_rows_ * type.bytes);
     if (skipped_filters != 0) {
         read_through_library(first, std::min<std::size_t>(*chunk_rows_, size_ - first), type, chunk_.data());
@@ -166,6 +185,7 @@ void Dataset::load_chunk(std::int64_t first, const Type& type) {
 }
 
 void Dataset::read_through_library(std::int64_t first, std::size_t count, const Type& type, void* values) const {
+    const LibraryLock lock;
     const hsize_t start = first;
     const hsize_t rows = count;
     const Handle in_file = own(H5Dget_space(handle_.get()), name_);
@@ -176,7 +196,7 @@ void Dataset::read_through_library(std::int64_t first, std::size_t count, const 
 }
 
 void Dataset::append_chunk(std::span<const std::uint8_t> encoded, std::size_t rows) {
-    enter();
+    const LibraryLock lock;
     const hsize_t start = size_;
     const hsize_t end = start + rows;
     check(H5Dset_extent(handle_.get(), &end));
@@ -185,12 +205,12 @@ void Dataset::append_chunk(std::span<const std::uint8_t> encoded, std::size_t ro
 }
 
 void Dataset::close() {
-    enter();
+    const LibraryLock lock;
     check(H5Dclose(handle_.release()));
 }
 
 File File::create(const std::filesystem::path& path) {
-    enter();
+    const LibraryLock lock;
     const Handle access = file_access();
     // From the 1.10 format on, every piece of metadata has a checksum, the index of chunks included.
     check(H5Pset_libver_bounds(access.get(), H5F_LIBVER_V110, H5F_LIBVER_V110));
@@ -201,7 +221,7 @@ File File::create(const std::filesystem::path& path) {
 }
 
 File File::open(const std::filesystem::path& path) {
-    enter();
+    const LibraryLock lock;
     const Handle access = file_access();
     try {
         return File(own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.get())));
@@ -213,7 +233,7 @@ File File::open(const std::filesystem::path& path) {
 }
 
 Dataset File::create_dataset(const std::string& name, const Type& type, std::size_t chunk_rows) {
-    enter();
+    const LibraryLock lock;
     const hsize_t empty = 0;
     const hsize_t unlimited = H5S_UNLIMITED;
     const hsize_t chunk = chunk_rows;
@@ -232,7 +252,7 @@ Dataset File::create_dataset(const std::string& name, const Type& type, std::siz
 }
 
 Dataset File::open_dataset(const std::string& name) const {
-    enter();
+    const LibraryLock lock;
     Handle dataset = own(H5Dopen2(handle_.get(), name.c_str(), H5P_DEFAULT), name);
     const Handle space = own(H5Dget_space(dataset.get()), name);
     if (H5Sget_simple_extent_ndims(space.get()) != 1) throw Error(name + ": not one-dimensional");
@@ -240,12 +260,12 @@ Dataset File::open_dataset(const std::string& name) const {
 }
 
 void File::create_group(const std::string& name) {
-    enter();
+    const LibraryLock lock;
     own(H5Gcreate2(handle_.get(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
 }
 
 std::vector<std::string> File::members(const std::string& group) const {
-    enter();
+    const LibraryLock lock;
     std::vector<std::string> names;
     const auto collect = [](hid_t, const char* name, const H5L_info_t*, void* found) -> herr_t {
         static_cast<std::vector<std::string>*>(found)->emplace_back(name);
@@ -258,7 +278,7 @@ std::vector<std::string> File::members(const std::string& group) const {
 }
 
 bool File::has_attribute(const char* name) const {
-    enter();
+    const LibraryLock lock;
     return check(H5Aexists(handle_.get(), name), name) > 0;
 }
 
@@ -277,17 +297,17 @@ void File::write_attribute(const char* name, std::string_view value) {
 }
 
 void File::read_attribute(const char* name, std::int64_t& value) const {
-    enter();
+    const LibraryLock lock;
     check(H5Aread(open_attribute(handle_.get(), name).get(), H5T_NATIVE_INT64, &value), name);
 }
 
 void File::read_attribute(const char* name, double& value) const {
-    enter();
+    const LibraryLock lock;
     check(H5Aread(open_attribute(handle_.get(), name).get(), H5T_NATIVE_DOUBLE, &value), name);
 }
 
 void File::read_attribute(const char* name, std::string& value) const {
-    enter();
+    const LibraryLock lock;
     const Handle attribute = open_attribute(handle_.get(), name);
     const Handle type = own(H5Aget_type(attribute.get()), name);
     if (H5Tget_class(type.get()) != H5T_STRING) throw Error(fmt::format("{}: not text", name));
@@ -304,7 +324,7 @@ void File::read_attribute(const char* name, std::string& value) const {
 }
 
 void File::close() {
-    enter();
+    const LibraryLock lock;
     check(H5Fclose(handle_.release()));
 }
 

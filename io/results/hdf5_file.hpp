@@ -15,6 +15,18 @@
 
 namespace lcsk::io::hdf5 {
 
+inline constexpr std::string_view signature = "\x89HDF\r\n\x1a\n";
+
+// Held during every use of the library, whose default build is not thread-safe, and never across a call out of this
+// file. A thread may take it again. Each File and Dataset is still for one thread at a time.
+class LibraryLock {
+public:
+    LibraryLock();
+    LibraryLock(const LibraryLock&) = delete;
+    LibraryLock& operator=(const LibraryLock&) = delete;
+    ~LibraryLock();
+};
+
 // The message gives the part of the file and the cause; the caller adds the file's name.
 struct Error : std::runtime_error {
     using std::runtime_error::runtime_error;

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <ctime>
 
 namespace lcsk::io {
 
@@ -26,14 +25,6 @@ std::vector<std::string> partial_results_warnings(const ResultsHeader& header) {
                                        header.shard_index, header.shard_count));
     }
     return warnings;
-}
-
-std::string utc_now() {
-    const std::time_t now = std::time(nullptr);
-    std::tm fields{};
-    gmtime_r(&now, &fields);
-    std::array<char, 32> text{};
-    return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", &fields)};
 }
 
 double main_value(const PairResult& row, const engine::MeasureDefinition& measure) {

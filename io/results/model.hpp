@@ -11,6 +11,7 @@
 
 #include "engine/core/sequence.hpp"
 #include "engine/measures.hpp"
+#include "io/base/system.hpp"
 
 namespace lcsk::io {
 
@@ -53,9 +54,6 @@ struct ResultsHeader : engine::RowOptions {
 
 // Says so where the results are only part of their job: unfinished, or a shard.
 std::vector<std::string> partial_results_warnings(const ResultsHeader& header);
-
-// Gives the time in ISO 8601, such as 2025-01-31T23:59:59Z.
-std::string utc_now();
 
 struct SequenceRow {
     std::string name;

@@ -32,7 +32,7 @@ hdf5::File open_file(const fs::path& path) {
     if (!fs::is_regular_file(path))
         refuse_foreign(path, fs::is_directory(path) ? "it is a folder" : "it is not a file");
 
-    constexpr std::string_view signature = "\x89HDF\r\n\x1a\n";
+    using hdf5::signature;
     std::array<char, signature.size()> start{};
     const std::size_t size = std::fread(start.data(), 1, start.size(), file.get());
     if (std::ferror(file.get()) != 0) throw hdf5::SystemError(std::strerror(errno));

@@ -98,9 +98,10 @@ void naming_failures(const std::filesystem::path& path, Action action) {
 
 // The members stand in the reverse of the order in which they must close.
 struct ResultsWriter::State {
-    State(const std::filesystem::path& destination, const engine::MeasureDefinition& measure, bool chains)
+    State(const std::filesystem::path& destination, const auto& target, std::string_view how,
+          const engine::MeasureDefinition& measure, bool chains)
         : path(destination),
-          staged(destination, ".tmp"),
+          staged(target, how),
           file(hdf5::File::create(staged.temporary())),
           pairs(file, schema::pair_fields(measure)),
           records(file, schema::record_fields()) {
@@ -121,7 +122,18 @@ struct ResultsWriter::State {
 };
 
 ResultsWriter::ResultsWriter(const std::filesystem::path& path, Measure measure, bool chains) {
-    naming_failures(path, [&] { state_ = std::make_unique<State>(path, engine::definition_of(measure), chains); });
+    naming_failures(
+        path, [&] { state_ = std::make_unique<State>(path, path, ".tmp", engine::definition_of(measure), chains); });
+}
+
+ResultsWriter::ResultsWriter(const OutputLock& lock, Measure measure, bool chains) {
+    naming_failures(lock.output(), [&] {
+        state_ = std::make_unique<State>(lock.output(), lock, hdf5::signature, engine::definition_of(measure), chains);
+    });
+}
+
+void remove_unfinished_results(const OutputLock& lock) {
+    remove_staged(lock, hdf5::signature);
 }
 
 ResultsWriter::~ResultsWriter() = default;

@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 
+#include "io/base/lock.hpp"
 #include "io/results/model.hpp"
 
 namespace lcsk::io {
@@ -17,8 +18,8 @@ public:
     // A writer holds at most this, however many rows pass through it.
     static constexpr std::uint64_t memory_bytes = std::uint64_t{24} << 20;
 
-    // The temporary name is `path` + ".tmp", and whatever a killed run left there is replaced: the caller must hold
-    // the output's lock. `measure` and `chains` decide which columns there are.
+    // Writes the lock's output, by way of OUTPUT.tmp. `measure` and `chains` decide which columns there are.
+    ResultsWriter(const OutputLock& lock, Measure measure, bool chains);
     ResultsWriter(const std::filesystem::path& path, Measure measure, bool chains);
     // Removes the temporary file unless commit() has succeeded.
     ~ResultsWriter();
@@ -34,5 +35,8 @@ private:
     struct State;
     std::unique_ptr<State> state_;
 };
+
+// Removes the temporary file of a writer that was killed, for a run that may have nothing to write.
+void remove_unfinished_results(const OutputLock& lock);
 
 }  // namespace lcsk::io

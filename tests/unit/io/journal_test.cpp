@@ -18,7 +18,7 @@ struct SmallJournal : tests::Folder {
     std::vector<std::uint64_t> ends;  // of the frames
 
     SmallJournal() {
-        JournalWriter writer(file, 0);
+        JournalWriter writer(RawFile::open_to_update(file), 0);
         const std::uint64_t section = writer.append_description(payloads[0]);
         for (const std::string& payload : payloads) {
             if (!ends.empty()) writer.append_entry(section, payload);
@@ -73,7 +73,7 @@ BOOST_FIXTURE_TEST_CASE(a_writer_continues_after_the_last_good_frame, SmallJourn
     fs::resize_file(file, ends[3] - 1);
     JournalCondition condition;
     read(condition);
-    JournalWriter(file, condition.good_end).append_entry(0, "new");
+    JournalWriter(RawFile::open_to_update(file), condition.good_end).append_entry(0, "new");
     BOOST_CHECK(read(condition) == (std::vector<std::string>{payloads[0], payloads[1], payloads[2], "new"}));
     BOOST_CHECK(!condition.cut_short && condition.damaged_bytes == 0);
 }

@@ -6,12 +6,14 @@
 #include <boost/test/unit_test.hpp>
 #include <csignal>
 #include <fstream>
+#include <future>
 #include <random>
 #include <sstream>
 
 #include "io/base/error.hpp"
 #include "io/export/text_output.hpp"
 #include "io/report/clustering.hpp"
+#include "io/results/hdf5_file.hpp"
 #include "io/results/reader.hpp"
 #include "io/results/writer.hpp"
 #include "tests/unit/folder.hpp"
@@ -79,8 +81,8 @@ Contents random_contents(std::size_t rows) {
     return made;
 }
 
-void write(const fs::path& path, const Contents& contents) {
-    ResultsWriter writer(path, contents.overview.header.measure, contents.overview.header.chains);
+void write(const OutputLock& lock, const Contents& contents) {
+    ResultsWriter writer(lock, contents.overview.header.measure, contents.overview.header.chains);
     RowBatch batch;
     contents.pairs.for_each([&](const PairResult& row, std::span<const Run> runs, std::span<const Block> blocks) {
         batch.add(row, runs, blocks);
@@ -91,6 +93,10 @@ void write(const fs::path& path, const Contents& contents) {
     writer.append(batch);
     writer.append_records(contents.records);
     writer.commit(contents.overview, contents.coverage);
+}
+
+void write(const fs::path& path, const Contents& contents) {
+    write(OutputLock(fs::path(path) += ".lock", path), contents);
 }
 
 Contents read(const fs::path& path) {
@@ -132,6 +138,25 @@ void put_bytes(const fs::path& path, const std::string& bytes) {
 }  // namespace
 
 BOOST_FIXTURE_TEST_SUITE(results, Scratch)
+
+BOOST_AUTO_TEST_CASE(threads_take_turns_in_the_library_but_not_in_their_callbacks) {
+    const Contents contents = random_contents(300);
+    const auto round_trip = [&](int number) {
+        return std::async(std::launch::async, [&, file = folder / std::to_string(number)] {
+            write(file, contents);
+            return same(read(file), contents);
+        });
+    };
+    std::vector<std::future<bool>> trips(4);
+    {
+        const hdf5::LibraryLock lock;
+        for (int number = 0; number < 4; ++number) trips[number] = round_trip(number);
+        BOOST_CHECK(trips[0].wait_for(std::chrono::milliseconds(100)) == std::future_status::timeout);
+        BOOST_TEST(!fs::exists(folder / "0"));
+    }
+    for (std::future<bool>& trip : trips) BOOST_TEST(trip.get());
+    ResultsReader(folder / "0").scan({}, [&](const RowBatch& /*batch*/) { BOOST_TEST(round_trip(4).get()); });
+}
 
 BOOST_AUTO_TEST_CASE(what_is_written_is_read_back_at_every_chunk_border) {
     for (const std::size_t rows : {0, 1, 16'383, 16'384, 16'385, 49'152, 49'153, 120'000}) {
@@ -185,14 +210,16 @@ BOOST_AUTO_TEST_CASE(a_failed_write_leaves_the_earlier_file) {
     rlimit usual{};
     ::getrlimit(RLIMIT_FSIZE, &usual);
     for (const rlim_t limit : {rlim_t{0}, rlim_t{2000}, size / 2, size - 30'000, size - 1}) {
+        std::optional<OutputLock> lock(std::in_place, folder / "lock", path);
         const rlimit tight{limit, usual.rlim_max};
         ::setrlimit(RLIMIT_FSIZE, &tight);
         std::string message;
         try {
-            write(path, later);
+            write(*lock, later);
         } catch (const WorkError& error) {
             message = error.what();
         }
+        lock.reset();
         ::setrlimit(RLIMIT_FSIZE, &usual);
         BOOST_TEST(message == fmt::format("cannot write {}: File too large", path.string()));
         BOOST_TEST(same(read(path), earlier));
