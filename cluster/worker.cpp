@@ -1,60 +1,51 @@
+// The ranks other than 0.
 #include <condition_variable>
 #include <deque>
 #include <future>
 #include <mutex>
 
-#include "cluster/roles.hpp"
-#include "cluster/wire.hpp"
+#include "cluster/mpi_executor.hpp"
+#include "io/base/error.hpp"
+#include "jobs/cli/cli.hpp"
 
 namespace lcsk::cluster {
 namespace {
 
-using namespace std::chrono_literals;
-
-// After a batch this short, the next is asked for in advance, or the round trip would show. After a longer one it is
-// left for whichever rank is free first.
-constexpr double short_batch_seconds = 0.05;
-// Computing waits while this much is on its way to rank 0.
+// Work waits while this much is on its way to rank 0.
 constexpr std::uint64_t most_unsent_bytes = std::uint64_t{2} << 20;
-constexpr auto idle_poll = 50ms;
+constexpr std::chrono::milliseconds idle_poll{50};
 
-// It passes messages between the computing threads and the main one, which alone may call MPI.
-class RootChannel final : public jobs::RowSink {
+// Passes messages between the working threads and the main one, which alone may call MPI.
+class RootChannel final : public jobs::Channel {
 public:
     RootChannel(World& world, engine::Stop& stop) : world_(world), stop_(stop) {}
 
-    std::optional<jobs::Batch> next_batch() {
+    std::optional<std::string> next_task() override {
         std::unique_lock lock(mutex_);
-        if (!asked_) ask();
-        changed_.wait(lock, [this] { return answer_.has_value(); });
-        std::optional<jobs::Batch> batch = decode_batch(*std::exchange(answer_, std::nullopt));
-        asked_ = false;
-        if (batch && batch->seconds < short_batch_seconds) ask();
-        return batch;
+        if (!std::exchange(has_prefetched_, false)) ask();
+        changed_.wait(lock, [this] { return !answers_.empty(); });
+        Message answer = std::move(answers_.front());
+        answers_.pop_front();
+        return answer.tag == Tag::task ? std::optional(std::move(answer.bytes)) : std::nullopt;
     }
 
-    void record(const io::Entry& entry) override {
-        std::string bytes = io::encode_entry(entry);
+    void prefetch_task() override {
+        const std::lock_guard lock(mutex_);
+        if (!std::exchange(has_prefetched_, true)) ask();
+    }
+
+    void reply(std::string bytes) override {
         if (bytes.size() > World::longest_message_bytes)
-            throw io::WorkError("a chain is too long to send between ranks: use `lcsk run`");
+            throw io::WorkError("a result is too long to send between ranks: use `lcsk`");
         std::unique_lock lock(mutex_);
         changed_.wait(lock, [this] { return unsent_bytes_ < most_unsent_bytes; });
-        post(Tag::entry, std::move(bytes));
+        post(Tag::reply, std::move(bytes));
     }
 
-    void note_rearranged(jobs::SequenceId x, jobs::SequenceId y) override {
-        std::string bytes;
-        io::ByteWriter writer(bytes);
-        writer.count(x);
-        writer.count(y);
+    void send_last(Tag tag, std::string bytes = {}) {
         const std::lock_guard lock(mutex_);
-        post(Tag::rearranged, std::move(bytes));
-    }
-
-    void send_last(Tag tag) {
-        const std::lock_guard lock(mutex_);
-        sent_last_ = true;
-        post(tag, {});
+        ++answers_due_;
+        post(tag, std::move(bytes));
     }
 
     // Sends and receives until rank 0 acknowledges the last message.
@@ -67,19 +58,23 @@ public:
             }
             while (std::optional<Message> message = world_.try_receive()) {
                 if (message->tag == Tag::acknowledged) return;
-                if (message->tag == Tag::stop) stop_.request();
-                if (message->tag == Tag::batch) answer_ = std::move(message->bytes);
+                if (message->tag == Tag::stop) {
+                    stop_.request();
+                } else {
+                    --answers_due_;
+                    answers_.push_back(std::move(*message));
+                }
             }
             unsent_bytes_ = world_.unsent_bytes();
             changed_.notify_all();
-            const bool expects_traffic = unsent_bytes_ > 0 || sent_last_ || (asked_ && !answer_);
+            const bool expects_traffic = unsent_bytes_ > 0 || answers_due_ > 0;
             changed_.wait_for(lock, expects_traffic ? backoff.next() : idle_poll, [this] { return !outbox_.empty(); });
         }
     }
 
 private:
     void ask() {
-        asked_ = true;
+        ++answers_due_;
         post(Tag::request, {});
     }
 
@@ -94,27 +89,36 @@ private:
     std::mutex mutex_;
     std::condition_variable changed_;
     std::deque<Message> outbox_;
+    std::deque<Message> answers_;
     std::uint64_t unsent_bytes_ = 0;
-    bool asked_ = false;
-    std::optional<std::string> answer_;
-    bool sent_last_ = false;
+    int answers_due_ = 0;
+    bool has_prefetched_ = false;
 };
+
+Tag tag_for(jobs::ExitCode code) {
+    if (code == jobs::ExitCode::stopped) return Tag::stopped;
+    return code == jobs::ExitCode::bad_input ? Tag::bad_input : Tag::failed;
+}
 
 }  // namespace
 
-void work(World& world, const Compute& compute, engine::Stop& stop) {
-    RootChannel channel(world, stop);
-    std::future<void> own_work = std::async(std::launch::async, [&] {
-        try {
-            compute([&] { return channel.next_batch(); }, channel);
-        } catch (...) {
-            channel.send_last(Tag::gave_up);
-            throw;
-        }
-        channel.send_last(Tag::finished);
-    });
-    channel.deliver();
-    own_work.get();
+void serve(World& world, const TakeStep& take_step, engine::Stop& stop) {
+    while (true) {
+        std::string order;
+        world.broadcast(order);
+        if (order.empty()) return;
+        RootChannel channel(world, stop);
+        const std::future<void> share = std::async(std::launch::async, [&, bytes = std::string_view(order)] {
+            try {
+                take_step(bytes.substr(0, bytes.find('\n')), bytes.substr(bytes.find('\n') + 1), channel);
+                channel.send_last(Tag::finished);
+            } catch (...) {
+                const jobs::Failure failure = jobs::describe_failure(std::current_exception());
+                channel.send_last(tag_for(failure.code), failure.message);
+            }
+        });
+        channel.deliver();
+    }
 }
 
 }  // namespace lcsk::cluster

@@ -24,31 +24,6 @@ void wait_until(Condition condition) {
     for (Backoff backoff; !condition();) std::this_thread::sleep_for(backoff.next());
 }
 
-void wait_for(MPI_Request& request) {
-    wait_until([&] { return is_complete(request); });
-}
-
-void check_length(const std::string& bytes) {
-    if (bytes.size() <= World::longest_message_bytes) return;
-    throw io::WorkError("a message between ranks is over 2 GiB: use `lcsk run`");
-}
-
-std::optional<Message> probe_and_receive(int tag) {
-    int arrived = 0;
-    MPI_Status status;
-    // A probe that finds nothing also makes progress, so a second may find what was already on its way.
-    for (int attempt = 0; attempt < 2 && arrived == 0; ++attempt) {
-        MPI_Iprobe(MPI_ANY_SOURCE, tag, MPI_COMM_WORLD, &arrived, &status);
-    }
-    if (arrived == 0) return std::nullopt;
-    int size = 0;
-    MPI_Get_count(&status, MPI_BYTE, &size);
-    Message message{status.MPI_SOURCE, static_cast<Tag>(status.MPI_TAG), std::string(size, '\0')};
-    MPI_Recv(message.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD,
-             MPI_STATUS_IGNORE);
-    return message;
-}
-
 jobs::Neighbours find_neighbours() {
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
@@ -98,7 +73,7 @@ void World::abort(int exit_code) {
 }
 
 void World::send(int receiver, Tag tag, std::string bytes) {
-    check_length(bytes);
+    if (bytes.size() > longest_message_bytes) throw io::WorkError("a message between ranks is over 2 GiB: use `lcsk`");
     Sends::Send& send = sends_->pending.emplace_back(Sends::Send{std::move(bytes)});
     MPI_Isend(send.bytes.data(), static_cast<int>(send.bytes.size()), MPI_BYTE, receiver, static_cast<int>(tag),
               MPI_COMM_WORLD, &send.request);
@@ -113,50 +88,32 @@ std::uint64_t World::unsent_bytes() {
 
 std::optional<Message> World::try_receive() {
     unsent_bytes();
-    return probe_and_receive(MPI_ANY_TAG);
+    int arrived = 0;
+    MPI_Status status;
+    // A probe that finds nothing also makes progress, so a second may find what was already on its way.
+    for (int attempt = 0; attempt < 2 && arrived == 0; ++attempt) {
+        MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &status);
+    }
+    if (arrived == 0) return std::nullopt;
+    int size = 0;
+    MPI_Get_count(&status, MPI_BYTE, &size);
+    Message message{status.MPI_SOURCE, static_cast<Tag>(status.MPI_TAG), std::string(size, '\0')};
+    MPI_Recv(message.bytes.data(), size, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD,
+             MPI_STATUS_IGNORE);
+    return message;
 }
 
 void World::broadcast(std::string& bytes) {
     MPI_Request request = MPI_REQUEST_NULL;
     std::uint64_t size = bytes.size();
     MPI_Ibcast(&size, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD, &request);
-    wait_for(request);
+    wait_until([&] { return is_complete(request); });
     bytes.resize(size);
     // All ranks are here by now, and a large transfer would crawl between sleeps.
     for (std::size_t start = 0; start < size; start += longest_message_bytes) {
         const auto piece = static_cast<int>(std::min(longest_message_bytes, size - start));
         MPI_Bcast(bytes.data() + start, piece, MPI_BYTE, 0, MPI_COMM_WORLD);
     }
-}
-
-// An empty message ends a rank's pieces. All ranks are here by now, and a large transfer would crawl between sleeps.
-void World::gather(std::vector<std::string> pieces, const std::function<void(std::string_view)>& receive) {
-    std::erase(pieces, "");
-    pieces.emplace_back();
-    for (std::string& held : pieces) {
-        const std::string piece = std::move(held);
-        if (is_root()) {
-            receive(piece);
-            continue;
-        }
-        check_length(piece);
-        MPI_Ssend(piece.data(), static_cast<int>(piece.size()), MPI_BYTE, 0, static_cast<int>(Tag::gathered),
-                  MPI_COMM_WORLD);
-    }
-    for (int left = is_root() ? size_ - 1 : 0; left > 0;) {
-        std::optional<Message> message;
-        wait_until([&] { return (message = probe_and_receive(static_cast<int>(Tag::gathered))).has_value(); });
-        if (message->bytes.empty()) --left;
-        receive(message->bytes);
-    }
-}
-
-std::uint64_t World::minimum(std::uint64_t value) {
-    MPI_Request request = MPI_REQUEST_NULL;
-    std::uint64_t least = value;
-    MPI_Iallreduce(&value, &least, 1, MPI_UINT64_T, MPI_MIN, MPI_COMM_WORLD, &request);
-    wait_for(request);
-    return least;
 }
 
 }  // namespace lcsk::cluster

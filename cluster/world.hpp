@@ -6,7 +6,6 @@
 #include <chrono>
 #include <climits>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -17,17 +16,18 @@
 namespace lcsk::cluster {
 
 enum class Tag : std::uint8_t {
-    gathered,
-    // A worker sends these.
+    // From a worker. The last message of a step is `finished`, `stopped` or one of the two failures, with its text.
     request,
-    entry,
-    rearranged,
-    finished,  // This is its last message.
-    gave_up,   // This takes the place of `finished` if it failed or was stopped.
-    // Rank 0 sends these.
-    batch,  // It is empty if there is none left.
+    reply,
+    finished,
+    stopped,
+    bad_input,
+    failed,
+    // From rank 0.
+    task,
+    no_task,
     stop,
-    acknowledged,  // It answers a last message.
+    acknowledged,  // Answers a last message.
 };
 
 struct Message {
@@ -36,7 +36,7 @@ struct Message {
     std::string bytes;
 };
 
-// Its sleeps grow from almost nothing, so that a quick answer is seen quickly and a long wait costs little.
+// Sleeps that grow from almost nothing, so that a quick answer is seen quickly and a long wait costs little.
 class Backoff {
 public:
     std::chrono::microseconds next() { return pause_ = std::min(2 * pause_, longest); }
@@ -63,22 +63,18 @@ public:
 
     int rank() const { return rank_; }
     int size() const { return size_; }
-    bool is_root() const { return rank_ == 0; }
     // Whether other threads may run beside the one that calls MPI.
     bool allows_threads() const { return allows_threads_; }
     const jobs::Neighbours& neighbours() const { return neighbours_; }
 
-    // It does not wait. Messages from one rank to another arrive in order.
+    // Does not wait. Messages from one rank to another arrive in order.
     void send(int receiver, Tag tag, std::string bytes = {});
     // Drives the sends along, and returns how many of their bytes have yet to leave.
     std::uint64_t unsent_bytes();
     std::optional<Message> try_receive();
 
-    // Every rank must call these, in the same order.
+    // From rank 0. Every rank must call it.
     void broadcast(std::string& bytes);
-    // Rank 0 receives the pieces of every rank, one at a time and in any order, and some empty ones.
-    void gather(std::vector<std::string> pieces, const std::function<void(std::string_view)>& receive);
-    std::uint64_t minimum(std::uint64_t value);
 
 private:
     struct Sends;

@@ -1,10 +1,14 @@
 #include "jobs/cli/cli.hpp"
 
+#include <fmt/format.h>
+
 #include <cstdio>
 
+#include "io/input/encoding.hpp"
 #include "jobs/cli/actions.hpp"
 #include "jobs/cli/help.hpp"
 #include "jobs/cli/usage_warnings.hpp"
+#include "jobs/commands/run.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -33,20 +37,26 @@ ExitCode run_command_line(int argc, const char* const* argv) {
     return command.action(arguments);
 }
 
-std::optional<MpiRequest> parse_run_options(int argc, const char* const* argv, bool print) {
-    Command command = find_command("run");
-    command.invocation = "mpirun lcsk-mpi";
-    command.options.push_back({"assemble", "--assemble", 0, Option::Takes::nothing, "", "Ranks",
-                               "Write the results (default); --no-assemble leaves that to lcsk run, on one node"});
-    Arguments arguments = parse_arguments(command, {argv + 1, argv + argc});
-    if (!arguments.help && !arguments.version) {
-        const auto assemble = arguments.flags.extract("assemble");
-        Job job = actions::job_from(arguments, OutputIs::required);
-        if (print) warn_of_usage(job);
-        return MpiRequest{std::move(job), !assemble || assemble.mapped().back() == "true"};
+ExitCode run_mpi_command_line(int argc, const char* const* argv) {
+    const bool names_command = argc > 1 && io::is_one_of(argv[1], "run ani search cluster index");
+    Command command = find_command(names_command ? argv[1] : "run");
+    const std::string invocation =
+        fmt::format("mpirun lcsk-mpi {}", names_command ? argv[1] : "[run|ani|search|cluster|index]");
+    command.invocation = invocation;
+    if (command.name == "run") {
+        command.options.push_back({"assemble", "--assemble", 0, Option::Takes::nothing, "", "Ranks",
+                                   "Write the results (default); --no-assemble leaves that to lcsk run, on one node"});
     }
-    if (print) print_text(arguments.help ? command_help(command) : version_text());
-    return std::nullopt;
+    Arguments arguments = parse_arguments(command, {argv + (names_command ? 2 : 1), argv + argc});
+    if (arguments.help) return print_text(command_help(command));
+    if (arguments.version) return print_text(version_text());
+    arguments.command_line = command_line(argc, argv);
+    if (command.name != "run") return command.action(arguments);
+
+    const auto assemble = arguments.flags.extract("assemble");
+    const Job job = actions::job_from(arguments, OutputIs::required);
+    warn_of_usage(job);
+    return run_command(job, arguments.command_line, !assemble || assemble.mapped().back() == "true");
 }
 
 }  // namespace lcsk::jobs

@@ -17,14 +17,8 @@ void prepare_process();
 // Runs the command that the arguments name. Throws what the command throws, and io::InputError for bad usage.
 ExitCode run_command_line(int argc, const char* const* argv);
 
-struct MpiRequest {
-    Job job;
-    bool assembles = true;  // Otherwise the rows stay in the journal, for `lcsk run` to write the results from.
-};
-
-// Gives the job that lcsk-mpi's arguments describe, as after `lcsk run`. There is none after --help or --version,
-// which are answered only with `print`.
-std::optional<MpiRequest> parse_run_options(int argc, const char* const* argv, bool print);
+// The same for lcsk-mpi, on rank 0. Without a command as its first word, it is `run`.
+ExitCode run_mpi_command_line(int argc, const char* const* argv);
 
 // Quotes the arguments so that a shell would take them as they were.
 std::string command_line(int argc, const char* const* argv);

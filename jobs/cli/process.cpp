@@ -10,8 +10,8 @@
 #include "engine/core/stop.hpp"
 #include "io/base/error.hpp"
 #include "jobs/cli/cli.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/run/ulimit.hpp"
 
 namespace lcsk::jobs {
 namespace {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "io/index/index_reader.hpp"
+#include "jobs/executor/memory_shares.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -90,11 +91,14 @@ bool prepares_into_less(const Job& job) {
 
 }  // namespace
 
-JobInputs inputs_from_files(const Job& job, std::uint64_t memory_bytes, const engine::Stop& stop,
-                            const std::function<Catalog(SequenceStore&)>& read) {
-    const StoreLimits limits{memory_bytes / 4 * 3, memory_bytes / 4, prepares_into_less(job)};
-    auto store = std::make_unique<SequenceStore>(job, limits, stop);
-    Catalog catalog = read(*store);
+std::unique_ptr<SequenceStore> make_sequence_store(const RunContext& context) {
+    const std::uint64_t kept_bytes = shares::kept_sequences.of(context.resources.memory_bytes);
+    const StoreLimits limits{shares::readers.of(context.resources.memory_bytes) + kept_bytes, kept_bytes,
+                             prepares_into_less(context.job)};
+    return std::make_unique<SequenceStore>(context.job, limits, context.stop);
+}
+
+JobInputs inputs_from_catalog(std::unique_ptr<SequenceStore> store, Catalog catalog) {
     PairSet pairs = std::exchange(catalog.pairs, {});
     return {std::make_unique<FileCollection>(std::move(store), std::move(catalog)), std::move(pairs)};
 }

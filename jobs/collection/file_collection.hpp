@@ -3,11 +3,11 @@
 
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/collection/collection.hpp"
+#include "jobs/executor/context.hpp"
 
 namespace lcsk::jobs {
 
-// `read` fills the store and returns the catalog, as build_catalog does. `stop` must outlive the collection.
-JobInputs inputs_from_files(const Job& job, std::uint64_t memory_bytes, const engine::Stop& stop,
-                            const std::function<Catalog(SequenceStore&)>& read);
+std::unique_ptr<SequenceStore> make_sequence_store(const RunContext& context);
+JobInputs inputs_from_catalog(std::unique_ptr<SequenceStore> store, Catalog catalog);
 
 }  // namespace lcsk::jobs

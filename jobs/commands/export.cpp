@@ -1,7 +1,7 @@
 #include "jobs/commands/export.hpp"
 
 #include "jobs/process/console.hpp"
-#include "jobs/stored/open_results.hpp"
+#include "jobs/stored/store.hpp"
 
 namespace lcsk::jobs {
 

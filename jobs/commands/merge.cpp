@@ -1,17 +1,15 @@
 #include "jobs/commands/merge.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include "io/base/error.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/process/setup.hpp"
-#include "jobs/run/budget.hpp"
-#include "jobs/run/output_file.hpp"
 #include "jobs/stored/assembly.hpp"
 #include "jobs/stored/changes.hpp"
 #include "jobs/stored/shard_set.hpp"
+#include "jobs/stored/store.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -35,7 +33,6 @@ JobLayout whole_job(JobLayout layout, const std::string& command_line) {
 }
 
 ExitCode merge(const MergeOptions& options, const RunContext& context) {
-    const engine::Stopwatch run_time;
     const std::vector<fs::path> shards = check_shard_set(options.shards, options.output, context.reporter);
     auto first = std::make_unique<StoredFile>(shards.front());
     JobLayout layout = whole_job(first->layout(), context.command_line);
@@ -69,12 +66,11 @@ ExitCode merge(const MergeOptions& options, const RunContext& context) {
                         "lcsk or with another `algorithm`. Run them all again with one command",
                         counted(missing, "pair")));
     }
-    lock.confirm();
-    assembly.write(paths.results, records, run_time);
-    ::unlink(paths.journal.c_str());
+    assembly.write(lock, records, context.run_time);
+    lock.remove(paths.journal);
     context.reporter.note(fmt::format("wrote {}: {} from {}", options.output.string(),
                                       counted(layout.header().pairs_total, "pair"), counted(shards.size(), "shard")));
-    return exit_code_for(layout);
+    return exit_code_for(layout.unreadable_count());
 }
 
 }  // namespace

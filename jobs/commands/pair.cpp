@@ -1,6 +1,7 @@
 #include "jobs/commands/pair.hpp"
 
 #include "jobs/process/setup.hpp"
+#include "jobs/run/steps.hpp"
 
 namespace lcsk::jobs {
 
@@ -9,12 +10,9 @@ ExitCode pair_command(Job job, const io::ExportOptions& options) {
     if (io::needs_chains(options.format)) job.options.chains = true;
     const CommandStyle style{.stop_message = Watchdog::StopMessage::plain, .shows_progress = false};
     return as_command(job, style, [&](const RunContext& context) {
-        JobRun run(context);
-        run.prepare();
-        run.compute();
-        run.finish();
-        for (const std::string& warning : io::export_results(run.results(), options)) print_warning(warning);
-        return exit_code_for(run.layout());
+        return exit_code_for(run_job(context, [&](Results& results) {
+            for (const std::string& warning : io::export_results(results.rows(), options)) print_warning(warning);
+        }));
     });
 }
 

@@ -9,20 +9,21 @@ namespace {
 
 // It takes the steps of a run, and so refuses what a run would.
 ExitCode plan_job(const RunContext& context, bool json) {
-    JobRun run(context, OutputFile::Access::read_only);
-    run.prepare();
-    const Estimate estimate = estimate_run(run);
+    Store store(context, Store::Access::read_only);
+    JobInputs inputs = read(context, store);
+    const Plan plan = make_plan(context, *inputs.collection, std::move(inputs.pairs), store);
+    const Estimate estimate = estimate_run(plan, store.earlier());
 
     const ResourceLimits& resources = context.resources;
-    const Collection& collection = run.collection();
+    const Collection& collection = plan.collection;
     std::uint64_t symbols = 0;
     for (std::uint32_t row = 0; row < collection.size(); ++row) symbols += collection.length(row);
     Summary summary;
     summary.add_count("sequences", collection.size());
     summary.add_count("symbols", symbols);
-    summary.add_count("pairs_total", run.pairs_total());
-    summary.add_count("pairs_done", run.pairs_total() - run.pairs_to_do());
-    summary.add_count("pairs_to_do", run.pairs_to_do());
+    summary.add_count("pairs_total", plan.pairs_total());
+    summary.add_count("pairs_done", plan.pairs_total() - plan.pairs_to_do());
+    summary.add_count("pairs_to_do", plan.pairs_to_do());
     if (context.job.screen) summary.add_count("pairs_past_screen", estimate.pairs_to_compare);
     summary.add_count("threads", resources.threads);
     summary.add_duration("estimated_time", estimate.seconds);

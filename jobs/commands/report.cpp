@@ -7,7 +7,7 @@
 #include "jobs/clustering/clusters.hpp"
 #include "jobs/clustering/species_rule.hpp"
 #include "jobs/process/console.hpp"
-#include "jobs/stored/open_results.hpp"
+#include "jobs/stored/store.hpp"
 
 namespace lcsk::jobs {
 namespace {

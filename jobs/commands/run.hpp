@@ -8,6 +8,7 @@
 
 namespace lcsk::jobs {
 
-ExitCode run_command(const Job& job, const std::string& command_line);
+// Without `assembles` the rows stay in the journal, for a later run to write the results from.
+ExitCode run_command(const Job& job, const std::string& command_line, bool assembles = true);
 
 }  // namespace lcsk::jobs

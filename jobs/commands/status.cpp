@@ -49,7 +49,9 @@ ExitCode status_command(const std::filesystem::path& results, bool json) {
     if (stored.under_way() != nullptr) done = stored.pairs_done();
 
     Summary summary;
-    summary.add_text("state", holder ? "running" : (unfinished ? "interrupted" : "finished"));
+    const bool is_computed = stored.under_way() != nullptr && done == total;
+    const std::string_view idle_state = is_computed ? "unassembled" : "interrupted";
+    summary.add_text("state", holder ? "running" : (unfinished ? idle_state : "finished"));
     summary.add_count("pairs_total", total);
     summary.add_count("pairs_done", done);
     if (!unfinished) summary.add_count("rows", stored.file->row_count());
@@ -59,7 +61,9 @@ ExitCode status_command(const std::filesystem::path& results, bool json) {
     }
     if (job != nullptr) describe_job(job->layout(), summary);
     summary.print(json);
-    if (unfinished && !json) {
+    if (is_computed && !holder && !json) {
+        fmt::print("\nAll pairs are done. Run the job with `lcsk run` to write its results file.\n");
+    } else if (unfinished && !json) {
         fmt::print("\nThe results are partial{}.{}\n",
                    total > 0 ? fmt::format(": {}% of the pairs are done", 100 * done / total) : "",
                    holder ? "" : " Run the same command again to continue.");

@@ -8,9 +8,10 @@
 
 #include "io/base/error.hpp"
 #include "io/results/reader.hpp"
+#include "jobs/executor/memory_shares.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/process/console.hpp"
-#include "jobs/run/resources.hpp"
 #include "jobs/verify/pair_check.hpp"
 #include "jobs/verify/stored_inputs.hpp"
 
@@ -19,7 +20,7 @@ namespace {
 
 // Sequences beyond it are read again for each pair.
 std::uint64_t kept_sequence_bytes() {
-    return std::min(std::uint64_t{2} << 30, resource_limits_for(Job()).memory_bytes / 2);
+    return std::min(std::uint64_t{2} << 30, shares::sequences_read_again.of(resource_limits_for(Job()).memory_bytes));
 }
 
 struct CheckCounts {

@@ -6,7 +6,9 @@
 #include <string>
 #include <typeindex>
 
+#include "engine/core/stopwatch.hpp"
 #include "jobs/executor/executor.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/manifest/job.hpp"
 #include "jobs/reporter.hpp"
 
@@ -21,6 +23,7 @@ struct RunContext {
     Reporter& reporter;
     std::string command_line = {};
     Executor& executor = thread_executor();
+    engine::Stopwatch run_time = {};
 };
 
 // A worker other than 0. Its context has worker 0's job, its own resources, and a reporter that says nothing.

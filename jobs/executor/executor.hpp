@@ -14,7 +14,6 @@
 #include <string_view>
 
 #include "engine/core/stop.hpp"
-#include "jobs/executor/resource_limits.hpp"
 
 namespace lcsk::jobs {
 
@@ -67,10 +66,10 @@ public:
     virtual ~Executor() = default;
 
     virtual unsigned worker_count() const = 0;
-    virtual Neighbours neighbours() const { return {}; }
 
-    // Returns once every worker has ended its share and all replies are heard. A failure anywhere requests `stop`,
-    // and is thrown here; otherwise a stop is, as engine::Stopped. One step runs at a time.
+    // Returns once every worker has ended its share and all replies are heard. A failure anywhere is thrown here,
+    // and ends the job; otherwise a stop is, as engine::Stopped. Only the job's first thread may call it, outside any
+    // parallel loop.
     virtual void run(const Step& step, const Direction& direction, engine::Stop& stop) = 0;
 };
 

@@ -1,8 +1,10 @@
 #include "jobs/executor/resource_limits.hpp"
 
 #include <fmt/format.h>
+#include <malloc.h>
 #include <sched.h>
 #include <tbb/info.h>
+#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <charconv>
@@ -13,12 +15,16 @@
 #include <thread>
 #include <vector>
 
+#include "io/base/error.hpp"
+#include "jobs/manifest/job.hpp"
+#include "jobs/messages.hpp"
+
 namespace lcsk::jobs {
 namespace {
 
 namespace fs = std::filesystem;
 
-// Gives the leading number, or none for "max", "-1" and 0, which all mean no limit.
+// The leading number, or none for "max", "-1" and 0, which all mean no limit.
 std::optional<std::uint64_t> parse_limit(std::string_view text) {
     text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
     std::uint64_t value = 0;
@@ -26,17 +32,13 @@ std::optional<std::uint64_t> parse_limit(std::string_view text) {
     return value > 0 ? std::optional(value) : std::nullopt;
 }
 
-// Gives what follows `label` on the first line that starts with it.
+// What follows `label` on the first line that starts with it.
 std::string read_field(const fs::path& path, std::string_view label = "") {
     std::ifstream file(path);
     for (std::string line; std::getline(file, line);) {
         if (line.starts_with(label)) return line.substr(label.size());
     }
     return "";
-}
-
-std::uint64_t own_bytes(std::string_view label) {
-    return parse_limit(read_field("/proc/self/status", label)).value_or(0) << 10;
 }
 
 std::optional<std::uint64_t> from_environment(const char* name) {
@@ -48,7 +50,7 @@ void lower(std::uint64_t& value, std::optional<std::uint64_t> limit) {
     value = std::min(value, limit.value_or(value));
 }
 
-// Lists the process's cgroup and all above it, in version 2 and under version 1's `controller`. Any may set the limit.
+// The process's cgroup and all above it, in version 2 and under version 1's `controller`. Any may set the limit.
 std::vector<fs::path> cgroup_folders(const fs::path& root, const std::string& controller) {
     std::vector<fs::path> folders;
     std::ifstream file(root / "proc/self/cgroup");
@@ -91,7 +93,7 @@ unsigned allowed_threads(const fs::path& root, const Neighbours& neighbours) {
     return std::max(static_cast<unsigned>(threads), 1U);
 }
 
-// Gives what other processes hold in a cgroup. Cached files are charged to it too, but give way when room is needed.
+// What other processes hold in a cgroup. Cached files are charged to it too, but give way when room is needed.
 std::uint64_t used_by_others(const fs::path& root, const fs::path& cgroup) {
     const auto number = [](const fs::path& path, const std::string& label = "") {
         return parse_limit(read_field(path, label)).value_or(0);
@@ -127,6 +129,25 @@ std::uint64_t allowed_memory(const fs::path& root, std::uint64_t callers_bytes) 
     return (bytes - std::min(bytes, callers_bytes)) / 10 * 9;
 }
 
+constexpr std::uint64_t least_bytes_for_a_thread = std::uint64_t{32} << 20;
+
+// A ulimit binds each process by itself, and no `memory` can lift it.
+void keep_within_ulimit(ResourceLimits& resources, bool threads_are_given) {
+    std::optional<Ulimit> limit = tightest_ulimit(resources.threads);
+    while (limit && !threads_are_given && resources.threads > 1 &&
+           resources.own_part(limit->memory_bytes) < resources.threads * least_bytes_for_a_thread) {
+        limit = tightest_ulimit(--resources.threads);
+    }
+    if (!limit || resources.own_part(limit->memory_bytes) >= resources.memory_bytes) return;
+    if (resources.own_part(limit->memory_bytes) < least_bytes_for_a_thread) {
+        throw io::InputError(fmt::format("{} is {}, which leaves no room to work beside the program and {}: raise it{}",
+                                         limit->name, limit->kilobytes, counted(resources.threads, "thread"),
+                                         resources.threads > 1 ? ", or lower --threads" : ""));
+    }
+    resources.memory_bytes = resources.own_part(limit->memory_bytes);
+    resources.memory_limit = limit->name;
+}
+
 }  // namespace
 
 ResourceLimits find_resource_limits(const Neighbours& neighbours, const fs::path& root, std::uint64_t callers_bytes) {
@@ -150,24 +171,29 @@ unsigned unbound_cores() {
     return static_cast<unsigned>(std::min<std::uint64_t>(CPU_COUNT(&cores), node_thread_limit("/")));
 }
 
-std::uint64_t resident_bytes() {
-    return own_bytes("VmRSS:");
+std::uint64_t status_bytes(std::string_view label) {
+    return parse_limit(read_field("/proc/self/status", label)).value_or(0) << 10;
 }
 
-std::uint64_t mapped_bytes() {
-    return own_bytes("VmSize:");
+ResourceLimits resource_limits_for(const Job& job, const Neighbours& neighbours, std::uint64_t callers_bytes) {
+    ResourceLimits resources = find_resource_limits(neighbours, "/", callers_bytes);
+    if (job.memory_bytes) resources.memory_bytes = *job.memory_bytes / neighbours.on_node;
+    const std::uint64_t affordable =
+        std::clamp<std::uint64_t>(resources.memory_bytes / least_bytes_for_a_thread, 1, resources.threads);
+    resources.threads = job.threads.value_or(affordable);
+    keep_within_ulimit(resources, job.threads.has_value());
+    return resources;
 }
 
-std::uint64_t mapped_data_bytes() {
-    return own_bytes("VmData:");
+void on_threads(unsigned count, const std::function<void()>& body) {
+    tbb::task_arena(static_cast<int>(count)).execute(body);
 }
 
-void forget_peak_resident_bytes() {
-    std::ofstream("/proc/self/clear_refs") << "5";
-}
-
-std::uint64_t peak_resident_bytes() {
-    return own_bytes("VmHWM:");
+std::uint64_t settled_resident_bytes() {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+    return resident_bytes();
 }
 
 }  // namespace lcsk::jobs

@@ -10,6 +10,7 @@
 #include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/messages.hpp"
+#include "jobs/stored/store.hpp"
 
 namespace lcsk::jobs {
 namespace {

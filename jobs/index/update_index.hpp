@@ -1,9 +1,9 @@
-// Makes or changes an index. Like a JobRun, it prints nothing and changes nothing that belongs to the process.
+// Makes or changes an index.
 #pragma once
 
+#include "jobs/executor/context.hpp"
 #include "jobs/index/index_changes.hpp"
 #include "jobs/index/index_request.hpp"
-#include "jobs/run/job_run.hpp"
 
 namespace lcsk::jobs {
 

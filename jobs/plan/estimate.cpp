@@ -3,6 +3,7 @@
 #include "io/results/writer.hpp"
 #include "jobs/plan/sample.hpp"
 #include "jobs/run/cache.hpp"
+#include "jobs/run/round_scheduler.hpp"
 #include "jobs/screen/screening.hpp"
 #include "jobs/stored/assembly.hpp"
 
@@ -54,7 +55,7 @@ DryRun run_dry(const PairRanges& to_do, const Costs& costs, const Budget& budget
         std::optional<Batch> batch = scheduler.next(0);
         if (!batch) break;
         const std::vector<SequenceId> ids = ids_of(batch->spans);
-        const auto held = cache.borrow(ids, batch->band);
+        const auto held = cache.borrow(ids, batch->panel);
         std::uint64_t bytes = 0;
         for (std::size_t place = 0; place < ids.size(); ++place) {
             bytes += costs.prepared_bytes(ids[place]);
@@ -87,28 +88,28 @@ double size_on_disk(const StoredPart* part) {
 
 }  // namespace
 
-Estimate estimate_run(const JobRun& run) {
-    const PipelineParts parts = run.pipeline_parts();
+Estimate estimate_run(const Plan& plan, const StoredWork& stored) {
+    const PipelineParts parts{plan.context.job, *plan.comparer, plan.collection, plan.layout.ids().first_rows(),
+                              plan.budget};
     const Budget& budget = parts.budget;
     const Collection& collection = parts.collection;
-    const StoredWork& stored = run.stored();
-    const ResourceLimits& resources = run.context().resources;
-    const bool screens = run.context().job.screen && !run.to_do().empty();
-    const PairRanges to_compute = screens ? screen_pairs(run.source_context()) : run.to_do();
+    const ResourceLimits& resources = plan.context.resources;
+    const bool screens = plan.context.job.screen && !plan.to_do.empty();
+    const PairRanges to_compute = screens ? screen_pairs(plan.source_context()) : plan.to_do;
     const double reading_core_seconds = processor_seconds();
-    const std::uint64_t reading_bytes = peak_resident_bytes();
+    const std::uint64_t reading_bytes = status_bytes("VmHWM:");
 
     DryRun dry_run;
     Rates rates;
     if (!to_compute.empty()) {
-        dry_run = run_dry(to_compute, Costs(parts.comparer, run.layout()), budget);
+        dry_run = run_dry(to_compute, Costs(parts.comparer, plan.layout), budget);
         rates = measure_sample(parts, dry_run.typical_batches,
                                [&](const Rates& so_far) { return dry_run.seconds_at(so_far); });
     }
     const double computing = dry_run.seconds_at(rates);
 
     Estimate estimate;
-    estimate.pairs_to_compare = run.layout().pair_map().count(to_compute);
+    estimate.pairs_to_compare = plan.layout.pair_map().count(to_compute);
     const double new_rows = rates.rows_for_pair * static_cast<double>(estimate.pairs_to_compare);
     const double chain_bytes = rates.chain_bytes_for_second * dry_run.comparing_seconds;
     const double old_file_bytes = size_on_disk(stored.file.get());

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "jobs/run/job_run.hpp"
+#include "jobs/run/steps.hpp"
 
 namespace lcsk::jobs {
 
@@ -16,7 +16,7 @@ struct Estimate {
     std::uint64_t disk_bytes = 0;  // It is the peak, with the journal and the scratch file.
 };
 
-// `run` has been prepared, and what the process has spent so far counts as its reading. A screen is run in full.
-Estimate estimate_run(const JobRun& run);
+// What the process has spent so far counts as the reading. A screen is run in full.
+Estimate estimate_run(const Plan& plan, const StoredWork& stored);
 
 }  // namespace lcsk::jobs

@@ -3,7 +3,8 @@
 #include <cmath>
 
 #include "io/base/ticker.hpp"
-#include "jobs/run/resources.hpp"
+#include "io/journal/entry.hpp"
+#include "jobs/executor/resource_limits.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -104,7 +105,7 @@ private:
         estimated_seconds_ = comparing;
 
         const std::uint64_t resident = settled_resident_bytes();
-        forget_peak_resident_bytes();
+        std::ofstream("/proc/self/clear_refs") << "5";  // Resets the peak to what is resident now.
         const ProcessorTimer tile_time;
         const auto tile = parts_.comparer.make_tile(std::move(sequences), pairs, parts_.budget.scratch_bytes, stop_);
         tile->preprocess();
@@ -114,7 +115,8 @@ private:
 
         double rows = 0;
         tile->compare([&](std::size_t /*index*/, engine::Outcome&& outcome) {
-            if (!outcome.computed || !parts_.header.definition().reaches_thresholds(outcome.values, parts_.header))
+            if (!outcome.computed ||
+                !engine::definition_of(parts_.job.options.measure).reaches_thresholds(outcome.values, parts_.job))
                 return;
             ++rows;
             const std::string chain = io::encode_chain(outcome.chain, outcome.blocks);
@@ -122,7 +124,7 @@ private:
         });
         rates.comparing = (tile_time.seconds() - joining_seconds) / comparing;
         rates.rows_for_pair = std::max(rows, 0.5) / static_cast<double>(pairs.size());
-        rates.scratch_bytes = static_cast<double>(std::max(peak_resident_bytes(), resident) - resident);
+        rates.scratch_bytes = static_cast<double>(std::max(status_bytes("VmHWM:"), resident) - resident);
         rates.scratch_for_byte = rates.scratch_bytes / prepared_bytes;
         return rates;
     }

@@ -7,7 +7,7 @@
 
 #include "engine/core/simd.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/run/resources.hpp"
+#include "jobs/process/workers.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -36,12 +36,19 @@ ExitCode as_command(const Job& job, const CommandStyle& style, const std::functi
     if (style.stop_message) watchdog.emplace(job.time_limit_seconds, *style.stop_message);
     engine::Stop unwatched;
     Console console(job.quiet, style.shows_progress);
-    const RunContext context{job, resource_limits_for(job), watchdog ? watchdog->stop() : unwatched, console,
-                             style.command_line};
+    const RunContext context{job,
+                             resource_limits_for(job, launch().neighbours),
+                             watchdog ? watchdog->stop() : unwatched,
+                             console,
+                             style.command_line,
+                             *launch().executor};
     const ProcessSettings settings(job, context.resources);
     try {
         ExitCode code = ExitCode::done;
-        on_threads(context.resources.threads, [&] { code = body(context); });
+        on_threads(context.resources.threads, [&] {
+            start_workers(context);
+            code = body(context);
+        });
         return code;
     } catch (const engine::Stopped&) {
         if (!watchdog) throw;

@@ -7,10 +7,10 @@
 #include <optional>
 #include <string>
 
+#include "jobs/executor/context.hpp"
 #include "jobs/exit_code.hpp"
 #include "jobs/process/console.hpp"
 #include "jobs/process/watchdog.hpp"
-#include "jobs/run/job_run.hpp"
 
 namespace lcsk::jobs {
 
@@ -35,8 +35,5 @@ ExitCode as_command(const Job& job, const CommandStyle& style, const std::functi
 
 // Gives `done`, or else `incomplete` with a warning that counts the pairs without a result.
 ExitCode exit_code_for(std::uint64_t pairs_without_result);
-inline ExitCode exit_code_for(const JobLayout& layout) {
-    return exit_code_for(layout.unreadable_count());
-}
 
 }  // namespace lcsk::jobs

@@ -8,9 +8,10 @@
 #include "io/base/error.hpp"
 #include "io/input/sequence_reader.hpp"
 #include "io/results/writer.hpp"
+#include "jobs/executor/memory_shares.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/costs.hpp"
-#include "jobs/run/resources.hpp"
 #include "jobs/stored/assembly.hpp"
 
 namespace lcsk::jobs {
@@ -25,7 +26,7 @@ std::uint64_t minus(std::uint64_t value, std::uint64_t taken) {
 
 // This covers stacks, read buffers, outcomes on their way to the journal, and what the heap keeps of freed memory.
 std::uint64_t overhead_bytes(std::uint64_t memory_bytes, unsigned threads) {
-    return (8 + 2 * std::uint64_t{threads}) * mebibyte + memory_bytes / 16;
+    return (8 + 2 * std::uint64_t{threads}) * mebibyte + shares::spare.of(memory_bytes);
 }
 
 // Gives the `memory` to ask for in order to have this much besides the overhead, with a little to spare.
@@ -128,8 +129,9 @@ MemoryDemand demand_of(const JobLayout& layout, const PairRanges& to_do, const e
 }
 
 Budget divide_memory(const MemoryDemand& demand, unsigned threads, std::uint64_t room, std::uint64_t kept_bytes) {
-    // Sequences come first, since those that do not fit are read and indexed again for every band of tiles.
-    const std::uint64_t working_scratch = std::clamp(threads * demand.pair_scratch_bytes, room / 4, room / 2);
+    // Sequences come first, since those that do not fit are read and indexed again for every panel of tiles.
+    const std::uint64_t working_scratch = std::clamp(threads * demand.pair_scratch_bytes,
+                                                     shares::least_for_tiles.of(room), shares::most_for_tiles.of(room));
     const std::uint64_t for_sequences =
         std::clamp(room - working_scratch, demand.pair_sequences_bytes, room - demand.pair_scratch_bytes);
     Budget budget;
@@ -140,7 +142,7 @@ Budget divide_memory(const MemoryDemand& demand, unsigned threads, std::uint64_t
     budget.limits.batch_bytes = for_sequences / budget.batches_in_flight;
     if (demand.prepared_bytes > for_sequences) {
         const std::uint64_t column_bytes = demand.prepared_bytes / demand.sequences * full_tile_side;
-        budget.limits.band_bytes = minus(for_sequences, std::min(budget.batches_in_flight, 2U) * column_bytes);
+        budget.limits.panel_bytes = minus(for_sequences, std::min(budget.batches_in_flight, 2U) * column_bytes);
     }
     budget.scratch_bytes = scratch / budget.batches_in_flight;
     return budget;
@@ -187,12 +189,6 @@ void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, con
                                      counted(collection.record_count(), "record"),
                                      memory_to_ask(needed + assembly_bytes, resources.threads), resources.memory_limit,
                                      size_text(resources.memory_bytes)));
-}
-
-std::uint64_t sorting_bytes(const ResourceLimits& resources) {
-    return minus(resources.memory_bytes,
-                 resources.own_part(settled_resident_bytes()) + io::ResultsWriter::memory_bytes) /
-           2;
 }
 
 }  // namespace lcsk::jobs

@@ -27,7 +27,7 @@ MemoryDemand demand_of(const JobLayout& layout, const PairRanges& to_do, const e
 struct Budget {
     unsigned batches_in_flight = 1;
     std::uint64_t cache_bytes = 0;    // It holds the prepared sequences, those in use included.
-    BatchLimits limits;               // They are the parts of the cache that one batch and one band may take.
+    BatchLimits limits;               // They are the parts of the cache that one batch and one panel may take.
     std::uint64_t scratch_bytes = 0;  // Each batch's tile has this much.
     std::uint64_t store_bytes = 0;    // It holds sequences that are read but not yet prepared.
     std::uint64_t fixed_bytes = 0;    // The program, the catalog and the threads take this much.
@@ -43,8 +43,5 @@ Budget make_budget(const MemoryDemand& demand, const ResourceLimits& resources, 
 
 // Makes room for describing the collection's sequences and records, or throws io::InputError.
 void make_room_for_bookkeeping(Collection& collection, const PairSet& pairs, const ResourceLimits& resources);
-
-// Gives the room for sorting rows, beside what is resident now and a results writer.
-std::uint64_t sorting_bytes(const ResourceLimits& resources);
 
 }  // namespace lcsk::jobs

@@ -23,7 +23,7 @@ public:
         : capacity_bytes_(capacity_bytes), bytes_of_(std::move(bytes_of)) {}
 
     // Gives the items that it has of `ids`, and null for those that it lacks, for which it has made room.
-    std::vector<Pointer> borrow(std::span<const SequenceId> ids, std::span<const IdRange> band) {
+    std::vector<Pointer> borrow(std::span<const SequenceId> ids, std::span<const IdRange> panel) {
         std::erase_if(retired_, [this](SequenceId x) { return !items_.contains(x) || evict_if_idle(items_.find(x)); });
         std::vector<Pointer> found;
         std::uint64_t missing_bytes = 0;
@@ -32,8 +32,8 @@ public:
             found.push_back(item == items_.end() ? nullptr : item->second);
             if (!found.back()) missing_bytes += bytes_of_(x);
         }
-        // Every band sweeps the columns in the same order, in which the least recently used is the next one needed.
-        // The lowest go instead, so that the highest, which the most bands need, stay. The band's own rows go last.
+        // Every panel sweeps the columns in the same order, in which the least recently used is the next one needed.
+        // The lowest go instead, so that the highest, which the most panels need, stay. The panel's own rows go last.
         const auto evict_from = [&](SequenceId begin, SequenceId end) {
             if (held_bytes_ + missing_bytes <= capacity_bytes_) return;
             auto item = items_.lower_bound(begin);
@@ -42,7 +42,7 @@ public:
             }
         };
         SequenceId after_rows = 0;
-        for (const IdRange rows : band) evict_from(std::exchange(after_rows, rows.end), rows.begin);
+        for (const IdRange rows : panel) evict_from(std::exchange(after_rows, rows.end), rows.begin);
         evict_from(after_rows, no_id);
         evict_from(0, no_id);
         return found;

@@ -7,14 +7,19 @@
 #include <cmath>
 
 #include "io/base/ticker.hpp"
-#include "jobs/run/batch_steps.hpp"
+#include "jobs/executor/message.hpp"
+#include "jobs/run/recorder.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
 constexpr std::chrono::milliseconds flush_period{250};
 
-// It has no spans where there was no batch left for its ticket.
+// After a batch this short, the next is asked for in advance, or the round trip would show. After a longer one it is
+// left for whichever worker is free first.
+constexpr double short_batch_seconds = 0.05;
+
+// Without spans where there was no batch left for its ticket.
 struct BatchInFlight {
     std::vector<PairSpan> spans;
     std::vector<SequenceId> ids;
@@ -24,20 +29,32 @@ struct BatchInFlight {
 };
 using Message = std::shared_ptr<BatchInFlight>;
 
-class Stages {
+std::optional<Batch> take_batch(Channel& channel) {
+    const std::optional<std::string> task = channel.next_task();
+    if (!task) return std::nullopt;
+    Batch batch;
+    unpack(*task, batch);
+    if (batch.seconds < short_batch_seconds) channel.prefetch_task();
+    return batch;
+}
+
+}  // namespace
+
+class Pipeline::Stages {
 public:
-    Stages(const PipelineParts& parts, Cache<engine::Prepared>& cache, const NextBatch& next_batch, RowSink& sink,
-           engine::Stop& stop)
-        : parts_(parts), cache_(cache), next_batch_(next_batch), stop_(stop), recorder_(parts.header, sink) {}
+    Stages(Pipeline& pipeline, Channel& channel, engine::Stop& stop)
+        : pipeline_(pipeline), channel_(channel), stop_(stop), recorder_(parts_.job, channel) {}
+
+    void run_graph();
 
     bool wants_more() const { return !exhausted_ && !stop_.requested(); }
 
     void load(BatchInFlight& work) {
-        std::optional<Batch> batch = wants_more() ? next_batch_() : std::nullopt;
+        std::optional<Batch> batch = wants_more() ? pipeline_.next_batch(channel_) : std::nullopt;
         exhausted_ = !batch;
         if (!batch) return;
         work.ids = ids_of(batch->spans);
-        work.sequences = cache_.borrow(work.ids, batch->band);
+        work.sequences = cache_.borrow(work.ids, batch->panel);
         std::vector<std::size_t> missing;
         for (std::size_t place = 0; place < work.ids.size(); ++place) {
             if (!work.sequences[place]) missing.push_back(place);
@@ -105,9 +122,10 @@ private:
         }
     }
 
-    const PipelineParts& parts_;
-    Cache<engine::Prepared>& cache_;
-    const NextBatch& next_batch_;
+    Pipeline& pipeline_;
+    const PipelineParts& parts_ = pipeline_.parts_;
+    Cache<engine::Prepared>& cache_ = pipeline_.cache_;
+    Channel& channel_;
     engine::Stop& stop_;
     Recorder recorder_;
     std::atomic<bool> exhausted_ = false;
@@ -117,65 +135,61 @@ private:
 
 // The input node reads one message ahead of the limiter, so it makes empty tickets, and `load` asks for the batch:
 // otherwise an MPI rank would sit on work that another could do.
-void run_graph(Stages& stages, unsigned batches_in_flight) {
+void Pipeline::Stages::run_graph() {
     namespace flow = tbb::flow;
     using Node = flow::function_node<Message, Message>;
 
     flow::graph graph;
     flow::input_node<Message> tickets(graph, [&](tbb::flow_control& control) {
-        if (!stages.wants_more()) control.stop();
+        if (!wants_more()) control.stop();
         return std::make_shared<BatchInFlight>();
     });
-    flow::limiter_node<Message> limiter(graph, batches_in_flight);
-    Node load(graph, flow::serial, stages.as_node(&Stages::load));
-    Node preprocess(graph, flow::unlimited, stages.as_node(&Stages::preprocess));
-    Node compare(graph, flow::unlimited, stages.as_node(&Stages::compare));
-    flow::function_node<Message> record(graph, flow::serial,
-                                        [step = stages.as_node(&Stages::record)](const Message& work) {
-                                            step(work);
-                                            return flow::continue_msg();
-                                        });
+    flow::limiter_node<Message> limiter(graph, parts_.budget.batches_in_flight);
+    Node loader(graph, flow::serial, as_node(&Stages::load));
+    Node preprocessor(graph, flow::unlimited, as_node(&Stages::preprocess));
+    Node comparer(graph, flow::unlimited, as_node(&Stages::compare));
+    flow::function_node<Message> recorder(graph, flow::serial, [step = as_node(&Stages::record)](const Message& work) {
+        step(work);
+        return flow::continue_msg();
+    });
 
     flow::make_edge(tickets, limiter);
-    flow::make_edge(limiter, load);
-    flow::make_edge(load, preprocess);
-    flow::make_edge(preprocess, compare);
-    flow::make_edge(compare, record);
-    flow::make_edge(record, limiter.decrementer());
+    flow::make_edge(limiter, loader);
+    flow::make_edge(loader, preprocessor);
+    flow::make_edge(preprocessor, comparer);
+    flow::make_edge(comparer, recorder);
+    flow::make_edge(recorder, limiter.decrementer());
     tickets.activate();
     graph.wait_for_all();
 }
-
-}  // namespace
 
 Pipeline::Pipeline(const PipelineParts& parts)
     : parts_(parts), cache_(parts.budget.cache_bytes, [parts](SequenceId x) {
           return parts.comparer.prepared_bytes(parts.collection.length(parts.first_rows[x]));
       }) {}
 
-std::optional<Batch> Pipeline::next_step(const NextBatch& next_batch) {
+std::optional<Batch> Pipeline::next_batch(Channel& channel) {
     if (!first_steps_) {
-        std::optional<Batch> batch = next_batch();
+        std::optional<Batch> batch = take_batch(channel);
         if (!batch) return std::nullopt;
         const auto load_seconds = [this](SequenceId x) {
             return loading_seconds(parts_.comparer, parts_.collection.length(parts_.first_rows[x]));
         };
-        const double seconds = std::min(1.5, parts_.time_limit_seconds.value_or(HUGE_VAL) / 16);
+        const double seconds = std::min(1.5, parts_.job.time_limit_seconds.value_or(HUGE_VAL) / 16);
         first_steps_ =
             cut_into_steps(std::move(*batch), load_seconds, seconds * tbb::this_task_arena::max_concurrency());
     }
-    if (first_steps_->empty()) return next_batch();
+    if (first_steps_->empty()) return take_batch(channel);
     Batch step = std::move(first_steps_->front());
     first_steps_->pop_front();
     return step;
 }
 
-void Pipeline::run(const NextBatch& next_batch, RowSink& sink, engine::Stop& stop) {
-    const NextBatch next = [&] { return next_step(next_batch); };
-    Stages stages(parts_, cache_, next, sink, stop);
+void Pipeline::run(Channel& channel, engine::Stop& stop) {
+    Stages stages(*this, channel, stop);
     {
         const io::Ticker flusher(flush_period, [&] { stages.flush(); });
-        run_graph(stages, parts_.budget.batches_in_flight);
+        stages.run_graph();
     }
     stages.flush();
     stages.throw_any_failure();

@@ -1,5 +1,7 @@
 #include "jobs/run/recorder.hpp"
 
+#include "jobs/executor/message.hpp"
+
 namespace lcsk::jobs {
 namespace {
 
@@ -37,9 +39,9 @@ void Recorder::put(RowBuffer& buffer, std::size_t index, const engine::Outcome& 
     slot.row = {outcome.values};
     // Digits of time beyond a float's mean nothing, and would not compress.
     slot.row.seconds = static_cast<float>(slot.row.seconds);
-    slot.has_row = outcome.computed && header_.definition().reaches_thresholds(slot.row, header_);
+    slot.has_row = outcome.computed && engine::definition_of(job_.options.measure).reaches_thresholds(slot.row, job_);
     slot.looks_rearranged = outcome.looks_rearranged;
-    if (slot.has_row && header_.chains) slot.chain = io::encode_chain(outcome.chain, outcome.blocks);
+    if (slot.has_row && job_.options.chains) slot.chain = io::encode_chain(outcome.chain, outcome.blocks);
     const bool crowded = !slot.chain.empty() && (waiting_chain_bytes_ += slot.chain.size()) > most_waiting_chain_bytes;
     slot.state.store(SlotState::filled, std::memory_order_release);
     if (crowded) flush();
@@ -60,13 +62,14 @@ void Recorder::flush_locked(RowBuffer& buffer) {
     rows_.clear();
     io::ByteWriter writer(rows_);
     std::vector<PairSpan> finished;
+    std::optional<PairSpan> noticed;
     Slot* slot = buffer.slots.data();
     for (const PairSpan& span : buffer.spans) {
         for (SequenceId y = span.begin; y < span.end; ++y, ++slot) {
             if (slot->state.load(std::memory_order_acquire) != SlotState::filled) continue;
             slot->state.store(SlotState::flushed, std::memory_order_relaxed);
             append_pair(finished, span.row, y);
-            if (slot->looks_rearranged && !std::exchange(told_rearranged_, true)) sink_.note_rearranged(span.row, y);
+            if (slot->looks_rearranged && !std::exchange(has_noticed_, true)) noticed = {span.row, y, y + 1};
             if (!slot->has_row) continue;
             slot->row.a = span.row;
             slot->row.b = y;
@@ -76,7 +79,8 @@ void Recorder::flush_locked(RowBuffer& buffer) {
             std::string().swap(slot->chain);
         }
     }
-    if (!finished.empty()) sink_.record({rectangles_of(finished), rows_});
+    if (finished.empty()) return;
+    channel_.reply(pack(FinishedPairs{io::encode_entry({rectangles_of(finished), rows_}), noticed}));
 }
 
 }  // namespace lcsk::jobs

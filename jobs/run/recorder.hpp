@@ -12,31 +12,27 @@
 
 #include "engine/measure/comparer.hpp"
 #include "io/journal/entry.hpp"
+#include "jobs/executor/context.hpp"
 #include "jobs/pairs/pair_ranges.hpp"
 
 namespace lcsk::jobs {
 
-// Finished work goes here: to a job's journal or its table in memory, or to rank 0. A pipeline calls it from one
-// thread at a time.
-class RowSink {
-public:
-    virtual ~RowSink() = default;
+// A worker's reply while it compares.
+struct FinishedPairs {
+    std::string_view entry;           // As io::encode_entry gives it.
+    std::optional<PairSpan> noticed;  // The first pair of which the measure has something to say.
 
-    virtual void record(const io::Entry& entry) = 0;
-    // A pipeline calls it for the first pair that looks rearranged.
-    virtual void note_rearranged(SequenceId x, SequenceId y) = 0;
+    friend auto fields_of(FinishedPairs& pairs) { return std::tie(pairs.entry, pairs.noticed); }
 };
 
 class Recorder {
 public:
-    // It holds the slots of one batch.
-    class RowBuffer;
+    class RowBuffer;  // The slots of one batch.
 
-    // `header` gives the measure and the thresholds.
-    Recorder(io::ResultsHeader header, RowSink& sink) : header_(std::move(header)), sink_(sink) {}
+    Recorder(const Job& job, Channel& channel) : job_(job), channel_(channel) {}
 
     std::shared_ptr<RowBuffer> open(std::vector<PairSpan> spans);
-    // `index` counts pairs along the buffer's spans. It may be called from several threads at once.
+    // `index` counts pairs along the buffer's spans. Thread-safe.
     void put(RowBuffer& buffer, std::size_t index, const engine::Outcome& outcome);
     // Flushes the buffer, and forgets it.
     void close(const std::shared_ptr<RowBuffer>& buffer);
@@ -46,13 +42,13 @@ public:
 private:
     void flush_locked(RowBuffer& buffer);
 
-    io::ResultsHeader header_;
-    RowSink& sink_;
+    const Job& job_;
+    Channel& channel_;
     std::mutex mutex_;
     std::vector<std::shared_ptr<RowBuffer>> open_;
     std::string rows_;
     std::atomic<std::uint64_t> waiting_chain_bytes_ = 0;
-    bool told_rearranged_ = false;
+    bool has_noticed_ = false;
 };
 
 }  // namespace lcsk::jobs

@@ -103,10 +103,10 @@ std::optional<Batch> RoundScheduler::next(unsigned worker) {
     if (!batch || order_.empty()) return batch;
     batch->spans = spans_in_ids(batch->spans, order_);
     for (SequenceId& x : batch->retired) x = order_[x];
-    for (const SequenceId number : ids_in(std::exchange(batch->band, {}))) {
-        batch->band.push_back({order_[number], order_[number] + 1});
+    for (const SequenceId number : ids_in(std::exchange(batch->panel, {}))) {
+        batch->panel.push_back({order_[number], order_[number] + 1});
     }
-    coalesce(batch->band);
+    coalesce(batch->panel);
     return batch;
 }
 

@@ -1,14 +1,28 @@
 #include "jobs/run/scheduler.hpp"
 
 #include <cmath>
+#include <set>
 
 namespace lcsk::jobs {
 namespace {
 
 // Workers end together only if each has a few batches to take.
 constexpr double least_batches_a_worker = 3;
-// One worker takes some columns down a whole band, which is a turn. So a band is tall only where there are many turns.
+// One worker takes some columns down a whole panel, which is a turn. So a panel is tall only where there are many
+// turns.
 constexpr double least_turns_a_worker = 30;
+
+// Moves out the pairs whose row and column are under the limits.
+std::vector<PairSpan> take_corner(std::vector<PairSpan>& spans, SequenceId row_end, SequenceId column_end) {
+    std::vector<PairSpan> taken;
+    for (PairSpan& span : spans) {
+        if (span.row >= row_end || span.begin >= column_end) continue;
+        taken.push_back({span.row, span.begin, std::min(span.end, column_end)});
+        span.begin = taken.back().end;
+    }
+    std::erase_if(spans, [](const PairSpan& span) { return span.size() == 0; });
+    return taken;
+}
 
 }  // namespace
 
@@ -47,19 +61,19 @@ Scheduler::Scheduler(const PairRanges& to_do, Costs costs, BatchLimits limits, u
 
     const bool one_tile = workers == 1 && sequences <= 2 * std::uint64_t{side_} && bytes <= limits.batch_bytes;
     for (Group& group : make_groups(one_tile)) {
-        if (bands_.empty() || bands_.back().bytes + group.bytes > limits.band_bytes ||
-            static_cast<double>(bands_.back().groups.size() + 1) > most_groups) {
-            bands_.emplace_back();
+        if (panels_.empty() || panels_.back().bytes + group.bytes > limits.panel_bytes ||
+            static_cast<double>(panels_.back().groups.size() + 1) > most_groups) {
+            panels_.emplace_back();
         }
-        RowBand& band = bands_.back();
-        band.bytes += group.bytes;
+        Panel& panel = panels_.back();
+        panel.bytes += group.bytes;
         for (const SequenceId x : group.rows) {
-            for (const auto [begin, end] : to_do_.row(x)) band.seconds += costs_.compare_seconds({x, begin, end});
+            for (const auto [begin, end] : to_do_.row(x)) panel.seconds += costs_.compare_seconds({x, begin, end});
         }
-        band.groups.push_back(std::move(group));
+        panel.groups.push_back(std::move(group));
     }
-    std::stable_sort(bands_.begin(), bands_.end(),
-                     [](const RowBand& a, const RowBand& b) { return a.seconds > b.seconds; });
+    std::stable_sort(panels_.begin(), panels_.end(),
+                     [](const Panel& a, const Panel& b) { return a.seconds > b.seconds; });
 }
 
 // Where memory sets the size, rows get the larger part of a batch, since they are loaded once and columns many times.
@@ -84,53 +98,53 @@ std::vector<Scheduler::Group> Scheduler::make_groups(bool one_tile) const {
     return groups;
 }
 
-// Picks a band that nobody has, while there is one, and then the one with most left for each of its workers.
-Scheduler::RowBand* Scheduler::choose_band() {
-    if (opened_ < bands_.size()) {
-        RowBand& band = bands_[opened_++];
-        for (const Group& group : band.groups) {
+// Picks a panel that nobody has, while there is one, and then the one with most left for each of its workers.
+Scheduler::Panel* Scheduler::choose_panel() {
+    if (opened_ < panels_.size()) {
+        Panel& panel = panels_[opened_++];
+        for (const Group& group : panel.groups) {
             for (const SequenceId x : group.rows)
-                band.columns.insert(band.columns.end(), to_do_.row(x).begin(), to_do_.row(x).end());
+                panel.columns.insert(panel.columns.end(), to_do_.row(x).begin(), to_do_.row(x).end());
         }
-        coalesce(band.columns);
-        std::reverse(band.columns.begin(), band.columns.end());
-        return open_.emplace_back(&band);
+        coalesce(panel.columns);
+        std::reverse(panel.columns.begin(), panel.columns.end());
+        return open_.emplace_back(&panel);
     }
-    const auto most_left = std::max_element(open_.begin(), open_.end(), [](const RowBand* a, const RowBand* b) {
+    const auto most_left = std::max_element(open_.begin(), open_.end(), [](const Panel* a, const Panel* b) {
         return a->seconds / (a->workers + 1) < b->seconds / (b->workers + 1);
     });
     return most_left == open_.end() ? nullptr : *most_left;
 }
 
-// Takes as many as fit beside any of the band's groups, and at least one. Beside a lone group, its own rows take no
+// Takes as many as fit beside any of the panel's groups, and at least one. Beside a lone group, its own rows take no
 // room.
-IdRange Scheduler::take_columns(RowBand& band) {
+IdRange Scheduler::take_columns(Panel& panel) {
     std::uint64_t sequences = 0;
     std::uint64_t bytes = 0;
-    for (const Group& group : band.groups) {
+    for (const Group& group : panel.groups) {
         sequences = std::max(sequences, group.rows.size());
         bytes = std::max(bytes, group.bytes);
     }
-    const std::vector<SequenceId>& rows = band.groups.front().rows;
-    const SequenceId first = band.columns.back().begin;
+    const std::vector<SequenceId>& rows = panel.groups.front().rows;
+    const SequenceId first = panel.columns.back().begin;
     IdRange taken{first, first};
-    while (!band.columns.empty()) {
-        const SequenceId y = band.columns.back().begin;
-        if (band.groups.size() > 1 || !std::binary_search(rows.begin(), rows.end(), y)) {
+    while (!panel.columns.empty()) {
+        const SequenceId y = panel.columns.back().begin;
+        if (panel.groups.size() > 1 || !std::binary_search(rows.begin(), rows.end(), y)) {
             bytes += costs_.prepared_bytes(y);
             if ((++sequences > 2 * std::uint64_t{side_} || bytes > limits_.batch_bytes) && y != first) return taken;
         }
         taken.end = y + 1;
-        if (++band.columns.back().begin == band.columns.back().end) band.columns.pop_back();
+        if (++panel.columns.back().begin == panel.columns.back().end) panel.columns.pop_back();
     }
-    band.columns.shrink_to_fit();
-    std::erase(open_, &band);
+    panel.columns.shrink_to_fit();
+    std::erase(open_, &panel);
     return taken;
 }
 
-Batch Scheduler::make_batch(RowBand& band, const Group& group, IdRange columns) {
+Batch Scheduler::make_batch(Panel& panel, const Group& group, IdRange columns) {
     Batch batch;
-    batch.band = {{band.groups.front().rows.front(), band.groups.back().rows.back() + 1}};
+    batch.panel = {{panel.groups.front().rows.front(), panel.groups.back().rows.back() + 1}};
     const auto use = [&](SequenceId x, std::uint32_t times) {
         uses_left_[x] -= times;
         if (uses_left_[x] == 0) batch.retired.push_back(x);
@@ -146,25 +160,53 @@ Batch Scheduler::make_batch(RowBand& band, const Group& group, IdRange columns) 
             for (SequenceId y = std::max(span.begin, x + 1); y < span.end; ++y) use(y, 1);
         }
     }
-    band.seconds -= batch.seconds;
+    panel.seconds -= batch.seconds;
     return batch;
 }
 
 std::optional<Batch> Scheduler::next(unsigned worker) {
-    auto& [band, columns, next_group] = cursors_[worker];
+    auto& [panel, columns, next_group] = cursors_[worker];
     while (true) {
-        while (band != nullptr && next_group < band->groups.size()) {
-            Batch batch = make_batch(*band, band->groups[next_group++], columns);
+        while (panel != nullptr && next_group < panel->groups.size()) {
+            Batch batch = make_batch(*panel, panel->groups[next_group++], columns);
             if (!batch.spans.empty()) return batch;
         }
-        if (band == nullptr || band->columns.empty()) {
-            band = choose_band();
-            if (band == nullptr) return std::nullopt;
-            ++band->workers;
+        if (panel == nullptr || panel->columns.empty()) {
+            panel = choose_panel();
+            if (panel == nullptr) return std::nullopt;
+            ++panel->workers;
         }
-        columns = take_columns(*band);
+        columns = take_columns(*panel);
         next_group = 0;
     }
+}
+
+std::deque<Batch> cut_into_steps(Batch batch, const std::function<double(SequenceId)>& load_seconds,
+                                 double first_seconds) {
+    std::deque<Batch> steps;
+    std::vector<SequenceId> rows;
+    std::vector<PairSpan> partners = batch.spans;
+    for (PairSpan& span : partners) {
+        if (rows.empty() || rows.back() != span.row) rows.push_back(span.row);
+        span.row = span.begin;
+    }
+    const std::vector<SequenceId> columns = ids_of(partners);
+
+    std::set<SequenceId> loaded;
+    double seconds = 0;
+    double step_end = first_seconds;
+    for (std::size_t side = 0; side + 1 < std::max(rows.size(), columns.size()); ++side) {
+        const SequenceId row = rows[std::min(side, rows.size() - 1)];
+        const SequenceId column = columns[std::min(side, columns.size() - 1)];
+        for (const SequenceId x : {row, column}) seconds += loaded.insert(x).second ? load_seconds(x) : 0;
+        if (seconds < step_end) continue;
+        step_end = 1.5 * seconds;
+        std::vector<PairSpan> spans = take_corner(batch.spans, row + 1, column + 1);
+        if (!spans.empty()) steps.push_back({std::move(spans), batch.panel, {}});
+    }
+    // The last row or column is left, so this step has pairs.
+    steps.push_back(std::move(batch));
+    return steps;
 }
 
 }  // namespace lcsk::jobs

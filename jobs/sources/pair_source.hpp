@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "jobs/collection/collection.hpp"
-#include "jobs/manifest/job.hpp"
+#include "jobs/executor/context.hpp"
 #include "jobs/pairs/job_layout.hpp"
 
 namespace lcsk::jobs {
@@ -17,9 +17,10 @@ struct SourceContext {
     const JobLayout& layout;  // It gives the ids in which pairs are written.
     const PairRanges& to_do;  // No earlier run has settled these pairs of the scope.
     Collection& collection;
-    const engine::Stop& stop;
-    // A source may use this much until it gives its first round. To keep any, see JobRun::set_aside.
+    engine::Stop& stop;
+    // A source may use this much until it gives its first round. To keep any, see set_aside.
     std::uint64_t memory_bytes;
+    Executor& executor = thread_executor();  // Only for next_round, on the thread that calls it.
 };
 
 // Pairs that are already settled, or outside the scope, may be named and are passed over. One in both sets is computed.

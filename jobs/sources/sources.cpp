@@ -1,5 +1,6 @@
 #include "jobs/sources/sources.hpp"
 
+#include "jobs/executor/memory_shares.hpp"
 #include "jobs/screen/screening.hpp"
 
 namespace lcsk::jobs {
@@ -23,7 +24,7 @@ public:
     std::optional<Round> next_round() override {
         if (!passing_) passing_ = screen_pairs(context_);
         constexpr std::uint64_t bytes_for_span = 128;
-        const std::uint64_t most_spans = context_.memory_bytes / 16 / bytes_for_span;
+        const std::uint64_t most_spans = shares::round_of_pairs.of(context_.memory_bytes) / bytes_for_span;
         Round round;
         for (std::uint64_t spans = 0; next_row_ < context_.to_do.row_count() && spans <= most_spans; ++next_row_) {
             for (const auto [begin, end] : passing_->row(next_row_))

@@ -84,15 +84,15 @@ std::uint64_t Assembly::scan(const io::RowBatchVisitor& sink) {
     return count;
 }
 
-std::uint64_t Assembly::write(const std::filesystem::path& path, std::span<const io::RecordRow> records,
+std::uint64_t Assembly::write(const io::OutputLock& lock, std::span<const io::RecordRow> records,
                               const engine::Stopwatch& run_time) {
-    io::ResultsWriter writer(path, layout_.header().measure, layout_.header().chains);
+    io::ResultsWriter writer(lock, layout_.header().measure, layout_.header().chains);
     const std::uint64_t rows = scan([&](const io::RowBatch& batch) { writer.append(batch); });
     io::Overview overview = layout_.overview();
     io::ResultsHeader& header = overview.header;
     header.pairs_done = layout_.pair_count();
     if (header.definition().keeps_every_pair(header) && std::cmp_not_equal(rows, header.pairs_done)) {
-        throw io::WorkError(fmt::format("{} was not written: the stored work has {} for {}", path.string(),
+        throw io::WorkError(fmt::format("{} was not written: the stored work has {} for {}", lock.output().string(),
                                         counted(rows, "row"), counted(header.pairs_done, "pair")));
     }
     writer.append_records(records);
@@ -102,12 +102,9 @@ std::uint64_t Assembly::write(const std::filesystem::path& path, std::span<const
     return rows;
 }
 
-AssembledResults::AssembledResults(const JobLayout& layout, std::uint64_t pairs_done, Records records,
-                                   std::uint64_t memory_bytes)
+AssembledResults::AssembledResults(const JobLayout& layout, Records records, std::uint64_t memory_bytes)
     : overview_(layout.overview()),
       records_(std::move(records)),
-      assembly_(layout, temporary_folder(), memory_bytes, never_) {
-    set_pairs_done(pairs_done);
-}
+      assembly_(layout, temporary_folder(), memory_bytes, never_) {}
 
 }  // namespace lcsk::jobs

@@ -10,6 +10,7 @@
 
 #include "engine/core/stop.hpp"
 #include "engine/core/stopwatch.hpp"
+#include "io/base/lock.hpp"
 #include "io/journal/row_sorter.hpp"
 #include "io/results/source.hpp"
 #include "jobs/stored/stored_part.hpp"
@@ -37,7 +38,7 @@ public:
     std::uint64_t scan(const io::RowBatchVisitor& sink);
 
     // Writes a whole results file, or throws and leaves the path as it was. Returns how many rows it holds.
-    std::uint64_t write(const std::filesystem::path& path, std::span<const io::RecordRow> records,
+    std::uint64_t write(const io::OutputLock& lock, std::span<const io::RecordRow> records,
                         const engine::Stopwatch& run_time);
 
 private:
@@ -56,7 +57,7 @@ public:
     using Records = std::function<std::vector<io::RecordRow>()>;
 
     // Its scratch file, if it needs one, goes to the temporary folder.
-    AssembledResults(const JobLayout& layout, std::uint64_t pairs_done, Records records, std::uint64_t memory_bytes);
+    AssembledResults(const JobLayout& layout, Records records, std::uint64_t memory_bytes);
 
     Assembly& assembly() { return assembly_; }
     void set_pairs_done(std::uint64_t count) { overview_.header.pairs_done = static_cast<std::int64_t>(count); }

@@ -10,7 +10,7 @@
 #include "io/input/encoding.hpp"
 #include "io/input/input_file.hpp"
 #include "jobs/manifest/nearest_word.hpp"
-#include "jobs/run/output_file.hpp"
+#include "jobs/stored/store.hpp"
 #include "jobs/tasks/advice.hpp"
 #include "jobs/tasks/columns.hpp"
 

@@ -8,8 +8,8 @@
 #include "jobs/clustering/clusters.hpp"
 #include "jobs/clustering/quality.hpp"
 #include "jobs/clustering/species_rule.hpp"
+#include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/stored/open_results.hpp"
 #include "jobs/tasks/advice.hpp"
 #include "jobs/tasks/dot_plots.hpp"
 #include "jobs/tasks/representatives.hpp"
@@ -34,15 +34,15 @@ public:
           labels_table_(open_table(task.labels, "a table of labels")) {}
 
     void compute() {
-        JobRun& run = run_.emplace(context_);
-        run.prepare();
-        if (run.pairs_total() == 0 && !task_.job.shard) advise_on_single_genome(run.collection());
+        Store& store = store_.emplace(context_);
+        inputs_ = read(context_, store);
+        Plan& plan = plan_.emplace(make_plan(context_, *inputs_.collection, std::move(inputs_.pairs), store));
+        if (plan.pairs_total() == 0 && !task_.job.shard) advise_on_single_genome(plan.collection);
         learn_genomes(
-            run.layout().overview(), [&] { return run.collection().records(); },
-            [&run](std::uint32_t row) { return run.source_context().collection.load(row); });
-        run.compute(*make_task_source(task_, run, ranking_ ? &*ranking_ : nullptr));
-        run.finish();
-        results_ = &run.results();
+            plan.layout.overview(), [&] { return plan.collection.records(); },
+            [&plan](std::uint32_t row) { return plan.collection.load(row); });
+        Execution execution = execute(plan, *make_task_source(task_, plan, ranking_ ? &*ranking_ : nullptr), store);
+        results_ = &computed_.emplace(assemble(plan, std::move(execution))).rows();
     }
 
     void open_stored_results() {
@@ -71,13 +71,13 @@ public:
         context_.reporter.note(summary(rows));
     }
 
-    std::uint64_t pairs_without_result() const { return run_ ? run_->layout().unreadable_count() : 0; }
+    std::uint64_t pairs_without_result() const { return plan_ ? plan_->layout.unreadable_count() : 0; }
 
 private:
     std::optional<io::TableFile> open_table(const std::filesystem::path& path, std::string_view what) const {
         if (path.empty()) return std::nullopt;
         io::InputFile file(InputSpec{path, {}, {}}.path(), io::printable(path.native()), context_.stop);
-        return io::TableFile(file, what, context_.resources.memory_bytes / 3, most_table_bytes);
+        return io::TableFile(file, what, shares::user_table.of(context_.resources.memory_bytes), most_table_bytes);
     }
 
     void warn(const std::vector<std::string>& warnings) const {
@@ -110,7 +110,9 @@ private:
     }
 
     SequencePtr read_again(std::uint32_t row) {
-        if (!stored_inputs_) stored_inputs_.emplace(results_->overview(), context_.resources.memory_bytes / 2);
+        if (!stored_inputs_)
+            stored_inputs_.emplace(results_->overview(),
+                                   shares::sequences_read_again.of(context_.resources.memory_bytes));
         if (SequencePtr sequence = stored_inputs_->get(row)) return sequence;
         const io::SequenceRow& genome = results_->overview().sequences[row];
         throw io::InputError(fmt::format("--representatives needs {}, which can no longer be read from {}",
@@ -163,7 +165,7 @@ private:
         const bool is_page = output.form == TaskOutput::Form::page;
         io::ReportOptions options{is_page ? io::ReportForm::html : io::ReportForm::svg, output.path.stem(), output.path,
                                   clusters_, labels_};
-        if (is_page && run_ && !task_.job.options.chains) options.alignments = align_nearest_pairs(*run_);
+        if (is_page && plan_ && !task_.job.options.chains) options.alignments = align_nearest_pairs(*plan_, *results_);
         if (const io::Overview& overview = results_->overview(); !options.clusters && shows_species(overview.header)) {
             options.clusters = find_clusters(*results_, Ranking(overview.sequences, results_->records()),
                                              species_rule(overview.header));
@@ -201,8 +203,11 @@ private:
     io::Labels labels_;
     std::optional<Ranking> ranking_;
 
+    std::optional<Store> store_;
+    JobInputs inputs_;
+    std::optional<Plan> plan_;
     // The results are those of one of these two.
-    std::optional<JobRun> run_;
+    std::optional<Results> computed_;
     std::unique_ptr<io::ResultsSource> stored_;
     io::ResultsSource* results_ = nullptr;
     std::optional<StoredInputs> stored_inputs_;

@@ -1,10 +1,10 @@
-// Answers a task. Like the JobRun that it is made of, it prints no message and leaves the process as it is.
+// Answers a task.
 #pragma once
 
 #include <cstdint>
 #include <functional>
 
-#include "jobs/run/job_run.hpp"
+#include "jobs/run/steps.hpp"
 #include "jobs/tasks/table.hpp"
 #include "jobs/tasks/task.hpp"
 
@@ -12,7 +12,7 @@ namespace lcsk::jobs {
 
 // Computes what the task needs, writes its outputs, and then lends its table to `use`. The context's job is the task's,
 // and the work is done in the caller's arena (on_threads).
-// Returns how many pairs keep_going left without a result. Throws as JobRun does.
+// Returns how many pairs keep_going left without a result.
 std::uint64_t run_task(const Task& task, const RunContext& context, const std::function<void(const Table&)>& use = {});
 
 }  // namespace lcsk::jobs

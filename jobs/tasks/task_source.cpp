@@ -50,13 +50,13 @@ bool has_drawing(const Task& task) {
     return std::ranges::any_of(task.outputs, &TaskOutput::is_drawing);
 }
 
-bool has_room_to_select(const Task& task, JobRun& run) {
+bool has_room_to_select(const Task& task, Plan& plan) {
     const bool needs_links_only = task.kind == TaskKind::cluster && task.job.output.empty() && !has_drawing(task);
     const engine::RowOptions& job = task.job;
     const std::uint64_t bytes =
-        PairEstimates::bytes(run.source_context(), needs_links_only ? task.rule.thresholds(job) : job);
-    if (run.set_aside(bytes)) return true;
-    run.context().reporter.warn(fmt::format(
+        PairEstimates::bytes(plan.source_context(), needs_links_only ? task.rule.thresholds(job) : job);
+    if (set_aside(plan, bytes)) return true;
+    plan.context.reporter.warn(fmt::format(
         "every pair that passes the screen is aligned, since choosing among them needs about {} more memory",
         size_text(bytes)));
     return false;
@@ -64,12 +64,12 @@ bool has_room_to_select(const Task& task, JobRun& run) {
 
 }  // namespace
 
-std::unique_ptr<PairSource> make_task_source(const Task& task, JobRun& run, const Ranking* ranking) {
-    if (run.to_do().empty() || needs_every_pair(task) || !has_room_to_select(task, run) ||
-        (has_drawing(task) && has_few_related_pairs(run.source_context()))) {
-        return make_pair_source(run.source_context());
+std::unique_ptr<PairSource> make_task_source(const Task& task, Plan& plan, const Ranking* ranking) {
+    if (plan.to_do.empty() || needs_every_pair(task) || !has_room_to_select(task, plan) ||
+        (has_drawing(task) && has_few_related_pairs(plan.source_context()))) {
+        return make_pair_source(plan.source_context());
     }
-    const SourceContext context = run.source_context();
+    const SourceContext context = plan.source_context();
     if (task.kind == TaskKind::search) return make_best_hits_source(context, task.best);
     if (task.rule.method == ClusterMethod::greedy) return make_greedy_source(context, *ranking, task.rule);
     return make_linkage_source(context, *ranking, task.rule);

@@ -4,12 +4,12 @@
 #include <memory>
 
 #include "jobs/clustering/ranking.hpp"
-#include "jobs/run/job_run.hpp"
+#include "jobs/run/steps.hpp"
 #include "jobs/tasks/task.hpp"
 
 namespace lcsk::jobs {
 
-// The run is prepared. `ranking` is null but for `cluster`, and must outlive the source.
-std::unique_ptr<PairSource> make_task_source(const Task& task, JobRun& run, const Ranking* ranking);
+// `ranking` is null but for `cluster`, and must outlive the source.
+std::unique_ptr<PairSource> make_task_source(const Task& task, Plan& plan, const Ranking* ranking);
 
 }  // namespace lcsk::jobs

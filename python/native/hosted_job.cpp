@@ -7,7 +7,7 @@
 #include <shared_mutex>
 
 #include "engine/core/simd.hpp"
-#include "jobs/run/resources.hpp"
+#include "jobs/executor/resource_limits.hpp"
 
 namespace lcsk::python {
 namespace {

@@ -5,7 +5,7 @@
 #include <stop_token>
 #include <string>
 
-#include "jobs/run/job_run.hpp"
+#include "jobs/executor/context.hpp"
 
 namespace lcsk::python {
 

@@ -11,7 +11,7 @@
 #include "jobs/index/index_table.hpp"
 #include "jobs/index/update_index.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/stored/open_results.hpp"
+#include "jobs/run/steps.hpp"
 #include "jobs/tasks/run_task.hpp"
 #include "python/native/hosted_job.hpp"
 
@@ -56,12 +56,10 @@ Work work_of_run(Request& request) {
     io::choose_columns(columns, job->options.measure);
     return work_of_job(request, job, [columns](const jobs::RunContext& context) {
         jobs::warn_of_usage(context.job, warnings_to(context.reporter));
-        jobs::JobRun run(context);
-        run.prepare();
-        run.compute();
-        run.finish();
-        warn_of_unreadable(run.layout().unreadable_count(), context.reporter);
-        return frame_of(run.results(), columns, context.stop);
+        Frame frame;
+        const auto answer = [&](jobs::Results& results) { frame = frame_of(results.rows(), columns, context.stop); };
+        warn_of_unreadable(jobs::run_job(context, answer), context.reporter);
+        return frame;
     });
 }
 

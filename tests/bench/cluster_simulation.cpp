@@ -17,9 +17,9 @@
 #include "engine/measures.hpp"
 #include "engine/sketch/candidates.hpp"
 #include "io/journal/journal.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/run/budget.hpp"
 #include "jobs/run/cache.hpp"
-#include "jobs/run/resources.hpp"
 #include "jobs/run/round_scheduler.hpp"
 #include "jobs/stored/assembly.hpp"
 
@@ -88,7 +88,7 @@ struct Recording {
 Recording time_recording(const jobs::JobLayout& layout, const std::filesystem::path& folder) {
     constexpr int entries = 1000;
     constexpr int rows_each = 2000;
-    io::JournalWriter journal(folder / "simulated.journal", 0);
+    io::JournalWriter journal(io::RawFile::open_to_update(folder / "simulated.journal"), 0);
     std::mt19937 random(1);
     Recording seconds;
     for (int entry = 0; entry < entries; ++entry) {
@@ -120,7 +120,8 @@ Recording time_recording(const jobs::JobLayout& layout, const std::filesystem::p
         for (io::ByteReader rows(io::decode_entry(frame.payload).rows); !rows.at_end();)
             assembly.add(io::read_row(rows));
     });
-    const std::uint64_t rows = assembly.write(folder / "simulated.h5", {}, engine::Stopwatch());
+    const std::uint64_t rows =
+        assembly.write(io::OutputLock(folder / "simulated.lock", folder / "simulated.h5"), {}, engine::Stopwatch());
     seconds.assembled_row = assembling.seconds() / static_cast<double>(rows);
     return seconds;
 }
@@ -231,7 +232,7 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
         if (!batch) continue;
 
         const std::vector<SequenceId> ids = jobs::ids_of(batch->spans);
-        const auto held = caches[rank].borrow(ids, batch->band);
+        const auto held = caches[rank].borrow(ids, batch->panel);
         double loads = 0;
         for (std::size_t place = 0; place < ids.size(); ++place) {
             if (held[place]) continue;

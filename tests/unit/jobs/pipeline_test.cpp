@@ -7,8 +7,8 @@
 
 #include "io/export/export.hpp"
 #include "jobs/collection/memory_collection.hpp"
-#include "jobs/run/job_run.hpp"
-#include "jobs/run/resources.hpp"
+#include "jobs/executor/resource_limits.hpp"
+#include "jobs/run/steps.hpp"
 #include "jobs/sources/sources.hpp"
 #include "tests/unit/folder.hpp"
 
@@ -31,26 +31,28 @@ std::vector<std::string> three_families(std::size_t count) {
     return texts;
 }
 
+JobInputs inputs_of(const Job& job, const std::vector<std::string>& texts) {
+    std::vector<NamedSequence> sequences;
+    sequences.reserve(texts.size());
+    for (const std::string& text : texts) {
+        sequences.push_back({"s" + std::to_string(sequences.size()),
+                             std::make_shared<engine::Sequence>(engine::Sequence::from_text(Alphabet::dna, text))});
+    }
+    return inputs_in_memory(job.options, std::move(sequences));
+}
+
 class JobInMemory {
 public:
     JobInMemory(std::size_t count, const FlagValues& flags, Reporter* reporter = nullptr)
         : texts_(three_families(count)),
           job_(make_job_without_inputs(flags)),
-          run({job_, {2, std::uint64_t{1} << 30}, stop, reporter != nullptr ? *reporter : silent_}) {
-        std::vector<NamedSequence> sequences;
-        sequences.reserve(count);
-        for (const std::string& text : texts_) {
-            sequences.push_back({"s" + std::to_string(sequences.size()),
-                                 std::make_shared<engine::Sequence>(engine::Sequence::from_text(Alphabet::dna, text))});
-        }
-        run.prepare(inputs_in_memory(job_.options, std::move(sequences)));
-    }
+          context_{job_, {2, std::uint64_t{1} << 30}, stop, reporter != nullptr ? *reporter : silent_} {}
 
     ScoresByRows scores(PairSource* source = nullptr) {
-        on_threads(2, [&] { source != nullptr ? run.compute(*source) : run.compute(); });
-        run.finish();
+        const std::unique_ptr<PairSource> usual = make_pair_source(plan.source_context());
+        on_threads(2, [&] { results = assemble(plan, execute(plan, source != nullptr ? *source : *usual, store_)); });
         ScoresByRows found;
-        run.results().scan({}, [&](const io::RowBatch& batch) {
+        results->rows().scan({}, [&](const io::RowBatch& batch) {
             for (const io::PairResult& row : batch.rows) found[{row.a, row.b}] = row.score;
         });
         return found;
@@ -67,14 +69,19 @@ public:
         return all;
     }
 
+    engine::Stop stop;
+
 private:
     std::vector<std::string> texts_;
     Job job_;
     Reporter silent_;
+    RunContext context_;
+    Store store_{context_};
+    JobInputs inputs_ = inputs_of(job_, texts_);
 
 public:
-    engine::Stop stop;
-    JobRun run;
+    Plan plan = make_plan(context_, *inputs_.collection, inputs_.pairs, store_);
+    std::optional<Results> results;
 };
 
 // It computes the pairs within each family, and skips all others.
@@ -138,7 +145,7 @@ BOOST_AUTO_TEST_CASE(rows_in_memory_can_be_exported) {
     job.scores();
     const tests::Folder folder;
     const io::ExportOptions options{io::ExportFormat::tsv, {"a", "b", "length_b"}, "", folder.path() / "rows.tsv"};
-    BOOST_CHECK(io::export_results(job.run.results(), options).empty());
+    BOOST_CHECK(io::export_results(job.results->rows(), options).empty());
     std::string text;
     std::getline(std::ifstream(options.output), text, '\0');
     BOOST_CHECK_EQUAL(text, "a\tb\tlength_b\ns0\ts1\t600\n");
@@ -159,7 +166,7 @@ BOOST_AUTO_TEST_CASE(a_cancelled_job_keeps_its_finished_pairs) {
         BOOST_CHECK_THROW(cancelled.scores(), engine::Stopped);
     }
     JobInMemory resumed(400, flags);
-    BOOST_CHECK(resumed.run.pairs_to_do() > 0 && resumed.run.pairs_to_do() < resumed.run.pairs_total());
+    BOOST_CHECK(resumed.plan.pairs_to_do() > 0 && resumed.plan.pairs_to_do() < resumed.plan.pairs_total());
     BOOST_CHECK(resumed.scores() == JobInMemory(400, {}).scores());
 }
 
@@ -168,12 +175,12 @@ BOOST_AUTO_TEST_CASE(skipped_pairs_are_done_without_a_row) {
     FlagValues flags{{"output", {folder.path() / "out.h5"}}, {"min_similarity", {"0.3"}}};
     {
         JobInMemory screened(12, flags);
-        OnlyRelatives source(screened.run.source_context());
+        OnlyRelatives source(screened.plan.source_context());
         BOOST_CHECK(screened.scores(&source) == screened.expected());
     }
-    BOOST_CHECK_EQUAL(JobInMemory(12, flags).run.pairs_to_do(), 0U);
+    BOOST_CHECK_EQUAL(JobInMemory(12, flags).plan.pairs_to_do(), 0U);
     flags.erase("min_similarity");
-    BOOST_CHECK_EQUAL(JobInMemory(12, flags).run.pairs_to_do(), 66U - 18);
+    BOOST_CHECK_EQUAL(JobInMemory(12, flags).plan.pairs_to_do(), 66U - 18);
 }
 
 BOOST_AUTO_TEST_CASE(the_screen_gives_the_same_rows_in_many_blocks_and_rounds) {
@@ -181,14 +188,14 @@ BOOST_AUTO_TEST_CASE(the_screen_gives_the_same_rows_in_many_blocks_and_rounds) {
     const ScoresByRows every_pair = JobInMemory(30, flags).scores();
     flags["screen"] = {"true"};
     JobInMemory screened(30, flags);
-    SourceContext context = screened.run.source_context();
+    SourceContext context = screened.plan.source_context();
     context.memory_bytes = 20'000;
     std::uint64_t rounds = 0;
     std::uint64_t pairs = 0;
     const std::unique_ptr<PairSource> counted = make_pair_source(context);
     for (bool is_last = false; !is_last; ++rounds) {
         const Round round = counted->next_round().value_or(Round{});
-        pairs += screened.run.layout().pair_map().count(round.to_compute);
+        pairs += screened.plan.layout.pair_map().count(round.to_compute);
         is_last = round.is_last;
     }
     BOOST_CHECK(rounds > 2 && pairs == 3 * std::uint64_t{45});
@@ -201,11 +208,11 @@ BOOST_AUTO_TEST_CASE(a_source_hears_new_and_stored_rows_and_may_leave_pairs_unse
     constexpr std::uint64_t asked = 1 + 2 + 9 * 3;
     for (const std::uint64_t stored : {std::uint64_t{0}, asked}) {
         JobInMemory job(12, flags);
-        BOOST_CHECK_EQUAL(job.run.pairs_to_do(), 66 - stored);
-        GreedyPairs source(job.run.layout().ids());
+        BOOST_CHECK_EQUAL(job.plan.pairs_to_do(), 66 - stored);
+        GreedyPairs source(job.plan.layout.ids());
         BOOST_CHECK_EQUAL(job.scores(&source).size(), 9U);
         BOOST_CHECK(source.representatives == (std::vector<std::size_t>{0, 1, 2}));
-        const io::ResultsHeader& header = job.run.results().overview().header;
+        const io::ResultsHeader& header = job.results->rows().overview().header;
         BOOST_CHECK(header.pairs_done == asked && header.pairs_total == 66);
     }
     JobInMemory whole(12, flags);

@@ -12,7 +12,6 @@
 #include "jobs/pairs/coverage.hpp"
 #include "jobs/pairs/numbering.hpp"
 #include "jobs/pairs/share.hpp"
-#include "jobs/run/batch_steps.hpp"
 #include "jobs/run/cache.hpp"
 #include "jobs/run/round_scheduler.hpp"
 
@@ -191,7 +190,7 @@ BOOST_AUTO_TEST_CASE(batches_hold_each_pair_once_and_fit_their_memory) {
             }
             insert_new(all, batch->spans);
             const std::vector<SequenceId> ids = ids_of(batch->spans);
-            cache.borrow(ids, batch->band);
+            cache.borrow(ids, batch->panel);
             for (const SequenceId x : ids) cache.add(x, std::make_shared<int>());
             BOOST_REQUIRE(!ids.empty() && ids.size() <= 128 && cache.held_bytes() <= batch_bytes);
             BOOST_REQUIRE(std::none_of(ids.begin(), ids.end(), [&](SequenceId x) { return retired.contains(x); }));
@@ -249,7 +248,7 @@ BOOST_AUTO_TEST_CASE(scattered_families_pass_through_a_small_cache_once) {
     while (const std::optional<Batch> batch = scheduler.next(0)) {
         insert_new(all, batch->spans);
         const std::vector<SequenceId> needed = ids_of(batch->spans);
-        loads += std::ranges::count(cache.borrow(needed, batch->band), nullptr);
+        loads += std::ranges::count(cache.borrow(needed, batch->panel), nullptr);
         for (const SequenceId x : needed) cache.add(x, std::make_shared<int>());
         cache.retire(batch->retired);
     }

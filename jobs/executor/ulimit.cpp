@@ -1,5 +1,4 @@
-#include "jobs/run/ulimit.hpp"
-
+// What `ulimit -v` and `ulimit -d` leave for a job.
 #include <malloc.h>
 #include <pthread.h>
 #include <sys/resource.h>
@@ -50,11 +49,12 @@ std::optional<Ulimit> tightest_ulimit(unsigned threads) {
     std::optional<Ulimit> tightest;
     if (const auto limit = soft_limit(RLIMIT_AS)) {
         const std::uint64_t arenas = std::min(further_arenas(*limit), threads + service_threads);
-        tightest = room_under("`ulimit -v`", *limit, mapped_bytes() + stack_bytes(threads) + arenas * arena_bytes);
+        tightest =
+            room_under("`ulimit -v`", *limit, status_bytes("VmSize:") + stack_bytes(threads) + arenas * arena_bytes);
     }
     // Since Linux 4.7 this counts every private writable mapping: stacks, but not the unused part of an arena.
     if (const auto limit = soft_limit(RLIMIT_DATA)) {
-        const Ulimit data = room_under("`ulimit -d`", *limit, mapped_data_bytes() + stack_bytes(threads));
+        const Ulimit data = room_under("`ulimit -d`", *limit, status_bytes("VmData:") + stack_bytes(threads));
         if (!tightest || data.memory_bytes < tightest->memory_bytes) tightest = data;
     }
     return tightest;

@@ -1,0 +1,125 @@
+#include "cluster/mpi_executor.hpp"
+
+#include <tbb/task_arena.h>
+
+#include <future>
+#include <mutex>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "io/base/error.hpp"
+
+namespace lcsk::cluster {
+namespace {
+
+// Rank 0 during one step. As a channel it serves the rank's own share.
+class Coordinator final : public jobs::Channel {
+public:
+    Coordinator(World& world, const jobs::Direction& direction, engine::Stop& stop)
+        : world_(world), direction_(direction), stop_(stop), is_active_(world.size(), true) {}
+
+    std::optional<std::string> next_task() override { return task_for(0); }
+    void reply(std::string bytes) override { hear(0, bytes); }
+
+    // Goes on receiving after a failure, so that no worker is left waiting.
+    void serve() {
+        for (Backoff backoff; workers_left_ > 0;) {
+            if (stop_.requested() && !std::exchange(has_sent_stop_, true)) {
+                for (int rank = 1; rank < world_.size(); ++rank) {
+                    if (is_active_[rank]) world_.send(rank, Tag::stop);
+                }
+            }
+            if (const std::optional<Message> message = world_.try_receive()) {
+                backoff.reset();
+                guarded([&] { answer(*message); });
+            } else {
+                std::this_thread::sleep_for(backoff.next());
+            }
+        }
+    }
+
+    // Keeps the first failure. A stop counts only where nothing else went wrong.
+    template <class Work>
+    void guarded(const Work& work) noexcept {
+        try {
+            work();
+        } catch (const engine::Stopped&) {
+            stop_.request();
+        } catch (...) {
+            const std::lock_guard lock(mutex_);
+            if (!failure_) failure_ = std::current_exception();
+            stop_.request();
+        }
+    }
+
+    void throw_any_failure() const {
+        if (failure_) std::rethrow_exception(failure_);
+        stop_.check();
+    }
+
+private:
+    std::optional<std::string> task_for(int rank) {
+        const std::lock_guard lock(mutex_);
+        return direction_.next_task && !stop_.requested() ? direction_.next_task(rank) : std::nullopt;
+    }
+
+    void hear(int rank, std::string_view reply) {
+        const std::lock_guard lock(mutex_);
+        direction_.hear(rank, reply);
+    }
+
+    void answer(const Message& message) {
+        if (message.tag == Tag::reply) return hear(message.sender, message.bytes);
+        if (message.tag == Tag::request) {
+            std::optional<std::string> task;
+            guarded([&] { task = task_for(message.sender); });
+            return task ? world_.send(message.sender, Tag::task, std::move(*task))
+                        : world_.send(message.sender, Tag::no_task);
+        }
+        is_active_[message.sender] = false;
+        --workers_left_;
+        world_.send(message.sender, Tag::acknowledged);
+        if (message.tag == Tag::stopped) throw engine::Stopped();
+        if (message.tag == Tag::bad_input) throw io::InputError(message.bytes);
+        if (message.tag == Tag::failed) throw io::WorkError(message.bytes);
+    }
+
+    World& world_;
+    const jobs::Direction& direction_;
+    engine::Stop& stop_;
+    std::mutex mutex_;
+    std::vector<bool> is_active_;
+    int workers_left_ = world_.size() - 1;
+    bool has_sent_stop_ = false;
+    std::exception_ptr failure_;
+};
+
+}  // namespace
+
+// A step without a name is the dismissal.
+MpiExecutor::~MpiExecutor() {
+    std::string no_step;
+    world_.broadcast(no_step);
+}
+
+void MpiExecutor::run(const jobs::Step& step, const jobs::Direction& direction, engine::Stop& stop) {
+    if (world_.size() == 1) return jobs::thread_executor().run(step, direction, stop);
+    {
+        std::string order = std::string(step.name()) + '\n' + (direction.setup ? direction.setup() : "");
+        world_.broadcast(order);
+    }
+    Coordinator coordinator(world_, direction, stop);
+    std::future<void> own_share;
+    coordinator.guarded([&] {
+        if (!direction.own_share) return;
+        own_share = std::async(std::launch::async, [&, threads = tbb::this_task_arena::max_concurrency()] {
+            coordinator.guarded([&] { tbb::task_arena(threads).execute([&] { direction.own_share(coordinator); }); });
+        });
+    });
+    coordinator.serve();
+    if (own_share.valid()) own_share.wait();
+    coordinator.throw_any_failure();
+}
+
+}  // namespace lcsk::cluster

@@ -1,0 +1,114 @@
+#include "jobs/run/steps.hpp"
+
+#include <fmt/format.h>
+
+#include "jobs/collection/read_inputs.hpp"
+#include "jobs/executor/memory_shares.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/pairs/describe.hpp"
+#include "jobs/pairs/numbering.hpp"
+#include "jobs/screen/screening.hpp"
+#include "jobs/sources/sources.hpp"
+#include "jobs/stored/changes.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+// The pairs of the layout that no earlier run has done, or whose rows no longer serve.
+PairRanges find_missing_pairs(const RunContext& context, const StoredWork& earlier, JobLayout& layout) {
+    constexpr std::uint64_t bytes_for_exceptional_pair = 80;
+    const std::uint64_t most_rows =
+        shares::exceptional_pairs.of(context.resources.memory_bytes) / bytes_for_exceptional_pair;
+    const std::int64_t current_method = layout.header().oldest_method;
+    PairRanges missing = layout.scope().without(earlier.settled(layout, most_rows));
+    layout.header().oldest_method = earlier.oldest_method(layout, most_rows);
+    if (layout.header().oldest_method < current_method) {
+        context.reporter.warn(fmt::format(
+            "{} holds pairs of an earlier method, whose values differ a little{}. They are kept; add --refresh to "
+            "compute them again",
+            context.job.output.string(), layout.header().oldest_method == 1 ? " and lack total_ani and snps" : ""));
+    }
+    return missing;
+}
+
+}  // namespace
+
+SourceContext Plan::source_context() const {
+    const std::uint64_t memory_bytes = budget.cache_bytes + budget.batches_in_flight * budget.scratch_bytes;
+    return {context.job, layout, to_do, collection, context.stop, memory_bytes, context.executor};
+}
+
+JobInputs read(const RunContext& context, Store& store) {
+    return read_inputs(context, store.earlier().sequence_paths(), store.scan_cache());
+}
+
+Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs, Store& store) {
+    const Job& job = context.job;
+    make_room_for_bookkeeping(collection, pairs, context.resources);
+    std::unique_ptr<engine::Comparer> comparer = comparer_for(job, collection);
+    JobLayout layout = layout_of(store.header(), collection, std::move(pairs), *comparer);
+    for (const std::string& warning : layout.overview().warnings) context.reporter.warn(warning);
+
+    std::vector<const JobLayout*> earlier;
+    for (const StoredPart* part : store.earlier().parts()) earlier.push_back(&part->layout());
+    number_for_working(layout, earlier);
+    if (!job.prune && !job.overwrite) refuse_losses(store.earlier(), layout);
+
+    Plan plan{context, collection, std::move(comparer), std::move(layout)};
+    plan.to_do = find_missing_pairs(context, store.earlier(), plan.layout);
+    if (const auto hint = hint_on_short_sequences(job, plan.layout); hint && !plan.to_do.empty())
+        context.reporter.hint(*hint);
+    plan.demand = demand_of(plan.layout, plan.to_do, *plan.comparer);
+    plan.budget = make_budget(plan.demand, context.resources, *plan.comparer, collection);
+    if (ScanCache* cache = store.scan_cache()) cache->note_job_accepted();
+    return plan;
+}
+
+bool set_aside(Plan& plan, std::uint64_t bytes) {
+    constexpr std::uint64_t least_working_bytes = std::uint64_t{32} << 20;
+    const std::uint64_t working_bytes =
+        std::max(2 * (plan.demand.pair_sequences_bytes + plan.demand.pair_scratch_bytes), least_working_bytes);
+    if (bytes + working_bytes > plan.source_context().memory_bytes + plan.budget.store_bytes) return false;
+    ResourceLimits rest = plan.context.resources;
+    rest.memory_bytes -= bytes;
+    plan.budget = make_budget(plan.demand, rest, *plan.comparer, plan.collection);
+    return true;
+}
+
+Results assemble(Plan& plan, Execution execution) {
+    const std::uint64_t reused = plan.pairs_total() - plan.pairs_to_do() - plan.layout.unreadable_count();
+    plan.collection.keep_at_most(0);
+    if (!execution.left_out.empty()) plan.layout.set_scope(plan.layout.scope().without(execution.left_out));
+    Results results = execution.log->assemble(plan.to_do.without(execution.left_out));
+
+    Reporter& reporter = plan.context.reporter;
+    reporter.end_progress();
+    const std::string output = plan.context.job.output;
+    const std::uint64_t done = plan.layout.pair_count();
+    if (const std::optional<std::uint64_t> rows = results.rows_written()) {
+        reporter.note(fmt::format(
+            "wrote {} in {}: {} computed, {} reused{}{}", output, duration_text(plan.context.run_time.seconds()),
+            counted(execution.computed, "pair"), with_commas(reused),
+            execution.skipped > 0 ? fmt::format(", {} skipped", with_commas(execution.skipped)) : "",
+            *rows < done ? fmt::format(", {} kept", counted(*rows, "row")) : ""));
+    } else if (!output.empty()) {
+        reporter.note(fmt::format("nothing to do: {} is up to date, with {}", output, counted(done, "pair")));
+    }
+    return results;
+}
+
+std::uint64_t run_job(const RunContext& context, const std::function<void(Results&)>& answer) {
+    Store store(context);
+    JobInputs inputs = read(context, store);
+    Plan plan = make_plan(context, *inputs.collection, std::move(inputs.pairs), store);
+    Execution execution = execute(plan, *make_pair_source(plan.source_context()), store);
+    if (answer) {
+        Results results = assemble(plan, std::move(execution));
+        answer(results);
+    } else {
+        execution.log->sync();
+    }
+    return plan.layout.unreadable_count();
+}
+
+}  // namespace lcsk::jobs
