@@ -12,8 +12,6 @@
 namespace lcsk::io {
 namespace {
 
-using Kind = ExportColumn::Kind;
-
 template <auto member>
 double stored(const PairResult& row, const Overview& /*overview*/) {
     return static_cast<double>(row.*member);
@@ -25,66 +23,89 @@ double measured(const PairResult& row, const Overview& /*overview*/) {
     return row.status == Status::unreadable_input ? missing_value : static_cast<double>(row.*member);
 }
 
-double score(const PairResult& row, const Overview& /*overview*/) {
-    return row.score == missing_count ? missing_value : static_cast<double>(row.score);
+double count_cell(std::int64_t count) {
+    return count == missing_count ? missing_value : static_cast<double>(count);
 }
 
-template <auto side, auto member>
-double of_sequence(const PairResult& row, const Overview& overview) {
-    const std::int64_t count = overview.sequences[row.*side].*member;
-    return count == missing_count ? missing_value : static_cast<double>(count);
+double score(const PairResult& row, const Overview& /*overview*/) {
+    return count_cell(row.score);
+}
+
+constexpr std::array<std::string_view, 2> strand_words{"-", "+"};
+
+double strand(const PairResult& row, const Overview& overview) {
+    return row.strand < 0 && row.status != Status::unreadable_input ? 0 : measured<&PairResult::strand>(row, overview);
 }
 
 double distance(const PairResult& row, const Overview& overview) {
     const engine::MeasureDefinition& measure = overview.header.definition();
     const std::optional<std::size_t> column = measure.main_column();
     const bool in_percent = column && measure.columns()[*column].type == engine::ColumnType::percent;
-    return 1 - main_value(row, measure) / (in_percent ? 100 : 1);
+    return 1 - measure.main_value(row) / (in_percent ? 100 : 1);
+}
+
+template <auto side, auto member>
+constexpr PairColumn sequence_count(std::string_view name) {
+    const auto read = [](const PairResult& row, const Overview& overview) {
+        return row.*side == missing_count ? missing_value : count_cell(overview.sequences[row.*side].*member);
+    };
+    return {name, CellType::count, read, side};
+}
+
+// An empty text is missing, as is the path of a sequence that came from no file.
+template <auto side, auto member>
+constexpr PairColumn sequence_text(std::string_view name) {
+    const auto read = [](const PairResult& row, const Overview& overview) {
+        const bool has_text = row.*side != missing_count && !(overview.sequences[row.*side].*member).empty();
+        return has_text ? static_cast<double>(row.*side) : missing_value;
+    };
+    return {name, CellType::text, read, side, member};
 }
 
 // The measure's own columns come between these two lists. The first is shown by default.
 constexpr std::array leading_columns{
-    ExportColumn{"a", Kind::name, stored<&PairResult::a>},
-    ExportColumn{"b", Kind::name, stored<&PairResult::b>},
-    ExportColumn{"score", Kind::count, score},
-    ExportColumn{"strand", Kind::strand, measured<&PairResult::strand>},
-    ExportColumn{"similarity", Kind::fraction, stored<&PairResult::similarity>},
-    ExportColumn{"status", Kind::status, stored<&PairResult::status>},
+    sequence_text<&PairResult::a, &SequenceRow::name>("a"),
+    sequence_text<&PairResult::b, &SequenceRow::name>("b"),
+    PairColumn{"score", CellType::count, score},
+    PairColumn{"strand", CellType::word, strand, {}, {}, strand_words},
+    PairColumn{"similarity", CellType::fraction, stored<&PairResult::similarity>},
+    PairColumn{"status", CellType::word, stored<&PairResult::status>, {}, {}, engine::names<Status>},
 };
 constexpr std::array further_columns{
-    ExportColumn{"distance", Kind::distance, distance},
-    ExportColumn{"algorithm", Kind::algorithm, measured<&PairResult::algorithm>},
-    ExportColumn{"seconds", Kind::seconds, measured<&PairResult::seconds>},
-    ExportColumn{"length_a", Kind::count, of_sequence<&PairResult::a, &SequenceRow::length>},
-    ExportColumn{"length_b", Kind::count, of_sequence<&PairResult::b, &SequenceRow::length>},
-    ExportColumn{"self_score_a", Kind::count, of_sequence<&PairResult::a, &SequenceRow::self_score>},
-    ExportColumn{"self_score_b", Kind::count, of_sequence<&PairResult::b, &SequenceRow::self_score>},
-    ExportColumn{"path_a", Kind::path, stored<&PairResult::a>},
-    ExportColumn{"path_b", Kind::path, stored<&PairResult::b>},
+    PairColumn{"distance", CellType::distance, distance},
+    PairColumn{"algorithm", CellType::word, measured<&PairResult::algorithm>, {}, {}, engine::names<Algorithm>},
+    PairColumn{"seconds", CellType::seconds, measured<&PairResult::seconds>},
+    sequence_count<&PairResult::a, &SequenceRow::length>("length_a"),
+    sequence_count<&PairResult::b, &SequenceRow::length>("length_b"),
+    sequence_count<&PairResult::a, &SequenceRow::self_score>("self_score_a"),
+    sequence_count<&PairResult::b, &SequenceRow::self_score>("self_score_b"),
+    sequence_text<&PairResult::a, &SequenceRow::path>("path_a"),
+    sequence_text<&PairResult::b, &SequenceRow::path>("path_b"),
 };
 
-Kind kind_of(engine::ColumnType type) {
-    if (type == engine::ColumnType::count) return Kind::count;
-    return type == engine::ColumnType::percent ? Kind::percent : Kind::fraction;
+CellType cell_type(engine::ColumnType type) {
+    if (type == engine::ColumnType::count) return CellType::count;
+    return type == engine::ColumnType::percent ? CellType::percent : CellType::fraction;
 }
 
-void add_own_columns(const engine::MeasureDefinition& measure, bool defaults_only, std::vector<ExportColumn>& columns) {
+void add_own_columns(const engine::MeasureDefinition& measure, bool defaults_only, std::vector<PairColumn>& columns) {
     for (std::size_t index = 0; index < measure.columns().size(); ++index) {
         const engine::Column& own = measure.columns()[index];
-        if (own.shown_by_default || !defaults_only) columns.push_back({own.name, kind_of(own.type), nullptr, index});
+        if (defaults_only && !own.shown_by_default) continue;
+ columns.push_back({.name = own.name, .type = cell_type(own.type), .measure_column = index});
     }
 }
 
-std::vector<ExportColumn> columns_of(std::span<const Measure> measures) {
-    std::vector<ExportColumn> columns(leading_columns.begin(), leading_columns.end());
+std::vector<PairColumn> columns_of(std::span<const Measure> measures) {
+    std::vector<PairColumn> columns(leading_columns.begin(), leading_columns.end());
     for (const Measure measure : measures) add_own_columns(engine::definition_of(measure), false, columns);
     columns.insert(columns.end(), further_columns.begin(), further_columns.end());
     return columns;
 }
 
-std::vector<std::string> distinct_names(const std::vector<ExportColumn>& columns) {
+std::vector<std::string> distinct_names(const std::vector<PairColumn>& columns) {
     std::vector<std::string> names;
-    for (const ExportColumn& column : columns) {
+    for (const PairColumn& column : columns) {
         if (std::ranges::count(names, column.name) == 0) names.emplace_back(column.name);
     }
     return names;
@@ -92,13 +113,22 @@ std::vector<std::string> distinct_names(const std::vector<ExportColumn>& columns
 
 }  // namespace
 
+ColumnOf<PairResult> PairColumn::in(const Overview& overview) const {
+    std::vector<std::string> texts(words.begin(), words.end());
+    if (text != nullptr) {
+        texts.reserve(overview.sequences.size());
+        for (const SequenceRow& sequence : overview.sequences) texts.push_back(sequence.*text);
+    }
+    return {{std::string(name), type, std::move(texts)}, [*this, &overview](const PairResult& row) { return value(row, overview); }};
+}
+
 std::vector<std::string> all_column_names() {
     return distinct_names(columns_of(engine::all_measures()));
 }
 
-ExportColumn find_column(std::string_view name, Measure measure) {
-    const std::vector<ExportColumn> columns = columns_of({&measure, 1});
-    if (const auto found = std::ranges::find(columns, name, &ExportColumn::name); found != columns.end()) return *found;
+PairColumn pair_column(std::string_view name, Measure measure) {
+    const std::vector<PairColumn> columns = columns_of({&measure, 1});
+    if (const auto found = std::ranges::find(columns, name, &PairColumn::name); found != columns.end()) return *found;
     for (const Measure other : engine::all_measures()) {
         if (!engine::definition_of(other).find_column(name)) continue;
         throw InputError(fmt::format("the column '{}' needs results of --measure {}", name, engine::name_of(other)));
@@ -107,50 +137,31 @@ ExportColumn find_column(std::string_view name, Measure measure) {
         fmt::format("there is no column '{}'; the columns are {}", name, fmt::join(distinct_names(columns), ", ")));
 }
 
-std::vector<ExportColumn> choose_columns(const std::vector<std::string>& names, Measure measure) {
-    std::vector<ExportColumn> chosen;
+std::vector<PairColumn> choose_columns(const std::vector<std::string>& names, Measure measure) {
+    std::vector<PairColumn> chosen;
     if (names.empty()) {
         chosen.assign(leading_columns.begin(), leading_columns.end());
         add_own_columns(engine::definition_of(measure), true, chosen);
     }
-    for (const std::string& name : names) chosen.push_back(find_column(name, measure));
+    for (const std::string& name : names) chosen.push_back(pair_column(name, measure));
     return chosen;
 }
 
-ExportColumn choose_value(std::string_view name, Measure measure) {
+PairColumn choose_value(std::string_view name, Measure measure) {
     const engine::MeasureDefinition& definition = engine::definition_of(measure);
     const std::optional<std::size_t> main = definition.main_column();
     if (name.empty()) name = main ? definition.columns()[*main].name : "similarity";
-    const ExportColumn column = find_column(name, measure);
-    if (column.is_text()) throw InputError(fmt::format("--value {} is a name, and a matrix holds values", name));
+    const PairColumn column = pair_column(name, measure);
+    if (column.type == CellType::text) throw InputError(fmt::format("--value {} is a name, and a matrix holds values", name));
     return column;
 }
 
-int distance_decimals(double distance) {
-    if (distance >= 1e-4 || !(distance > 0)) return 6;
-    return 2 - static_cast<int>(std::floor(std::log10(distance)));
-}
-
-void put_value(TextOutput& output, Kind kind, double value) {
-    if (std::isnan(value)) return output.put("NA");
-    switch (kind) {
-        case Kind::fraction:
-            return output.put_fixed(value, 6);
-        case Kind::distance:
-            return output.put_fixed(value, distance_decimals(value));
-        case Kind::percent:
-            return output.put_fixed(value, 4);
-        case Kind::seconds:
-            return output.put_fixed(value, 9);
-        case Kind::strand:
-            return output.put(value > 0 ? '+' : '-');
-        case Kind::status:
-            return output.put(engine::names<Status>.at(static_cast<std::size_t>(value)));
-        case Kind::algorithm:
-            return output.put(engine::names<Algorithm>.at(static_cast<std::size_t>(value)));
-        default:
-            return output.put_integer(static_cast<std::int64_t>(value));
+Table pair_table(ResultsSource& results, const std::vector<std::string>& column_names) {
+    std::vector<ColumnOf<PairResult>> columns;
+    for (const PairColumn& column : choose_columns(column_names, results.overview().header.measure)) {
+        columns.push_back(column.in(results.overview()));
     }
+    return table_of(std::move(columns), [&results](const auto& visit) { results.for_each_row(visit); });
 }
 
 PairResult self_pair(std::int64_t sequence, const Overview& overview) {

@@ -1,4 +1,4 @@
-// The values that an export can show for a pair, and how each is written.
+// The columns of a pair, for `export`, the tasks, matrices and Python.
 #pragma once
 
 #include <cstdint>
@@ -7,61 +7,51 @@
 #include <string_view>
 #include <vector>
 
-#include "io/export/text_output.hpp"
-#include "io/results/model.hpp"
+#include "io/export/table.hpp"
+#include "io/results/source.hpp"
 
 namespace lcsk::io {
 
-struct ExportColumn {
-    enum class Kind : std::uint8_t {
-        name,
-        path,
-        count,
-        fraction,
-        distance,
-        percent,
-        seconds,
-        strand,
-        status,
-        algorithm
-    };
-
+struct PairColumn {
     std::string_view name;
-    Kind kind;
-    double (*read)(const PairResult&, const Overview&) = nullptr;  // It is null for one of the measure's own columns.
+    CellType type = CellType::count;
+    double (*read)(const PairResult&, const Overview&) = nullptr;  // Null for one of the measure's own.
+    // `a` or `b` for a column of one sequence, which needs no comparison. Missing where that is missing_count.
+    std::int64_t PairResult::* side = nullptr;
+    std::string SequenceRow::* text = nullptr;
+    std::span<const std::string_view> words = {};
     std::size_t measure_column = 0;
 
-    // It is NaN where missing. A name or path is given as its sequence's row, and a word as its enumeration's value.
     double value(const PairResult& row, const Overview& overview) const {
         return read != nullptr ? read(row, overview) : row.columns[measure_column];
     }
+    // `overview` must outlive the result.
+    ColumnOf<PairResult> in(const Overview& overview) const;
 
-    bool is_text() const { return kind == Kind::name || kind == Kind::path; }
-    // It gives the name or the path, and the latter is empty for a sequence that came from no file.
-    const std::string& text(const PairResult& row, const Overview& overview) const {
-        const SequenceRow& sequence = overview.sequences[static_cast<std::size_t>(value(row, overview))];
-        return kind == Kind::path ? sequence.path : sequence.name;
+    // Whether a tree can be made of it: the distance, or a fraction or percentage, which is taken from 1.
+    bool gives_distance() const {
+        return type == CellType::distance || type == CellType::fraction || type == CellType::percent;
+    }
+    double distance(double value) const {
+        return type == CellType::distance ? value : 1 - value / (type == CellType::percent ? 100 : 1);
     }
 };
 
-// Lists the columns of all measures together, each once.
+// The columns of all measures, each once.
 std::vector<std::string> all_column_names();
 // Throws InputError, which lists the columns that the measure has.
-ExportColumn find_column(std::string_view name, Measure measure);
-// Gives the measure's default columns where `names` is empty.
-std::vector<ExportColumn> choose_columns(const std::vector<std::string>& names, Measure measure);
-// A matrix shows the measure's main column where `name` is empty.
-ExportColumn choose_value(std::string_view name, Measure measure);
+PairColumn pair_column(std::string_view name, Measure measure);
+// The measure's default columns if `names` is empty.
+std::vector<PairColumn> choose_columns(const std::vector<std::string>& names, Measure measure);
+// The column of a matrix or tree: the measure's main one if `name` is empty.
+PairColumn choose_value(std::string_view name, Measure measure);
 
-// A distance gets six decimals, or as many more as keep three digits of a small one.
-int distance_decimals(double distance);
+// The table that `export` prints. `results` must outlive it.
+Table pair_table(ResultsSource& results, const std::vector<std::string>& column_names);
 
-// It writes any kind but text.
-void put_value(TextOutput& output, ExportColumn::Kind kind, double value);
-
-// Gives the row that a sequence would have against itself, for the diagonal of a matrix.
+// The row that a sequence would have against itself, for the diagonal of a matrix.
 PairResult self_pair(std::int64_t sequence, const Overview& overview);
-// Gives the row with its two sequences swapped.
+// The row with its two sequences swapped.
 PairResult mirrored(PairResult row, const Overview& overview);
 
 }  // namespace lcsk::io

@@ -14,30 +14,17 @@ std::string_view name_of(ExportFormat format) {
 
 void write_format(ResultsSource& source, const ExportOptions& options, TextOutput& output,
                   std::vector<std::string>& warnings) {
-    const Measure measure = source.overview().header.measure;
-    switch (options.format) {
-        case ExportFormat::tsv:
-            return write_tsv(source, choose_columns(options.columns, measure), output);
-        case ExportFormat::csv:
-            return write_csv(source, choose_columns(options.columns, measure), output);
-        case ExportFormat::matrix:
-            return write_matrix(source, choose_value(options.value, measure), output);
-        case ExportFormat::phylip:
-        case ExportFormat::strict_phylip:
-            return write_phylip(source, options.format == ExportFormat::strict_phylip, output, warnings);
-        case ExportFormat::triangle:
-            return write_triangle(source, choose_value(options.value, measure), output);
-        case ExportFormat::chains:
-            return write_chains(source, output);
-        case ExportFormat::paf:
-            return write_paf(source, output);
-        case ExportFormat::newick:
-            return write_newick(source, output, warnings);
-        case ExportFormat::skani:
-            return write_skani(source, output);
-        case ExportFormat::fastani:
-            return write_fastani(source, output);
-    }
+    using enum ExportFormat;
+    const ExportFormat format = options.format;
+    const PairColumn value = choose_value(options.value, source.overview().header.measure);
+    if (format == matrix) write_matrix(source, value, output);
+    if (format == triangle) write_triangle(source, value, output);
+    if (format == phylip || format == strict_phylip) write_phylip(source, value, format != phylip, output, warnings);
+    if (format == newick) write_newick(source, value, output, warnings);
+    if (format == chains) write_chains(source, output);
+    if (format == paf) write_paf(source, output);
+    if (format == skani) write_skani(source, output);
+    if (format == fastani) write_fastani(source, output);
 }
 
 }  // namespace
@@ -47,19 +34,22 @@ void check_export_options(const ExportOptions& options, Measure measure) {
     if (!options.columns.empty() && options.format != tsv && options.format != csv) {
         throw InputError(fmt::format("--columns goes with --format tsv or csv, not {}", name_of(options.format)));
     }
-    if (!options.value.empty() && options.format != matrix && options.format != triangle) {
-        throw InputError(fmt::format("--value goes with --format matrix or triangle, not {}", name_of(options.format)));
+    if (!options.value.empty() && options.format != matrix && options.format != triangle && !holds_distances(options.format)) {
+        throw InputError(fmt::format("--value goes with --format matrix or triangle, or with a tree or PHYLIP, not {}", name_of(options.format)));
     }
-    if (options.format == paf && !engine::definition_of(measure).has_blocks()) {
+    if (!choose_value(options.value, measure).gives_distance() && holds_distances(options.format)) {
+        throw InputError(fmt::format("--format {} needs a fraction or a percentage to make distances of, and --value {} is neither", name_of(options.format), options.value));
+    }
+    const engine::MeasureDefinition& definition = engine::definition_of(measure);
+    if (options.format == paf && !definition.has_blocks()) {
         throw InputError(
             "--format paf lists the blocks that --measure ani finds; for this measure use --format chains");
     }
-    if ((options.format == skani || options.format == fastani) && measure != Measure::ani) {
+    if ((options.format == skani || options.format == fastani) && !(definition.has(engine::Role::identity) && definition.has(engine::Role::aligned_a))) {
         throw InputError(fmt::format("--format {} needs results of --measure ani", name_of(options.format)));
     }
     check_row_filter(options.filter, measure);
     choose_columns(options.columns, measure);
-    choose_value(options.value, measure);
 }
 
 std::vector<std::string> check_export(const ResultsHeader& header, const ExportOptions& options) {
@@ -88,7 +78,11 @@ std::vector<std::string> check_export(const ResultsHeader& header, const ExportO
 std::vector<std::string> export_results(ResultsSource& source, const ExportOptions& options) {
     std::vector<std::string> warnings = check_export(source.overview().header, options);
     FilteredResults rows(source, options.filter);
-    write_text(options.output, [&](TextOutput& output) { write_format(rows, options, output, warnings); });
+    if (options.format == ExportFormat::tsv || options.format == ExportFormat::csv) {
+        write_table(pair_table(rows, options.columns), options.format == ExportFormat::csv, options.output);
+    } else {
+        write_text(options.output, [&](TextOutput& output) { write_format(rows, options, output, warnings); });
+    }
     return warnings;
 }
 

@@ -31,9 +31,9 @@ inline constexpr std::array<std::string_view, 11> export_format_names{
 
 struct ExportOptions {
     ExportFormat format = ExportFormat::tsv;
-    std::vector<std::string> columns;  // They apply to tsv and csv. Empty stands for the default ones.
-    std::string value;                 // It applies to matrix and triangle. Empty stands for the main column.
-    std::filesystem::path output;      // Empty stands for standard output.
+    std::vector<std::string> columns;  // For tsv and csv. Empty for the default ones.
+    std::string value;                 // For matrices and trees. Empty for the main column.
+    std::filesystem::path output;      // Empty for standard output.
     RowFilter filter = {};
 };
 
@@ -41,9 +41,13 @@ constexpr bool needs_chains(ExportFormat format) {
     return format == ExportFormat::chains || format == ExportFormat::paf;
 }
 
-// Throws InputError unless results of this measure can be exported so. It lets a caller refuse before any work.
+constexpr bool holds_distances(ExportFormat format) {
+    return format == ExportFormat::phylip || format == ExportFormat::strict_phylip || format == ExportFormat::newick;
+}
+
+// Throws InputError unless results of this measure can be exported so, for refusing before any work.
 void check_export_options(const ExportOptions& options, Measure measure);
-// Does the same for results that exist, and returns the warnings that their header gives cause for.
+// The same for results that exist. Returns the warnings that their header gives cause for.
 std::vector<std::string> check_export(const ResultsHeader& header, const ExportOptions& options);
 
 // Returns warnings for the user, among them that the results are partial or a shard. A closed pipe ends it quietly;

@@ -8,7 +8,7 @@ namespace lcsk::io {
 namespace {
 
 auto merit_of(const Hit& hit) {
-    if (std::isnan(hit.aligned_query)) return std::tuple(true, hit.value, 0.0, 0.0);
+    if (std::isnan(hit.aligned_query)) return std::tuple(true, hit.value, hit.similarity, 0.0);
     const bool well_aligned = hit.aligned_query >= well_aligned_percent;
     // Among the hits of one query, this product is in proportion to the matching bases.
     return std::tuple(well_aligned, well_aligned ? hit.value : hit.value * hit.aligned_query, hit.aligned_query,
@@ -23,22 +23,24 @@ bool ranks_before(const Hit& x, const Hit& y, const Overview& overview) {
            std::tie(overview.sequences[y.reference].digest, y.reference);
 }
 
-BestHits::BestHits(const Overview& overview, std::size_t each)
+BestHits::BestHits(const Overview& overview, std::size_t each, std::string_view ranked_by)
     : overview_(overview),
       each_(each),
-      aligned_a_(overview.header.definition().find_column("aligned_a")),
-      aligned_b_(overview.header.definition().find_column("aligned_b")),
+value_(choose_value(ranked_by, overview.header.measure)),
+      aligned_a_(overview.header.definition().column_for(engine::Role::aligned_a)),
+      aligned_b_(overview.header.definition().column_for(engine::Role::aligned_b)),
       heaps_(overview.sequences.size()) {}
 
 void BestHits::add(const PairResult& row) {
     const std::size_t number = rows_++;
     const bool has_references = overview_.header.pairing == Pairing::against_references;
-    const double value = main_value(row, overview_.header.definition());
+    const double value = value_.value(row, overview_);
     if (each_ == 0 || !(value > 0) || (row.a == row.b && !has_references)) return;
     const double aligned_a = aligned_a_ ? row.columns[*aligned_a_] : missing_value;
     const double aligned_b = aligned_b_ ? row.columns[*aligned_b_] : missing_value;
-    offer(row.a, {row.b, value, aligned_a, aligned_b, number});
-    if (!has_references) offer(row.b, {row.a, value, aligned_b, aligned_a, number});
+    const double similarity = std::fmax(row.similarity, 0);
+    offer(row.a, {row.b, value, aligned_a, aligned_b, number, similarity});
+    if (!has_references) offer(row.b, {row.a, value, aligned_b, aligned_a, number, similarity});
 }
 
 std::vector<Hit> BestHits::of(std::int64_t query) const {

@@ -20,7 +20,7 @@ std::vector<std::int64_t> sequences_with(const Overview& overview, bool Sequence
 
 }  // namespace
 
-Matrix::Matrix(const Overview& overview, const ExportColumn& value, std::vector<std::int64_t> rows,
+Matrix::Matrix(const Overview& overview, const PairColumn& value, std::vector<std::int64_t> rows,
                std::vector<std::int64_t> columns)
     : overview_(overview),
       value_(value),

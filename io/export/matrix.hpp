@@ -14,7 +14,7 @@ class Matrix {
 public:
     // `rows` and `columns` list sequences of `overview`, which must outlive it. Every cell starts as NaN, but for
     // those of a sequence against itself.
-    Matrix(const Overview& overview, const ExportColumn& value, std::vector<std::int64_t> rows,
+    Matrix(const Overview& overview, const PairColumn& value, std::vector<std::int64_t> rows,
            std::vector<std::int64_t> columns);
 
     // Fills whichever of the pair's two cells the matrix has.
@@ -23,22 +23,22 @@ public:
     const std::vector<std::int64_t>& rows() const { return rows_; }
     const std::vector<std::int64_t>& columns() const { return columns_; }
     double at(std::size_t row, std::size_t column) const { return cells_[row * columns_.size() + column]; }
-    // They lie row after row.
+    // Row after row.
     std::vector<double> take_cells() && { return std::move(cells_); }
 
 private:
     void set(const PairResult& row);
 
     const Overview& overview_;
-    ExportColumn value_;
+    PairColumn value_;
     std::vector<std::int64_t> rows_;
     std::vector<std::int64_t> columns_;
-    std::vector<std::int64_t> row_of_;  // It is indexed by sequence, and holds -1 for one without a row.
+    std::vector<std::int64_t> row_of_;  // By sequence; -1 for one without a row.
     std::vector<std::int64_t> column_of_;
     std::vector<double> cells_;
 };
 
-// These give the two edges of a matrix: queries and references in a job that has them, and otherwise all sequences.
+// The two edges of a matrix: queries and references in a job that has them, and otherwise all sequences.
 std::vector<std::int64_t> sequences_down(const Overview& overview);
 std::vector<std::int64_t> sequences_across(const Overview& overview);
 

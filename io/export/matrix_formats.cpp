@@ -8,12 +8,14 @@
 #include "io/export/formats.hpp"
 #include "io/export/matrix.hpp"
 #include "io/export/names.hpp"
-#include "io/export/newick.hpp"
+#include "io/export/tree.hpp"
 
 namespace lcsk::io {
 namespace {
 
-Matrix gather(ResultsSource& source, const ExportColumn& value, const std::vector<std::int64_t>& rows,
+constexpr std::uint64_t max_matrix_cells = 400'000'000;
+
+Matrix gather(ResultsSource& source, const PairColumn& value, const std::vector<std::int64_t>& rows,
               const std::vector<std::int64_t>& columns) {
     if (rows.size() * columns.size() > max_matrix_cells) {
         throw InputError(fmt::format(
@@ -21,14 +23,12 @@ Matrix gather(ResultsSource& source, const ExportColumn& value, const std::vecto
             rows.size(), columns.size(), max_matrix_cells / 1'000'000));
     }
     Matrix matrix(source.overview(), value, rows, columns);
-    source.scan({}, [&](const RowBatch& batch) {
-        for (const PairResult& row : batch.rows) matrix.add(row);
-    });
+    source.for_each_row([&](const PairResult& row) { matrix.add(row); });
     return matrix;
 }
 
 // A job with references leaves out the pairs among its queries and those among its references, unless it has none.
-Matrix gather_square(ResultsSource& source, const ExportColumn& value, std::string_view format) {
+Matrix gather_square(ResultsSource& source, const PairColumn& value, std::string_view format) {
     const Overview& overview = source.overview();
     const std::size_t count = overview.sequences.size();
     if (sequences_down(overview).size() + 1 < count || sequences_across(overview).size() + 1 < count) {
@@ -41,12 +41,13 @@ Matrix gather_square(ResultsSource& source, const ExportColumn& value, std::stri
     return gather(source, value, all, all);
 }
 
-// Gives the square row after row. A tree needs every distance, so a missing one becomes 1.
-std::vector<double> gather_distances(ResultsSource& source, std::string_view format,
+// The square, row after row. A tree needs every distance, so a missing one becomes 1.
+std::vector<double> gather_distances(ResultsSource& source, const PairColumn& value, std::string_view format,
                                      std::vector<std::string>& warnings) {
     const std::size_t count = source.overview().sequences.size();
     std::vector<double> distances =
-        gather_square(source, find_column("distance", source.overview().header.measure), format).take_cells();
+        gather_square(source, value, format).take_cells();
+    for (double& cell : distances) cell = value.distance(cell);
     for (std::size_t row = 0; row < count; ++row) distances[row * count + row] = 0;
     std::size_t missing = 0;
     for (double& distance : distances) {
@@ -62,11 +63,11 @@ std::vector<double> gather_distances(ResultsSource& source, std::string_view for
 }
 
 void put_row(TextOutput& output, std::string_view name, const Matrix& matrix, std::size_t row, std::size_t cells,
-             ExportColumn::Kind kind) {
+             const TableColumn& value) {
     output.put(name);
     for (std::size_t column = 0; column < cells; ++column) {
         output.put('\t');
-        put_value(output, kind, matrix.at(row, column));
+        put_cell(output, value, matrix.at(row, column));
     }
     output.put('\n');
 }
@@ -111,10 +112,11 @@ void list_changed_names(const std::vector<SequenceRow>& sequences, const std::ve
 
 }  // namespace
 
-void write_matrix(ResultsSource& source, const ExportColumn& value, TextOutput& output) {
+void write_matrix(ResultsSource& source, const PairColumn& value, TextOutput& output) {
     const Overview& overview = source.overview();
     const Matrix matrix = gather(source, value, sequences_down(overview), sequences_across(overview));
     const std::vector<std::string> names = names_of(overview.sequences, tsv_name);
+    const auto cells = value.in(overview);
     output.put("name");
     for (const std::int64_t sequence : matrix.columns()) {
         output.put('\t');
@@ -122,38 +124,40 @@ void write_matrix(ResultsSource& source, const ExportColumn& value, TextOutput& 
     }
     output.put('\n');
     for (std::size_t row = 0; row < matrix.rows().size(); ++row) {
-        put_row(output, names[matrix.rows()[row]], matrix, row, matrix.columns().size(), value.kind);
+        put_row(output, names[matrix.rows()[row]], matrix, row, matrix.columns().size(), cells);
     }
 }
 
-void write_triangle(ResultsSource& source, const ExportColumn& value, TextOutput& output) {
+void write_triangle(ResultsSource& source, const PairColumn& value, TextOutput& output) {
     const Matrix matrix = gather_square(source, value, "triangle");
     const std::vector<std::string> names = names_of(source.overview().sequences, tsv_name);
-    output.put(fmt::format("{}\n", names.size()));
-    for (std::size_t row = 0; row < names.size(); ++row) put_row(output, names[row], matrix, row, row, value.kind);
+    const auto cells = value.in(source.overview());
+    output.put_line(std::ssize(names));
+    for (std::size_t row = 0; row < names.size(); ++row) put_row(output, names[row], matrix, row, row, cells);
 }
 
-void write_phylip(ResultsSource& source, bool strict, TextOutput& output, std::vector<std::string>& warnings) {
+void write_phylip(ResultsSource& source, const PairColumn& value, bool strict, TextOutput& output, std::vector<std::string>& warnings) {
     const Overview& overview = source.overview();
-    const std::vector<double> distances = gather_distances(source, strict ? "strict-phylip" : "phylip", warnings);
+    const std::vector<double> distances = gather_distances(source, value, strict ? "strict-phylip" : "phylip", warnings);
     std::vector<std::string> names = phylip_names(overview.sequences);
     if (strict) names = strict_phylip_names(std::move(names));
-    output.put(fmt::format("{}\n", names.size()));
+    const TableColumn cells{"", CellType::distance};
+    output.put_line(std::ssize(names));
     for (std::size_t row = 0; row < names.size(); ++row) {
         // Padding lets programs that take a name from the first ten columns read short names too.
         output.put(fmt::format("{:10}", names[row]));
         for (std::size_t column = 0; column < names.size(); ++column) {
             output.put(' ');
-            put_value(output, ExportColumn::Kind::distance, distances[row * names.size() + column]);
+            put_cell(output, cells, distances[row * names.size() + column]);
         }
         output.put('\n');
     }
     (strict ? list_changed_names : warn_about_names)(overview.sequences, names, warnings);
 }
 
-void write_newick(ResultsSource& source, TextOutput& output, std::vector<std::string>& warnings) {
+void write_newick(ResultsSource& source, const PairColumn& value, TextOutput& output, std::vector<std::string>& warnings) {
     const std::vector<std::string> names = names_of(source.overview().sequences, newick_name);
-    put_newick(join_neighbours(gather_distances(source, "newick", warnings), names.size()), names, output);
+    put_newick(join_neighbours(gather_distances(source, value, "newick", warnings), names.size()), names, output);
 }
 
 }  // namespace lcsk::io

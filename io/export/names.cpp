@@ -1,6 +1,7 @@
 #include "io/export/names.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <unordered_set>
 
 namespace lcsk::io {
@@ -43,6 +44,10 @@ std::string csv_name(std::string_view name) {
     const std::size_t first = name.find_first_not_of(' ');
     const bool formula = first != std::string_view::npos && name.find_first_of("=+-@\t\r\n") == first;
     return in_quotes(std::string(formula ? "'" : "").append(name));
+}
+
+bool is_plain_heading(std::string_view name) {
+    return std::ranges::all_of(name, [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; });
 }
 
 std::vector<std::string> phylip_names(const std::vector<SequenceRow>& sequences) {

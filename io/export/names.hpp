@@ -13,6 +13,8 @@ namespace lcsk::io {
 std::string tsv_name(std::string_view name);
 // The name is quoted, with an apostrophe before what a spreadsheet would run as a formula.
 std::string csv_name(std::string_view name);
+// Whether a column's name needs no escaping in any format.
+bool is_plain_heading(std::string_view name);
 // A name is quoted unless it is plain, as one with an underscore is not: without quotes, that stands for a blank.
 std::string newick_name(std::string_view name);
 // Blanks, which end a PHYLIP name, and Newick's punctuation become underscores. The names stay distinct.

@@ -10,9 +10,12 @@
 namespace lcsk::io {
 
 void check_row_filter(const RowFilter& filter, Measure measure) {
-    if (measure == Measure::ani || (filter.min_ani <= 0 && filter.min_aligned <= 0)) return;
-    throw InputError(fmt::format("{} needs results of --measure ani; for this measure use --min-similarity",
-                                 filter.min_ani > 0 ? "--min-ani" : "--min-aligned"));
+    const auto check = [&](std::string_view flag, double threshold, engine::Role role) {
+        if (threshold <= 0 || engine::definition_of(measure).has(role)) return;
+        throw InputError(fmt::format("{} needs results of --measure ani; for this measure use --min-similarity", flag));
+    };
+    check("--min-ani", filter.min_ani, engine::Role::identity);
+    check("--min-aligned", filter.min_aligned, engine::Role::aligned_a);
 }
 
 FilteredResults::FilteredResults(ResultsSource& source, const RowFilter& filter) : source_(source), filter_(filter) {
@@ -21,13 +24,11 @@ FilteredResults::FilteredResults(ResultsSource& source, const RowFilter& filter)
     thresholds_.min_aligned = filter.min_aligned;
     thresholds_.aligned_of = filter.aligned_of;
     if (filter.best == 0) return;
-    BestHits best(overview(), filter.best);
-    source.scan({}, [&](const RowBatch& batch) {
-        for (const PairResult& row : batch.rows) {
-            if (!passes(row)) continue;
-            best.add(row);
-            is_best_.push_back(false);
-        }
+    BestHits best(overview(), filter.best, filter.best_by);
+    source.for_each_row([&](const PairResult& row) {
+        if (!passes(row)) return;
+        best.add(row);
+        is_best_.push_back(false);
     });
     for (std::int64_t query = 0; query < std::ssize(overview().sequences); ++query) {
         for (const Hit& hit : best.of(query)) is_best_[hit.row] = true;
@@ -50,7 +51,7 @@ void FilteredResults::scan(Detail detail, const RowBatchVisitor& sink) {
 bool FilteredResults::passes(const PairResult& row) const {
     const engine::MeasureDefinition& measure = overview().header.definition();
     return measure.reaches_thresholds(row, thresholds_) &&
-           !(filter_.needs_value && std::isnan(main_value(row, measure)));
+           !(filter_.needs_value && std::isnan(measure.main_value(row)));
 }
 
 }  // namespace lcsk::io

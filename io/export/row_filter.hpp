@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include "io/results/source.hpp"
@@ -14,8 +15,9 @@ struct RowFilter {
     double min_ani = 0;
     double min_aligned = 0;
     engine::AlignedOf aligned_of = engine::AlignedOf::either;
-    bool needs_value = false;  // It drops the rows in which the measure's main column is missing.
-    std::size_t best = 0;      // Of the rows that pass, it keeps each query's best so many (hits.hpp), or all for 0.
+    bool needs_value = false;  // Drops the rows in which the measure's main column is missing.
+    std::size_t best = 0;      // Keeps so many of each query's hits that pass (hits.hpp), or all for 0.
+    std::string best_by = {};  // As `ranked_by` of BestHits.
 
     bool operator==(const RowFilter&) const = default;
 };
@@ -39,7 +41,7 @@ private:
     ResultsSource& source_;
     RowFilter filter_;
     engine::RowOptions thresholds_;
-    std::vector<bool> is_best_;  // It has an element for each row that passes.
+    std::vector<bool> is_best_;  // For each row that passes.
 };
 
 }  // namespace lcsk::io

@@ -11,6 +11,11 @@
 
 namespace lcsk::io {
 
+struct Fixed {
+    double value;
+    int decimals;
+};
+
 class TextOutput {
 public:
     TextOutput(int descriptor, std::string name) : descriptor_(descriptor), name_(std::move(name)) {}
@@ -28,9 +33,19 @@ public:
     // Rounds as printf's %.*f does, for 1 to 20 decimals.
     void put_fixed(double value, int decimals);
 
+    // One line of tab-separated text, integers and Fixed numbers.
+    template <class... Cells>
+    void put_line(const Cells&... cells) {
+        std::size_t left = sizeof...(cells);
+        ((put_part(cells), put(--left == 0 ? '\n' : '\t')), ...);
+    }
+
     void flush();
 
 private:
+    void put_part(std::string_view text) { put(text); }
+    void put_part(std::int64_t value) { put_integer(value); }
+    void put_part(Fixed number) { put_fixed(number.value, number.decimals); }
     char* room(std::size_t bytes) {
         if (used_ + bytes > buffer_.size()) make_room(bytes);
         return buffer_.data() + used_;

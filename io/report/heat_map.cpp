@@ -169,10 +169,10 @@ void choose_colour_range(HeatMap& map) {
 
 }  // namespace
 
-ValueStyle style_of(const ExportColumn& column, Measure measure) {
+ValueStyle style_of(const PairColumn& column, Measure measure) {
     if (column.name == "ani") return {"ANI (%)", 100, 4, 1, unsure_ani_under};
     if (column.name == "total_ani") return {"Total ANI (%)", 100, 4, 1};
-    if (column.kind == ExportColumn::Kind::percent) return {fmt::format("{} (%)", column.name), 100, 4, 1};
+    if (column.type == CellType::percent) return {fmt::format("{} (%)", column.name), 100, 4, 1};
     if (measure == Measure::lcsk) return {"LCSk similarity", 1, 6, 2};
     return {measure == Measure::lcsk_plus ? "LCSk+ similarity" : std::string(column.name), 1, 6, 2};
 }

@@ -27,7 +27,7 @@ struct ValueStyle {
     double unsure_under = 0;
 };
 
-ValueStyle style_of(const ExportColumn& column, Measure measure);
+ValueStyle style_of(const PairColumn& column, Measure measure);
 
 struct MapAxis {
     // It tells how many of the pairs between the two sides of a join have a value.

@@ -26,7 +26,7 @@ struct ReportSurvey {
 
     const Overview& overview;
     const ReportOptions& options;
-    ExportColumn shown;  // The heat map holds this column.
+    PairColumn shown;  // The heat map holds this column.
     BestHits neighbours;
     std::size_t rows = 0;
     double lowest = missing_value;           // It is the lowest value of `shown`.

@@ -8,7 +8,7 @@
 
 namespace lcsk::io {
 
-// It says what is wanted besides the rows. A source may give more, and the counts in a row always match its batch.
+// What is wanted besides the rows. A source may give more, and the counts in a row always match its batch.
 struct Detail {
     bool runs = false;
     bool blocks = false;
@@ -21,11 +21,18 @@ public:
     virtual ~ResultsSource() = default;
 
     virtual const Overview& overview() const = 0;
-    // Records come ordered by sequence, and then by offset.
+    // Ordered by sequence, and then by offset.
     virtual std::vector<RecordRow> records() = 0;
-    // Gives every row in the job's order, in batches of bounded size, from one thread. It may be called again, and it
-    // lets the sink's exceptions through.
+    // Every row in the job's order, in batches of bounded size, from one thread. May be called again, and lets the
+    // sink's exceptions through.
     virtual void scan(Detail detail, const RowBatchVisitor& sink) = 0;
+
+    template <class Visit>
+    void for_each_row(const Visit& visit) {
+        scan({}, [&](const RowBatch& batch) {
+            for (const PairResult& row : batch.rows) visit(row);
+        });
+    }
 };
 
 }  // namespace lcsk::io

@@ -9,6 +9,17 @@
 
 #include "io/export/columns.hpp"
 
+namespace lcsk::io {
+
+struct ExportColumn : PairColumn {
+    enum class Kind : std::uint8_t { name, count, strand, status, algorithm, fraction, percent, seconds, distance };
+    Kind kind;
+};
+
+ExportColumn find_column(std::string_view name, Measure measure);
+
+}  // namespace lcsk::io
+
 namespace lcsk::jobs {
 
 struct TableColumn {

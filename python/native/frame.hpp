@@ -17,6 +17,8 @@ struct Frame {
 
 Frame frame_of(const jobs::Table& table, const engine::Stop& stop);
 
+Frame frame_of(const io::Table& table, const engine::Stop& stop);
+
 // Gives the table that `export` prints. Empty `columns` stand for the default ones.
 Frame frame_of(io::ResultsSource& results, const std::vector<std::string>& columns, const engine::Stop& stop);
 

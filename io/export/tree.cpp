@@ -2,7 +2,7 @@
 // row in every step takes cubic time. So each row keeps a lower bound of its least d(i, j) - u(j), which a step lowers
 // by the most that any u has grown, and only the rows whose bounds can win are searched. The pairs of a new node are
 // covered by its own row. The joins are those of the plain method.
-#include "io/export/neighbour_joining.hpp"
+#include "io/export/tree.hpp"
 
 #include <algorithm>
 #include <array>
@@ -127,6 +127,44 @@ private:
 
 std::vector<std::vector<Branch>> join_neighbours(std::vector<double> distances, std::size_t count) {
     return NeighbourJoiner(std::move(distances), count).build();
+}
+
+void put_newick(const std::vector<std::vector<Branch>>& tree, const std::vector<std::string>& names,
+                TextOutput& output) {
+    // The sums of a few thousand joins are no more exact than this, and one SNP in a mammal is far longer.
+    constexpr double rounding_error = 1e-12;
+    const TableColumn lengths{"", CellType::distance};
+    const auto put_length = [&](double length) {
+        output.put(':');
+        put_cell(output, lengths, length > rounding_error ? length : 0);
+    };
+    // A tree may be as deep as it has leaves, so this keeps a stack of its own.
+    struct OpenNode {
+        const std::vector<Branch>* branches;
+        std::size_t written;
+        double length;
+    };
+    std::vector<OpenNode> open{{&tree.back(), 0, 0}};
+    output.put('(');
+    while (!open.empty()) {
+        OpenNode& node = open.back();
+        if (node.written == node.branches->size()) {
+            output.put(')');
+            if (open.size() > 1) put_length(node.length);
+            open.pop_back();
+            continue;
+        }
+        if (node.written > 0) output.put(',');
+        const Branch& branch = (*node.branches)[node.written++];
+        if (branch.node < names.size()) {
+            output.put(names[branch.node]);
+            put_length(branch.length);
+        } else {
+            output.put('(');
+            open.push_back({&tree[branch.node - names.size()], 0, branch.length});
+        }
+    }
+    output.put(";\n");
 }
 
 }  // namespace lcsk::io
