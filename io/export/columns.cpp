@@ -92,7 +92,7 @@ void add_own_columns(const engine::MeasureDefinition& measure, bool defaults_onl
     for (std::size_t index = 0; index < measure.columns().size(); ++index) {
         const engine::Column& own = measure.columns()[index];
         if (defaults_only && !own.shown_by_default) continue;
- columns.push_back({.name = own.name, .type = cell_type(own.type), .measure_column = index});
+        columns.push_back({.name = own.name, .type = cell_type(own.type), .measure_column = index});
     }
 }
 
@@ -119,7 +119,8 @@ ColumnOf<PairResult> PairColumn::in(const Overview& overview) const {
         texts.reserve(overview.sequences.size());
         for (const SequenceRow& sequence : overview.sequences) texts.push_back(sequence.*text);
     }
-    return {{std::string(name), type, std::move(texts)}, [*this, &overview](const PairResult& row) { return value(row, overview); }};
+    return {{std::string(name), type, std::move(texts)},
+            [*this, &overview](const PairResult& row) { return value(row, overview); }};
 }
 
 std::vector<std::string> all_column_names() {
@@ -152,7 +153,8 @@ PairColumn choose_value(std::string_view name, Measure measure) {
     const std::optional<std::size_t> main = definition.main_column();
     if (name.empty()) name = main ? definition.columns()[*main].name : "similarity";
     const PairColumn column = pair_column(name, measure);
-    if (column.type == CellType::text) throw InputError(fmt::format("--value {} is a name, and a matrix holds values", name));
+    if (column.type == CellType::text)
+        throw InputError(fmt::format("--value {} is a name, and a matrix holds values", name));
     return column;
 }
 

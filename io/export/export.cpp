@@ -34,18 +34,23 @@ void check_export_options(const ExportOptions& options, Measure measure) {
     if (!options.columns.empty() && options.format != tsv && options.format != csv) {
         throw InputError(fmt::format("--columns goes with --format tsv or csv, not {}", name_of(options.format)));
     }
-    if (!options.value.empty() && options.format != matrix && options.format != triangle && !holds_distances(options.format)) {
-        throw InputError(fmt::format("--value goes with --format matrix or triangle, or with a tree or PHYLIP, not {}", name_of(options.format)));
+    if (!options.value.empty() && options.format != matrix && options.format != triangle &&
+        !holds_distances(options.format)) {
+        throw InputError(fmt::format("--value goes with --format matrix or triangle, or with a tree or PHYLIP, not {}",
+                                     name_of(options.format)));
     }
     if (!choose_value(options.value, measure).gives_distance() && holds_distances(options.format)) {
-        throw InputError(fmt::format("--format {} needs a fraction or a percentage to make distances of, and --value {} is neither", name_of(options.format), options.value));
+        throw InputError(
+            fmt::format("--format {} needs a fraction or a percentage to make distances of, and --value {} is neither",
+                        name_of(options.format), options.value));
     }
     const engine::MeasureDefinition& definition = engine::definition_of(measure);
     if (options.format == paf && !definition.has_blocks()) {
         throw InputError(
             "--format paf lists the blocks that --measure ani finds; for this measure use --format chains");
     }
-    if ((options.format == skani || options.format == fastani) && !(definition.has(engine::Role::identity) && definition.has(engine::Role::aligned_a))) {
+    if ((options.format == skani || options.format == fastani) &&
+        !(definition.has(engine::Role::identity) && definition.has(engine::Role::aligned_a))) {
         throw InputError(fmt::format("--format {} needs results of --measure ani", name_of(options.format)));
     }
     check_row_filter(options.filter, measure);

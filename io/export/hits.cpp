@@ -26,7 +26,7 @@ bool ranks_before(const Hit& x, const Hit& y, const Overview& overview) {
 BestHits::BestHits(const Overview& overview, std::size_t each, std::string_view ranked_by)
     : overview_(overview),
       each_(each),
-value_(choose_value(ranked_by, overview.header.measure)),
+      value_(choose_value(ranked_by, overview.header.measure)),
       aligned_a_(overview.header.definition().column_for(engine::Role::aligned_a)),
       aligned_b_(overview.header.definition().column_for(engine::Role::aligned_b)),
       heaps_(overview.sequences.size()) {}

@@ -25,7 +25,8 @@ inline constexpr double well_aligned_percent = 50;
 
 // Hits that align half of the query come first, by identity, and then the others, by matching bases. So a shared
 // plasmid does not outrank the species. Other measures rank by their value. Ties go by the aligned shares or the
-// similarity, then by the references' digests, and only for equal sequences by their order. Both hits are of one query, and have a value.
+// similarity, then by the references' digests, and only for equal sequences by their order. Both hits are of one query,
+// and have a value.
 bool ranks_before(const Hit& x, const Hit& y, const Overview& overview);
 
 // Keeps each query's best hits as the rows stream by. In a job with references the queries are its `sequences`.

@@ -45,8 +45,7 @@ Matrix gather_square(ResultsSource& source, const PairColumn& value, std::string
 std::vector<double> gather_distances(ResultsSource& source, const PairColumn& value, std::string_view format,
                                      std::vector<std::string>& warnings) {
     const std::size_t count = source.overview().sequences.size();
-    std::vector<double> distances =
-        gather_square(source, value, format).take_cells();
+    std::vector<double> distances = gather_square(source, value, format).take_cells();
     for (double& cell : distances) cell = value.distance(cell);
     for (std::size_t row = 0; row < count; ++row) distances[row * count + row] = 0;
     std::size_t missing = 0;
@@ -136,9 +135,11 @@ void write_triangle(ResultsSource& source, const PairColumn& value, TextOutput& 
     for (std::size_t row = 0; row < names.size(); ++row) put_row(output, names[row], matrix, row, row, cells);
 }
 
-void write_phylip(ResultsSource& source, const PairColumn& value, bool strict, TextOutput& output, std::vector<std::string>& warnings) {
+void write_phylip(ResultsSource& source, const PairColumn& value, bool strict, TextOutput& output,
+                  std::vector<std::string>& warnings) {
     const Overview& overview = source.overview();
-    const std::vector<double> distances = gather_distances(source, value, strict ? "strict-phylip" : "phylip", warnings);
+    const std::vector<double> distances =
+        gather_distances(source, value, strict ? "strict-phylip" : "phylip", warnings);
     std::vector<std::string> names = phylip_names(overview.sequences);
     if (strict) names = strict_phylip_names(std::move(names));
     const TableColumn cells{"", CellType::distance};
@@ -155,7 +156,8 @@ void write_phylip(ResultsSource& source, const PairColumn& value, bool strict, T
     (strict ? list_changed_names : warn_about_names)(overview.sequences, names, warnings);
 }
 
-void write_newick(ResultsSource& source, const PairColumn& value, TextOutput& output, std::vector<std::string>& warnings) {
+void write_newick(ResultsSource& source, const PairColumn& value, TextOutput& output,
+                  std::vector<std::string>& warnings) {
     const std::vector<std::string> names = names_of(source.overview().sequences, newick_name);
     put_newick(join_neighbours(gather_distances(source, value, "newick", warnings), names.size()), names, output);
 }

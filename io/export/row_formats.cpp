@@ -14,12 +14,15 @@ namespace lcsk::io {
 namespace {
 
 // The record that holds one side of a block.
-const RecordRow& record_at(const std::vector<RecordRow>& records, const Overview& overview, std::int64_t sequence, std::int64_t start, std::int64_t end) {
+const RecordRow& record_at(const std::vector<RecordRow>& records, const Overview& overview, std::int64_t sequence,
+                           std::int64_t start, std::int64_t end) {
     const auto after = std::partition_point(records.begin(), records.end(), [&](const RecordRow& record) {
         return std::pair(record.sequence, record.offset) <= std::pair(sequence, start);
     });
-    if (after != records.begin() && after[-1].sequence == sequence && end <= after[-1].offset + after[-1].length) return after[-1];
-    throw WorkError(fmt::format("the results are damaged: a block at {} of {} lies in no record", start, overview.sequences[sequence].name));
+    if (after != records.begin() && after[-1].sequence == sequence && end <= after[-1].offset + after[-1].length)
+        return after[-1];
+    throw WorkError(fmt::format("the results are damaged: a block at {} of {} lies in no record", start,
+                                overview.sequences[sequence].name));
 }
 
 // A line of skani or FastANI, for scripts that were written against those.
@@ -101,7 +104,8 @@ void write_chains(ResultsSource& source, TextOutput& output) {
     source.scan({.runs = true}, [&](const RowBatch& batch) {
         batch.for_each([&](const PairResult& row, std::span<const Run> runs, std::span<const Block> /*blocks*/) {
             for (const Run& run : runs) {
-                output.put_line(names[row.a], names[row.b], run.strand > 0 ? "+" : "-", run.a_start, run.b_start, run.length);
+                output.put_line(names[row.a], names[row.b], run.strand > 0 ? "+" : "-", run.a_start, run.b_start,
+                                run.length);
             }
         });
     });
@@ -112,15 +116,20 @@ void write_paf(ResultsSource& source, TextOutput& output) {
     const Overview& overview = source.overview();
     const std::vector<std::string> names = names_of(overview.sequences, tsv_name);
     const std::vector<RecordRow> records = source.records();
-    const auto name_of = [&](const RecordRow& record) { return record.name.empty() ? names[record.sequence] : tsv_name(record.name); };
+    const auto name_of = [&](const RecordRow& record) {
+        return record.name.empty() ? names[record.sequence] : tsv_name(record.name);
+    };
     source.scan({.blocks = true}, [&](const RowBatch& batch) {
         batch.for_each([&](const PairResult& row, std::span<const Run> /*runs*/, std::span<const Block> blocks) {
             for (const Block& block : blocks) {
                 const RecordRow& a = record_at(records, overview, row.a, block.a_start, block.a_end);
                 const RecordRow& b = record_at(records, overview, row.b, block.b_start, block.b_end);
                 // Drafts share record names such as contig_1, so two tags say whose records these are.
-                const std::string tags = fmt::format("NM:i:{}\tqn:Z:{}\ttn:Z:{}", block.columns - block.matches, names[row.a], names[row.b]);
-                output.put_line(name_of(a), a.length, block.a_start - a.offset, block.a_end - a.offset, block.strand > 0 ? "+" : "-", name_of(b), b.length, block.b_start - b.offset, block.b_end - b.offset, block.matches, block.columns, no_mapping_quality, tags);
+                const std::string tags =
+                    fmt::format("NM:i:{}\tqn:Z:{}\ttn:Z:{}", block.columns - block.matches, names[row.a], names[row.b]);
+                output.put_line(name_of(a), a.length, block.a_start - a.offset, block.a_end - a.offset,
+                                block.strand > 0 ? "+" : "-", name_of(b), b.length, block.b_start - b.offset,
+                                block.b_end - b.offset, block.matches, block.columns, no_mapping_quality, tags);
             }
         });
     });
@@ -131,7 +140,9 @@ void write_skani(ResultsSource& source, TextOutput& output) {
     const std::vector<std::string> files = files_of(overview, true);
     const std::vector<std::string> headers = first_header_lines(source);
     const auto put_line = [&](const PeerLine& line) {
-        output.put_line(files[line.reference], files[line.query], Fixed{line.identity, 2}, Fixed{line.aligned_reference, 2}, Fixed{line.aligned_query, 2}, headers[line.reference], headers[line.query]);
+        output.put_line(files[line.reference], files[line.query], Fixed{line.identity, 2},
+                        Fixed{line.aligned_reference, 2}, Fixed{line.aligned_query, 2}, headers[line.reference],
+                        headers[line.query]);
     };
     output.put("Ref_file\tQuery_file\tANI\tAlign_fraction_ref\tAlign_fraction_query\tRef_name\tQuery_name\n");
     if (overview.header.pairing == Pairing::against_references) {
@@ -159,7 +170,8 @@ void write_fastani(ResultsSource& source, TextOutput& output) {
     sort_by_query(files.size(), list_both_directions, [&](const PeerLine& line) {
         // Readers divide the one count by the other, so the total is never 0.
         const std::int64_t total = std::max<std::int64_t>(overview.sequences[line.query].length / fragment_length, 1);
-        output.put_line(files[line.query], files[line.reference], Fixed{line.identity, 4}, std::llround(line.aligned_query / 100 * static_cast<double>(total)), total);
+        output.put_line(files[line.query], files[line.reference], Fixed{line.identity, 4},
+                        std::llround(line.aligned_query / 100 * static_cast<double>(total)), total);
     });
 }
 

@@ -7,8 +7,10 @@
 lcsk::io::ExportColumn lcsk::io::find_column(std::string_view name, Measure measure) {
     using Kind = ExportColumn::Kind;
     const PairColumn column = pair_column(name, measure);
-    if (column.type == CellType::word) return {column, name == "strand" ? Kind::strand : name == "status" ? Kind::status : Kind::algorithm};
-    return {column, column.type == CellType::count ? Kind::count : static_cast<Kind>(static_cast<int>(column.type) + 2)};
+    if (column.type == CellType::word)
+        return {column, name == "strand" ? Kind::strand : name == "status" ? Kind::status : Kind::algorithm};
+    return {column,
+            column.type == CellType::count ? Kind::count : static_cast<Kind>(static_cast<int>(column.type) + 2)};
 }
 
 namespace lcsk::jobs {
@@ -32,7 +34,7 @@ void write_cells(const Table& table, char separator, std::string (*spell)(std::s
                 output.put(spelled[index][static_cast<std::size_t>(cells[index])]);
             } else {
                 const int type = std::max(static_cast<int>(table.columns[index].kind) - 2, 2);
-io::put_cell(output, {"", static_cast<io::CellType>(type)}, cells[index]);
+                io::put_cell(output, {"", static_cast<io::CellType>(type)}, cells[index]);
             }
             end_cell(index);
         }

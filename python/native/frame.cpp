@@ -15,7 +15,9 @@ Frame frame_of(const io::Table& table, const engine::Stop& stop) {
     using Type = jobs::TableColumn::Type;
     jobs::Table copy{{}, table.for_each_row};
     for (const io::TableColumn& column : table.columns) {
-        const Type type = column.has_texts() ? Type::text : column.type == io::CellType::count ? Type::count : Type::number;
+        const Type type = column.has_texts()                   ? Type::text
+                          : column.type == io::CellType::count ? Type::count
+                                                               : Type::number;
         copy.columns.push_back({column.name, type, column.texts});
     }
     return frame_of(copy, stop);

@@ -34,6 +34,20 @@ def test_every_export_of_a_distance_keeps_three_digits(lcsk, outbreak):
     assert line(2, "--format", "csv", "--columns", "ani,distance") == ["99.9995,0.00000500"]
 
 
+def test_a_tree_is_of_the_value_that_is_asked_for(lcsk, tmp_path):
+    genome = random_dna(1, 20_000)
+    write_fasta(tmp_path / "g.fa", genome, genome[:10_000] + random_dna(2, 10_000))
+    lcsk("run", "--sequences", "g.fa", "--unit", "record", "--measure", "ani", "-o", "r.h5")
+    [pair] = rows(lcsk("export", "r.h5", "--columns", "total_ani,similarity").stdout)
+    for value, distance in (("total_ani", 1 - float(pair["total_ani"]) / 100),
+                            ("similarity", 1 - float(pair["similarity"]))):
+        phylip, tree = (lcsk("export", "r.h5", "--format", form, "--value", value).stdout
+                        for form in ("phylip", "newick"))
+        assert float(phylip.splitlines()[1].split()[2]) == pytest.approx(distance, abs=2e-6)
+        assert sum(map(float, re.findall(r":([\d.]+)", tree))) == pytest.approx(distance, abs=2e-6)
+    assert "a fraction" in lcsk("export", "r.h5", "--format", "newick", "--value", "length_a", code=2).stderr
+
+
 def test_a_distance_of_more_than_nine_decimals(lcsk, tmp_path):
     text = random_dna(2, 6_000_000)
     write_fasta(tmp_path / "a.fa", text, text[::-1])
