@@ -2,6 +2,11 @@
 
 #include <xxhash.h>
 
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstring>
+
 #include "io/base/bytes.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/formats.hpp"
@@ -68,7 +73,7 @@ void put_entry(ByteWriter& writer, const IndexEntry& entry) {
          {entry.length, entry.unmatchable, entry.self_score, entry.record_count, entry.sketch_version}) {
         writer.count(count);
     }
-    for (const IndexPart& part : {entry.outline, entry.bases, entry.sketch}) put_part(writer, part);
+    for (const IndexPart& part : entry.parts()) put_part(writer, part);
 }
 
 IndexEntry get_entry(ByteReader& reader, std::uint64_t limit) {
@@ -88,14 +93,28 @@ IndexEntry get_entry(ByteReader& reader, std::uint64_t limit) {
     return entry;
 }
 
+static_assert(std::endian::native == std::endian::little);
+
+// Each step halves the number of fields, by moving every second one down beside its neighbour.
+std::uint16_t packed_eight(std::uint64_t symbols) {
+    symbols &= 0x0303'0303'0303'0303;
+    symbols = (symbols | symbols >> 6) & 0x000F'000F'000F'000F;
+    symbols = (symbols | symbols >> 12) & 0x0000'00FF'0000'00FF;
+    return static_cast<std::uint16_t>(symbols | symbols >> 24);
+}
+
+constexpr auto unpacked_fours = [] {
+    std::array<std::uint32_t, 256> table{};
+    for (std::uint32_t byte = 0; byte < table.size(); ++byte) {
+        table[byte] = (byte | byte << 6 | byte << 12 | byte << 18) & 0x0303'0303;
+    }
+    return table;
+}();
+
 }  // namespace
 
 std::uint64_t checksum_of(std::string_view bytes) {
     return XXH3_64bits(bytes.data(), bytes.size());
-}
-
-bool starts_like_index(std::string_view bytes) {
-    return bytes.starts_with(index_signature);
 }
 
 std::string encode_head(const IndexHead& head) {
@@ -112,7 +131,7 @@ std::string encode_head(const IndexHead& head) {
 }
 
 std::optional<IndexHead> decode_head(std::string_view page) {
-    if (page.size() < index_page_bytes || !starts_like_index(page)) return std::nullopt;
+    if (page.size() < index_page_bytes || !page.starts_with(index_signature)) return std::nullopt;
     const std::string_view body = page.substr(0, index_page_bytes - checksum_bytes);
     if (ByteReader(page.substr(body.size())).word() != checksum_of(body)) return std::nullopt;
     ByteReader reader(body.substr(index_signature.size()));
@@ -179,6 +198,47 @@ SequenceOutline decode_outline(std::string_view bytes, const IndexEntry& entry) 
     expect(end == entry.length);
     for (end = 0; !reader.at_end();) outline.stretches.push_back({advance(), advance()});
     return outline;
+}
+
+std::string pack_bases(const engine::Sequence& sequence) {
+    const std::size_t length = sequence.size();
+    const engine::Symbol* const symbols = sequence.symbols().data();
+    std::string packed((length + 3) / 4, '\0');
+    char* const bytes = packed.data();
+    std::size_t done = 0;
+    for (; done + 8 <= length; done += 8) {
+        std::uint64_t eight = 0;
+        std::memcpy(&eight, symbols + done, sizeof eight);
+        const std::uint16_t bits = packed_eight(eight);
+        std::memcpy(bytes + done / 4, &bits, sizeof bits);
+    }
+    for (; done < length; ++done) {
+        bytes[done / 4] = static_cast<char>(bytes[done / 4] | (symbols[done] & 3) << 2 * (done % 4));
+    }
+    return packed;
+}
+
+engine::Sequence unpack_bases(std::string_view packed, const SequenceOutline& outline) {
+    engine::Buffer<engine::Symbol> symbols(4 * packed.size());
+    const std::uint32_t* const fours = unpacked_fours.data();
+    engine::Symbol* next = symbols.data();
+    for (const unsigned char byte : packed) {
+        std::memcpy(next, fours + byte, 4);
+        next += 4;
+    }
+    symbols.resize(outline.records.back().offset + outline.records.back().length);
+
+    auto gap = symbols.begin();
+    for (const engine::Stretch& stretch : outline.stretches) {
+        std::fill(gap, symbols.begin() + stretch.begin, engine::unmatchable);
+        gap = symbols.begin() + stretch.end;
+    }
+    std::fill(gap, symbols.end(), engine::unmatchable);
+
+    std::vector<engine::Position> starts;
+    starts.reserve(outline.records.size());
+    for (const InputRecord& record : outline.records) starts.push_back(record.offset);
+    return {Alphabet::dna, std::move(symbols), std::move(starts)};
 }
 
 }  // namespace lcsk::io

@@ -3,6 +3,7 @@
 // The decoders take any bytes, and throw WorkError for those that no writer gives.
 #pragma once
 
+#include <array>
 #include <compare>
 #include <cstdint>
 #include <optional>
@@ -24,7 +25,7 @@ inline constexpr std::uint64_t index_heads_bytes = 2 * index_page_bytes;
 // An entry has its self-score at this k, which spares the usual job a visit to every outline.
 inline constexpr std::uint64_t index_self_score_k = 16;
 
-// A part is a range of the file's bytes, with their checksum. One of no bytes stands for none.
+// A range of the file's bytes, with their checksum. One of no bytes stands for none.
 struct IndexPart {
     std::uint64_t offset = 0;
     std::uint64_t bytes = 0;
@@ -40,15 +41,15 @@ struct IndexHead {
     std::uint64_t version = index_format_version;
     std::uint64_t generation = 0;  // Of two sound heads, the higher counts.
     bool of_records = false;       // The unit is `record`.
-    IndexPart committed;           // This is the last segment of the index.
-    IndexPart pending;             // This is the last segment that an unfinished writer saved. Readers ignore it.
+    IndexPart committed = {};      // The last segment of the index.
+    IndexPart pending = {};        // The last segment that an unfinished writer saved. Readers ignore it.
 
     bool operator==(const IndexHead&) const = default;
 };
 
-// Says which file a sequence was read from, and which of its sequences it was.
+// The file that a sequence was read from, and its place there.
 struct IndexSource {
-    std::string path;  // It is absolute, or empty for a sequence that came from no file.
+    std::string path;  // Absolute, or empty for a sequence that came from no file.
     std::optional<FileStamp> stamp;
     std::uint32_t position = 0;
     std::uint32_t sequence_count = 1;
@@ -56,7 +57,7 @@ struct IndexSource {
     bool operator==(const IndexSource&) const = default;
 };
 
-// An entry is one sequence. Entries of equal sequences may share parts.
+// One sequence. Entries of equal sequences may share parts.
 struct IndexEntry {
     std::string name;
     std::string header;
@@ -71,26 +72,25 @@ struct IndexEntry {
     IndexPart bases;
     IndexPart sketch;
 
+    std::array<IndexPart, 3> parts() const { return {outline, bases, sketch}; }
     bool operator==(const IndexEntry&) const = default;
 };
 
-// A segment is one change to the list of entries. An entry takes the place of an earlier one of its name.
+// One change to the list of entries. An entry takes the place of an earlier one of its name.
 struct IndexSegment {
     IndexPart previous;
     std::vector<std::string> removed;
     std::vector<IndexEntry> entries;
 };
 
-// An outline is all of a sequence but its bases.
+// All of a sequence but its bases.
 struct SequenceOutline {
     std::vector<InputRecord> records;
     std::vector<engine::Stretch> stretches;
 };
 
-// Returns whether a head begins here, sound or not.
-bool starts_like_index(std::string_view bytes);
 std::string encode_head(const IndexHead& head);
-// Gives nothing for a page that fails its checksum. Of a newer head it gives only the version.
+// Nothing for a page that fails its checksum, and only the version of a newer head.
 std::optional<IndexHead> decode_head(std::string_view page);
 
 std::string encode_segment(const IndexPart& previous, std::span<const std::string> removed,
@@ -100,5 +100,10 @@ IndexSegment decode_segment(std::string_view bytes, std::uint64_t offset);
 
 std::string encode_outline(std::span<const InputRecord> records, std::span<const engine::Stretch> stretches);
 SequenceOutline decode_outline(std::string_view bytes, const IndexEntry& entry);
+
+// Four bases to a byte, the first in the lowest two bits. What matches nothing is packed as T.
+std::string pack_bases(const engine::Sequence& sequence);
+// `packed` must hold as many bases as the outline's records.
+engine::Sequence unpack_bases(std::string_view packed, const SequenceOutline& outline);
 
 }  // namespace lcsk::io

@@ -8,19 +8,13 @@
 #include <utility>
 
 #include "io/base/error.hpp"
-#include "io/index/packed_bases.hpp"
 #include "io/input/encoding.hpp"
+#include "io/input/formats.hpp"
 
 namespace lcsk::io {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::string read_head_pages(const RawFile& file) {
-    std::string pages(index_heads_bytes, '\0');
-    pages.resize(file.read(0, pages));
-    return pages;
-}
 
 std::string_view page_at(std::string_view pages, std::size_t offset) {
     return pages.substr(std::min(offset, pages.size()), index_page_bytes);
@@ -62,8 +56,8 @@ bool is_index(const fs::path& path) {
     if (!fs::is_regular_file(path, unknown)) return false;
     try {
         const std::optional<RawFile> file = RawFile::open_to_read(path);
-        const std::string pages = file ? read_head_pages(*file) : "";
-        return starts_like_index(pages) || decode_head(page_at(pages, index_page_bytes));
+        const std::string pages = file ? file->read(0, index_heads_bytes) : "";
+        return pages.starts_with(index_signature) || decode_head(page_at(pages, index_page_bytes));
     } catch (const WorkError&) {
         return false;
     }
@@ -81,7 +75,7 @@ std::optional<PathInIndex> split_at_index(const std::string& path) {
 }
 
 IndexReader::IndexReader(const fs::path& path, std::string name)
-    : name_(std::move(name)), file_(open_index(path, name_)) {
+    : path_(fs::absolute(path)), name_(std::move(name)), file_(open_index(path, name_)) {
     read_heads();
     // The size is taken after the heads, since a writer lengthens the file before it points to the new end.
     bytes_at_opening_ = file_.size();
@@ -93,7 +87,7 @@ IndexReader::IndexReader(const fs::path& path, std::string name)
 }
 
 void IndexReader::read_heads() {
-    const std::string pages = read_head_pages(file_);
+    const std::string pages = file_.read(0, index_heads_bytes);
     if (pages.size() < index_heads_bytes) refuse_damaged(fmt::format("it is truncated after {} bytes", pages.size()));
     const auto decode = [&](std::size_t offset) -> std::optional<IndexHead> {
         try {
@@ -120,13 +114,8 @@ void IndexReader::read_heads() {
 std::optional<std::string> IndexReader::read_checked(const IndexPart& part) const {
     if (part.bytes == 0) return std::string();
     if (part.end() > bytes_at_opening_) return std::nullopt;
-    std::string bytes(part.bytes, '\0');
-    if (!fill_checked(part, bytes)) return std::nullopt;
-    return bytes;
-}
-
-bool IndexReader::fill_checked(const IndexPart& part, std::span<char> bytes) const {
-    return file_.read(part.offset, bytes) == bytes.size() && checksum_of({bytes.data(), bytes.size()}) == part.checksum;
+    std::string bytes = file_.read(part.offset, part.bytes);
+    return checksum_of(bytes) == part.checksum ? std::optional(std::move(bytes)) : std::nullopt;
 }
 
 std::vector<IndexSegment> IndexReader::read_segments(IndexPart last) const {
@@ -166,9 +155,25 @@ const IndexEntry* IndexReader::find(std::string_view name) const {
 }
 
 std::string IndexReader::read(const IndexEntry& entry, const IndexPart& part) const {
-    std::optional<std::string> bytes = read_checked(part);
-    if (!bytes) refuse_part(entry, part);
-    return std::move(*bytes);
+    std::optional<std::string> bytes;
+    try {
+        bytes = read_checked(part);
+    } catch (const WorkError&) {
+        // NFS takes a file from its readers once another host has replaced it, as compaction does.
+        std::call_once(reopened_, [&] {
+            successor_ = std::make_unique<IndexReader>(path_, name_);
+            for (const IndexEntry& kept : successor_->entries()) {
+                for (const IndexPart& moved : kept.parts()) moved_parts_[moved.checksum] = moved;
+            }
+        });
+        if (successor_->head() == head_) throw;
+        if (moved_parts_.contains(part.checksum)) return successor_->read(entry, moved_parts_.at(part.checksum));
+        throw WorkError(
+            fmt::format("{} was removed from {} while the job ran; run the job again", printable(entry.name), name_));
+    }
+    if (bytes) return std::move(*bytes);
+    const char* what = part == entry.bases ? "bases" : (part == entry.sketch ? "sketch" : "records");
+    refuse_entry(entry, fmt::format("the checksum of its {}, at offset {}, is wrong", what, part.offset));
 }
 
 SequenceOutline IndexReader::outline(const IndexEntry& entry) const {
@@ -186,10 +191,9 @@ engine::Sequence IndexReader::load(const IndexEntry& entry) const {
 
 engine::Sketch IndexReader::sketch(const IndexEntry& entry) const {
     if (entry.sketch.bytes == 0 || entry.sketch_version != engine::Sketch::version) return {};
-    const auto words = std::make_shared<engine::Buffer<std::uint32_t>>(engine::divide_up(entry.sketch.bytes, 4));
-    const std::span bytes(reinterpret_cast<char*>(words->data()), entry.sketch.bytes);
-    if (!fill_checked(entry.sketch, bytes)) refuse_part(entry, entry.sketch);
-    const auto sketch = engine::Sketch::in_place(std::span(*words).first(bytes.size() / 4), words);
+    const auto bytes = std::make_shared<const std::string>(read(entry, entry.sketch));
+    const auto sketch =
+        engine::Sketch::in_place({reinterpret_cast<const std::uint32_t*>(bytes->data()), bytes->size() / 4}, bytes);
     if (!sketch) refuse_entry(entry, "its sketch is malformed");
     return *sketch;
 }
@@ -204,11 +208,6 @@ void IndexReader::check(const IndexEntry& entry) const {
     const engine::Sketch stored = sketch(entry);
     if (stored && stored != engine::Sketch(sequence, stored.level()))
         refuse_entry(entry, "its sketch does not fit its bases");
-}
-
-void IndexReader::refuse_part(const IndexEntry& entry, const IndexPart& part) const {
-    const char* what = part == entry.bases ? "bases" : (part == entry.sketch ? "sketch" : "records");
-    refuse_entry(entry, fmt::format("the checksum of its {}, at offset {}, is wrong", what, part.offset));
 }
 
 void IndexReader::refuse_entry(const IndexEntry& entry, std::string_view fault) const {

@@ -3,22 +3,27 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <cerrno>
-#include <cstdio>
-#include <cstring>
+#include <algorithm>
 #include <map>
 #include <set>
 
 #include "io/base/error.hpp"
 #include "io/base/staged_file.hpp"
 #include "io/input/encoding.hpp"
+#include "io/input/formats.hpp"
 
 namespace lcsk::io {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view temporary_ending = ".tmp";
+std::uint64_t whole_pages(std::uint64_t bytes) {
+    return engine::round_up(bytes, index_page_bytes);
+}
+
+std::uint64_t bytes_in_use(const IndexHead& head) {
+    return whole_pages(std::max({index_heads_bytes, head.committed.end(), head.pending.end()}));
+}
 
 bool holds_anything(const fs::path& path) {
     std::error_code absent;
@@ -45,12 +50,72 @@ std::uint64_t needed_bytes(const IndexReader& index) {
 
 }  // namespace
 
+// Nothing that a head points to is ever written over. What is appended reaches the disk before a head names it, and one
+// head before the other is touched, so at every moment a sound head describes a whole index.
+class IndexWriter::Appender {
+public:
+    // Appends after what `head` points to. The head at `first_head_offset` is always written first.
+    Appender(RawFile file, const IndexHead& head, std::uint64_t first_head_offset = 0)
+        : file_(std::move(file)), head_(head), first_head_offset_(first_head_offset), end_(bytes_in_use(head)) {
+        if (file_.size() != end_) file_.truncate(end_);
+    }
+    ~Appender() {
+        try {
+            if (file_.size() > bytes_in_use(head_)) file_.truncate(bytes_in_use(head_));
+        } catch (const WorkError&) {  // NOLINT(bugprone-empty-catch): the next writer cuts it off
+        }
+    }
+
+    const IndexHead& head() const { return head_; }
+
+    IndexPart append(std::string_view bytes) { return append(bytes, checksum_of(bytes)); }
+    IndexPart append(std::string_view bytes, std::uint64_t checksum) {
+        constexpr std::size_t buffer_bytes = 1 << 18;
+        const IndexPart part{end_ + buffer_.size(), bytes.size(), checksum};
+        if (buffer_.size() + bytes.size() <= buffer_bytes) {
+            buffer_ += bytes;
+        } else {
+            write_at_end(bytes);
+        }
+        return part;
+    }
+
+    void point_to(IndexPart committed, IndexPart pending) {
+        write_at_end({});
+        file_.sync();
+        // Set before the writes, since what the heads may point to after a failure must not be cut off.
+        head_ = {index_format_version, head_.generation + 1, head_.of_records, committed, pending};
+        const std::string page = encode_head(head_);
+        for (const std::uint64_t offset : {first_head_offset_, index_page_bytes - first_head_offset_}) {
+            file_.write(offset, page);
+            file_.sync();
+        }
+    }
+
+private:
+    // The file is lengthened first, so that it has a whole number of pages even after a kill.
+    void write_at_end(std::string_view bytes) {
+        const std::uint64_t new_end = end_ + buffer_.size() + bytes.size();
+        if (whole_pages(new_end) > whole_pages(end_)) file_.truncate(whole_pages(new_end));
+        file_.write(end_, buffer_);
+        file_.write(end_ + buffer_.size(), bytes);
+        buffer_.clear();
+        end_ = new_end;
+    }
+
+    RawFile file_;
+    IndexHead head_;
+    std::uint64_t first_head_offset_;
+    std::uint64_t end_;  // Where the buffer is to be written.
+    std::string buffer_;
+};
+
 fs::path index_lock_path(const fs::path& index) {
     return behind_links(index) += ".lock";
 }
 
 fs::path unfinished_index_path(const fs::path& index) {
-    return behind_links(index) += temporary_ending;
+    return behind_links(index) += ".tmp";
 }
 
 IndexWriter::IndexWriter(const fs::path& path, std::optional<bool> of_records)
@@ -72,6 +137,7 @@ void IndexWriter::open_existing(std::optional<bool> of_records) {
         throw InputError(name_ + " is not an lcsk index, and is left untouched; choose another output");
     }
     const IndexReader& index = before_.emplace(path_, name_);
+    remove_staged(lock_, index_signature);
     if (!of_records || *of_records == index.head().of_records) return;
     throw InputError(fmt::format(
         "{} was made with unit = \"{}\", which is fixed: leave out --unit, or make a new index", name_, index.unit()));
@@ -79,11 +145,13 @@ void IndexWriter::open_existing(std::optional<bool> of_records) {
 
 void IndexWriter::open_new(bool of_records) {
     if (!is_unfinished_index(temporary_, of_records)) {
-        ::unlink(temporary_.c_str());
+        if (!remove_staged(lock_, index_signature)) {
+            throw InputError(name_ + ".tmp is not lcsk's, and a new index needs its name; move it away");
+        }
         try {
-            IndexAppender(temporary_, {.of_records = of_records, .committed = {}, .pending = {}}).point_to({}, {});
+            Appender(lock_.open(temporary_), {.of_records = of_records}).point_to({}, {});
         } catch (const WorkError&) {
-            ::unlink(temporary_.c_str());
+            lock_.remove(temporary_);
             throw;
         }
     }
@@ -92,15 +160,17 @@ void IndexWriter::open_new(bool of_records) {
 
 IndexWriter::~IndexWriter() {
     const bool has_pending = appender_ ? appender_->head().pending.bytes > 0 : !pending_before_.empty();
-    if (is_new_ && !is_committed_ && !has_pending) ::unlink(temporary_.c_str());
+    if (is_new_ && !has_pending) lock_.remove(temporary_);
 }
 
 // An index that gets nothing new is not even opened for writing.
-IndexAppender& IndexWriter::appender() {
+IndexWriter::Appender& IndexWriter::appender() {
     if (appender_) return *appender_;
     IndexHead head = before().head();
     if (pending_before_.empty()) head.pending = {};
-    return appender_.emplace(is_new_ ? temporary_ : path_, head, before().stale_head_offset().value_or(0));
+    appender_ = std::make_unique<Appender>(lock_.open(is_new_ ? temporary_ : path_), head,
+                                           before().stale_head_offset().value_or(0));
+    return *appender_;
 }
 
 IndexPart IndexWriter::append(std::string_view bytes, std::uint64_t checksum) {
@@ -111,25 +181,19 @@ IndexPart IndexWriter::append(std::string_view bytes, std::uint64_t checksum) {
 void IndexWriter::save_pending(std::span<const IndexEntry> entries) {
     if (entries.empty()) return;
     const std::lock_guard lock(mutex_);
-    lock_.confirm();
-    IndexAppender& file = appender();
+    Appender& file = appender();
     file.point_to(file.head().committed, file.append(encode_segment(file.head().pending, {}, entries)));
 }
 
 void IndexWriter::commit(std::span<const std::string> removed, std::span<const IndexEntry> entries) {
-    lock_.confirm();
     if (!removed.empty() || !entries.empty()) {
-        IndexAppender& file = appender();
+        Appender& file = appender();
         file.point_to(file.append(encode_segment(file.head().committed, removed, entries)), {});
     } else if (before().stale_head_offset() || (appender_ && appender_->head().pending.bytes > 0)) {
         appender().point_to(before().head().committed, {});
     }
     appender_.reset();
-    if (is_new_ && std::rename(temporary_.c_str(), path_.c_str()) != 0) {
-        throw WorkError(fmt::format("cannot write {}: {}", name_, std::strerror(errno)));
-    }
-    is_committed_ = true;
-    if (is_new_) sync_folder(folder_of(path_));
+    if (is_new_) lock_.rename(temporary_, path_);
 }
 
 void IndexWriter::compact_if_wasteful(const engine::Stop& stop) {
@@ -138,9 +202,9 @@ void IndexWriter::compact_if_wasteful(const engine::Stop& stop) {
     const std::uint64_t needed = needed_bytes(index);
     if (bytes_in_use(index.head()) <= needed + needed / 4 || index.head().pending.bytes > 0) return;
 
-    StagedFile staged(path_, temporary_ending);
+    StagedFile staged(lock_, index_signature);
     {
-        IndexAppender file(staged.temporary(), {.of_records = index.head().of_records, .committed = {}, .pending = {}});
+        Appender file(lock_.open(staged.temporary()), {.of_records = index.head().of_records});
         std::map<IndexPart, IndexPart> copies;
         std::vector<IndexEntry> entries = index.entries();
         for (IndexEntry& entry : entries) {
@@ -153,7 +217,6 @@ void IndexWriter::compact_if_wasteful(const engine::Stop& stop) {
         }
         file.point_to(file.append(encode_segment({}, {}, entries)), {});
     }
-    lock_.confirm();
     staged.publish();
 }
 

@@ -4,8 +4,8 @@
 // for the next writer, should this one not get that far. A new index grows under the name FILE.tmp until its commit.
 #pragma once
 
-#include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <span>
@@ -15,23 +15,20 @@
 
 #include "engine/core/stop.hpp"
 #include "io/base/lock.hpp"
-#include "io/index/index_appender.hpp"
 #include "io/index/index_reader.hpp"
 
 namespace lcsk::io {
 
-// Its failures are WorkErrors. `append` and `save_pending` may be called from several threads at once.
+// Failures are WorkErrors. `append` and `save_pending` are thread-safe.
 class IndexWriter {
 public:
     // `of_records` is the unit, which defaults to that of the existing index, or else to `file`. Throws InputError
     // where the index has the other unit, or the file is no index. An empty file counts as none.
     IndexWriter(const std::filesystem::path& path, std::optional<bool> of_records);
-    IndexWriter(const IndexWriter&) = delete;
-    IndexWriter& operator=(const IndexWriter&) = delete;
     ~IndexWriter();
 
     bool is_new() const { return is_new_; }
-    // Gives the index as it was, which is empty if it is new.
+    // The index as it was, which is empty if it is new.
     const IndexReader& before() const { return *before_; }
     const std::vector<IndexEntry>& pending_before() const { return pending_before_; }
 
@@ -44,9 +41,11 @@ public:
     void compact_if_wasteful(const engine::Stop& stop);
 
 private:
+    class Appender;
+
     void open_existing(std::optional<bool> of_records);
     void open_new(bool of_records);
-    IndexAppender& appender();
+    Appender& appender();
 
     std::string name_;
     std::filesystem::path path_;
@@ -57,13 +56,11 @@ private:
     std::vector<IndexEntry> pending_before_;
 
     std::mutex mutex_;
-    std::optional<IndexAppender> appender_;
-    bool is_committed_ = false;
+    std::unique_ptr<Appender> appender_;
 };
 
-// Gives the file whose holder is writing the index.
 std::filesystem::path index_lock_path(const std::filesystem::path& index);
-// Gives the name that a new index has until its commit.
+// The name of a new index until its commit.
 std::filesystem::path unfinished_index_path(const std::filesystem::path& index);
 
 }  // namespace lcsk::io

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "io/base/error.hpp"
-#include "io/index/packed_bases.hpp"
 #include "jobs/catalog/index_inputs.hpp"
 
 namespace lcsk::jobs {

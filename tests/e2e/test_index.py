@@ -180,9 +180,22 @@ def test_no_other_file_is_written_over(lcsk, tmp_path, genomes):
     for output in ("out.h5", "g/s1.fa"):
         assert "untouched" in lcsk("index", "g/s0.fa", "--overwrite", "-o", output, code=2).stderr
     lcsk("run", "--sequences", "g", "--overwrite", "-o", "x.lcsk", code=2)
+    for inputs in (["g"], ["x.lcsk"]):
+        lcsk("index", *inputs, "--overwrite", "-o", "g/s1.fa", code=2)
     lcsk("index", "missing.fa", "-o", "new.lcsk", code=2)
     lcsk("index", "--remove", "s0", "-o", "new.lcsk", code=2)
     assert {path: path.read_bytes() for path in tmp_path.rglob("*.*")} == before
+
+
+def test_a_killed_compaction_is_cleared_and_a_users_file_of_that_name_stays(lcsk, tmp_path, genomes):
+    left = tmp_path / "x.lcsk.tmp"
+    left.write_text("notes")
+    assert "x.lcsk.tmp is not lcsk's" in lcsk("index", "g", "-o", "x.lcsk", code=2).stderr
+    assert left.read_text() == "notes"
+    left.unlink()
+    lcsk("index", "g", "-o", "x.lcsk")
+    left.write_bytes(bytes(8192) + b"packed bases, and no head yet")
+    assert "nothing to do" in lcsk("index", "g", "-o", "x.lcsk").stderr and not left.exists()
 
 
 def test_a_full_disk_leaves_the_index_as_it_was(lcsk, tmp_path, genomes):

@@ -1,3 +1,6 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <boost/test/unit_test.hpp>
 #include <fstream>
 #include <iterator>
@@ -5,7 +8,6 @@
 
 #include "io/base/error.hpp"
 #include "io/index/index_writer.hpp"
-#include "io/index/packed_bases.hpp"
 #include "tests/unit/folder.hpp"
 
 namespace lcsk::io {
@@ -39,6 +41,23 @@ void add_to_index(const std::filesystem::path& path, const std::string& name, co
 std::string index_bytes(const std::filesystem::path& path) {
     std::ifstream file(path, std::ios::binary);
     return {std::istreambuf_iterator<char>(file), {}};
+}
+
+// As NFS does on other hosts: what is open of a replaced file can be read no more.
+void make_replaced_files_stale(const std::filesystem::path& path) {
+    const Descriptor unreadable(::open("/", O_PATH));
+    for (const auto& open : std::filesystem::directory_iterator("/proc/self/fd")) {
+        std::error_code closed;
+        if (std::filesystem::read_symlink(open, closed) == path.string() + " (deleted)") {
+            ::dup2(unreadable.get(), std::stoi(open.path().filename()));
+        }
+    }
+}
+
+void remove_and_compact(const std::filesystem::path& path, const std::string& name) {
+    IndexWriter writer(path, std::nullopt);
+    writer.commit(std::vector{name}, {});
+    writer.compact_if_wasteful(engine::Stop());
 }
 
 }  // namespace
@@ -106,14 +125,62 @@ BOOST_AUTO_TEST_CASE(a_reader_keeps_its_view_through_removal_and_compaction) {
     add_to_index(path, "long", std::string(100'000, 'C'));
     add_to_index(path, "short", "GATTACA");
     const IndexReader early(path, "x");
-    IndexWriter writer(path, std::nullopt);
-    writer.commit(std::vector<std::string>{"long"}, {});
-    writer.compact_if_wasteful(engine::Stop());
+    remove_and_compact(path, "long");
 
     const IndexReader late(path, "x");
     BOOST_CHECK_EQUAL(late.file_bytes(), index_heads_bytes + index_page_bytes);
     BOOST_CHECK(late.find("long") == nullptr && late.load(*late.find("short")).size() == 7);
     BOOST_CHECK_EQUAL(early.load(*early.find("long")).size(), 100'000);
+}
+
+BOOST_AUTO_TEST_CASE(a_reader_that_loses_its_file_to_compaction_finds_its_sequences_again) {
+    const tests::Folder folder;
+    const std::filesystem::path path = std::filesystem::canonical(folder.path()) / "x";
+    add_to_index(path, "c", std::string(100'000, 'C'));
+    add_to_index(path, "g", std::string(100'000, 'G'));
+    add_to_index(path, "short", "GATTACA");
+    const IndexReader early(path, "x");
+    const engine::Digest expected = early.load(*early.find("short")).digest();
+    for (const std::string name : {"c", "g"}) {
+        remove_and_compact(path, name);
+        make_replaced_files_stale(path);
+        BOOST_CHECK(early.load(*early.find("short")).digest() == expected);
+        BOOST_CHECK_EXCEPTION(early.load(*early.find(name)), WorkError, [](const WorkError& error) {
+            return std::string_view(error.what()).ends_with("was removed from x while the job ran; run the job again");
+        });
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_second_writer_is_refused_through_a_hard_link) {
+    const tests::Folder folder;
+    add_to_index(folder.path() / "x", "a", "GATTACA");
+    std::filesystem::create_hard_link(folder.path() / "x", folder.path() / "y");
+    {
+        const IndexWriter first(folder.path() / "x", std::nullopt);
+        BOOST_CHECK_THROW(add_to_index(folder.path() / "y", "b", "CATTAG"), WorkError);
+    }
+    add_to_index(folder.path() / "y", "b", "CATTAG");
+    BOOST_CHECK_EQUAL(IndexReader(folder.path() / "x", "x").entries().size(), 2);
+}
+
+BOOST_AUTO_TEST_CASE(a_writer_that_lost_its_lock_leaves_its_successor_alone) {
+    for (const bool exists : {false, true}) {
+        const tests::Folder folder;
+        const std::filesystem::path path = folder.path() / "x";
+        const auto large = engine::Sequence::from_text(Alphabet::dna, std::string(2'000'000, 'C'));
+        if (exists) add_to_index(path, "a", "GATTACA");
+        std::string successors;
+        {
+            IndexWriter suspended(path, std::nullopt);
+            const IndexEntry entry = append_entry(suspended, "b", large);
+            std::filesystem::remove(index_lock_path(path));
+            add_to_index(path, "c", std::string(3'000'000, 'G'));
+            successors = index_bytes(path);
+            BOOST_CHECK_THROW(append_entry(suspended, "d", large), WorkError);
+            BOOST_CHECK_THROW(suspended.commit({}, std::vector{entry}), WorkError);
+        }
+        BOOST_CHECK(index_bytes(path) == successors);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(a_stamp_is_trusted_only_after_its_clock_has_ticked) {
