@@ -23,7 +23,7 @@ using PreparedPtr = std::shared_ptr<const engine::Prepared>;
 struct TilePlan {
     std::vector<PreparedPtr> sequences;
     std::vector<engine::TilePair> pairs;
-    std::vector<std::size_t> places;  // They say where each pair stands in the caller's list.
+    std::vector<std::size_t> places;  // of each pair in the caller's list
 };
 
 // Pairs are taken square by square of their matrix, and sparse squares share a tile.
@@ -127,7 +127,7 @@ bool BatchComparer::compare(std::span<const Sequence> sequences, std::span<const
     const std::stop_callback pass_on(stop, [&] { ending.request(); });
     std::mutex mutex;
     std::size_t delivered = 0;
-    // It is kept here, since the Stopped that it causes on other threads may reach the caller first.
+    // Kept here, since the Stopped that it causes on other threads may reach the caller first.
     std::exception_ptr failure;
     const auto deliver = [&](std::size_t place, engine::Outcome&& outcome) {
         const std::lock_guard lock(mutex);

@@ -19,7 +19,7 @@ namespace {
 
 constexpr std::size_t whole_table_words = std::size_t{1} << 18;
 
-// Returns how many spans one is split into. Their saved rows take about 32 bytes a column, unless k is large.
+// How many spans one is split into. Their saved rows take about 32 bytes a column, unless k is large.
 std::size_t most_spans(std::size_t k) {
     return std::clamp<std::size_t>(256 / k, 2, 32);
 }

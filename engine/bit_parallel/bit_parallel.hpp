@@ -9,10 +9,10 @@ namespace lcsk::engine {
 // The nearer the problem's minimum score is to its true score, the fewer cells are filled.
 Solution solve_bit_parallel(const Problem& problem, const MatchLists& lists, std::size_t threads);
 
-// Returns the peak memory beyond the match lists.
+// The peak memory beyond the match lists.
 std::uint64_t bit_parallel_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 
-// Returns rough seconds with vectors of `lanes` bits, where the minimum score leaves `width` columns of a row.
+// Rough seconds with vectors of `lanes` bits, where the minimum score leaves `width` columns of a row.
 double bit_parallel_cost(const Options& options, std::size_t rows, std::size_t columns, std::size_t width,
                          std::size_t lanes, std::size_t threads);
 

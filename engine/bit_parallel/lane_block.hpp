@@ -26,19 +26,18 @@ struct LaneBlock {
     std::size_t state_vectors() const { return 2 * (k + 1) * (k + strip_rows) + planes + 1; }
 };
 
-// This is the input of 64 steps. Bit j belongs to the first lane's column in step j.
+// The input of 64 steps. Bit j belongs to the first lane's column in step j.
 struct LaneInput {
     static constexpr std::size_t most_k = 8;
     static constexpr std::size_t most_planes = 8;
 
-    // These are the k rows above the block. They are replaced by the block's last k rows, one vector's width further
-    // left.
+    // In: the k rows above the block. Out: the block's last k rows, one vector's width further left.
     Word parities[most_k];
     Word symbols[most_planes];
     Word excluded_columns;  // no k-string ends there
 };
 
-// Returns the bits in a vector of the instruction set in use.
+// The bits in a vector of the instruction set in use.
 std::size_t lane_count();
 
 bool lanes_can_do(std::size_t k, std::size_t planes);

@@ -109,12 +109,12 @@ void LaneKernel::advance(LastRows& last_rows, BlockSizes sizes) const {
     const std::size_t groups = last_rows.words() + lag;
     std::vector<LaneBlock> blocks(sizes.blocks);
     const std::size_t turns = (groups + lag * sizes.blocks) / groups_per_turn + 1;
-    run_wavefront(sizes.blocks, turns, [&](std::size_t block, std::size_t turn) {
+    pass_wavefront(sizes.blocks, turns, [&](std::size_t block, std::size_t turn) {
         problem_.stop.check();
         if (turn == 0) {
             blocks[block] = make_block(last_rows.row() + block * sizes.strip_rows * lane_count(), sizes.strip_rows);
         }
-        // Each block runs as far behind the one above as that one's output lags behind its input.
+        // Each block stays as far behind the one above as that one's output lags behind its input.
         const auto group_at = [&](std::size_t of_turn) {
             return std::min(groups, std::max(of_turn * groups_per_turn, block * lag) - block * lag);
         };

@@ -13,7 +13,7 @@ class LaneKernel {
 public:
     explicit LaneKernel(const Problem& problem);
 
-    // The blocks follow each other down the table, and run as a wavefront.
+    // The blocks follow each other down the table, as a wavefront.
     struct BlockSizes {
         std::size_t blocks = 0;
         std::size_t strip_rows = 0;

@@ -6,7 +6,7 @@
 namespace lcsk::engine {
 namespace {
 
-// Returns a bit for each column of this word at which the score steps up.
+// A bit for each column of this word at which the score steps up.
 Word steps(const Word* row, std::size_t word) {
     return row[word] ^ (row[word] << 1 | (word > 0 ? row[word - 1] >> 63 : 0));
 }

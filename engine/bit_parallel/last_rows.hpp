@@ -8,7 +8,7 @@
 
 namespace lcsk::engine {
 
-// This is the cell after `row` symbols of A and `column` of B, with a score there.
+// The cell after `row` symbols of A and `column` of B, with a score there.
 struct ScoredCell {
     std::size_t row;
     std::size_t column;
@@ -25,7 +25,7 @@ public:
     explicit LastRows(std::size_t k) : k_(k), row_(k - 1) {}
 
     std::size_t k() const { return k_; }
-    // Returns the number of the newest row.
+    // The number of the newest row.
     std::size_t row() const { return row_; }
     std::size_t first_column() const { return 64 * first_word_; }
     std::size_t end_column() const { return 64 * (first_word_ + words_); }
@@ -38,10 +38,10 @@ public:
     // A kernel calls this when it has replaced the rows.
     void advance(std::size_t rows) { row_ += rows; }
 
-    // Returns a score of the newest row.
+    // A score of the newest row.
     std::int64_t score_at(std::size_t column) const { return score_in(k_ - 1, column); }
 
-    // Returns the same rows over just the columns that a chain can use in the next `rows` rows and still reach the
+    // The same rows over just the columns that a chain can use in the next `rows` rows and still reach the
     // target's score by the target. Returns nothing if no chain can.
     std::optional<LastRows> narrowed(const ScoredCell& target, std::size_t rows) const;
 

@@ -40,7 +40,7 @@ void transpose(Word* vectors, std::size_t stride) {
     }
 }
 
-// This holds the rows' or the columns' sequences of all the pairs: for each position, a vector for each plane.
+// The rows' or the columns' sequences of all the pairs: for each position, a vector for each plane.
 struct Side {
     std::size_t length = 0;
     Buffer<Word> vectors;

@@ -20,7 +20,7 @@ bool pair_lanes_can_do(Alphabet alphabet, std::uint64_t k);
 // Fills in the LCSk of at most lane_count() pairs. All take as long as the most rows times the most columns among them.
 void score_pairs_in_lanes(Alphabet alphabet, std::size_t k, std::span<LanePair> pairs, const Stop& stop);
 
-// These give the peak memory and the rough seconds of one such call.
+// Peak memory and rough seconds of one such call.
 std::uint64_t pair_lanes_bytes(const Options& options, std::uint64_t rows, std::uint64_t columns);
 double pair_lanes_cost(const Options& options, std::uint64_t rows, std::uint64_t columns);
 

@@ -72,7 +72,7 @@ void WordKernel::fill_row(const LastRows& last_rows, std::size_t start_row, cons
     for (std::size_t word = whole + 1; word < words; ++word) {
         const Word high = k_above[word - whole];
         const Word low = k_above[word - whole - 1];
-        // This is written so that it compiles to one double-word shift.
+        // Written to compile to one double-word shift.
         const Word diagonal =
             shift == 64 ? low : static_cast<Word>((__uint128_t{high} << 64 | low) << shift % 64 >> 64);
         row[word] = next_word(matches[word], diagonal, above[word], carry);

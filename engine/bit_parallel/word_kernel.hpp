@@ -15,7 +15,7 @@ public:
 
     void advance(LastRows& last_rows, std::size_t rows);
 
-    // Returns the last k rows and the `rows` after them, one after the other.
+    // The last k rows and the `rows` after them, one after the other.
     Buffer<Word> table(const LastRows& last_rows, std::size_t rows);
 
 private:

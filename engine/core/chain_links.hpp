@@ -17,7 +17,7 @@ namespace lcsk::engine {
 class ChainLinks {
 public:
     using Id = std::uint32_t;
-    // This stands for the empty chain. It may be retained, released and traced like any other.
+    // The empty chain, which may be retained, released and traced like any other.
     static constexpr Id none = 0;
     static constexpr std::size_t bytes_per_link = 20;
 
@@ -56,7 +56,7 @@ public:
     const Match& match(Id id) const { return links_[id].match; }
     Id parent(Id id) const { return links_[id].parent; }
 
-    // Returns the matches from the first up to `last`, as they were added: neighbours on a diagonal are not joined.
+    // The matches from the first up to `last`, as they were added: neighbours on a diagonal are not joined.
     std::vector<Match> trace(Id last) const {
         std::vector<Match> chain;
         for (Id id = last; id != none; id = links_[id].parent) chain.push_back(links_[id].match);
@@ -64,7 +64,7 @@ public:
         return chain;
     }
 
-    // Returns the most links that were alive at once.
+    // The most links that were alive at once.
     std::size_t peak_count() const { return links_.size() - 1; }
 
 private:

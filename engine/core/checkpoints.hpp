@@ -36,7 +36,7 @@ void trace_by_checkpoints(Table& table, const State& state, std::size_t first, s
     }
 }
 
-// Returns the most states that are saved at once.
+// The most states that are saved at once.
 inline double checkpoint_count(double rows, double block_rows) {
     double count = 0;
     while (rows > block_rows) {

@@ -40,7 +40,7 @@ void by_code_table(const Sequence& a, const Sequence& b, std::size_t k, const Re
     });
 }
 
-// This hash table numbers the distinct k-strings of a region's rows, from 1.
+// A hash table that numbers the distinct k-strings of a region's rows, from 1.
 class RowGroups {
 public:
     static constexpr std::size_t bytes_per_row = 28;

@@ -12,7 +12,7 @@ inline bool k_strings_fit_codes(Alphabet alphabet, std::uint64_t k) {
 // The k-strings must fit codes.
 MatchLists match_lists_by_codes(const Sequence& a, const Sequence& b, std::size_t k);
 
-// These two give the peak memory of making those lists, which includes them, and what the finished lists hold.
+// Peak memory of making those lists, the lists included; and of the finished lists alone.
 std::uint64_t coded_lists_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 std::uint64_t finished_lists_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 
@@ -21,7 +21,7 @@ bool code_table_is_small(Alphabet alphabet, std::size_t k, std::uint64_t total_l
 
 // Replaces `lists` by those of one region, for any k. Their row 0 is the region's first row.
 void list_region(const Sequence& a, const Sequence& b, std::size_t k, const Region& region, MatchLists& lists);
-// Returns the peak memory of that for any region within these sizes.
+// The peak memory of that for any region within these sizes.
 std::uint64_t region_lists_bytes(const Options& options, std::uint64_t rows, std::uint64_t columns);
 
 }  // namespace lcsk::engine

@@ -22,7 +22,7 @@ inline bool has_bit(std::span<const Word> words, std::size_t index) {
     return (words[index / 64] >> index % 64 & 1) != 0;
 }
 
-// Returns a bit for each position, which is set where a k-string has its last symbol.
+// A bit for each position, which is set where a k-string has its last symbol.
 inline Buffer<Word> k_string_ends(const Sequence& sequence, std::size_t k) {
     Buffer<Word> ends(sequence.size() / 64 + 2, 0);
     for (const Stretch stretch : sequence.stretches()) {

@@ -39,7 +39,7 @@ struct MatchLists {
     }
     std::span<const Position> of_row(std::size_t row) const { return of_group(group_of_row[row]); }
 
-    // Gives each of B's columns the group of the k-string that starts there, or `none`.
+    // For each of B's columns, the group of the k-string that starts there, or `none`.
     Buffer<Position> group_of_each_column(std::size_t column_count, Position none) const {
         Buffer<Position> groups(column_count, none);
         for (Position group = 1; group < group_count(); ++group) {
@@ -48,7 +48,7 @@ struct MatchLists {
         return groups;
     }
 
-    // This is the paper's r.
+    // The paper's r.
     std::uint64_t match_count() const {
         std::uint64_t count = 0;
         for (const Position group : group_of_row) count += of_group(group).size();

@@ -23,9 +23,9 @@ using Symbol = std::uint8_t;
 // In dna and protein this is the code of whatever matches nothing. In bytes it is an ordinary symbol.
 inline constexpr Symbol unmatchable = 0xFF;
 
-// Returns the code of every character.
+// The code of every character.
 const std::array<Symbol, 256>& symbol_codes(Alphabet alphabet);
-// Returns how many bits tell matchable symbols apart: 2, 5 or 8.
+// How many bits tell matchable symbols apart: 2, 5 or 8.
 unsigned symbol_bits(Alphabet alphabet);
 
 // A stretch is a longest range of matchable symbols within one record.
@@ -57,11 +57,11 @@ public:
     std::span<const Stretch> stretches() const { return stretches_; }
 
     std::uint64_t unmatchable_count() const;
-    // Returns the score against itself. For `ani` it is that of `lcsk`.
+    // The score against itself. For `ani` it is that of `lcsk`.
     std::int64_t self_score(std::uint64_t k, Measure measure) const;
     // Takes a pass over the symbols. Results files store it, so its definition is fixed.
     Digest digest() const;
-    // This is for dna only. Position p becomes size() - 1 - p.
+    // For dna only. Position p becomes size() - 1 - p.
     Sequence reverse_complement() const;
 
 private:
@@ -71,7 +71,7 @@ private:
     std::vector<Stretch> stretches_;
 };
 
-// Returns where the records start when a sequence of this length is reversed.
+// Where the records start when a sequence of this length is reversed.
 std::vector<Position> reversed_record_starts(std::span<const Position> starts, std::size_t length);
 
 }  // namespace lcsk::engine

@@ -12,11 +12,11 @@ struct Stopped : std::exception {
 
 class Stop {
 public:
-    // This is safe in a signal handler.
+    // Safe in a signal handler.
     void request() noexcept { requested_.store(true, std::memory_order_relaxed); }
     bool requested() const noexcept { return requested_.load(std::memory_order_relaxed); }
 
-    // Every loop that can run for long calls this at least a few times a second.
+    // Every loop that can last long calls this at least a few times a second.
     void check() const {
         if (requested()) throw Stopped();
     }

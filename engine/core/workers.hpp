@@ -11,7 +11,7 @@ namespace lcsk::engine {
 
 std::size_t thread_count();
 
-// Returns how many threads can each have `bytes_each` out of `memory_bytes`, and at least one.
+// How many threads can each have `bytes_each` out of `memory_bytes`, and at least one.
 inline std::size_t workers_that_fit(std::uint64_t memory_bytes, std::uint64_t bytes_each) {
     return std::clamp<std::uint64_t>(memory_bytes / std::max<std::uint64_t>(bytes_each, 1), 1, thread_count());
 }
@@ -21,7 +21,7 @@ inline std::size_t workers_that_fit(std::uint64_t memory_bytes, std::uint64_t by
 void run_workers(std::size_t count, const std::function<void(std::size_t)>& work);
 
 // Passes items 0 to item_count - 1 through the stages in order. Each stage takes its items in order, one at a time.
-void run_wavefront(std::size_t stage_count, std::size_t item_count,
+void pass_wavefront(std::size_t stage_count, std::size_t item_count,
                    const std::function<void(std::size_t stage, std::size_t item)>& work);
 
 struct NoScratch {};

@@ -58,7 +58,7 @@ std::int64_t value_at(const PlusRows<Cell>& rows, std::size_t column) {
     return walk.value;
 }
 
-// Returns the same k rows over columns that start no further left.
+// The same k rows over columns that start no further left.
 template <class Cell>
 PlusRows<Cell> reframe(const PlusRows<Cell>& rows, std::size_t first_column, std::size_t last_column) {
     const std::size_t k = rows.row_count;
@@ -169,7 +169,7 @@ private:
     std::size_t k_;
     std::int64_t band_score_;
 
-    // These give the cell that is sought: at first the last one, with the minimum score for its value, and then the
+    // The cell that is sought: at first the last one, with the minimum score for its value, and then the
     // traceback's.
     std::size_t row_;
     std::size_t column_;

@@ -46,7 +46,7 @@ struct LabelPlanes {
     Buffer<Cell> columns;
 };
 
-// This ring holds the latest antidiagonals. Each pointer is to the strip's first row, and the rows above the strip lie
+// A ring of the latest antidiagonals. Each pointer is to the strip's first row, and the rows above the strip lie
 // before it.
 template <class Cell>
 class DiagonalRing {

@@ -6,7 +6,7 @@
 //     E(i, j) = max(M(i - k, j - k) + k, E(i - 1, j - 1) + 1)
 //     M(i, j) = max(M(i - 1, j), M(i, j - 1), E(i, j))
 //
-// Cells of one antidiagonal do not depend on each other, so a lane owns a row and runs one column behind the lane
+// Cells of one antidiagonal do not depend on each other, so a lane owns a row and stays one column behind the lane
 // before it. Every term lies between M(i - k, j - k) and 2k - 1 above it, so cells need only be kept modulo a number
 // that is at least 2k: up to k = 128 a cell is a byte. All this holds for any subset of the matches too.
 #pragma once
@@ -20,7 +20,7 @@
 
 namespace lcsk::engine {
 
-// This holds the last rows that were computed, over a range of columns, by antidiagonals.
+// The last rows that were computed, over a range of columns, by antidiagonals.
 template <class Cell>
 struct PlusRows {
     std::size_t row_count;

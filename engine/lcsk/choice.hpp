@@ -12,11 +12,11 @@ inline constexpr std::size_t usual_lanes = 256;
 // `matches` is the number of the problem's matches, or an estimate of it.
 Algorithm choose_algorithm(const Problem& problem, double matches, std::size_t threads);
 
-// Tells whether `sweep` is forced, or is what `auto` would take with that many matches and no band.
+// Whether `sweep` is forced, or is what `auto` would take with that many matches and no band.
 bool prefers_sweep(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches);
 
-// These are for one strand with options.algorithm, or with whichever `auto` may pick. They give the peak memory beyond
-// the match lists, and rough seconds on one thread with that many matches.
+// Peak memory beyond the match lists, and rough seconds on one thread with that many matches: for one strand with
+// options.algorithm, or with whichever `auto` may pick.
 std::uint64_t solver_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 double solver_cost(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches);
 

@@ -123,7 +123,7 @@ private:
     const LcskSettings& settings_;
     JoinedPairScratch& scratch_;
     std::uint64_t per_point_;
-    // For each strand, these are the symbols in all its runs, and a bound on those in any chain.
+    // For each strand, the symbols in all its runs, and a bound on those in any chain.
     std::array<std::uint64_t, 2> run_symbols_{};
     std::array<std::uint64_t, 2> most_symbols_{};
     std::array<bool, 2> has_grid_{};

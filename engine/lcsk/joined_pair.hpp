@@ -20,12 +20,12 @@ struct JoinedPairScratch {
 std::optional<Outcome> compare_joined_pair(const IndexedPair& pair, const SeedJoin& join, std::size_t number,
                                            JoinedPairScratch& scratch);
 
-// Returns the most memory that this can take, beyond the hits.
+// The most memory that compare_joined_pair can take, beyond the hits.
 std::uint64_t joined_pair_bytes(const IndexedPair& pair, const SeedJoin& join, std::size_t number);
 // Real genomes of these lengths seldom need more than this, hits included, however closely they are related.
 std::uint64_t usual_joined_pair_bytes(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b);
 
-// Returns rough seconds on one thread for a pair in a tile, midway between related and unrelated.
+// Rough seconds on one thread for a pair in a tile, midway between related and unrelated.
 double joined_pair_cost(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b);
 
 // Beyond this many hits, match lists are quicker, or another way that takes `other_seconds`, or `memory_bytes` is too

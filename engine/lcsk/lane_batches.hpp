@@ -13,21 +13,20 @@ namespace lcsk::engine {
 class LaneBatches {
 public:
     using Sequences = std::span<const std::shared_ptr<const Prepared>>;
-    // It is called for each pair, from several threads at once. The outcome lacks only its similarity.
+    // Called for each pair, from several threads at once. The outcome lacks only its similarity.
     using Sink = std::function<void(std::size_t pair, Outcome outcome, double seconds)>;
 
-    // This is how a pair is compared if no batch takes it.
+    // How a pair is compared if no batch takes it.
     enum class Otherwise : std::uint8_t { joined_if_possible, listed };
 
     LaneBatches(const LcskSettings& settings, Sequences sequences, std::span<const TilePair> pairs,
                 std::uint64_t memory_bytes);
 
-    // Removes from `candidates`, which are positions in the pairs, those that are quicker in a batch.
-    // It may be called once.
+    // Removes from `candidates`, which are positions in the pairs, those that are quicker in a batch. Call once.
     void take_from(std::vector<std::size_t>& candidates, Otherwise otherwise);
     void compare(const Sink& sink, const Stop& stop);
 
-    // Returns a pair's rough seconds in a full batch, or infinity if batches cannot take it.
+    // A pair's rough seconds in a full batch, or infinity if batches cannot take it.
     static double cost(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b);
 
 private:

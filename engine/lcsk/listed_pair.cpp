@@ -15,7 +15,7 @@ constexpr std::size_t shortest_banded = 256;
 // The lists of a shorter pair stay in the cache, so `sweep` gains nothing from making them in blocks.
 constexpr std::size_t shortest_in_blocks = std::size_t{1} << 17;
 
-// This gives the memory of each way to compare a pair of these lengths.
+// The memory of each way to compare a pair of these lengths.
 class ListedBytes {
 public:
     ListedBytes(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b)
@@ -41,7 +41,7 @@ public:
     }
 
 private:
-    // These are the symbols that had to be made, the anchors, and the first strand's chain.
+    // The symbols that had to be made, the anchors, and the first strand's chain.
     std::uint64_t held_throughout() const {
         const bool copies_b = settings_.strand_count() == 2 || !IndexedSequence::keeps_symbols(settings_, columns_);
         const std::uint64_t shorter = std::min(rows_, columns_);
@@ -87,11 +87,11 @@ const MatchLists& ListedPair::lists() {
 Outcome ListedPair::compare(std::size_t threads) {
     const std::size_t likelier = total_length(anchors_[1]) > total_length(anchors_[0]) ? 1 : 0;
     return better_strand(pair_, likelier,
-                         [&](std::size_t strand, std::int64_t min_score) { return solve(strand, min_score, threads); })
+                         [&](std::size_t strand, std::int64_t min_score) { return solve_strand(strand, min_score, threads); })
         .value();
 }
 
-StrandSolution ListedPair::solve(std::size_t strand, std::int64_t min_score, std::size_t threads) {
+StrandSolution ListedPair::solve_strand(std::size_t strand, std::int64_t min_score, std::size_t threads) {
     const Options& options = pair_.settings.options;
     Algorithm algorithm = options.algorithm;
     if (min_score > std::min(pair_.a.self_score(), pair_.b.self_score())) return {{}, algorithm};

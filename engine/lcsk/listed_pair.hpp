@@ -10,7 +10,7 @@ namespace lcsk::engine {
 
 class ListedPair {
 public:
-    // This does the work that precedes comparing. `memory_bytes` is at least least_bytes.
+    // Does the work that precedes comparing. `memory_bytes` is at least least_bytes.
     ListedPair(const IndexedPair& pair, std::uint64_t memory_bytes);
 
     Outcome compare(std::size_t threads);
@@ -18,13 +18,13 @@ public:
     // With ample_bytes every algorithm that `auto` may want fits, and more is of no use.
     static std::uint64_t least_bytes(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b);
     static std::uint64_t ample_bytes(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b);
-    // Returns rough seconds on one thread, for unrelated sequences.
+    // Rough seconds on one thread, for unrelated sequences.
     static double cost(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b);
 
 private:
     void select_strand(std::size_t strand);
     const MatchLists& lists();
-    StrandSolution solve(std::size_t strand, std::int64_t min_score, std::size_t threads);
+    StrandSolution solve_strand(std::size_t strand, std::int64_t min_score, std::size_t threads);
 
     IndexedPair pair_;
     std::uint64_t memory_bytes_;

@@ -23,7 +23,7 @@ SeedScheme anchor_scheme(const Options& options, std::uint64_t length) {
     return {options.alphabet, anchor_length(options), options.strand == Strand::both, length};
 }
 
-// This reads the k-strings of one sequence in any order.
+// Random access to the k-strings of one sequence.
 class KStrings {
 public:
     KStrings(const Sequence& sequence, std::size_t k)
@@ -93,7 +93,7 @@ public:
     }
 
 private:
-    // These are the first row and column of the current search that had some hash, plus one, or are left from an
+    // The first row and column of the current search that had some hash, plus one, or are left from an
     // earlier search.
     struct FirstSeen {
         Position row;

@@ -12,11 +12,11 @@ namespace lcsk::engine {
 // Anchors are a chain of matches too long to be chance. Short or very repetitive sequences get none.
 using Anchors = std::vector<Match>;
 
-// Returns the anchors of the plus and the minus strand.
+// The anchors of the plus and the minus strand.
 std::array<Anchors, 2> find_anchors(const Options& options, const Sequence& a, const Sequence& b, const Stop& stop);
 std::uint64_t anchor_search_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 
-// Returns the score of a chain that follows the anchors, and between them always takes the nearest match.
+// The score of a chain that follows the anchors, and between them always takes the nearest match.
 std::int64_t greedy_score(const Problem& problem, const Anchors& anchors);
 
 // The estimate is good where matches are dense enough for a table method to compete.

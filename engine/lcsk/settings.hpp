@@ -17,19 +17,19 @@ struct LcskSettings {
     LcskSettings(const Options& given, std::uint64_t typical, double least_similarity);
 
     std::size_t strand_count() const { return options.strand == Strand::both ? 2 : 1; }
-    // Returns how many symbols a score of one takes.
+    // How many symbols a score of one takes.
     std::int64_t symbols_per_point() const { return options.measure == Measure::lcsk_plus ? 1 : options.k; }
-    // Tells whether one of the paper's algorithms is forced.
+    // Whether one of the paper's algorithms is forced.
     bool follows_paper() const;
     // Otherwise match lists come from a suffix array.
     bool lists_by_codes() const;
 
-    // Returns the matches that unrelated sequences have on one strand.
+    // The matches that unrelated sequences have on one strand.
     double chance_matches(std::uint64_t length_a, std::uint64_t length_b) const;
-    // Tells whether such a pair is first tried by joining seed indexes.
+    // Whether such a pair is first tried by joining seed indexes.
     bool joins(std::uint64_t length_a, std::uint64_t length_b) const;
 
-    // Returns the least score that reaches min_similarity.
+    // The least score that reaches min_similarity.
     std::int64_t min_score(std::int64_t self_score_a, std::int64_t self_score_b) const;
 
 private:

@@ -11,9 +11,9 @@ namespace lcsk::engine {
 // `algorithm` is dp, sparse, dense, dense_veb or dp_4r.
 Solution solve_with(Algorithm algorithm, const Problem& problem, const MatchLists& lists);
 
-// Returns the peak memory of solve_with for options.algorithm, beyond the match lists.
+// The peak memory of solve_with for options.algorithm, beyond the match lists.
 std::uint64_t listed_solver_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
-// Returns the rough seconds that it takes for one strand with that many matches.
+// The rough seconds that it takes for one strand with that many matches.
 double listed_solver_cost(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches);
 
 }  // namespace lcsk::engine

@@ -24,7 +24,7 @@ struct StrandSolution {
     Algorithm algorithm;
 };
 
-// It solves strand 0 (plus) or 1 (minus) for a minimum score, or returns nothing if its method does not suit the pair.
+// Solves strand 0 (plus) or 1 (minus) for a minimum score, or returns nothing if its method does not suit the pair.
 using StrandSolver = std::function<std::optional<StrandSolution>(std::size_t strand, std::int64_t min_score)>;
 
 // Solves `likelier` first, so that its score is the other's minimum. The result has no similarity yet, and its score is

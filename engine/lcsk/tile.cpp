@@ -106,7 +106,7 @@ void LcskTile::open_next_group() {
 }
 
 // A further join costs one more pass over the indexes, which is little once the hits take as much as a byte a base.
-// They may take a quarter of the tile's memory, and the pairs in hand the rest.
+// The hits may take a quarter of the tile's memory, and the pairs in hand the rest.
 void LcskTile::join_next() {
     const Stopwatch stopwatch;
     if (compared_ == group_.pairs.size()) open_next_group();
@@ -129,7 +129,7 @@ void LcskTile::compare_joined(const OutcomeSink& sink) {
             order.push_back(number);
             largest = std::max(largest, bytes[number]);
         } else if (group_.pairs.size() > 1) {
-            waiting_groups_.push_back({group_.unindexed, {index}});  // It may fit without the hits of the others.
+            waiting_groups_.push_back({group_.unindexed, {index}});  // Alone, it may fit.
         } else {
             listed_.push_back({index, join_seconds_each_, nullptr});
         }

@@ -30,7 +30,7 @@ private:
         std::unique_ptr<ListedPair> started;
     };
 
-    // These pairs may be joined together. Where one of their sequences has no index, it is the same in all of them, and
+    // Pairs that may be joined together. Where one of their sequences has no index, it is the same in all of them, and
     // gets one for as long as they take.
     struct JoinGroup {
         const IndexedSequence* unindexed = nullptr;

@@ -5,9 +5,9 @@
 
 namespace lcsk::engine::paper {
 
-// This is the paper's linear preprocessing, which takes any k and alphabet.
+// The paper's linear preprocessing, which takes any k and alphabet.
 MatchLists match_lists_by_suffix_array(const Sequence& a, const Sequence& b, std::size_t k, const Stop& stop);
-// Returns the peak memory of making the lists, which includes them.
+// The peak memory of making the lists, which includes them.
 std::uint64_t suffix_array_bytes(std::uint64_t length_a, std::uint64_t length_b);
 
 extern const Solver dp;

@@ -22,7 +22,7 @@ public:
     // The match at (row, column) lowered the threshold of that rank, counted from 1. Rows must not fall.
     void lowered(std::size_t rank, std::size_t row, Position column);
 
-    // Returns the linked matches of a chain of that length. Each has its rank in place of its length.
+    // The linked matches of a chain of that length. Each has its rank in place of its length.
     std::vector<Match> finish(std::size_t score);
     std::size_t end_of_stripe(std::size_t row) const;
 

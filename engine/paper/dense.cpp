@@ -104,7 +104,7 @@ Solution solve_dense(const Problem& problem, const MatchLists& lists) {
 
     return solve_by_thresholds(problem, [&](const Region& region, BackLinks* links) {
         ThresholdRows rows(region, problem.k, links);
-        return rows.run(problem.stop, [&](std::size_t row) {
+        return rows.sweep(problem.stop, [&](std::size_t row) {
             const Position group = lists.group_of_row[row];
             const std::span<const Position> matches = lists.of_group(group);
             if (matches.size() < least_dense) {

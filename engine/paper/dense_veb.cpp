@@ -21,7 +21,7 @@ Solution solve_dense_veb(const Problem& problem, const MatchLists& lists) {
 
     return solve_by_thresholds(problem, [&](const Region& region, BackLinks* links) {
         ThresholdRows rows(region, problem.k, links);
-        return rows.run(problem.stop, [&](std::size_t row) {
+        return rows.sweep(problem.stop, [&](std::size_t row) {
             VebSets::Set& set = set_of_group[lists.group_of_row[row]];
             if (set == VebSets::empty_set) {
                 for (const Position column : lists.of_row(row)) sets.insert(set, column);

@@ -64,7 +64,7 @@ const LookupTable& lookup_table() {
     return table;
 }
 
-// This is the paper's MATCHLIST_bin. At most 64 distinct rows have a match for every word, and their vectors are kept.
+// The paper's MATCHLIST_bin. At most 64 distinct rows have a match for every word, and their vectors are kept.
 // Any other is quicker to build than its row is to compute.
 class MatchBits {
 public:

@@ -51,7 +51,7 @@ PersistentTree::NodeId PersistentTree::Pool::rotate_up(NodeId parent, bool side)
     return child;
 }
 
-// This is Okasaki's insertion: two reds in a row are mended at the black node above them. All three lie on the path
+// Okasaki's insertion: two reds in a row are mended at the black node above them. All three lie on the path
 // just taken, and so are unshared.
 PersistentTree::NodeId PersistentTree::Pool::insert(NodeId id, Key key) {
     if (id == nil) return add({key, {nil, nil}, 0, 1, true});

@@ -74,7 +74,7 @@ public:
         return count;
     }
 
-    // Returns the key of a rank from 1 to size().
+    // The key of a rank from 1 to size().
     Key select(std::size_t rank) const {
         const Node* node = &(*pool_)[root_];
         while (rank != node->left_size + 1) node = &(*pool_)[node->children[descend(*node, rank)]];
@@ -87,7 +87,7 @@ public:
     void decrease(std::size_t rank, Key key);
 
 private:
-    // Returns the side of `node` on which a rank other than its own lies. The rank becomes that within the side.
+    // The side of `node` on which a rank other than its own lies. The rank becomes that within the side.
     static bool descend(const Node& node, std::size_t& rank) {
         if (rank <= node.left_size) return false;
         rank -= node.left_size + 1;

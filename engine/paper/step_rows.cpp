@@ -14,7 +14,7 @@ std::size_t block_rows(std::size_t k) {
     return std::max<std::size_t>(256, 4 * k);
 }
 
-// Returns the column of the last step among the first `columns`, counted from 1, or 0 if there is none.
+// The column of the last step among the first `columns`, counted from 1, or 0 if there is none.
 std::size_t last_step(std::span<const Word> bits, std::size_t columns) {
     while (columns > 0) {
         const std::size_t unused = (word_bits - columns % word_bits) % word_bits;

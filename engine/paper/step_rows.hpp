@@ -15,7 +15,7 @@
 
 namespace lcsk::engine::paper {
 
-// This ring holds the latest rows. All start as zeros, as rows 0 to k - 1 are.
+// A ring of the latest rows. All start as zeros, as rows 0 to k - 1 are.
 class StepRows {
 public:
     static constexpr std::size_t word_bits = 64;
@@ -46,7 +46,7 @@ using FillRows = std::function<void(StepRows& rows, std::size_t first, std::size
 
 Solution solve_by_steps(const Problem& problem, const FillRows& fill);
 double step_row_bytes(const ProblemSize& size);
-// Returns how many times over the table is computed.
+// How many times over the table is computed.
 double step_row_passes(const ProblemSize& size);
 
 }  // namespace lcsk::engine::paper

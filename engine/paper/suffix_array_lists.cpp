@@ -72,7 +72,7 @@ Buffer<Index> lcp_in_text_order(std::span<const Symbol> text, const Buffer<Index
     return lcp;
 }
 
-// Gives each place in B + A a number below their total length, which it shares with the places of equal k-strings.
+// Labels each place in B + A by a number below their total length, which it shares with the places of equal k-strings.
 template <class Index>
 Buffer<Index> label_places(const Sequence& a, const Sequence& b, std::size_t k, const Stop& stop) {
     Buffer<Symbol> text(b.size() + a.size());

@@ -29,7 +29,7 @@ public:
 
     // Calls `update(row)` for every row of the region, which is to call one of the two walks, and returns the LCSk.
     template <class Update>
-    std::size_t run(const Stop& stop, Update update) {
+    std::size_t sweep(const Stop& stop, Update update) {
         for (row_ = region_.first_row; row_ < region_.end_row; ++row_) {
             stop.check();
             const std::size_t above = std::exchange(slot_, next_slot());
@@ -40,7 +40,7 @@ public:
         return sizes_[slot_] - 1;
     }
 
-    // These are the figure's lines 8 to 10. `successor(column)` is the row's first match from that column on, or
+    // The figure's lines 8 to 10. `successor(column)` is the row's first match from that column on, or
     // infinity.
     template <class Successor>
     void walk_thresholds(Successor successor) {
@@ -70,7 +70,7 @@ private:
     std::size_t next_slot() const { return slot_ == k_ ? 0 : slot_ + 1; }
     std::span<const Position> k_above() const { return {&cells_[next_slot() * stride_], sizes_[next_slot()]}; }
 
-    // These are the figure's lines 11 to 15.
+    // The figure's lines 11 to 15.
     void offer(std::size_t rank, Position column) {
         Position& threshold = cells_[slot_ * stride_ + rank];
         if (rank == sizes_[slot_]) {

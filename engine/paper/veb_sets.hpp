@@ -25,7 +25,7 @@ public:
     explicit VebSets(unsigned key_bits);
 
     void insert(Set& set, Key key) { set = insert(set, key_bits_, key); }
-    // Returns the least key that is at least `key`, or no_key.
+    // The least key that is at least `key`, or no_key.
     Key successor(Set set, Key key) const { return successor(set, key_bits_, key); }
 
     static double most_bytes(double key_count, unsigned key_bits);

@@ -16,12 +16,12 @@ public:
     // With more matches a row than this, lists that lie side by side in memory are quicker.
     static constexpr double most_usual_matches = 4;
 
-    // It holds a table of all codes, so code_table_is_small must hold for B.
+    // Needs code_table_is_small for B, as it holds a table of all codes.
     BandIndex(const Sequence& a, const Sequence& b, std::size_t k);
 
     // Finds the matches of at most `most_rows` rows. Some that lie right of the region may be among them.
     void list(const Region& region);
-    // Returns the ascending columns of one of those rows, counted from the first. They last until the next call.
+    // The ascending columns of one of those rows, counted from the first. They last until the next call.
     std::span<const Position> of_row(std::size_t row) {
         if (counts_[row] == room) [[unlikely]] {
             return of_full_row(row);

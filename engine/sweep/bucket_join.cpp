@@ -28,7 +28,7 @@ constexpr std::uint32_t least_crowded_slot = 512;
 constexpr std::uint32_t search_cost = 128;
 constexpr std::size_t batch_size = 256;
 
-// This counts the equal bases next to a seed, from the differences in its left flank (0) or its right one (1).
+// The number of equal bases next to a seed, from the differences in its left flank (0) or its right one (1).
 constexpr auto equal_flank_bases = [] {
     std::array<std::array<std::uint8_t, 256>, 2> counts{};
     for (unsigned differences = 0; differences < 256; ++differences) {
@@ -42,7 +42,7 @@ class TagTest {
 public:
     HWY_INLINE TagTest(std::uint32_t own, const TagMasks& masks) : own_(own), masks_(masks) {}
 
-    // Returns a bit for each of the first `count` tags, up to a vector's worth, that makes a hit.
+    // A bit for each of the first `count` tags, up to a vector's worth, that makes a hit.
     HWY_INLINE std::uint32_t operator()(const std::uint32_t* tags, std::uint32_t count) const {
         const auto own = hn::Set(d, own_);
         const auto differences = hn::Xor(hn::LoadU(d, tags), own);
@@ -62,7 +62,7 @@ private:
     const TagMasks& masks_;
 };
 
-// Returns how many symbols of its stretch come before a position.
+// How many symbols of its stretch come before a position.
 HWY_NOINLINE Position room_before(const SeedIndex& index, std::size_t strand, Position position) {
     return position - (strand == 0 ? index.forward() : index.reverse()).stretch_at(position).begin;
 }
@@ -114,7 +114,7 @@ public:
     BucketJoin(const SeedScheme& scheme, const JoinPlan& plan, std::size_t bucket, SlotTable& table, HitStore& store)
         : scheme_(scheme), plan_(plan), bucket_(bucket), table_(table), store_(store) {}
 
-    bool run(std::uint64_t most_bytes, const Stop& stop) {
+    bool join(std::uint64_t most_bytes, const Stop& stop) {
         if (!lay_out_slots()) return true;
         for (std::uint32_t number = 0; number < plan_.members.size(); ++number) {
             const JoinPlan::Member& member = plan_.members[number];
@@ -271,7 +271,7 @@ private:
     HitStore& store_;
     unsigned slot_shift_ = 0;
     std::uint32_t crowded_slot_ = 0;
-    // These two belong to the member that is probing.
+    // Of the member that is probing.
     const std::uint32_t* pair_with_ = nullptr;
     Position segment_start_ = 0;
 };
@@ -280,7 +280,7 @@ private:
 
 bool join_one_bucket(const SeedScheme& scheme, const JoinPlan& plan, std::size_t bucket, SlotTable& table,
                      HitStore& store, std::uint64_t most_bytes, const Stop& stop) {
-    return BucketJoin(scheme, plan, bucket, table, store).run(most_bytes, stop);
+    return BucketJoin(scheme, plan, bucket, table, store).join(most_bytes, stop);
 }
 
 }  // namespace lcsk::engine::HWY_NAMESPACE

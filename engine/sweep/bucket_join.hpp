@@ -28,7 +28,7 @@ struct SlotTable {
     Buffer<std::uint32_t> tags;
     Buffer<Origin> origins;
     Buffer<PassedTags> passed;
-    Buffer<HitStore::ListedHit> hits;  // There is room for one from each of `passed`.
+    Buffer<HitStore::ListedHit> hits;  // room for one from each of `passed`.
 };
 
 // Returns false if it left off because the store passed `most_bytes`.

@@ -5,7 +5,7 @@ namespace {
 
 // Comparing this many tags takes about as long as turning one hit into a run and chaining it.
 constexpr std::uint64_t comparisons_per_hit = 256;
-// This many blocks fill a huge page.
+// As many blocks as fill a huge page.
 constexpr std::size_t most_blocks_at_once = 4096;
 
 }  // namespace

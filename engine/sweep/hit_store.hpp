@@ -80,14 +80,14 @@ public:
     bool count_comparisons(std::size_t pair, std::size_t comparisons);
 
     std::uint64_t bytes() const { return blocks_in_use_ * block_size * sizeof(Hit); }
-    // This includes the blocks that only earlier joins have used.
+    // Includes the blocks that only earlier joins have used.
     std::uint64_t held_bytes() const { return std::max(bytes(), most_earlier_bytes_); }
     std::uint64_t hit_count(std::size_t pair, std::size_t strand, HitKind kind) const;
     std::uint64_t hit_count(std::size_t pair) const;
     void append_blocks(std::size_t pair, std::size_t strand, HitKind kind, HitBlocks& blocks) const;
 
 private:
-    // This is the unused part of a list's last block.
+    // The unused part of a list's last block.
     struct List {
         Hit* next = nullptr;
         Hit* end = nullptr;

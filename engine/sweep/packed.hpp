@@ -24,12 +24,12 @@ public:
 
     Packed() = default;
     explicit Packed(const Sequence& sequence);
-    // This is for dna only.
+    // For dna only.
     Packed reverse_complement() const;
 
     std::size_t size() const { return size_; }
 
-    // Returns the symbols from `position` on, the first in the lowest bits.
+    // The symbols from `position` on, the first in the lowest bits.
     std::uint64_t word(std::ptrdiff_t position) const {
         const auto bit = static_cast<std::size_t>(position + margin) << log_bits_;
         std::uint64_t low = 0;
@@ -99,7 +99,7 @@ private:
     Buffer<std::uint8_t> bytes_;
 };
 
-// This is one strand of a sequence, ready for finding maximal matches.
+// One strand of a sequence, ready for finding maximal matches.
 struct PackedStrand {
     Packed packed;
     std::vector<Stretch> stretches;
@@ -107,10 +107,9 @@ struct PackedStrand {
     PackedStrand() = default;
     explicit PackedStrand(const Sequence& sequence);
     PackedStrand reverse_complement() const;
-    // Gives back the symbols that were packed.
     Buffer<Symbol> unpack_bases() const;
 
-    // Returns the stretch that holds a matchable position.
+    // The stretch that holds a matchable position.
     Stretch stretch_at(Position position) const {
         const Stretch* stretch = &stretches[first_of_block_[std::uint64_t{position} >> block_bits_]];
         while (stretch->end <= position) ++stretch;

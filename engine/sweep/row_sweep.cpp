@@ -18,7 +18,7 @@
 namespace lcsk::engine {
 namespace {
 
-// Returns the first of the columns that is at least `column`, where that is likely to be one of the first few.
+// The first of the columns that is at least `column`, where that is likely to be one of the first few.
 const Position* skip_to(const Position* first, const Position* end, Position column) {
     std::size_t reach = 2;
     for (; reach < static_cast<std::size_t>(end - first) && first[reach] < column; reach *= 2) first += reach;
@@ -65,7 +65,7 @@ private:
         ChainLinks::Id link;
     };
 
-    // For lcsk+, this is the best chain whose last piece ends with a match of the previous row.
+    // For lcsk+, the best chain whose last piece ends with a match of the previous row.
     struct OpenPiece {
         Position column;
         Position score;
@@ -90,7 +90,7 @@ private:
     // be this far ahead of the thresholds.
     std::int64_t most_unseen() const { return plus ? 2 * k_ : 1; }
 
-    // Returns the columns in which the next rows can hold a match of a chain that reaches the minimum score. The
+    // The columns in which the next rows can hold a match of a chain that reaches the minimum score. The
     // updates up to the first row must have been applied, and the minimum must still be within reach.
     Region useful_region(std::size_t first_row, std::size_t end_row) const {
         const Position first = thresholds_[std::max<std::int64_t>(needed_by(first_row) - most_unseen(), 0)];

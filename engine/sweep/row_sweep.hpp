@@ -10,13 +10,13 @@ namespace lcsk::engine {
 // `match_count` is an estimate, and bears only on speed.
 Solution sweep_rows(const Problem& problem, const MatchLists* lists, double match_count);
 
-// Returns the peak memory of the lists that it makes itself.
+// The peak memory of the lists that it makes itself.
 std::uint64_t block_lists_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 
-// Returns the peak memory beyond the match lists.
+// The peak memory beyond the match lists.
 std::uint64_t sweep_rows_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b);
 
-// Returns rough seconds, where the minimum score leaves `width` columns of a row and that many matches in all.
+// Rough seconds, where the minimum score leaves `width` columns of a row and that many matches in all.
 double sweep_rows_cost(const Options& options, std::uint64_t rows, std::uint64_t width, double matches);
 
 }  // namespace lcsk::engine

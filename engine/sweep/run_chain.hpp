@@ -14,14 +14,14 @@ struct RunProblem {
     std::size_t k;
     bool want_chain;
     const Stop& stop;
-    // This is as in Problem. Where it is positive, every run must end within `rows` and `columns`.
+    // As in Problem. Where it is positive, every run must end within `rows` and `columns`.
     std::int64_t min_score = 0;
     std::size_t rows = 0;
     std::size_t columns = 0;
     // Runs that share rows cost the square of their number. Past this many steps the method gives up.
     std::uint64_t most_steps = UINT64_MAX;
 
-    // Tells whether every chain through this run stays under the minimum score, given that it holds at most `before`
+    // Whether every chain through this run stays under the minimum score, given that it holds at most `before`
     // symbols ahead of the run.
     bool cannot_reach_min_score(const Match& run, std::int64_t before, std::int64_t symbols_per_point) const {
         const std::int64_t after = std::min(rows - run.row, columns - run.column);
@@ -29,7 +29,7 @@ struct RunProblem {
     }
 };
 
-// Returns the LCSk over the k-strings of these runs alone, or nothing past `most_steps`.
+// The LCSk over the k-strings of these runs alone, or nothing past `most_steps`.
 std::optional<Solution> chain_runs(const RunProblem& problem);
 
 // Does the same for lcsk+.

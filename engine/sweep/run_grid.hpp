@@ -46,7 +46,7 @@ private:
 
     Squares squares_;
     Buffer<Position> weights_;
-    // For each square, this is the weight of the heaviest path up to it, and then of the heaviest through it.
+    // For each square, the weight of the heaviest path up to it, and then of the heaviest through it.
     Buffer<Position> heaviest_;
     bool has_whole_paths_ = false;
     std::uint64_t most_symbols_ = 0;

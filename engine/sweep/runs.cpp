@@ -75,7 +75,7 @@ Match* measure_block(const PackedStrand& a, const PackedStrand& b, std::span<con
     return runs;
 }
 
-// Gives each run its length, and drops those that are shorter than k.
+// Sets each run's length, and drops those that are shorter than k.
 void measure_runs(const PackedStrand& a, const PackedStrand& b, std::size_t k, Buffer<Match>& runs, const Stop& stop) {
     const std::size_t tasks = divide_up(runs.size(), runs_per_task);
     std::vector<Match*> ends(tasks);

@@ -6,10 +6,10 @@
 
 namespace lcsk::engine {
 
-// Gives the buffer that many unset runs. It grows by more than it must, since new memory is slow to touch.
+// Resizes to that many unset runs, and grows by more than it must, since new memory is slow to touch.
 void make_room_for_runs(Buffer<Match>& runs, std::size_t count);
 
-// These are one strand's runs, in no order. On the minus strand, columns count along B's reverse complement.
+// One strand's runs, in no order. On the minus strand, columns count along B's reverse complement.
 class StrandRuns {
 public:
     // Takes the runs of one of the join's pairs. The join must keep its hits for as long as the runs are used.
@@ -42,7 +42,7 @@ public:
 private:
     Buffer<Match> measured_;
     HitBlocks unmeasured_;
-    HitBlocks of_length_k_;  // These stay in the join's memory.
+    HitBlocks of_length_k_;  // in the join's memory
     std::size_t count_of_length_k_ = 0;
     Position k_ = 0;
 };

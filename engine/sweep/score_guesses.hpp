@@ -20,7 +20,7 @@ public:
         }
     }
 
-    // This is for `lcsk`, whose answer is nearly always among the eight scores from the guess on.
+    // For `lcsk`, whose answer is nearly always among the eight scores from the guess on.
     std::size_t score_at(const Thresholds& thresholds, Position column) {
         // The highest thresholds move too fast for a guess, and all the columns among and past them share one block.
         const std::size_t near_top = minus_or_zero(thresholds.top(), 7);
@@ -38,7 +38,7 @@ public:
         return score;
     }
 
-    // This is for `lcsk+`, where one match passes k scores.
+    // For `lcsk+`, where one match passes k scores.
     std::size_t plus_score_at(const Thresholds& thresholds, Position column) {
         Position& guess = guesses_[column >> block_bits_];
         const std::size_t score =

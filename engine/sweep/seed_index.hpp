@@ -31,12 +31,12 @@ public:
     static std::uint64_t bytes(const SeedScheme& scheme, std::uint64_t length);
 
     const PackedStrand& forward() const { return forward_; }
-    // This is empty unless the scheme has both strands.
+    // Empty unless the scheme has both strands.
     const PackedStrand& reverse() const { return reverse_; }
     std::span<const Segment> segments() const { return segments_; }
     std::size_t seed_count() const { return seed_count_; }
 
-    // This is false for a sequence of so little variety that ties made more seeds than `bytes` allows for. It then has
+    // False for a sequence of so little variety that ties made more seeds than `bytes` allows for. It then has
     // none, and cannot be joined.
     bool has_seeds() const { return !segments_.empty(); }
 

@@ -68,7 +68,7 @@ public:
     }
 
 private:
-    // This lists the set bits of each byte.
+    // The set bits of each byte.
     alignas(32) static constexpr auto orders = [] {
         std::array<std::array<std::int32_t, 8>, 256> table{};
         for (unsigned bits = 0; bits < table.size(); ++bits) {

@@ -6,7 +6,7 @@
 
 namespace lcsk::engine {
 
-// This holds the seeds of one segment in the order found. The arrays are longer than `count`.
+// The seeds of one segment in the order found. The arrays are longer than `count`.
 struct ScannedSeeds {
     Buffer<std::uint32_t> buckets;
     Buffer<std::uint32_t> tags;

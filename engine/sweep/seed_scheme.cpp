@@ -10,7 +10,7 @@ namespace {
 // Shorter parts are often equal within a window, and every tie stores a further seed.
 constexpr unsigned shortest_part = 5;
 
-// Returns the widest window whose seeds each occur at most a few dozen times in a sequence of this length.
+// The widest window whose seeds each occur at most a few dozen times in a sequence of this length.
 unsigned choose_window(std::uint64_t k, unsigned length_bits) {
     for (unsigned window = tag::flank_bases; window > 1; --window) {
         if (k < window + shortest_part) continue;
@@ -20,7 +20,7 @@ unsigned choose_window(std::uint64_t k, unsigned length_bits) {
     return 1;
 }
 
-// Returns the tag's bits for flank bases [first, first + count), counted from the leftmost of the eight.
+// The tag's bits for flank bases [first, first + count), counted from the leftmost of the eight.
 std::uint32_t flank_bits(unsigned first, unsigned count) {
     return ((1U << 2 * count) - 1) << 2 * first;
 }

@@ -66,11 +66,11 @@ struct SeedScheme {
 
     std::size_t bucket_count() const { return std::size_t{1} << bucket_bits; }
     unsigned part_length() const { return length - (part_count - 1) * window; }
-    // Tells whether seeds with the same bucket and key are sure to be equal.
+    // Whether seeds with the same bucket and key are sure to be equal.
     bool has_exact_keys() const { return alphabet == Alphabet::dna && 2 * length <= bucket_bits + tag::key_bits; }
-    // Returns the share of positions that are indexed in a sequence without repeats.
+    // The share of positions that are indexed in a sequence without repeats.
     double density() const { return (part_count + 1.0) / (part_count * window + 1); }
-    // Returns how many of `seed_count` random seeds are equal to another one.
+    // How many of `seed_count` random seeds are equal to another one.
     double equal_by_chance(std::size_t seed_count) const;
 
     const TagMasks& masks_for(Seed seed) const { return masks_[seed.is_flipped()][seed.windows()]; }

@@ -21,7 +21,7 @@ public:
         columns_[0] = 0;
     }
 
-    // Returns the highest score reached.
+    // The highest score reached.
     std::size_t top() const { return top_; }
     Position operator[](std::size_t score) const { return columns_[score]; }
     Position& operator[](std::size_t score) { return columns_[score]; }
@@ -36,7 +36,7 @@ public:
     // The next searches are likely to end at this score, or a little above it.
     void expect_near(std::size_t score) { expected_ = minus_or_zero(std::min(score, top_), 2); }
 
-    // Returns the highest score reached by `column`, which is known to lie in [low, low + count).
+    // The highest score reached by `column`, which is known to lie in [low, low + count).
     std::size_t score_among(Position column, std::size_t low, std::size_t count) const {
         const Position* first = &columns_[low];
         for (; count > 1; count -= count / 2) first += first[count / 2] <= column ? count / 2 : 0;

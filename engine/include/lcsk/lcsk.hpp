@@ -93,6 +93,24 @@ Result compare(std::string_view a, std::string_view b, const Options& options = 
 // The same for sequences made of several records, such as contigs. No match crosses from one record into the next.
 Result compare(std::span<const std::string_view> a, std::span<const std::string_view> b, const Options& options = {});
 
+// The k symbols from a_start in A equal those from b_start in B.
+struct Match {
+    std::int64_t a_start = 0;
+    std::int64_t b_start = 0;
+
+    bool operator==(const Match&) const = default;
+};
+
+// The best chain of the caller's own matches, in O(r log r) time and O(r) memory for r matches.
+//
+//     const std::vector<lcsk::Match> matches{{0, 1}, {3, 3}};
+//     lcsk::chain(matches, {.k = 2}).score;  // 2
+//
+// Matches may come in any order, and a repeated one counts once. For `lcsk_plus`, matches one apart on a diagonal form
+// a longer stretch. Of the options only `measure` and `k` (or the alphabet's default) apply, and of the result only
+// `score` and `chain`. Throws std::invalid_argument for `ani`, a negative start, or an end past INT64_MAX.
+Result chain(std::span<const Match> matches, const Options& options = {});
+
 // Prepares each sequence once, and compares it many times. Its results and exceptions are those of `compare`.
 class BatchComparer {
 public:

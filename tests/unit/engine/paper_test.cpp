@@ -137,7 +137,7 @@ BOOST_AUTO_TEST_CASE(links_that_nothing_reaches_are_used_again) {
         links.release(branch);
     }
     BOOST_TEST(links.peak_count() == 5U);
-    BOOST_CHECK((links.trace(tip) == std::vector<Match>{{0, 0, 2}, {999, 2, 2}, {1001, 4, 2}}));
+    BOOST_CHECK((links.trace(tip) == std::vector<engine::Match>{{0, 0, 2}, {999, 2, 2}, {1001, 4, 2}}));
 }
 
 BOOST_AUTO_TEST_CASE(match_lists_hold_exactly_the_equal_k_strings) {
