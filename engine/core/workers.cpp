@@ -37,7 +37,7 @@ void run_workers(std::size_t count, const std::function<void(std::size_t)>& work
 // A stage stays on one thread, and its state in that core's cache. Stages are taken up in order, so the one that a
 // thread waits for is always running or done.
 void pass_wavefront(std::size_t stage_count, std::size_t item_count,
-                   const std::function<void(std::size_t stage, std::size_t item)>& work) {
+                    const std::function<void(std::size_t stage, std::size_t item)>& work) {
     std::vector<std::atomic<std::size_t>> items_done(stage_count);
     std::atomic<bool> failed = false;
     share_out(stage_count, stage_count, [&](std::size_t stage, NoScratch& /*unused*/) {

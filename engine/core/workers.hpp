@@ -22,7 +22,7 @@ void run_workers(std::size_t count, const std::function<void(std::size_t)>& work
 
 // Passes items 0 to item_count - 1 through the stages in order. Each stage takes its items in order, one at a time.
 void pass_wavefront(std::size_t stage_count, std::size_t item_count,
-                   const std::function<void(std::size_t stage, std::size_t item)>& work);
+                    const std::function<void(std::size_t stage, std::size_t item)>& work);
 
 struct NoScratch {};
 

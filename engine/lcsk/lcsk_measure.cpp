@@ -1,5 +1,6 @@
 #include "engine/lcsk/lcsk_measure.hpp"
 
+#include "engine/bounds/k_string_index.hpp"
 #include "engine/lcsk/joined_pair.hpp"
 #include "engine/lcsk/tile.hpp"
 
@@ -43,6 +44,15 @@ public:
         const double alone = settings_.joins(length_a, length_b) ? joined_pair_cost(settings_, length_a, length_b)
                                                                  : ListedPair::cost(settings_, length_a, length_b);
         return std::min(alone, LaneBatches::cost(settings_, length_a, length_b));
+    }
+
+    std::unique_ptr<ScoreIndex> make_score_index(std::span<const std::shared_ptr<const Sequence>> references,
+                                                 const Stop& stop) const override {
+        return std::make_unique<KStringIndex>(options(), references, stop);
+    }
+
+    std::uint64_t score_index_bytes(std::uint64_t references, std::uint64_t symbols) const override {
+        return KStringIndex::bytes(options(), references, symbols);
     }
 
 private:

@@ -86,8 +86,9 @@ const MatchLists& ListedPair::lists() {
 
 Outcome ListedPair::compare(std::size_t threads) {
     const std::size_t likelier = total_length(anchors_[1]) > total_length(anchors_[0]) ? 1 : 0;
-    return better_strand(pair_, likelier,
-                         [&](std::size_t strand, std::int64_t min_score) { return solve_strand(strand, min_score, threads); })
+    return better_strand(
+               pair_, likelier,
+               [&](std::size_t strand, std::int64_t min_score) { return solve_strand(strand, min_score, threads); })
         .value();
 }
 

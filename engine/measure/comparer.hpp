@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "engine/core/sequence.hpp"
@@ -53,6 +54,22 @@ public:
     virtual void compare(const OutcomeSink& sink) = 0;
 };
 
+// A reference that a query may reach, and a certain upper bound on their score.
+struct ScoreBound {
+    std::uint32_t reference;
+    std::int64_t most_score;
+};
+
+// Bounds a query's score against many references at once. Read-only, so threads may share it.
+class ScoreIndex {
+public:
+    virtual ~ScoreIndex() = default;
+
+    // Those of the first `reference_count` references whose score may be above 0 and reach `min_similarity`, in order.
+    virtual std::vector<ScoreBound> bounds(const Sequence& query, std::size_t reference_count, double min_similarity,
+                                           const Stop& stop) const = 0;
+};
+
 // A job has one, from make_comparer. All its functions may be called from several threads at once.
 class Comparer {
 public:
@@ -79,6 +96,15 @@ public:
     // alone and be the same on every machine, since each shard works out its own share.
     virtual double prepare_cost(std::uint64_t length) const = 0;
     virtual double pair_cost(std::uint64_t length_a, std::uint64_t length_b) const = 0;
+
+    // Null for a measure without such bounds. The index keeps none of the sequences.
+    virtual std::unique_ptr<ScoreIndex> make_score_index(
+        std::span<const std::shared_ptr<const Sequence>> /*references*/, const Stop& /*stop*/) const {
+        return nullptr;
+    }
+    // Peak memory of an index over that many references and symbols in all, with a query at work on each thread.
+    // A query takes 4 bytes for each of its symbols besides.
+    virtual std::uint64_t score_index_bytes(std::uint64_t /*references*/, std::uint64_t /*symbols*/) const { return 0; }
 
 private:
     Options options_;

@@ -67,7 +67,8 @@ std::vector<Run> MatchChain::trace(std::span<const lcsk::Match> matches) const {
 MatchChain::ScoredMatch MatchChain::best_among(std::span<const lcsk::Match> ended, std::int64_t last_column) const {
     ScoredMatch best;
     for (std::size_t index = 0; index < ended.size(); ++index) {
-        if (ended[index].b_start <= last_column && links_[index].score > best.score) best = {links_[index].score, index};
+        if (ended[index].b_start <= last_column && links_[index].score > best.score)
+            best = {links_[index].score, index};
     }
     return best;
 }

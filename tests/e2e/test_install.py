@@ -10,7 +10,7 @@ from samples import run_in, write_family
 
 LIBRARY_PAGE = (ROOT / "docs" / "library.md").read_text()
 WITH_PACKAGE, WITH_FETCH = re.findall(r"```cmake\n(.*?)```", LIBRARY_PAGE, re.DOTALL)
-ONE_PAIR, MANY_PAIRS = re.findall(r"```cpp\n(.*?)```", LIBRARY_PAGE, re.DOTALL)
+ONE_PAIR, OWN_MATCHES, MANY_PAIRS = re.findall(r"```cpp\n(.*?)```", LIBRARY_PAGE, re.DOTALL)
 
 # Compiling the engine again would take minutes and prove nothing new, so its objects come from the main build.
 REUSE_OBJECTS = """#!/bin/sh
@@ -62,8 +62,9 @@ def test_the_installed_program_runs_away_from_the_checkout(prefix, tmp_path):
     assert (prefix / "bin" / "lcsk-mpi").exists() == (BUILD / "lcsk-mpi").exists()
 
 
-def test_an_outside_project_finds_the_library(prefix, tmp_path):
-    build_example(tmp_path, ONE_PAIR, WITH_PACKAGE, f"-DCMAKE_PREFIX_PATH={prefix}")
+@pytest.mark.parametrize("program", [ONE_PAIR, OWN_MATCHES], ids=["compare", "chain"])
+def test_an_outside_project_finds_the_library(prefix, tmp_path, program):
+    build_example(tmp_path, program, WITH_PACKAGE, f"-DCMAKE_PREFIX_PATH={prefix}")
 
 
 def test_an_outside_project_fetches_the_engine_alone(tmp_path):
