@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 #include <iconv.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
+#include <cstdlib>
 
 namespace lcsk::io {
 namespace {
@@ -131,6 +133,16 @@ std::string valid_utf8(std::string_view text) {
     }
     converted.resize(converted.size() - room.size());
     return converted;
+}
+
+std::string with_accents(std::string_view text, Accents form) {
+    if (std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; })) return std::string(text);
+    std::string valid = valid_utf8(text);
+    const auto* bytes = reinterpret_cast<const utf8proc_uint8_t*>(valid.c_str());
+    const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> normal(
+        form == Accents::joined ? utf8proc_NFC(bytes) : utf8proc_NFD(bytes), std::free);
+    if (normal) valid = reinterpret_cast<const char*>(normal.get());
+    return valid;
 }
 
 std::size_t leading_blank_bytes(std::string_view text) {

@@ -1,6 +1,7 @@
 // Turns all text into UTF-8, and has the small functions on text that the readers share.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,6 +17,11 @@ Stream as_utf8(Stream stream);
 
 // Returns UTF-8 as it is, and reads anything else as Windows-1252, which Latin-1 is part of.
 std::string valid_utf8(std::string_view text);
+
+// Linux stores an accented letter as one character (NFC), and macOS as a letter and a mark (NFD).
+enum class Accents : std::uint8_t { joined, separate };
+// The result is valid UTF-8.
+std::string with_accents(std::string_view text, Accents form = Accents::joined);
 
 // Returns the size of the blank that `text` starts with, or 0. The blanks of word processors and web pages count too.
 std::size_t leading_blank_bytes(std::string_view text);

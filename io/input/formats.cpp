@@ -186,6 +186,11 @@ bool starts_like_gff(std::string_view head) {
     return lower_case(head.substr(0, 5)) == "##gff" || head.starts_with("##sequence-region");
 }
 
+bool has_embl_lines(std::string_view head) {
+    take_line(head);
+    return is_one_of(trimmed(take_line(head).substr(0, 5)), "XX AC PA SV DT DE FH FT SQ");
+}
+
 SequenceFormat format_of(std::string_view head) {
     if (head.starts_with('>')) return SequenceFormat::fasta;
     if (head.starts_with('@')) return SequenceFormat::fastq;

@@ -27,4 +27,7 @@ bool starts_like_gff(std::string_view head);
 // `head` is the text from the first line that is neither blank nor a comment.
 SequenceFormat format_of(std::string_view head);
 
+// Tells EMBL from a table whose first heading is "ID".
+bool has_embl_lines(std::string_view head);
+
 }  // namespace lcsk::io

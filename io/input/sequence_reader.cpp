@@ -32,12 +32,6 @@ SequenceFormat recognise(InputFile& file, TextReader& text, Alphabet alphabet) {
     return format;
 }
 
-// A table aligned with spaces may start with "ID" too, but its second line has no two-letter code.
-bool has_embl_lines(std::string_view head) {
-    take_line(head);
-    return is_one_of(trimmed(take_line(head).substr(0, 5)), "XX AC PA SV DT DE FH FT SQ");
-}
-
 std::vector<InputRecord> parse_bytes(InputFile& file, SequenceBuilder& builder) {
     Stream stream(file);
     if (stream.peek().empty()) file.refuse("the file is empty");

@@ -1,7 +1,6 @@
 #include "io/input/table.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -18,13 +17,6 @@ namespace {
 using TextRows = std::span<const TextRow>;
 
 constexpr std::size_t max_title_rows = 30;
-
-// Keeps the letters and digits, in lower case.
-std::string heading_key(std::string_view text) {
-    std::string key = lower_case(text);
-    std::erase_if(key, [](unsigned char one) { return one < 0x80 && std::isalnum(one) == 0; });
-    return key;
-}
 
 // Gives "genome0" for "Genome_17".
 std::string series_pattern(std::string_view name) {
@@ -216,6 +208,12 @@ auto layout_rank(const TextTable::Layout& layout, std::size_t columns) {
 
 }  // namespace
 
+std::string heading_key(std::string_view text) {
+    std::string key = lower_case(text);
+    std::erase_if(key, [](unsigned char one) { return one < 0x80 && std::isalnum(one) == 0; });
+    return key;
+}
+
 bool are_of_one_series(std::string_view a, std::string_view b) {
     if (a.size() > 2 && a.size() == b.size() && a.substr(0, a.size() - 1) == b.substr(0, b.size() - 1)) return true;
     const std::string pattern = series_pattern(a);
@@ -273,20 +271,21 @@ bool TextTable::hides_rows(const TextRow& row) const {
     return entries >= static_cast<std::ptrdiff_t>(hints_.columns);
 }
 
-std::vector<std::string> TextTable::for_each_row(const std::function<void(const TextRow&)>& visit) const {
+std::vector<std::string> TextTable::for_each_row(const std::function<void(const TextRow&)>& visit,
+                                                 const CellsWanted& wanted) const {
     std::vector<std::string> warnings;
     const auto warn = [&](const TextRow& row, std::string_view text) {
         warnings.push_back(fmt::format("{}: {}", file_.place(row.line), text));
     };
     for (const TextRow& title : layout_.titles) {
-        const std::string_view text = title.cells.size() == 1 ? title.cells[0] : title.text;
+        const std::string& text = title.cells.size() == 1 ? title.cells[0] : title.text;
         warn(title, fmt::format("\"{}\" was taken for a title", printable(text)));
     }
     if (layout_.header_was_shifted && entries_in(0) > 0) {
         warn(layout_.header, "the header is one cell short, so the first column was taken for row numbers");
     }
     if (layout_.rows.empty()) return warnings;
-    split_rows(file_.text(), delimiter(), [&](const TextRow& row) {
+    const auto visit_data = [&](const TextRow& row) {
         // Tables that were joined with `cat` repeat their header.
         if (row.line < layout_.rows[0].line || is_skipped_comment(row, hints_) || row.text == layout_.header.text) {
             return true;
@@ -294,25 +293,9 @@ std::vector<std::string> TextTable::for_each_row(const std::function<void(const 
         if (hides_rows(row)) warn(row, "a quote runs on into the lines below, which were not read as rows; close it");
         visit(row);
         return true;
-    });
+    };
+    file_.for_each_row(delimiter(), visit_data, wanted);
     return warnings;
-}
-
-TextTable table_with_columns(const TableFile& file, const std::vector<std::vector<std::string_view>>& columns) {
-    std::vector<std::string> keys;
-    for (const auto& names : columns) std::ranges::transform(names, std::back_inserter(keys), heading_key);
-    TableHints hints;
-    // A header that lacks one column is still found, so that the message can name that one.
-    hints.columns = std::min<std::size_t>(columns.size(), 2);
-    hints.is_heading = [keys](const std::string& cell) { return std::ranges::count(keys, heading_key(cell)) > 0; };
-    TextTable table(file, std::move(hints));
-    std::vector<std::string> missing;
-    for (const auto& names : columns) {
-        if (!table.column_named(names)) missing.push_back(fmt::format("\"{}\"", fmt::join(names, "\" or \"")));
-    }
-    if (missing.empty()) return table;
-    throw InputError(fmt::format("{}: the table needs a header with a column {}", file.name(),
-                                 fmt::join(missing, ", and a column ")));
 }
 
 }  // namespace lcsk::io

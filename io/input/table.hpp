@@ -36,6 +36,9 @@ public:
     std::size_t width() const { return layout_.entries.size(); }
 
     bool has_header() const { return !layout_.header.cells.empty(); }
+    const TextRow& header() const { return layout_.header; }
+    // For a header that has no cell over the row names, as R writes it.
+    void move_headings_right() { layout_.header.cells.emplace(layout_.header.cells.begin()); }
     // Returns an empty text for a column without a heading.
     const std::string& heading(std::size_t column) const { return layout_.header.cell(column); }
     // Returns the column of the first of these names that the header has. Only letters and digits count, in any case.
@@ -51,7 +54,8 @@ public:
     bool has_row_numbers() const;
 
     // Visits every row of data, and returns warnings about what was left out.
-    std::vector<std::string> for_each_row(const std::function<void(const TextRow&)>& visit) const;
+    std::vector<std::string> for_each_row(const std::function<void(const TextRow&)>& visit,
+                                          const CellsWanted& wanted = {}) const;
 
     // This is the table as it reads under one delimiter.
     struct Layout {
@@ -71,9 +75,8 @@ private:
     Layout layout_;
 };
 
-// Reads a table whose columns are known by name: for each of `columns`, its header must have one of the names given.
-// Throws InputError, naming what is missing.
-TextTable table_with_columns(const TableFile& file, const std::vector<std::vector<std::string_view>>& columns);
+// The letters and digits of a heading, in lower case: "completeness" for "Completeness (%)".
+std::string heading_key(std::string_view text);
 
 // Returns whether two names look like members of one series, as "Genome_2" and "genome17", or "runA" and "runB", do.
 bool are_of_one_series(std::string_view a, std::string_view b);

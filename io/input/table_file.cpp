@@ -7,14 +7,16 @@
 #include <optional>
 
 #include "io/input/encoding.hpp"
+#include "io/input/formats.hpp"
 #include "io/input/text_reader.hpp"
 
 namespace lcsk::io {
 namespace {
 
-constexpr std::ptrdiff_t max_table_lines = 10'000'000;
-constexpr std::size_t max_table_columns = 1000;
 constexpr std::size_t first_row_count = 200;
+// A quoted cell may run on for at least this far.
+constexpr std::size_t look_ahead_bytes = 128 << 10;
+constexpr std::size_t max_line_bytes = 64 << 20;
 
 bool is_comment_line(std::string_view line) {
     constexpr auto spreadsheet_errors =
@@ -33,17 +35,27 @@ class CellSplitter {
 public:
     CellSplitter(std::string_view text, char delimiter) : rest_(text), delimiter_(delimiter) {}
 
-    // Reads one row, and returns the text from the newline that ends it.
-    std::string_view read_row(std::vector<std::string>& cells) {
-        cells.clear();
-        for (;; rest_.remove_prefix(1)) {
+    // Returns the text from the newline that ends the row.
+    std::string_view read_row(TextRow& row, std::size_t wanted) {
+        for (row.width = 0;; rest_.remove_prefix(1)) {
             rest_ = without_padding(rest_);
-            std::optional<std::string> cell = read_quoted();
-            if (!cell) cell = read_plain();
-            if (cells.size() < max_table_columns) cells.push_back(std::move(*cell));
+            const std::optional<std::string> quoted = read_quoted();
+            const std::string_view cell = quoted ? std::string_view(*quoted) : read_plain();
+            if (row.width < wanted) {
+                if (row.width == row.cells.size()) row.cells.emplace_back();
+                row.cells[row.width] = cell;
+            }
+            ++row.width;
             if (rest_.empty() || rest_[0] == '\n') break;
+            if (row.width != wanted) continue;
+            const std::string_view unread = rest_.substr(0, rest_.find('\n'));
+            if (unread.find('"') != unread.npos) continue;
+            rest_.remove_prefix(unread.size());
+            break;
         }
-        while (!cells.empty() && cells.back().empty()) cells.pop_back();
+        row.cells.resize(std::min(row.width, wanted));
+        while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+        if (splits_at_blanks()) row.width = row.cells.size();
         return rest_;
     }
 
@@ -62,10 +74,10 @@ private:
         return text;
     }
 
-    std::string read_plain() {
+    std::string_view read_plain() {
         const std::string_view start = rest_;
         while (!at_end_of_cell(rest_)) rest_.remove_prefix(1);
-        return std::string(trimmed(start.substr(0, start.size() - rest_.size())));
+        return trimmed(start.substr(0, start.size() - rest_.size()));
     }
 
     std::optional<std::string> read_quoted() {
@@ -90,16 +102,61 @@ private:
     char delimiter_;
 };
 
-// Removes Excel's `sep=;` from the first line, and returns the delimiter that it names.
-std::optional<char> take_separator_line(std::string& text) {
-    const std::size_t start = text.find_first_not_of(" \n");
-    const std::size_t length = std::min(text.find('\n', start), text.size()) - start;
-    std::string line = lower_case(std::string_view(text).substr(start, length));
+// Visits the rows that start before the last `reserve` bytes, and removes them from `text`. `row` carries the line
+// number from call to call. Returns false once `visit` does.
+bool take_rows(std::string_view& text, std::size_t reserve, char delimiter, TextRow& row, const TextRowVisitor& visit,
+               const CellsWanted& wanted) {
+    while (text.size() > reserve) {
+        std::string_view whole = text.substr(0, text.find('\n'));
+        const std::size_t line_bytes = whole.size();
+        if (!holds_no_cell(trimmed(whole))) {
+            const std::size_t cells = wanted ? wanted(row.line) : max_table_columns;
+            // A quote in a comment must not reach into the lines below.
+            row.is_comment = is_comment_line(trimmed(whole));
+            const std::string_view rest =
+                CellSplitter(row.is_comment ? whole : text, delimiter).read_row(row, std::max<std::size_t>(cells, 1));
+            whole = text.substr(0, rest.data() - text.data());
+            if (cells > 0 && !row.cells.empty()) {
+                row.text = trimmed(whole);
+                if (!visit(row)) return false;
+            }
+        }
+        row.line += 1 + std::ranges::count(whole.substr(line_bytes), '\n');
+        text.remove_prefix(std::min(whole.size() + 1, text.size()));
+    }
+    return true;
+}
+
+// Appends whole lines until `text` has `bytes`. Returns false at the end of the file.
+bool read_lines(TextReader& reader, std::string& text, std::size_t bytes) {
+    while (text.size() < bytes || !text.ends_with('\n')) {
+        std::string_view piece = reader.peek();
+        if (piece.empty()) return false;
+        if (const std::size_t end = piece.find('\n', bytes - std::min(bytes, text.size())); end != piece.npos) {
+            piece = piece.substr(0, end + 1);
+        }
+        const std::string_view clean = piece.substr(0, piece.find('\0'));
+        text += clean;
+        reader.consume(clean.size());
+        if (clean.size() < piece.size()) reader.refuse("a zero byte in the text; the file is corrupt");
+        if (text.size() > bytes + max_line_bytes) reader.refuse("a line of over 64 MiB, the limit for a table");
+    }
+    return true;
+}
+
+// The delimiter that Excel's `sep=;` names.
+std::optional<char> stated_delimiter(std::string_view first_line) {
+    std::string line = lower_case(first_line);
     std::erase(line, '"');
     constexpr std::string_view key = "sep=";
     if (!line.starts_with(key) || line.find_first_not_of(",; \t", key.size() + 1) != line.npos) return std::nullopt;
-    text.erase(start, length);
     return line.size() > key.size() ? line[key.size()] : '\t';
+}
+
+constexpr std::uint64_t max_held_bytes = std::uint64_t{256} << 20;
+
+TextReader reader_of(InputFile& file) {
+    return {file, max_held_bytes, [](std::uint64_t /*bytes*/) {}};
 }
 
 }  // namespace
@@ -109,44 +166,62 @@ const std::string& TextRow::cell(std::size_t column) const {
     return column < cells.size() ? cells[column] : empty;
 }
 
-void split_rows(std::string_view text, char delimiter, const std::function<bool(const TextRow&)>& visit) {
+void split_rows(std::string_view text, char delimiter, const TextRowVisitor& visit) {
     TextRow row;
-    for (row.line = 1; !text.empty();) {
-        std::string_view whole = text.substr(0, text.find('\n'));
-        if (!holds_no_cell(trimmed(whole))) {
-            // A quote in a comment must not reach into the lines below.
-            row.is_comment = is_comment_line(trimmed(whole));
-            const std::string_view rest = CellSplitter(row.is_comment ? whole : text, delimiter).read_row(row.cells);
-            whole = text.substr(0, rest.data() - text.data());
-            row.text = trimmed(whole);
-            if (!row.cells.empty() && !visit(row)) return;
-        }
-        row.line += 1 + std::ranges::count(whole, '\n');
-        text.remove_prefix(std::min(whole.size() + 1, text.size()));
-    }
+    row.line = 1;
+    take_rows(text, 0, delimiter, row, visit, {});
 }
 
-TableFile::TableFile(InputFile& file, std::string_view what, std::uint64_t memory_bytes, std::uint64_t most_bytes)
-    : name_(file.name()) {
-    std::string text = read_text(file, std::min(most_bytes, memory_bytes), what);
-    const std::string_view content = trimmed(text);
-    if (content.empty()) file.refuse("the file is empty");
-    const bool is_embl = content.starts_with("ID   ") && content.find("\nSQ   ") != content.npos;
-    if (content.starts_with('>') || content.starts_with("LOCUS  ") || content.starts_with("##gff") || is_embl) {
-        file.refuse(fmt::format("looks like a sequence file, not {}", what));
+TableFile::TableFile(const std::string& path, std::string_view what, const engine::Stop& stop)
+    : file_(std::make_shared<InputFile>(path, printable(path), stop)), what_(what) {
+    inspect_start();
+}
+
+TableFile::TableFile(InputFile& file, std::string_view what, std::uint64_t, std::uint64_t)
+    : file_(std::make_shared<InputFile>(std::move(file))), what_(what) {
+    inspect_start();
+}
+
+void TableFile::inspect_start() {
+    TextReader reader = reader_of(*file_);
+    if (!reader.skip_blanks()) file_->refuse("the file is empty");
+    const std::uint64_t first_line = reader.line_number();
+    const std::string_view start = reader.peek(Stream::max_look_ahead);
+    const bool is_embl = start.starts_with("ID   ") && has_embl_lines(start);
+    if (start.starts_with('>') || start.starts_with("LOCUS  ") || start.starts_with("##gff") || is_embl) {
+        file_->refuse(fmt::format("looks like a sequence file, not {}", what_));
     }
-    if (std::ranges::count(text, '\n') > max_table_lines) {
-        file.refuse(fmt::format("more than 10,000,000 lines, the limit for {}", what));
-    }
-    if (const std::optional<char> stated = take_separator_line(text)) {
+    if (const std::optional<char> stated = stated_delimiter(start.substr(0, start.find('\n')))) {
+        separator_line_ = first_line;
         std::erase(delimiters_, *stated);
         delimiters_.insert(0, 1, *stated);
     }
-    text_ = std::make_shared<const std::string>(std::move(text));
+}
+
+void TableFile::check_size(std::uint64_t memory_bytes) const {
+    constexpr std::uint64_t max_lines = 10'000'000;
+    TextReader reader(*file_, max_held_bytes, size_limit(*file_, std::min(memory_bytes, max_held_bytes), what_));
+    while (!reader.peek().empty()) reader.consume(reader.peek().size());
+    if (reader.line_number() > max_lines + 1) {
+        file_->refuse(fmt::format("more than 10,000,000 lines, the limit for {}", what_));
+    }
+}
+
+void TableFile::for_each_row(char delimiter, const TextRowVisitor& visit, const CellsWanted& wanted) const {
+    TextReader reader = reader_of(*file_);
+    TextRow row;
+    for (row.line = 1; row.line <= separator_line_; ++row.line) reader.skip_line();
+    std::string text;
+    for (bool has_more = true; has_more;) {
+        has_more = read_lines(reader, text, text.size() + 4 * look_ahead_bytes);
+        std::string_view rest = text;
+        if (!take_rows(rest, has_more ? look_ahead_bytes : 0, delimiter, row, visit, wanted)) return;
+        text.erase(0, text.size() - rest.size());
+    }
 }
 
 std::string TableFile::place(std::uint32_t line) const {
-    return fmt::format("{}:{}", name_, line);
+    return fmt::format("{}:{}", name(), line);
 }
 
 std::vector<char> TableFile::delimiters() const {
@@ -161,7 +236,7 @@ std::vector<char> TableFile::delimiters() const {
 std::vector<TextRow> TableFile::first_rows(char delimiter) const {
     std::vector<TextRow> rows;
     std::size_t comments = 0;
-    split_rows(text(), delimiter, [&](const TextRow& row) {
+    for_each_row(delimiter, [&](const TextRow& row) {
         if (row.is_comment && comments == first_row_count) return true;
         comments += row.is_comment ? 1 : 0;
         rows.push_back(row);

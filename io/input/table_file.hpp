@@ -19,42 +19,54 @@ inline constexpr char no_delimiter = '\n';
 
 struct TextRow {
     std::uint32_t line = 0;
-    std::string_view text;           // It points into the TableFile, and has no blanks at either end.
-    std::vector<std::string> cells;  // They are trimmed and unquoted, and the empty ones at the end are left out.
+    std::string text;                // Without blanks at either end.
+    std::vector<std::string> cells;  // Trimmed and unquoted, without the empty ones at the end.
+    std::size_t width = 0;           // Counts those too.
     bool is_comment = false;
 
-    // A cell beyond the end of the row is empty.
+    // Empty beyond the end of the row.
     const std::string& cell(std::size_t column) const;
 };
 
-// Hands each row to `visit` until that returns false. Empty rows, ruled lines and code fences are left out. Quotes are
-// as in RFC 4180, and one that does not enclose a whole cell is plain text.
-void split_rows(std::string_view text, char delimiter, const std::function<bool(const TextRow&)>& visit);
+// Returns false to stop.
+using TextRowVisitor = std::function<bool(const TextRow&)>;
+// How many leading cells of the row on this line are needed; 0 skips the row. Saves time in a wide table.
+using CellsWanted = std::function<std::size_t(std::uint32_t line)>;
+inline constexpr std::size_t max_table_columns = 1000;
 
-// Copies share the text.
+// Empty rows, ruled lines and code fences are left out. Quotes are as in RFC 4180, and one that does not enclose a
+// whole cell is plain text.
+void split_rows(std::string_view text, char delimiter, const TextRowVisitor& visit);
+
+// Streams the file anew for each pass, in constant memory. Copies share the open file, so one thread at a time.
 class TableFile {
 public:
-    static constexpr std::uint64_t max_bytes = std::uint64_t{256} << 20;
+    // `what` says what the file should be, as in "a list of paths". `stop` must outlive the table. Throws InputError.
+    TableFile(const std::string& path, std::string_view what, const engine::Stop& stop);
+    // Takes the file over.
+    TableFile(InputFile& file, std::string_view what, std::uint64_t = 0, std::uint64_t = 0);
 
-    // Reads the whole file, or throws InputError. `what` says what it should be, as in "a list of paths".
-    TableFile(InputFile& file, std::string_view what, std::uint64_t memory_bytes = max_bytes,
-              std::uint64_t most_bytes = max_bytes);
+    // For a table whose every row will be held: refuses one of over 256 MiB, `memory_bytes` or 10,000,000 lines.
+    void check_size(std::uint64_t memory_bytes) const;
 
-    const std::string& name() const { return name_; }
-    // Returns text such as "pairs.csv:3".
+    const std::string& name() const { return file_->name(); }
+    // Such as "pairs.csv:3".
     std::string place(std::uint32_t line) const;
-    // Excel's `sep=` line is not part of the text.
-    std::string_view text() const { return *text_; }
 
-    // Returns the delimiters that split some of the first rows, the likeliest first. Names may hold commas and
-    // semicolons, so the text alone does not tell which is right.
+    // The delimiters that split some of the first rows, the likeliest first. Names may hold commas and semicolons, so
+    // the text alone does not tell which is right.
     std::vector<char> delimiters() const;
-    // Returns enough rows to judge the table by, with the comments among them.
+    // Enough rows to judge the table by, with the comments among them.
     std::vector<TextRow> first_rows(char delimiter) const;
+    // As split_rows, without Excel's `sep=` line.
+    void for_each_row(char delimiter, const TextRowVisitor& visit, const CellsWanted& wanted = {}) const;
 
 private:
-    std::string name_;
-    std::shared_ptr<const std::string> text_;
+    void inspect_start();
+
+    std::shared_ptr<InputFile> file_;
+    std::string what_;
+    std::uint32_t separator_line_ = 0;
     std::string delimiters_{'\t', ';', ',', wide_gaps, any_blanks, '|'};
 };
 

@@ -103,12 +103,16 @@ void TextReader::refuse(std::string_view cause) {
     throw InputError(message);
 }
 
-std::string read_text(InputFile& file, std::uint64_t max_bytes, std::string_view what) {
-    TextReader reader(file, max_bytes, [&](std::uint64_t bytes) {
+TextReader::SizeCheck size_limit(const InputFile& file, std::uint64_t max_bytes, std::string_view what) {
+    return [&file, max_bytes, what](std::uint64_t bytes) {
         if (bytes <= max_bytes) return;
         throw LimitError(
             fmt::format("{}: larger than {}, the limit for {}", file.name(), describe_bytes(max_bytes), what));
-    });
+    };
+}
+
+std::string read_text(InputFile& file, std::uint64_t max_bytes, std::string_view what) {
+    TextReader reader(file, max_bytes, size_limit(file, max_bytes, what));
     std::string text;
     for (std::string_view ahead = reader.peek(); !ahead.empty(); ahead = reader.peek()) {
         const std::string_view clean = ahead.substr(0, ahead.find('\0'));

@@ -60,7 +60,10 @@ private:
     std::uint64_t bytes_before_window_ = 0;
 };
 
-// Reads a whole file, and refuses one of more than `max_bytes`. `what` says what it should be, as in "a manifest".
+// Refuses a text of more than `max_bytes`. `what` says what it should be, as in "a manifest".
+TextReader::SizeCheck size_limit(const InputFile& file, std::uint64_t max_bytes, std::string_view what);
+
+// The whole file, under size_limit.
 std::string read_text(InputFile& file, std::uint64_t max_bytes, std::string_view what);
 
 // Returns text such as "512 MiB".

@@ -82,8 +82,9 @@ private:
                     const std::function<void(const io::TableFile&)>& use) {
         guard_.check(mention.path());
         try {
-            io::InputFile file(mention.path(), io::printable(mention.path().native()), stop_);
-            use(io::TableFile(file, what, job_.memory_bytes.value_or(UINT64_MAX)));
+            const io::TableFile file(mention.path(), what, stop_);
+            file.check_size(job_.memory_bytes.value_or(UINT64_MAX));
+            use(file);
         } catch (const OutputIsInput&) {
             throw;
         } catch (const io::InputError& error) {
@@ -136,7 +137,7 @@ private:
             if (std::ranges::any_of(splits_seen, is_same_split)) continue;
             const std::vector<std::size_t> columns = possible_pair_columns(rows, folder);
             splits_seen.push_back(std::move(rows));
-            io::split_rows(file.text(), delimiter, [&](const io::TextRow& row) {
+            file.for_each_row(delimiter, [&](const io::TextRow& row) {
                 if (row.cells.size() < 2 || (row.is_comment && !find_file({row.cells[0], folder, ""}))) return true;
                 for (const std::size_t column : columns) {
                     const std::string& cell = row.cell(column);

@@ -29,19 +29,17 @@ OutputGuard::OutputGuard(const std::vector<std::filesystem::path>& outputs) {
     for (const std::filesystem::path& path : outputs) {
         struct stat status{};
         if (path == "-" || stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) continue;
-        existing_.push_back({status.st_dev, status.st_ino, path});
+        existing_.try_emplace({status.st_dev, status.st_ino}, path);
         may_replace_sequences_ = may_replace_sequences_ || may_be_sequences(path);
     }
 }
 
 void OutputGuard::check(const std::filesystem::path& input, const struct stat& status) const {
-    for (const Output& output : existing_) {
-        if (output.device != status.st_dev || output.inode != status.st_ino) continue;
-        throw OutputIsInput(
-            fmt::format("{}: the output is one of the inputs, and is left untouched; choose another output, as this "
-                        "would replace {}",
-                        io::printable(output.path), io::printable(input.native())));
-    }
+    const auto output = existing_.find({status.st_dev, status.st_ino});
+    if (output == existing_.end()) return;
+    throw OutputIsInput(fmt::format(
+        "{}: the output is one of the inputs, and is left untouched; choose another output, as this would replace {}",
+        io::printable(output->second), io::printable(input.native())));
 }
 
 void OutputGuard::check(const std::filesystem::path& input) const {

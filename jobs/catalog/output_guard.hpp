@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -33,13 +34,7 @@ public:
     bool may_replace_sequences() const { return may_replace_sequences_; }
 
 private:
-    struct Output {
-        dev_t device;
-        ino_t inode;
-        std::string path;
-    };
-
-    std::vector<Output> existing_;
+    std::map<std::pair<dev_t, ino_t>, std::string> existing_;
     bool may_replace_sequences_ = false;
 };
 

@@ -172,7 +172,7 @@ private:
     // A whole line that is a path is taken as one, whatever delimiters it holds. A list that was pasted together may
     // have another delimiter on each line.
     std::optional<InputSpec> find_in(const io::TextRow& row) const {
-        std::optional<InputSpec> found = find(std::string(row.text));
+        std::optional<InputSpec> found = find(row.text);
         if (!found && row.cell(column_) != row.text) found = find(row.cell(column_));
         for (const char delimiter : {'\t', ';', ','}) {
             if (found || column_ > 0 || row.text.find(delimiter) == std::string_view::npos) continue;

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "io/input/accents.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/catalog/glob.hpp"
 

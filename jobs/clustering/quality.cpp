@@ -4,164 +4,211 @@
 
 #include <algorithm>
 #include <array>
-#include <filesystem>
+#include <charconv>
+#include <cmath>
 #include <limits>
-#include <unordered_map>
+#include <optional>
+#include <utility>
 
-#include "io/base/error.hpp"
-#include "io/input/accents.hpp"
 #include "io/input/encoding.hpp"
-#include "io/input/file_names.hpp"
-#include "io/input/quality_table.hpp"
+#include "io/metadata/genome_table.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-namespace fs = std::filesystem;
+constexpr std::array<std::string_view, 2> completeness_words{"completeness", "completion"};
+constexpr std::array<std::string_view, 2> contamination_words{"contamination", "redundancy"};
+// Where a row has values by several tools, the first of these that it fills counts, and then any other.
+constexpr std::array<std::string_view, 5> preferred_tools{"", "checkm2", "checkm", "specific", "general"};
 
-// Gives "000005845.2" for "RS_GCF_000005845.2" and for "GCA_000005845.2_ASM584v2_genomic", which are the same assembly
-// in RefSeq and in GenBank. It is empty for any other text.
-std::string_view assembly_number(std::string_view text) {
-    constexpr std::size_t digits = 9;
-    if (text.starts_with("RS_") || text.starts_with("GB_")) text.remove_prefix(3);
-    if (!text.starts_with("GCF_") && !text.starts_with("GCA_")) return {};
-    text.remove_prefix(4);
-    if (text.size() < digits + 2 || !io::is_digits(text.substr(0, digits)) || text[digits] != '.') return {};
-    return text.substr(0, text.find_first_not_of("0123456789", digits + 1));
-}
-
-// The ways in which an entry can name a genome, the most exact first.
-enum Spelling : std::uint8_t { by_path, by_name, by_folder, by_stem, by_accession, by_assembly_number, spelling_count };
-using Spellings = std::vector<std::pair<Spelling, std::string>>;
-
-void add_accession(std::string_view name, Spellings& spellings) {
-    const std::string_view number = assembly_number(name);
-    if (number.empty()) return;
-    spellings.emplace_back(by_accession, std::string(number.data() - 4, number.size() + 4));
-    spellings.emplace_back(by_assembly_number, number);
-}
-
-std::string stem_of(const fs::path& path) {
-    return std::string(io::without_endings(path.filename().native()));
-}
-
-std::string folder_and_stem(const fs::path& path) {
-    return path.parent_path().filename().string() + '/' + stem_of(path);
-}
-
-Spellings spellings_of_genome(const io::SequenceRow& genome, bool is_whole_file) {
-    Spellings spellings{{by_name, genome.name}};
-    const fs::path path = genome.path;
-    if (is_whole_file) {
-        spellings.emplace_back(by_path, path.lexically_normal());
-        spellings.emplace_back(by_folder, folder_and_stem(path));
-        spellings.emplace_back(by_stem, stem_of(path));
-        // CheckM takes off an ending even where it is not one of a sequence file.
-        if (!io::has_sequence_ending(path.filename().native())) {
-            spellings.emplace_back(by_stem, fs::path(stem_of(path)).stem());
-        }
-        add_accession(path.filename().native(), spellings);
+// The rest of a heading that has one of the words: "checkm2" for "checkm2_completeness".
+std::optional<std::string> tool_of(const std::string& heading, std::span<const std::string_view> words) {
+    std::string key = io::heading_key(heading);
+    for (const std::string_view word : words) {
+        if (const std::size_t at = key.find(word); at != key.npos) return key.erase(at, word.size());
     }
-    spellings.emplace_back(by_stem, genome.name.substr(genome.name.rfind('/') + 1));
-    add_accession(genome.name, spellings);
-    return spellings;
+    return std::nullopt;
 }
 
-Spellings spellings_of_entry(const std::string& entry, const fs::path& working_folder) {
-    const fs::path path = io::replaced(entry, "\\", "/");
-    Spellings spellings{{by_name, entry}, {by_stem, stem_of(path)}};
-    if (path.has_parent_path()) {
-        spellings.emplace_back(by_path, (working_folder / path).lexically_normal());
-        spellings.emplace_back(by_folder, folder_and_stem(path));
-    }
-    add_accession(path.filename().native(), spellings);
-    return spellings;
+bool is_value_heading(const std::string& heading) {
+    return tool_of(heading, completeness_words) || tool_of(heading, contamination_words);
 }
 
-class QualityMatcher {
+std::optional<double> number_in(std::string text) {
+    if (text.ends_with('%')) text = std::string(io::trimmed(std::string_view(text).substr(0, text.size() - 1)));
+    std::ranges::replace(text, ',', '.');
+    double value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    return error == std::errc() && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
+}
+
+struct QualityValues {
+    double completeness = 0;
+    double contamination = 0;
+
+    bool operator==(const QualityValues&) const = default;
+};
+
+class QualityColumns {
 public:
-    QualityMatcher(const io::TableFile& table, std::span<const io::SequenceRow> sequences)
-        : table_(table), sequences_(sequences), matches_(sequences.size()) {
-        std::unordered_map<std::string_view, std::size_t> rows_of_path;
-        for (const io::SequenceRow& sequence : sequences) ++rows_of_path[sequence.path];
-        for (std::uint32_t row = 0; row < sequences.size(); ++row) {
-            const io::SequenceRow& genome = sequences[row];
-            if (genome.length == io::missing_count) continue;
-            for (const auto& [spelling, text] :
-                 spellings_of_genome(genome, !genome.path.empty() && rows_of_path[genome.path] == 1)) {
-                std::vector<std::uint32_t>& rows = genomes_[spelling][io::with_accents(text, io::Accents::joined)];
-                if (rows.empty() || rows.back() != row) rows.push_back(row);
+    explicit QualityColumns(const io::TextTable& table)
+        : table_(table),
+          model_column_(table.column_named({"Completeness_Model_Used"})),
+          is_checkv_(table.column_named({"checkv_quality", "miuvig_quality", "provirus", "completeness_method"})) {
+        const std::size_t width = table.header().cells.size();
+        for (std::size_t first = 0; first < width; ++first) {
+            const std::optional<std::string> tool = tool_of(table.heading(first), completeness_words);
+            for (std::size_t second = 0; tool && second < width; ++second) {
+                const std::optional<std::string> other = tool_of(table.heading(second), contamination_words);
+                if (other != tool && (other != "" || !io::is_one_of(*tool, "specific general"))) continue;
+                // pandas and R number a repeated heading.
+                const auto rank = std::ranges::find(preferred_tools, io::is_digits(*tool) ? "" : *tool);
+                pairs_.push_back({rank - preferred_tools.begin(), first, second});
             }
         }
-        std::error_code unknown;
-        working_folder_ = fs::current_path(unknown);
+        std::ranges::stable_sort(pairs_, {}, &Pair::rank);
+        if (!pairs_.empty()) return;
+        throw io::InputError(fmt::format(
+            R"({}: the table needs a header with columns "Completeness" and "Contamination")", table.file().name()));
     }
 
-    GenomeQuality read() {
-        GenomeQuality quality;
-        quality.warnings = io::read_quality_table(
-            table_, [&](const std::string& entry) { return find_genomes(entry).second != nullptr; },
-            [&](const io::QualityRow& row) { add(row); });
-        for (std::size_t row = 0; row < sequences_.size(); ++row) {
-            const Match& match = matches_[row];
-            if (!match.fault.empty()) throw io::InputError(match.fault);
-            quality.scores.push_back(match.row.score.value_or(-std::numeric_limits<double>::infinity()));
-            if (!match.row.score && sequences_[row].length != io::missing_count) {
-                quality.unscored.push_back(sequences_[row].name);
-            }
+    bool is_checkv() const { return is_checkv_; }
+
+    std::optional<QualityValues> values_in(const io::TextRow& row) const {
+        // With both of its models' values, CheckM2 says which it would have chosen.
+        const bool wants_general = model_column_ && row.cell(*model_column_).find("General") != std::string::npos;
+        std::optional<QualityValues> found;
+        const Pair* source = nullptr;
+        for (const Pair& pair : pairs_) {
+            if (source != nullptr && pair.rank > source->rank) break;
+            const bool is_specific = tool_of(table_.heading(pair.completeness), completeness_words) == "specific";
+            if (wants_general && is_specific && &pair != &pairs_.back()) continue;
+            // CheckM gives a bin of several genomes a contamination of several hundred.
+            const std::optional<double> completeness = percentage(row, pair.completeness, is_checkv_ ? 1e6 : 100);
+            const std::optional<double> contamination = is_checkv_ ? 0 : percentage(row, pair.contamination, 1e6);
+            if (!completeness || !contamination) continue;
+            const QualityValues values{std::min(*completeness, 100.0), *contamination};
+            if (found && values != *found) refuse_rivals(row, *source, pair);
+            found = values;
+            source = &pair;
         }
+        return found;
+    }
+
+private:
+    struct Pair {
+        std::ptrdiff_t rank;
+        std::size_t completeness;
+        std::size_t contamination;
+    };
+
+    std::optional<double> percentage(const io::TextRow& row, std::size_t column, double most) const {
+        const std::string& text = row.cell(column);
+        if (text.empty() || io::is_one_of(io::lower_case(text), "none na n/a nan null - #n/a")) return std::nullopt;
+        if (const std::optional<double> value = number_in(text); value >= 0 && value <= most) return value;
+        throw io::InputError(fmt::format("{}: column {} holds \"{}\", which is no percentage",
+                                         table_.file().place(row.line), table_.describe_column(column),
+                                         io::printable(text)));
+    }
+
+    [[noreturn]] void refuse_rivals(const io::TextRow& row, const Pair& one, const Pair& other) const {
+        const auto column =
+            row.cell(one.completeness) != row.cell(other.completeness) ? &Pair::completeness : &Pair::contamination;
+        throw io::InputError(fmt::format("{}: columns {} and {} disagree; remove or rename those that should not count",
+                                         table_.file().place(row.line), table_.describe_column(one.*column),
+                                         table_.describe_column(other.*column)));
+    }
+
+    const io::TextTable& table_;
+    std::optional<std::size_t> model_column_;
+    bool is_checkv_;
+    std::vector<Pair> pairs_;
+};
+
+class QualityReader {
+public:
+    explicit QualityReader(std::span<const io::SequenceRow> genomes) : genomes_(genomes), found_(genomes.size()) {}
+
+    void read(const io::TableFile& file) {
+        const io::GenomeTable table(file, genomes_, {.is_value_heading = is_value_heading});
+        const QualityColumns columns(table.table());
+        double highest = 0;
+        const auto add_row = [&](const io::GenomeMatch& match, const io::TextRow& row) {
+            // Notes may follow the last heading, but a number there has been pushed out of its column.
+            for (std::size_t column = table.table().header().cells.size(); column < row.cells.size(); ++column) {
+                if (number_in(row.cells[column])) throw io::InputError(table.describe_surplus(row));
+            }
+            const std::optional<QualityValues> values = columns.values_in(row);
+            if (values) highest = std::max(highest, values->completeness);
+            found_[match.genome].ranks_last |= columns.is_checkv();
+            if (!values) return;
+            const std::string fault = match.is_ambiguous() ? table.describe_ambiguity(match, row) : "";
+            add(match.genome, {values, &file, row.line, match.exactness, false, fault});
+        };
+        for (std::string& warning : table.for_each_match(add_row)) warnings_.push_back(std::move(warning));
+        if (!table.has_matches()) warnings_.push_back(table.describe_no_match());
+        if (highest > 0 && highest <= 1) {
+            warnings_.push_back(file.name() + ": no completeness is above 1, and yet they are read as percentages");
+        }
+    }
+
+    GenomeQuality finish() {
+        constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+        GenomeQuality quality;
+        for (std::size_t genome = 0; genome < genomes_.size(); ++genome) {
+            const Found& found = found_[genome];
+            const bool is_readable = genomes_[genome].length != io::missing_count;
+            if (is_readable && !found.fault.empty()) throw io::InputError(found.fault);
+            const auto [completeness, contamination] = found.values.value_or(QualityValues{unknown, unknown});
+            quality.completeness.push_back(completeness);
+            quality.contamination.push_back(contamination);
+            // Scores that are equal on paper must tie, whatever binary fractions make of them.
+            quality.scores.push_back(found.values ? std::round(1e6 * (completeness - 5 * contamination)) / 1e6
+                                                  : -std::numeric_limits<double>::infinity());
+            if (is_readable && !found.values && !found.ranks_last) quality.unscored.push_back(genomes_[genome].name);
+        }
+        quality.warnings = std::move(warnings_);
         return quality;
     }
 
 private:
-    struct Match {
-        Spelling spelling = spelling_count;
-        io::QualityRow row;
-        std::string fault;  // A more exact row may yet make it void.
+    struct Found {
+        std::optional<QualityValues> values;
+        const io::TableFile* file = nullptr;
+        std::uint32_t line = 0;
+        io::Exactness exactness = io::Exactness::none;
+        bool ranks_last = false;  // Without values. CheckV's NA means that it sees no virus.
+        std::string fault;        // A more exact row of a later table makes it void.
     };
 
-    // An entry stands only for the genomes that it names most exactly.
-    std::pair<Spelling, const std::vector<std::uint32_t>*> find_genomes(const std::string& entry) const {
-        Spellings spellings = spellings_of_entry(entry, working_folder_);
-        std::ranges::sort(spellings);
-        for (const auto& [spelling, text] : spellings) {
-            const auto found = genomes_[spelling].find(io::with_accents(text, io::Accents::joined));
-            if (found != genomes_[spelling].end()) return {spelling, &found->second};
-        }
-        return {spelling_count, nullptr};
-    }
-
-    void add(const io::QualityRow& row) {
-        const auto [spelling, genomes] = find_genomes(row.genome);
-        const io::SequenceRow& first = sequences_[genomes->front()];
-        const auto different = std::ranges::find_if(
-            *genomes, [&](std::uint32_t genome) { return sequences_[genome].digest != first.digest; });
-        for (const std::uint32_t genome : *genomes) {
-            Match& match = matches_[genome];
-            if (spelling > match.spelling) continue;
-            if (spelling < match.spelling || !match.row.score) match = {spelling, row, ""};
-            if (different != genomes->end() && spelling < by_accession) {
-                match.fault = fmt::format("{}: \"{}\" could be {} or {}; name them so in the table, or by their paths",
-                                          table_.place(row.line), io::printable(row.genome), io::printable(first.name),
-                                          io::printable(sequences_[*different].name));
-            } else if (row.score && row.score != match.row.score) {
-                match.fault = fmt::format("{}: {} has other values here than in line {}", table_.place(row.line),
-                                          io::printable(sequences_[genome].name), match.row.line);
+    void add(std::uint32_t genome, Found row) {
+        Found& earlier = found_[genome];
+        if (row.exactness < earlier.exactness) {
+            earlier = std::move(row);
+        } else if (row.exactness == earlier.exactness && row.values != earlier.values && earlier.fault.empty()) {
+            const std::string clash = fmt::format("{}: {} has other values here than in", row.file->place(row.line),
+                                                  io::printable(genomes_[genome].name));
+            if (row.file == earlier.file) {
+                earlier.fault = fmt::format("{} line {}", clash, earlier.line);
+            } else if (std::exchange(last_overruled_, row.file) != row.file) {
+                warnings_.push_back(fmt::format("{} {}; wherever tables disagree, the first one counts", clash,
+                                                earlier.file->place(earlier.line)));
             }
         }
     }
 
-    const io::TableFile& table_;
-    std::span<const io::SequenceRow> sequences_;
-    fs::path working_folder_;
-    std::array<std::unordered_map<std::string, std::vector<std::uint32_t>>, spelling_count> genomes_;
-    std::vector<Match> matches_;
+    std::span<const io::SequenceRow> genomes_;
+    std::vector<Found> found_;
+    std::vector<std::string> warnings_;
+    const io::TableFile* last_overruled_ = nullptr;
 };
 
 }  // namespace
 
-GenomeQuality read_genome_quality(const io::TableFile& table, std::span<const io::SequenceRow> sequences) {
-    return QualityMatcher(table, sequences).read();
+GenomeQuality read_genome_quality(std::span<const io::TableFile> tables, std::span<const io::SequenceRow> sequences) {
+    QualityReader reader(sequences);
+    for (const io::TableFile& table : tables) reader.read(table);
+    return reader.finish();
 }
 
 }  // namespace lcsk::jobs

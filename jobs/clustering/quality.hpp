@@ -1,4 +1,5 @@
-// Finds each of a job's genomes in a quality table, however its maker spells them.
+// Completeness and contamination of a job's genomes, from the tables of CheckM, CheckM2, CheckV, EukCC, GTDB and
+// others.
 #pragma once
 
 #include <span>
@@ -10,14 +11,21 @@
 
 namespace lcsk::jobs {
 
+// The first three have a value for each sequence.
 struct GenomeQuality {
-    std::vector<double> scores;         // It has one for each row, which is minus infinity where the table has none.
-    std::vector<std::string> unscored;  // These are the names of the readable genomes without one.
+    std::vector<double> completeness;   // Percent, or NaN.
+    std::vector<double> contamination;  // Percent, or NaN. CheckV's is 0: it measures a provirus's host flank.
+    std::vector<double> scores;  // Completeness less five times contamination (Parks et al. 2017), or minus infinity.
+    std::vector<std::string> unscored;  // Names of the readable genomes without values, but for CheckV's NA.
     std::vector<std::string> warnings;
 };
 
-// A genome takes the row that names it most exactly: by its path, its name, its file's name with or without endings,
-// or its assembly accession. Throws io::InputError where such rows disagree, or one could mean different genomes.
-GenomeQuality read_genome_quality(const io::TableFile& table, std::span<const io::SequenceRow> sequences);
+// A genome takes the row that names it most exactly, and of equals that of the first table. Throws io::InputError
+// where such rows of one table disagree, or one could mean different genomes.
+GenomeQuality read_genome_quality(std::span<const io::TableFile> tables, std::span<const io::SequenceRow> sequences);
+
+inline GenomeQuality read_genome_quality(const io::TableFile& table, std::span<const io::SequenceRow> sequences) {
+    return read_genome_quality({&table, 1}, sequences);
+}
 
 }  // namespace lcsk::jobs

@@ -47,10 +47,10 @@ void check_manifest(const std::string& path) {
 
 void check_named_columns(const std::string& path) {
     const engine::Stop stop;
-    io::InputFile file(path, path, stop);
-    const io::TextTable table =
-        io::table_with_columns(io::TableFile(file, "a table"), {{"Bin Id", "genome"}, {"Completeness"}});
-    require(table.column_named({"completeness"}).has_value(), "a table has its columns");
+    io::TableHints hints;
+    hints.columns = 2;
+    hints.is_heading = [](const std::string& cell) { return io::is_one_of(cell, "genome Completeness"); };
+    const io::TextTable table(io::TableFile(path, "a table", stop), hints);
     std::uint32_t line = 0;
     table.for_each_row([&](const io::TextRow& row) {
         require(row.line > line && !row.cells.empty(), "rows have cells, and come in order");

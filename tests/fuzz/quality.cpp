@@ -31,13 +31,15 @@ void check_quality(std::string_view bytes) {
     static const std::vector<io::SequenceRow> genomes = genomes_to_score();
     const engine::Stop stop;
     try {
-        io::InputFile file(folder.write("quality.tsv", bytes), "quality.tsv", stop);
-        const jobs::GenomeQuality quality = jobs::read_genome_quality(io::TableFile(file, "a table", 1 << 20), genomes);
+        const io::TableFile table(folder.write("quality.tsv", bytes), "a table", stop);
+        const jobs::GenomeQuality quality = jobs::read_genome_quality({&table, 1}, genomes);
         require(quality.scores.size() == genomes.size(), "each genome has a score");
         for (std::size_t row = 0; row < genomes.size(); ++row) {
             require(quality.scores[row] <= 100, "a score is a number, and at most 100");
-            require(std::isinf(quality.scores[row]) == (std::ranges::count(quality.unscored, genomes[row].name) == 1),
-                    "just the genomes that rank last are named");
+            require(std::isinf(quality.scores[row]) == std::isnan(quality.completeness[row]),
+                    "just the genomes without values rank last");
+            require(std::isinf(quality.scores[row]) || std::ranges::count(quality.unscored, genomes[row].name) == 0,
+                    "no genome with a score is named as having none");
         }
     } catch (const io::InputError& error) {
         require(std::string_view(error.what()).find("quality.tsv") != std::string_view::npos,

@@ -3,21 +3,24 @@
 
 #include <boost/test/unit_test.hpp>
 
+#include "io/input/encoding.hpp"
 #include "tests/unit/folder.hpp"
 
 namespace lcsk::io {
 namespace {
 
 struct QualityTables : tests::Folder {
-    TableFile file_of(std::string_view text) const {
-        const engine::Stop stop;
-        InputFile file(write("table", text), "table", stop);
-        return {file, "a table"};
-    }
+    TableFile file_of(std::string_view text) const { return {write("table", text), "a table", stop}; }
 
-    // Returns the wanted cells of each row, each followed by a slash.
+    // The wanted cells of each row, each followed by a slash.
     std::string cells_of(std::string_view text) const {
-        const TextTable table = table_with_columns(file_of(text), columns);
+        TableHints hints;
+        hints.columns = 2;
+        hints.is_heading = [](const std::string& cell) {
+            return is_one_of(heading_key(cell),
+                             "binid name genome accession completeness contamination checkm2completeness");
+        };
+        const TextTable table(file_of(text), hints);
         std::string cells;
         table.for_each_row([&](const TextRow& row) {
             for (const auto& names : columns) cells += row.cell(*table.column_named(names)) + "/";
@@ -25,6 +28,7 @@ struct QualityTables : tests::Folder {
         return cells;
     }
 
+    engine::Stop stop;
     std::vector<std::vector<std::string_view>> columns{{"Bin Id", "Name", "genome", "accession"},
                                                        {"Completeness", "checkm2_completeness", "checkm_completeness"},
                                                        {"Contamination", "checkm2_contamination"}};
@@ -55,11 +59,20 @@ BOOST_AUTO_TEST_CASE(columns_are_found_by_name_however_the_table_was_saved) {
     }
 }
 
-BOOST_AUTO_TEST_CASE(a_missing_column_is_named) {
-    const auto names_only_that = [](const InputError& error) {
-        return std::string_view(error.what()).ends_with(R"(with a column "Contamination" or "checkm2_contamination")");
-    };
-    BOOST_CHECK_EXCEPTION(cells_of("genome,completeness\nbin.1,98.5\n"), InputError, names_only_that);
+BOOST_AUTO_TEST_CASE(rows_are_the_same_wherever_the_buffer_ends) {
+    constexpr std::uint32_t count = 60'000;
+    std::string text;
+    for (std::uint32_t row = 0; row < count; ++row) text += std::to_string(row) + ",x,\"two,\r\nlines\",end\r\n";
+    for (const std::size_t wanted : {1, 4}) {
+        std::uint32_t row = 0;
+        const auto is_next = [&](const TextRow& read) {
+            std::vector<std::string> cells{std::to_string(row), "x", "two,\nlines", "end"};
+            cells.resize(wanted);
+            return read.cells == cells && read.line == 2 * row++ + 1;
+        };
+        file_of(text).for_each_row(',', is_next, [&](std::uint32_t /*line*/) { return wanted; });
+        BOOST_TEST(row == count);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(a_column_is_found_by_what_it_holds_under_any_headings) {
@@ -73,7 +86,7 @@ BOOST_AUTO_TEST_CASE(a_column_is_found_by_what_it_holds_under_any_headings) {
     std::vector<std::uint32_t> lines;
     const auto warnings = table.for_each_row([&](const TextRow& row) { lines.push_back(row.line); });
     BOOST_TEST(lines == (std::vector<std::uint32_t>{3, 4, 6}));
-    BOOST_TEST(warnings == std::vector<std::string>{"table:1: \"Hosts\" was taken for a title"});
+    BOOST_TEST(warnings == std::vector<std::string>{table.file().name() + ":1: \"Hosts\" was taken for a title"});
 }
 
 BOOST_AUTO_TEST_SUITE_END()
