@@ -15,7 +15,7 @@ constexpr std::size_t sampled_batches = 4;
 // The heap keeps some of what is freed, and a sample misses the worst pairs. Too much is the safer error.
 constexpr double memory_margin = 1.2;
 
-// These figures are typical of a row without its chain.
+// Typical of a row without its chain.
 constexpr double file_bytes_for_row = 11;
 constexpr double journal_bytes_for_row = 26;
 constexpr double sorted_bytes_for_row = 34;
@@ -25,7 +25,7 @@ constexpr double empty_file_bytes = 60e3;
 constexpr double file_bytes_for_sequence = 40;
 constexpr double file_bytes_for_record = 8;
 
-// A dry run takes the steps of a run without computing. Its seconds are the measure's estimates.
+// The steps of a run without computing. Seconds are the measure's estimates.
 struct DryRun {
     double preparing_seconds = 0;
     double joining_seconds = 0;
@@ -33,7 +33,7 @@ struct DryRun {
     double pairs = 0;
     std::uint64_t most_cached_bytes = 0;
     std::uint64_t most_batch_bytes = 0;
-    std::vector<std::vector<PairSpan>> typical_batches;  // They are evenly spread over the work.
+    std::vector<std::vector<PairSpan>> typical_batches;  // Evenly spread over the work.
 
     double seconds_at(const Rates& rates) const {
         return preparing_seconds * rates.preparing + joining_seconds * rates.joining +

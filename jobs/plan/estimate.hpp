@@ -8,12 +8,12 @@
 namespace lcsk::jobs {
 
 struct Estimate {
-    std::uint64_t pairs_to_compare = 0;  // It leaves out those that the screen skips.
-    double core_seconds = 0;             // It counts all the threads together.
-    double seconds = 0;                  // It is the time on the clock.
+    std::uint64_t pairs_to_compare = 0;  // Without those that the screen skips.
+    double core_seconds = 0;             // Of all threads together.
+    double seconds = 0;                  // On the clock.
     std::uint64_t memory_bytes = 0;
     std::uint64_t results_bytes = 0;
-    std::uint64_t disk_bytes = 0;  // It is the peak, with the journal and the scratch file.
+    std::uint64_t disk_bytes = 0;  // The peak, with the journal and the scratch file.
 };
 
 // What the process has spent so far counts as the reading. A screen is run in full.

@@ -17,12 +17,12 @@ inline double processor_seconds() {
 
 // Times are on one thread. Where nothing could be measured, the engine's estimates stand as they are.
 struct Rates {
-    // These three are the seconds taken for each second that the measure estimates.
-    double preparing = 1;  // The estimate is loading_seconds of the sequences loaded.
-    double joining = 0;    // The estimate is loading_seconds of each tile's sequences.
-    double comparing = 1;  // The estimate is pair_cost.
+    // Seconds taken for each second that the measure estimates.
+    double preparing = 1;  // By loading_seconds of the sequences loaded.
+    double joining = 0;    // By loading_seconds of each tile's sequences.
+    double comparing = 1;  // By pair_cost.
 
-    double rows_for_pair = 1;           // This share of the pairs reaches the thresholds.
+    double rows_for_pair = 1;           // The share of pairs that reach the thresholds.
     double chain_bytes_for_second = 0;  // The journal gets so many for each second of pair_cost.
     double scratch_for_byte = 1;        // A tile takes so many bytes for each byte of its prepared sequences.
     double scratch_bytes = 0;           // The sample's largest tile took this much on its one thread.

@@ -33,7 +33,7 @@ struct CommandStyle {
 // Calls `body` on the job's threads, with the process set up, a console to report to, and signals turned into a stop.
 ExitCode as_command(const Job& job, const CommandStyle& style, const std::function<ExitCode(const RunContext&)>& body);
 
-// Gives `done`, or else `incomplete` with a warning that counts the pairs without a result.
+// `done`, or else `incomplete` with a warning that counts the pairs without a result.
 ExitCode exit_code_for(std::uint64_t pairs_without_result);
 
 }  // namespace lcsk::jobs

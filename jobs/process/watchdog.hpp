@@ -1,7 +1,7 @@
 // Turns SIGINT, SIGTERM, SIGUSR1 and the time limit into a stop that takes under two seconds.
 //
-// It first asks. Some steps cannot be interrupted, so if the process is still there a second later, the watchdog ends
-// it. That loses nothing: pairs reach the journal within a quarter of a second, from a thread that never computes.
+// The watchdog first asks. Some steps cannot be interrupted, so if the process is still there a second later, it is
+// ended. That loses nothing: pairs reach the journal within a quarter of a second, from a thread that never computes.
 #pragma once
 
 #include <atomic>
@@ -16,7 +16,7 @@ namespace lcsk::jobs {
 // There may be only one at a time, since signals belong to the whole process.
 class Watchdog {
 public:
-    // It says whether a stop is announced, and whether with the advice to run the command again.
+    // Whether a stop is announced, and whether with the advice to run the command again.
     enum class StopMessage { resumable, plain, silent };
 
     Watchdog(std::optional<double> time_limit_seconds, StopMessage message);

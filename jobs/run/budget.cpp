@@ -24,17 +24,17 @@ std::uint64_t minus(std::uint64_t value, std::uint64_t taken) {
     return value - std::min(value, taken);
 }
 
-// This covers stacks, read buffers, outcomes on their way to the journal, and what the heap keeps of freed memory.
+// Stacks, read buffers, outcomes on their way to the journal, and what the heap keeps of freed memory.
 std::uint64_t overhead_bytes(std::uint64_t memory_bytes, unsigned threads) {
     return (8 + 2 * std::uint64_t{threads}) * mebibyte + shares::spare.of(memory_bytes);
 }
 
-// Gives the `memory` to ask for in order to have this much besides the overhead, with a little to spare.
+// The `memory` to ask for in order to have this much besides the overhead, with a little to spare.
 std::string memory_to_ask(std::uint64_t bytes, unsigned threads) {
     return size_text((bytes + overhead_bytes(0, threads)) / 8 * 9 + 2 * mebibyte);
 }
 
-// Gives the two longest sequences of a range, or the only one twice.
+// The two longest sequences of a range, or the only one twice.
 std::array<SequenceId, 2> two_longest(SequenceId begin, SequenceId end, const Costs& costs) {
     std::array<SequenceId, 2> longest{begin, begin};
     for (SequenceId x = begin + 1; x < end; ++x) {

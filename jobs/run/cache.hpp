@@ -22,7 +22,7 @@ public:
     Cache(std::uint64_t capacity_bytes, std::function<std::uint64_t(SequenceId)> bytes_of)
         : capacity_bytes_(capacity_bytes), bytes_of_(std::move(bytes_of)) {}
 
-    // Gives the items that it has of `ids`, and null for those that it lacks, for which it has made room.
+    // The cached items of `ids`, with null for each that is missing. Makes room for those.
     std::vector<Pointer> borrow(std::span<const SequenceId> ids, std::span<const IdRange> panel) {
         std::erase_if(retired_, [this](SequenceId x) { return !items_.contains(x) || evict_if_idle(items_.find(x)); });
         std::vector<Pointer> found;
@@ -54,7 +54,7 @@ public:
 
     std::uint64_t held_bytes() const { return held_bytes_; }
 
-    // These go once they are no longer in use.
+    // Drops the items once they are no longer in use.
     void retire(std::span<const SequenceId> ids) { retired_.insert(retired_.end(), ids.begin(), ids.end()); }
 
 private:

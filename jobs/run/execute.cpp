@@ -164,7 +164,7 @@ private:
     BatchLimits limits_;
     std::uint64_t done_before_;
     Pipeline pipeline_;
-    std::uint64_t computed_before_round_ = 0;  // These two give the progress of a selective source.
+    std::uint64_t computed_before_round_ = 0;  // For the progress of a selective source.
     std::uint64_t pairs_in_round_ = 0;
     bool has_given_notice_ = false;
 };

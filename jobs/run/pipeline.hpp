@@ -1,9 +1,9 @@
-// The pipeline is the one flow graph in which pairs are computed:
+// The one flow graph in which pairs are computed:
 //
 //     tickets -> limiter -> load -> preprocess -> compare -> record
 //                   ^__________________________________________|
 //
-// It touches no file and nothing that belongs to the whole process, so several may run at once.
+// A pipeline touches no file and nothing that belongs to the whole process, so several may run at once.
 #pragma once
 
 #include <deque>

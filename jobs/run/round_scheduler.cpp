@@ -8,7 +8,7 @@ namespace {
 // A span of this many pairs already shares its sequences well, and is kept in one piece.
 constexpr std::uint32_t long_span_pairs = 16;
 
-// It lists, for each id, its partners in the short spans.
+// The partners of each id in the short spans.
 class ScatteredPartners {
 public:
     ScatteredPartners(std::span<const PairSpan> spans, SequenceId id_count) : starts_(id_count + 1) {
@@ -58,7 +58,7 @@ std::vector<SequenceId> partners_together(std::span<const PairSpan> spans, Seque
     return order;
 }
 
-// No id moves across the border of a long span, so those stay whole. It gives nothing where no id would move.
+// No id moves across the border of a long span, so those stay whole. Empty where no id would move.
 std::vector<SequenceId> working_order(const PairRanges& to_do, SequenceId id_count) {
     const std::vector<PairSpan> spans = to_do.spans();
     std::vector<SequenceId> section(id_count + 1);

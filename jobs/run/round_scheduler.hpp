@@ -16,11 +16,11 @@ public:
     RoundScheduler(const RoundScheduler&) = delete;
     RoundScheduler& operator=(const RoundScheduler&) = delete;
 
-    // Gives nothing once there is no more for this worker.
+    // Nothing once there is no more for this worker.
     std::optional<Batch> next(unsigned worker);
 
 private:
-    std::vector<SequenceId> order_;  // It gives the id of each number, and is empty where the ids serve as they are.
+    std::vector<SequenceId> order_;  // The id of each number; empty where the ids serve as they are.
     PairRanges renumbered_;
     Scheduler scheduler_;
 };

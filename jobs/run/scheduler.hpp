@@ -57,7 +57,7 @@ public:
     // `to_do` must outlive it.
     Scheduler(const PairRanges& to_do, Costs costs, BatchLimits limits, unsigned workers);
 
-    // Gives nothing once there is no more for this worker.
+    // Nothing once there is no more for this worker.
     std::optional<Batch> next(unsigned worker);
 
 private:
@@ -68,8 +68,8 @@ private:
     struct Panel {
         std::vector<Group> groups;
         std::uint64_t bytes = 0;
-        double seconds = 0;            // This much work is not yet handed out.
-        std::vector<IdRange> columns;  // While the panel is open, no worker has taken these. The last comes first.
+        double seconds = 0;            // The work not yet handed out.
+        std::vector<IdRange> columns;  // Not yet taken by any worker, last first.
         unsigned workers = 0;
     };
     struct WorkerCursor {
@@ -88,10 +88,10 @@ private:
     BatchLimits limits_;
     std::uint32_t side_ = 1;
     std::vector<std::uint32_t> uses_left_;
-    std::vector<Panel> panels_;  // The costliest comes first.
+    std::vector<Panel> panels_;  // Costliest first.
     std::size_t opened_ = 0;
     std::vector<Panel*> open_;
-    std::vector<WorkerCursor> cursors_;  // Each worker has one.
+    std::vector<WorkerCursor> cursors_;
 };
 
 }  // namespace lcsk::jobs

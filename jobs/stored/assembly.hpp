@@ -13,7 +13,7 @@
 #include "io/base/lock.hpp"
 #include "io/journal/row_sorter.hpp"
 #include "io/results/source.hpp"
-#include "jobs/stored/stored_part.hpp"
+#include "jobs/stored/stored_work.hpp"
 
 namespace lcsk::jobs {
 
@@ -51,12 +51,12 @@ private:
     std::string bytes_;
 };
 
-// Gives a filled assembly to exports and reports. What it is given must outlive it.
+// A filled assembly, for exports and reports. Its arguments must outlive it.
 class AssembledResults : public io::ResultsSource {
 public:
     using Records = std::function<std::vector<io::RecordRow>()>;
 
-    // Its scratch file, if it needs one, goes to the temporary folder.
+    // Any scratch file goes to the temporary folder.
     AssembledResults(const JobLayout& layout, Records records, std::uint64_t memory_bytes);
 
     Assembly& assembly() { return assembly_; }

@@ -109,7 +109,7 @@ private:
     }
 
     Reporter& reporter_;
-    std::optional<JobLayout> job_;  // It is the job as the first shard has it.
+    std::optional<JobLayout> job_;  // The job as the first shard has it.
     fs::path first_;
     std::map<std::int64_t, fs::path> by_index_;
     std::vector<std::string> problems_;

@@ -1,17 +1,107 @@
-// All the finished work that lies at and beside an output, and which of a job's pairs it settles.
+// Finished work as it lies at and beside an output: results files, and the sections of a journal.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
+#include <string>
 #include <vector>
 
+#include "io/journal/entry.hpp"
+#include "io/journal/journal.hpp"
+#include "io/results/reader.hpp"
+#include "jobs/pairs/job_layout.hpp"
 #include "jobs/reporter.hpp"
-#include "jobs/stored/stored_part.hpp"
 
 namespace lcsk::jobs {
 
-// It names the files of one output. Where that is a symbolic link, they lie beside its target.
+class StoredPart {
+public:
+    using RowVisitor = std::function<void(const io::PackedRow&)>;
+
+    virtual ~StoredPart() = default;
+
+    const std::string& name() const { return name_; }
+    // The job that wrote it, whose thresholds say which finished pairs have a row.
+    const JobLayout& layout() const { return layout_; }
+    virtual const PairRanges& finished() const = 0;
+    virtual std::vector<io::RecordRow> records() = 0;
+    // Visits the row of each pair of ids that has one, in any order, with `a` and `b` as ids.
+    virtual void for_each_row(bool with_chains, const RowVisitor& visit) = 0;
+    // Visits the rows that `job` wants and that hold all it asks for, with `a` and `b` as its own ids.
+    void for_each_row_for(const JobLayout& job, bool with_chains, const RowVisitor& visit);
+
+protected:
+    StoredPart(std::string name, JobLayout layout) : name_(std::move(name)), layout_(std::move(layout)) {}
+
+private:
+    std::string name_;
+    JobLayout layout_;
+};
+
+class StoredFile final : public StoredPart {
+public:
+    // Throws as io::ResultsReader does.
+    explicit StoredFile(const std::filesystem::path& path);
+
+    // Reads all of it, to find any damage.
+    void check() { reader_->check(); }
+    std::int64_t row_count() const { return reader_->row_count(); }
+
+    const PairRanges& finished() const override { return layout().scope(); }
+    std::vector<io::RecordRow> records() override { return reader_->records(); }
+    void for_each_row(bool with_chains, const RowVisitor& visit) override;
+
+private:
+    StoredFile(const std::filesystem::path& path, std::unique_ptr<io::ResultsReader> reader);
+
+    std::unique_ptr<io::ResultsReader> reader_;
+};
+
+class Journal;
+
+class JournalSection final : public StoredPart {
+public:
+    JournalSection(const Journal& journal, const io::Frame& description);
+
+    std::uint64_t id() const { return id_; }
+    void add(const io::Entry& entry);
+
+    const PairRanges& finished() const override { return finished_; }
+    std::vector<io::RecordRow> records() override;
+    void for_each_row(bool with_chains, const RowVisitor& visit) override;
+
+private:
+    const Journal& journal_;
+    std::uint64_t id_;
+    PairRanges finished_;
+};
+
+// A journal as it was when it was opened, whatever is appended to it or becomes of its name afterwards.
+class Journal {
+public:
+    // Null if there is none.
+    static std::unique_ptr<Journal> open(const std::filesystem::path& path);
+    explicit Journal(io::RawFile file);
+    Journal(const Journal&) = delete;
+    Journal& operator=(const Journal&) = delete;
+
+    const std::string& name() const { return file_.name(); }
+    const io::JournalCondition& condition() const { return condition_; }
+    // Oldest first. The last describes the job that is under way.
+    const std::vector<std::unique_ptr<JournalSection>>& sections() const { return sections_; }
+
+    // Throws io::WorkError if the frames are no longer as they were.
+    void scan_again(const std::function<void(const io::Frame&)>& visit) const;
+
+private:
+    io::RawFile file_;
+    std::vector<std::unique_ptr<JournalSection>> sections_;
+    io::JournalCondition condition_;
+};
+
+// The files of one output. Where that is a symbolic link, they lie beside its target.
 struct OutputPaths {
     explicit OutputPaths(const std::filesystem::path& output);
 
@@ -23,11 +113,11 @@ struct OutputPaths {
 
     // An empty file holds nothing to lose, and counts as none: scripts make one to reserve a name.
     bool has_results() const;
-    // It is hidden, so that no glob of results or shards takes it. The shards of a job have the same one.
+    // Hidden, so that no glob of results or shards takes it. The shards of a job have the same one.
     std::filesystem::path scan_cache(const io::ResultsHeader& job) const;
 };
 
-// Gives ".shard-I-of-N", which a shard's output has in its name unless it was named outright.
+// ".shard-I-of-N", which a shard's output has in its name unless it was named outright.
 std::string shard_infix(std::int64_t index, std::int64_t count);
 
 struct StoredWork {
@@ -35,18 +125,18 @@ struct StoredWork {
     std::unique_ptr<StoredFile> file;
     std::unique_ptr<Journal> journal;
 
-    // The oldest comes first.
+    // Oldest first.
     std::vector<StoredPart*> parts() const;
     // Lists the files that the stored sequences were read from.
     std::vector<std::string> sequence_paths() const;
 
-    // Gives the pairs of the job's scope that need no computing. A change of thresholds or chains is settled row by
+    // The pairs of the job's scope that need no computing. A change of thresholds or chains is judged row by
     // row, which takes memory: past `row_limit` rows, the rest are left to be computed again.
     PairRanges settled(const JobLayout& job, std::uint64_t row_limit) const;
-    // Gives the earliest method of the measure that the job's results will hold.
+    // The earliest method of the measure that the job's results will hold.
     std::int64_t oldest_method(const JobLayout& job, std::uint64_t row_limit) const;
 
-    // Gives the journal's last section, or null.
+    // The journal's last section, or null.
     JournalSection* under_way() const;
     // Counts the finished pairs of the job under way.
     std::uint64_t pairs_done() const;
