@@ -41,6 +41,11 @@ std::string first_few(std::span<const std::string> items, std::size_t most) {
     return shown == items.size() ? list : fmt::format("{} and {} more", list, with_commas(items.size() - shown));
 }
 
+std::string alternatives(std::span<const std::string> words) {
+    if (words.size() < 2) return first_few(words);
+    return fmt::format("{} or {}", fmt::join(words.first(words.size() - 1), ", "), words.back());
+}
+
 std::string quoted_for_shell(std::string_view word) {
     const auto plain = [](unsigned char character) {
         return std::isalnum(character) != 0 || std::strchr("%+,-./:=@_", character) != nullptr;

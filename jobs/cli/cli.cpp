@@ -1,21 +1,146 @@
+// The only user of CLI11. It sorts words into options and converts none: CLI11 would read -1 as a huge count and 010
+// as 8, and a manifest's values need the same checks anyway.
 #include "jobs/cli/cli.hpp"
 
 #include <fmt/format.h>
 
+#include <CLI/CLI.hpp>
+#include <algorithm>
 #include <cstdio>
 
+#include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
-#include "jobs/cli/actions.hpp"
-#include "jobs/cli/help.hpp"
-#include "jobs/cli/usage_warnings.hpp"
-#include "jobs/commands/run.hpp"
+#include "jobs/cli/command_table.hpp"
+#include "jobs/manifest/nearest_word.hpp"
+#include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
+// Our options, and what skani, FastANI, dRep, galah and Vclust call them.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 12> foreign_flags{{
+    {"--references", "--ref --reference --refs -d --db --database"},
+    {"--sequences", "--query --queries -g --genomes --in --input --genome-fasta-files --genome-fasta-directory"},
+    {"--list", "-l --ql --queryList --query-list --genome-fasta-list"},
+    {"--reference-list", "--rl --refList --ref-list"},
+    {"--min-ani", "--ani -sa --S_ani --threshold --identity --min-identity"},
+    {"--min-aligned", "--min-af --minFraction -nc --cov_thresh --qcov --min-aligned-fraction --coverage"},
+    {"--best", "-n --top"},
+    {"--threads", "-p --processors --cpus"},
+    {"--method", "--algorithm --clusterAlg --linkage"},
+    {"--quality", "--genomeInfo --genome-info --checkm-tab-table --checkm2-quality-report --checkm --checkm2"},
+    {"--representatives", "--output-representative-fasta-directory --reps"},
+    {"--output", "--out --output-cluster-definition"},
+}};
+
+// CLI11 gives meanings of its own to words such as "", "++" and the glob "[ab]*.f[an]". Behind this mark, which no
+// argument can hold, it leaves them alone.
+constexpr char value_mark = '\0';
+
+std::string marked(std::string word, bool is_operand) {
+    if (is_operand || word == "-" || !word.starts_with('-')) return word.insert(0, 1, value_mark);
+    const std::size_t equals = word.find('=');
+    if (word.starts_with("--") && equals != std::string::npos) word.insert(equals + 1, 1, value_mark);
+    return word;
+}
+
+std::string unmarked(std::string word) {
+    std::erase(word, value_mark);
+    return word;
+}
+
+[[noreturn]] void refuse(const Command& command, std::string_view cause) {
+    throw io::InputError(fmt::format("{}\nusage: {} {} [options]; --help lists the options", cause, command.invocation,
+                                     command.operands));
+}
+
+[[noreturn]] void refuse_option(const Command& command, const std::string& word) {
+    const std::string flag = word.substr(0, word.find('='));
+    std::vector<std::string> flags{"--help"};
+    std::ranges::transform(command.options(), std::back_inserter(flags), &Option::flag);
+    std::string hint = suggestion(flag, flags);
+    for (const auto& [own, foreign] : foreign_flags) {
+        if (io::is_one_of(flag, foreign) && std::ranges::count(flags, own) > 0) hint = suggestion(own, flags);
+    }
+    refuse(command, fmt::format("{} has no option {}{}", command.invocation, flag, hint));
+}
+
+void declare(CLI::App& app, const Option& option) {
+    const std::string names =
+        option.short_flag == 0 ? option.flag() : fmt::format("-{},{}", option.short_flag, option.flag());
+    if (option.type.takes == OptionType::Takes::nothing) {
+        app.add_flag(fmt::format("{},!--no-{}", names, option.flag().substr(2)));
+        return;
+    }
+    CLI::Option* declared = app.add_option(names)->take_all();
+    if (option.type.takes == OptionType::Takes::paths) declared->expected(1, -1)->allow_extra_args();
+}
+
+void sort_words(CLI::App& app, const Command& command, std::span<const char* const> words) {
+    app.allow_extras();
+    app.set_help_flag();
+    app.add_flag("-h,--help");
+    app.add_flag("--version");
+    for (const Option& option : command.options()) declare(app, option);
+    std::vector<std::string> sorted;
+    sorted.reserve(words.size());
+    for (bool options_ended = false; const std::string_view word : words) {
+        const bool ends_options = word == "--" && !std::exchange(options_ended, true);
+        sorted.push_back(ends_options ? "--" : marked(std::string(word), options_ended));
+    }
+    try {
+        app.parse(std::vector(sorted.rbegin(), sorted.rend()));
+    } catch (const CLI::ArgumentMismatch& error) {
+        const std::string_view message = error.what();
+        refuse(command, fmt::format("{} needs a value", message.substr(0, message.find(':'))));
+    } catch (const CLI::ParseError& error) {
+        refuse(command, error.what());
+    }
+}
+
+Arguments arguments_of(const CLI::App& app, const Command& command) {
+    Arguments arguments;
+    std::vector<std::string>& operands = arguments.operands;
+    for (const std::string& word : app.remaining()) {
+        if (word == "--") continue;
+        if (!word.starts_with(value_mark)) refuse_option(command, unmarked(word));
+        operands.push_back(unmarked(word));
+    }
+    for (const Option& option : command.options()) {
+        const std::string flag = option.flag();
+        for (const std::string& value : app.get_option(flag)->results()) {
+            const std::string& word = arguments.flags[std::string(option.name)].emplace_back(unmarked(value));
+            if (value.starts_with("--")) refuse(command, fmt::format("{} needs a value before {}", flag, word));
+            if (option.type.takes == OptionType::Takes::nothing && word != "true" && word != "false") {
+                refuse(command, fmt::format("{} is a switch, and takes true or false, not '{}'", flag, word));
+            }
+        }
+    }
+    if (operands.size() < command.min_operands) {
+        refuse(command, fmt::format("{} needs {}", command.invocation, command.operands));
+    }
+    if (operands.size() <= command.max_operands) return arguments;
+    refuse(command,
+           fmt::format("'{}' is one argument too many{}", operands[command.max_operands],
+                       io::is_one_of(command.name, "run plan") ? "; files to compare go after --sequences" : ""));
+}
+
 ExitCode print_text(const std::string& text) {
     std::fputs(text.c_str(), stdout);
     return ExitCode::done;
+}
+
+// The command's own words start at `first`.
+ExitCode call(const Command& command, std::span<const char* const> words, std::size_t first) {
+    CLI::App app;
+    sort_words(app, command, words.subspan(first));
+    if (app.count("--help") > 0) return print_text(command_help(command));
+    if (app.count("--version") > 0) return print_text(version_text());
+    Arguments arguments = arguments_of(app, command);
+    for (const char* word : words) {
+        arguments.command_line.append(arguments.command_line.empty() ? "" : " ").append(quoted_for_shell(word));
+    }
+    return command.action(arguments);
 }
 
 }  // namespace
@@ -25,38 +150,20 @@ ExitCode run_command_line(int argc, const char* const* argv) {
         std::fputs(general_help().c_str(), stderr);
         return ExitCode::bad_input;
     }
-    const std::string_view name = argv[1];
-    if (name == "--help" || name == "-h") return print_text(general_help());
-    if (name == "--version" || name == "-V" || name == "version") return print_text(version_text());
-
-    const Command& command = find_command(name);
-    Arguments arguments = parse_arguments(command, {argv + 2, argv + argc});
-    if (arguments.help) return print_text(command_help(command));
-    if (arguments.version) return print_text(version_text());
-    arguments.command_line = command_line(argc, argv);
-    return command.action(arguments);
+    if (io::is_one_of(argv[1], "--help -h")) return print_text(general_help());
+    if (io::is_one_of(argv[1], "--version -V version")) return print_text(version_text());
+    return call(find_command(argv[1]), {argv, argv + argc}, 2);
 }
 
 ExitCode run_mpi_command_line(int argc, const char* const* argv) {
-    const bool names_command = argc > 1 && io::is_one_of(argv[1], "run ani search cluster index");
+    const bool names_command = argc > 1 && io::is_one_of(argv[1], mpi_commands);
     Command command = find_command(names_command ? argv[1] : "run");
-    const std::string invocation =
-        fmt::format("mpirun lcsk-mpi {}", names_command ? argv[1] : "[run|ani|search|cluster|index]");
-    command.invocation = invocation;
-    if (command.name == "run") {
-        command.options.push_back({"assemble", "--assemble", 0, Option::Takes::nothing, "", "Ranks",
-                                   "Write the results (default); --no-assemble leaves that to lcsk run, on one node"});
-    }
-    Arguments arguments = parse_arguments(command, {argv + (names_command ? 2 : 1), argv + argc});
-    if (arguments.help) return print_text(command_help(command));
-    if (arguments.version) return print_text(version_text());
-    arguments.command_line = command_line(argc, argv);
-    if (command.name != "run") return command.action(arguments);
-
-    const auto assemble = arguments.flags.extract("assemble");
-    const Job job = actions::job_from(arguments, OutputIs::required);
-    warn_of_usage(job);
-    return run_command(job, arguments.command_line, !assemble || assemble.mapped().back() == "true");
+    command.invocation = fmt::format("mpirun lcsk-mpi {}", command.name);
+    const std::string description =
+        fmt::format("{} The first word is one of: {}. Without one, it is run.", command.description, mpi_commands);
+    command.description = description;
+    if (command.name == "run") command.groups.push_back({"Ranks", "assemble"});
+    return call(command, {argv, argv + argc}, names_command ? 2 : 1);
 }
 
 }  // namespace lcsk::jobs

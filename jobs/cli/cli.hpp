@@ -3,15 +3,15 @@
 
 #include <exception>
 #include <functional>
-#include <optional>
 #include <string>
 
 #include "jobs/exit_code.hpp"
-#include "jobs/manifest/job.hpp"
 
 namespace lcsk::jobs {
 
-// Makes a closed pipe and a file-size limit show as failed writes, where they would end the process.
+// Fills any of descriptors 0 to 2 that is closed. A journal would otherwise get its number, and with it the messages.
+void reserve_standard_descriptors();
+// Does that, and makes a closed pipe and a file-size limit show as failed writes, not end the process.
 void prepare_process();
 
 // Runs the command that the arguments name. Throws what the command throws, and io::InputError for bad usage.
@@ -19,9 +19,6 @@ ExitCode run_command_line(int argc, const char* const* argv);
 
 // The same for lcsk-mpi, on rank 0. Without a command as its first word, it is `run`.
 ExitCode run_mpi_command_line(int argc, const char* const* argv);
-
-// Quotes the arguments so that a shell would take them as they were.
-std::string command_line(int argc, const char* const* argv);
 
 struct Failure {
     ExitCode code;

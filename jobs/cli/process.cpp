@@ -1,5 +1,7 @@
 // The edges of the process: signals, failures and the exit status.
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <csignal>
@@ -11,7 +13,6 @@
 #include "io/base/error.hpp"
 #include "jobs/cli/cli.hpp"
 #include "jobs/executor/resource_limits.hpp"
-#include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -23,16 +24,18 @@ std::string naming_ulimit(std::string_view failure) {
 
 }  // namespace
 
+void reserve_standard_descriptors() {
+    for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        // open takes the lowest free number. Messages may vanish, but data written to a closed output must still fail.
+        if (::fcntl(descriptor, F_GETFD) < 0) ::open("/dev/null", descriptor == STDERR_FILENO ? O_WRONLY : O_RDONLY);
+    }
+}
+
 void prepare_process() {
+    reserve_standard_descriptors();
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
     bound_allocator_arenas();
-}
-
-std::string command_line(int argc, const char* const* argv) {
-    std::string line;
-    for (int index = 0; index < argc; ++index) line.append(index == 0 ? "" : " ").append(quoted_for_shell(argv[index]));
-    return line;
 }
 
 Failure describe_failure(const std::exception_ptr& thrown) {

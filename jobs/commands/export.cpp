@@ -1,14 +1,138 @@
-#include "jobs/commands/export.hpp"
+// The commands that write stored results in another form: export and report.
+#include <fmt/format.h>
 
+#include <algorithm>
+
+#include "io/base/error.hpp"
+#include "io/input/encoding.hpp"
+#include "io/report/report.hpp"
+#include "jobs/catalog/output_guard.hpp"
+#include "jobs/clustering/clusters.hpp"
+#include "jobs/clustering/species_rule.hpp"
+#include "jobs/commands/commands.hpp"
+#include "jobs/index/index_table.hpp"
 #include "jobs/process/console.hpp"
 #include "jobs/stored/store.hpp"
+#include "jobs/tasks/output_options.hpp"
 
 namespace lcsk::jobs {
+namespace {
 
-ExitCode export_command(const std::filesystem::path& results, const io::ExportOptions& options) {
+// Those of a species, or the results' own if higher, unless the settings ask for others.
+std::optional<io::DrawnClusters> clusters_to_draw(io::ResultsSource& results, const Settings& settings) {
+    const io::ResultsHeader& header = results.overview().header;
+    if (!settings.has_any("min_ani min_aligned") && !shows_species(header)) return std::nullopt;
+    if (!header.definition().has(engine::Role::identity) || header.pairing == io::Pairing::against_references) {
+        throw io::InputError(
+            "--min-ani and --min-aligned set the clusters, which need results of --measure ani without references");
+    }
+    const auto threshold = [&](std::string_view name, double usual, double stored) {
+        const double asked = settings.value_or(name, usual);
+        if (asked >= stored) return asked;
+        throw io::InputError(fmt::format(
+            "the job stored only the pairs that reach {0} {1}; for clusters at {2}, run it again with {0} {2}",
+            option_named(name).flag(), stored, asked));
+    };
+    ClusterRule rule = species_rule(header);
+    rule.min_identity = threshold("min_ani", rule.min_identity, header.min_ani);
+    rule.min_aligned = threshold("min_aligned", rule.min_aligned, header.min_aligned);
+    return find_clusters(results, Ranking(results.overview().sequences, results.records()), rule);
+}
+
+io::ReportForm form_of(const std::filesystem::path& drawing) {
+    return io::lower_case(drawing.extension().string()) == ".svg" ? io::ReportForm::svg : io::ReportForm::html;
+}
+
+}  // namespace
+
+io::ExportOptions read_export_options(const Settings& settings, Reporter& reporter) {
+    io::ExportOptions options{settings.value_or("format", io::ExportFormat::tsv), read_columns(settings),
+                              settings.word("value"), settings.path("output")};
+    settings.read("min_similarity", options.filter.min_similarity);
+    settings.read("min_ani", options.filter.min_ani);
+    settings.read("min_aligned", options.filter.min_aligned);
+    settings.read("aligned_of", options.filter.aligned_of);
+    settings.read("best", options.filter.best);
+    warn_of_ending(options.output, io::export_format_names.at(static_cast<std::size_t>(options.format)), reporter);
+    reporter.warn_of_each(fraction_warnings(options.filter.min_ani, options.filter.min_aligned));
+    return options;
+}
+
+Table export_index(const std::filesystem::path& path, const io::ExportOptions& options) {
+    const std::string name = io::printable(path.native());
+    const bool is_csv = options.format == io::ExportFormat::csv;
+    if ((!is_csv && options.format != io::ExportFormat::tsv) || !options.value.empty() ||
+        options.filter != io::RowFilter()) {
+        throw io::InputError(fmt::format(
+            "{0} is an index, which has no pairs and is listed as tsv or csv; `lcsk ani {0}` compares its genomes",
+            name));
+    }
+    refuse_replacing_inputs({options.output}, {path});
+    Table table = index_table({path, name}, options.columns);
+    if (options.output.empty()) return table;
+    io::write_text(options.output, [&](io::TextOutput& output) { (is_csv ? write_csv : write_tsv)(table, output); });
+    return table;
+}
+
+std::unique_ptr<io::ResultsSource> export_results(const std::filesystem::path& path, const io::ExportOptions& options,
+                                                  Reporter& reporter) {
+    std::unique_ptr<io::ResultsSource> results = open_results(path, reporter);
+    refuse_replacing_inputs({options.output}, {path, OutputPaths(path).journal}, results->overview());
+    reporter.warn_of_each(options.output.empty() ? io::check_export(results->overview().header, options)
+                                                 : io::export_results(*results, options));
+    return results;
+}
+
+void write_output(io::ResultsSource& results, const TaskOutput& output, const std::vector<std::string>& columns,
+                  Reporter& reporter) {
+    if (output.is_drawing()) {
+        const io::ReportOptions options{form_of(output.path), output.path.stem(), output.path,
+                                        clusters_to_draw(results, Settings({}))};
+        return reporter.warn_of_each(io::write_report(results, options));
+    }
+    const io::ExportOptions options{output.format, output.is_table() ? columns : std::vector<std::string>(), "",
+                                    output.path};
+    reporter.warn_of_each(io::export_results(results, options));
+}
+
+ExitCode export_command(const Arguments& arguments) {
     Console console;
-    for (const std::string& warning : io::export_results(*open_results(results, console), options))
-        print_warning(warning);
+    io::ExportOptions options = read_export_options(Settings(arguments.flags), console);
+    if (options.output.empty()) options.output = "-";
+    const std::filesystem::path path = arguments.operands.front();
+    if (io::is_index(path)) {
+        export_index(path, options);
+    } else {
+        export_results(path, options, console);
+    }
+    return ExitCode::done;
+}
+
+ExitCode report_command(const Arguments& arguments) {
+    Console console;
+    const Settings settings(arguments.flags);
+    std::vector<std::filesystem::path> outputs;
+    std::ranges::transform(settings.paths("output"), std::back_inserter(outputs), &InputSpec::output_path);
+    if (outputs.empty()) throw io::InputError("lcsk report needs a name for the page: add -o report.html");
+    check_destinations(outputs);
+    console.warn_of_each(fraction_warnings(settings.value_or("min_ani", 0.0), settings.value_or("min_aligned", 0.0)));
+
+    const std::filesystem::path path = arguments.operands.front();
+    const std::filesystem::path labels = settings.path("labels");
+    const std::unique_ptr<io::ResultsSource> results = open_results(path, console);
+    refuse_replacing_inputs(outputs, {path, OutputPaths(path).journal, labels}, results->overview());
+    io::ReportOptions options{io::ReportForm::html, path.filename().string(), {}, clusters_to_draw(*results, settings)};
+    if (!labels.empty()) {
+        const engine::Stop never;
+        io::InputFile file(labels, io::printable(labels.native()), never);
+        options.labels = io::read_labels(io::TableFile(file, "a table of labels"), results->overview().sequences);
+    }
+    for (const std::filesystem::path& output : outputs) {
+        options.output = output;
+        options.form = form_of(output);
+        warn_of_ending(output, options.form == io::ReportForm::svg ? "figure" : "page", console);
+        console.warn_of_each(io::write_report(*results, options));
+    }
     return ExitCode::done;
 }
 

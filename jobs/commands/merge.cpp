@@ -1,8 +1,9 @@
-#include "jobs/commands/merge.hpp"
-
+// lcsk merge: joins the shards of one job into the file that a single run would have written.
 #include <fmt/format.h>
 
 #include "io/base/error.hpp"
+#include "jobs/catalog/output_guard.hpp"
+#include "jobs/commands/commands.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/process/setup.hpp"
@@ -10,13 +11,14 @@
 #include "jobs/stored/changes.hpp"
 #include "jobs/stored/shard_set.hpp"
 #include "jobs/stored/store.hpp"
+#include "jobs/tasks/output_options.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
 namespace fs = std::filesystem;
 
-// Gives the job that the shard is a part of, as this run of `merge` writes it.
+// The job that the shard is a part of, as this run of `merge` writes it.
 JobLayout whole_job(JobLayout layout, const std::string& command_line) {
     io::ResultsHeader& header = layout.header();
     const io::ResultsHeader now = header_of(Job(), command_line);
@@ -32,18 +34,21 @@ JobLayout whole_job(JobLayout layout, const std::string& command_line) {
     return layout;
 }
 
-ExitCode merge(const MergeOptions& options, const RunContext& context) {
-    const std::vector<fs::path> shards = check_shard_set(options.shards, options.output, context.reporter);
+ExitCode merge(const std::vector<fs::path>& given, const RunContext& context) {
+    const Job& job = context.job;
+    warn_of_ending(job.output, "results", context.reporter);
+    const std::vector<fs::path> shards = check_shard_set(given, job.output, context.reporter);
     auto first = std::make_unique<StoredFile>(shards.front());
     JobLayout layout = whole_job(first->layout(), context.command_line);
     const std::vector<io::RecordRow> records = first->records();
     first.reset();
+    refuse_replacing_inputs({job.output}, {}, layout.overview());
 
-    const OutputPaths paths(options.output);
+    const OutputPaths paths(job.output);
     check_output_folder(paths);
     const io::OutputLock lock(paths.lock, paths.results);
-    if (const StoredWork stored = open_for_job(paths, layout.header(), options.overwrite, context.reporter);
-        !options.prune && !options.overwrite) {
+    if (const StoredWork stored = open_for_job(paths, layout.header(), job.overwrite, context.reporter);
+        !job.prune && !job.overwrite) {
         refuse_losses(stored, layout);
     }
 
@@ -68,17 +73,20 @@ ExitCode merge(const MergeOptions& options, const RunContext& context) {
     }
     assembly.write(lock, records, context.run_time);
     lock.remove(paths.journal);
-    context.reporter.note(fmt::format("wrote {}: {} from {}", options.output.string(),
+    context.reporter.note(fmt::format("wrote {}: {} from {}", job.output.string(),
                                       counted(layout.header().pairs_total, "pair"), counted(shards.size(), "shard")));
     return exit_code_for(layout.unreadable_count());
 }
 
 }  // namespace
 
-ExitCode merge_command(const MergeOptions& options, const std::string& command_line) {
-    Job job;
-    job.quiet = options.quiet;
-    return as_command(job, {command_line}, [&](const RunContext& context) { return merge(options, context); });
+ExitCode merge_command(const Arguments& arguments) {
+    const Settings settings(arguments.flags);
+    Job job = read_job(settings);
+    job.output = settings.path("output");
+    if (job.output.empty()) throw io::InputError("lcsk merge needs a name for the results: add -o results.h5");
+    const std::vector<fs::path> shards(arguments.operands.begin(), arguments.operands.end());
+    return as_command(job, {arguments.command_line}, [&](const RunContext& context) { return merge(shards, context); });
 }
 
 }  // namespace lcsk::jobs

@@ -1,13 +1,15 @@
-#include "jobs/commands/verify.hpp"
-
+// lcsk verify: checks an index, or a results file and its chains against the sequences that they came from.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <optional>
 
 #include "io/base/error.hpp"
+#include "io/input/encoding.hpp"
 #include "io/results/reader.hpp"
+#include "jobs/commands/commands.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/executor/resource_limits.hpp"
 #include "jobs/messages.hpp"
@@ -82,9 +84,7 @@ CheckCounts check_pairs(io::ResultsReader& reader, std::optional<StoredInputs>& 
     return counts;
 }
 
-}  // namespace
-
-ExitCode verify_command(const std::filesystem::path& results, bool file_only) {
+void verify_results(const std::filesystem::path& results, bool file_only) {
     io::ResultsReader reader(results);
     const io::Overview& overview = reader.overview();
     reader.records();
@@ -104,6 +104,34 @@ ExitCode verify_command(const std::filesystem::path& results, bool file_only) {
                            counts.pairs, chains)
                    .c_str(),
                stdout);
+}
+
+void verify_index(const std::filesystem::path& path) {
+    const io::IndexReader index(path, io::printable(path.native()));
+    std::vector<std::string> faults(index.entries().size());
+    tbb::parallel_for(std::size_t{0}, faults.size(), [&](std::size_t position) {
+        try {
+            index.check(index.entries()[position]);
+        } catch (const io::WorkError& damage) {
+            faults[position] = damage.what();
+        }
+    });
+    std::erase(faults, "");
+    if (index.has_damaged_head()) faults.insert(faults.begin(), describe_damaged_head(index));
+    if (!faults.empty()) throw io::WorkError(as_lines(faults));
+    std::fputs(fmt::format("{}: ok; sequences: {}\n", path.string(), index.entries().size()).c_str(), stdout);
+}
+
+}  // namespace
+
+std::string describe_damaged_head(const io::IndexReader& index) {
+    return index.name() +
+           " is damaged in one of the two copies of its head. The other serves, and `lcsk index` repairs it";
+}
+
+ExitCode verify_command(const Arguments& arguments) {
+    const std::filesystem::path path = arguments.operands.front();
+    io::is_index(path) ? verify_index(path) : verify_results(path, Settings(arguments.flags).is_on("file_only"));
     return ExitCode::done;
 }
 

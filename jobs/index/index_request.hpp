@@ -9,13 +9,10 @@
 namespace lcsk::jobs {
 
 struct IndexRequest {
-    Job job;                  // Its sequences are to be stored, and its output is the index.
-    bool gives_unit = false;  // Otherwise an existing index keeps its own.
+    Job job;                        // Its sequences are to be stored, and its output is the index.
+    bool gives_unit = false;        // Otherwise an existing index keeps its own.
+    bool gives_thresholds = false;  // The same for min_ani and min_aligned.
     std::vector<std::string> names_to_remove;
 };
-
-// `flags` has the words of each option under its name in the table of commands, and the genomes under "sequences".
-// Throws io::InputError.
-IndexRequest make_index_request(FlagValues flags);
 
 }  // namespace lcsk::jobs

@@ -4,233 +4,84 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <functional>
+#include <utility>
 
 #include "engine/measures.hpp"
 #include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
-#include "jobs/manifest/keys.hpp"
-#include "jobs/manifest/nearest_word.hpp"
 #include "jobs/manifest/settings.hpp"
-#include "jobs/manifest/values.hpp"
+#include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-constexpr std::uint64_t most_threads = 4096;
-constexpr std::uint64_t least_memory_bytes = 1 << 20;
-// This is ten years, which every clock type can hold.
-constexpr double longest_time_limit_seconds = 3650.0 * 86400;
+using engine::MeasureDefinition;
 
-// Gives a text such as "a, b or c".
-std::string any_of(const std::vector<std::string>& words) {
-    std::string text;
-    for (std::size_t index = 0; index < words.size(); ++index) {
-        text.append(index == 0 ? "" : index + 1 < words.size() ? ", " : " or ").append(words[index]);
+// Such as "lcsk or lcsk+".
+std::string measures_that(const std::function<bool(const MeasureDefinition&)>& suits) {
+    std::vector<std::string> names;
+    for (const Measure measure : engine::all_measures()) {
+        if (suits(engine::definition_of(measure))) names.emplace_back(engine::name_of(measure));
     }
-    return text;
+    return alternatives(names);
 }
 
-// Turns settings into values, and notes every one that is wrong.
-class Checker {
-public:
-    Checker(Settings settings, std::vector<std::string> errors)
-        : settings_(std::move(settings)), errors_(std::move(errors)) {}
-
-    Setting* find(std::string_view key) {
-        const auto found = settings_.find(key);
-        return found == settings_.end() ? nullptr : &found->second;
-    }
-
-    std::vector<InputSpec> paths(std::string_view key) {
-        Setting* setting = find(key);
-        if (setting == nullptr) return {};
-        const auto is_empty = [](const InputSpec& word) { return word.text.empty(); };
-        if (std::any_of(setting->words.begin(), setting->words.end(), is_empty)) {
-            errors_.push_back(fmt::format("{}: {} has an empty path", setting->words[0].place, key));
-        }
-        return std::move(setting->words);
-    }
-
-    // Gives nothing where the key is absent or its value is refused.
-    template <class Parse>
-    auto value(std::string_view key, std::string_view allowed, Parse parse) -> decltype(parse("")) {
-        const Setting* setting = find(key);
-        if (setting == nullptr) return std::nullopt;
-        const auto parsed = parse(io::trimmed(setting->words.back().text));
-        if (!parsed) refuse(key, fmt::format("must be {}", allowed));
-        return parsed;
-    }
-
-    template <class Number>
-    std::optional<Number> within(std::string_view key, std::string_view allowed,
-                                 std::optional<Number> (*parse)(std::string_view), Number least, Number most) {
-        return value(key, allowed, [&](std::string_view word) {
-            const std::optional<Number> number = parse(word);
-            return number && *number >= least && *number <= most ? number : std::nullopt;
-        });
-    }
-
-    // Gives the position of the key's word among its choices. The first is the default.
-    std::size_t choice(std::string_view key) {
-        const Setting* setting = find(key);
-        if (setting == nullptr) return 0;
-        const std::vector<std::string> choices = find_key(key)->choices();
-        const std::string word = io::lower_case(io::trimmed(setting->words.back().text));
-        const auto found = std::find(choices.begin(), choices.end(), word);
-        if (found != choices.end()) return found - choices.begin();
-        const auto near = key == "simd" ? std::nullopt : nearest_word(word, choices);
-        refuse(key, fmt::format("must be {}{}{}", any_of(choices), key == "simd" ? " on this processor" : "",
-                                near ? fmt::format("; did you mean {}?", *near) : ""));
-        return 0;
-    }
-
-    bool toggle(std::string_view key) { return value(key, "true or false", parse_switch).value_or(false); }
-
-    // Drops a key whose value is the word for its default.
-    void allow_default(std::string_view key, std::string_view word) {
-        const Setting* setting = find(key);
-        if (setting != nullptr && io::lower_case(setting->words.back().text) == word) settings_.erase(key);
-    }
-
-    // The key must have been given.
-    void refuse(std::string_view key, std::string_view cause) {
-        const Setting& setting = settings_.at(key);
-        const std::string word = io::printable(setting.words.back().text);
-        errors_.push_back(setting.place.empty()
-                              ? fmt::format("{} {}: {} {}", find_key(key)->flag(), word, key, cause)
-                              : fmt::format("{}: {} = {}: {} {}", setting.place, key, word, key, cause));
-    }
-
-    void throw_errors() const { throw_if_any(errors_); }
-
-private:
-    Settings settings_;
-    std::vector<std::string> errors_;
-};
-
-Checker gather(const std::optional<std::filesystem::path>& manifest, const FlagValues& flags) {
+void check_combination(const Settings& settings, const Job& job) {
+    const Options& options = job.options;
+    const MeasureDefinition& measure = engine::definition_of(options.measure);
     std::vector<std::string> errors;
-    Settings settings = manifest ? read_manifest(*manifest, errors) : Settings();
-    for (const auto& [name, words] : flags) {
-        const Key* key = find_key(name);
-        if (key == nullptr) throw io::InputError(fmt::format("unknown key \"{}\"", name));
-        if (words.empty()) continue;
-        Setting& setting = settings[key->name] = {};
-        const std::string flag = key->flag();
-        for (const std::string& word : words) setting.words.push_back({word, {}, flag});
+    const auto refuse = [&](std::string_view name, std::string_view cause) {
+        errors.push_back(settings.fault(name, cause));
+    };
+    const auto require = [&](std::string_view name, const auto& suits) {
+        if (!suits(measure)) refuse(name, fmt::format("needs measure = \"{}\"", measures_that(suits)));
+    };
+    const auto has = [](engine::Role role) { return [role](const MeasureDefinition& any) { return any.has(role); }; };
+
+    const std::string_view alphabet = engine::name_of(options.alphabet);
+    const auto takes_alphabet = [&](const MeasureDefinition& any) { return any.takes_alphabet(options.alphabet); };
+    if (options.alphabet != Alphabet::dna && options.strand == Strand::both) {
+        refuse("strand", fmt::format("must be forward for {}, since only dna has two", alphabet));
     }
-    return {std::move(settings), std::move(errors)};
-}
-
-void read_inputs(Checker& checker, Job& job) {
-    job.sequences = checker.paths("sequences");
-    job.references = checker.paths("references");
-    job.sequences_from = checker.paths("sequences_from");
-    job.references_from = checker.paths("references_from");
-    if (const auto table = checker.paths("pairs"); !table.empty()) job.pair_table = table.back();
-    if (Setting* pairs = checker.find("pairs")) job.pairs = std::move(pairs->pairs);
-}
-
-void read_meanings(Checker& checker, Job& job) {
-    Options& options = job.options;
-    options.alphabet = static_cast<Alphabet>(checker.choice("alphabet"));
-    options.measure = static_cast<Measure>(checker.choice("measure"));
-    options.strand = static_cast<Strand>(checker.choice("strand"));
-    options.algorithm = static_cast<Algorithm>(checker.choice("algorithm"));
-    options.k = checker.within<std::uint64_t>("k", "a whole number, 1 or more", parse_count, 1, INT64_MAX)
-                    .value_or(engine::default_k(options.alphabet));
-    options.chains = checker.toggle("chains");
-    job.unit = static_cast<Unit>(checker.choice("unit"));
-    job.min_similarity = checker.within("min_similarity", "a fraction from 0 to 1", parse_number, 0.0, 1.0).value_or(0);
-    job.min_ani = checker.within("min_ani", "a percentage from 0 to 100", parse_number, 0.0, 100.0).value_or(0);
-    checker.allow_default("min_aligned", "none");
-    job.min_aligned =
-        checker.within("min_aligned", "a percentage from 0 to 100", parse_number, 0.0, 100.0).value_or(job.min_aligned);
-    job.aligned_of = static_cast<engine::AlignedOf>(checker.choice("aligned_of"));
-    job.scores = checker.value("scores", "true or false", parse_switch).value_or(true);
-    job.screen = checker.toggle("screen");
-    job.refresh = checker.toggle("refresh");
-    job.oldest_method = engine::definition_of(options.measure).current_method();
-}
-
-void read_conduct(Checker& checker, Job& job) {
-    checker.allow_default("threads", "auto");
-    checker.allow_default("memory", "auto");
-    checker.allow_default("time_limit", "none");
-    job.threads =
-        checker.within<std::uint64_t>("threads", "a whole number from 1 to 4096", parse_count, 1, most_threads);
-    job.memory_bytes = checker.within<std::uint64_t>("memory", "a size with its unit, such as 512M or 1.5G",
-                                                     parse_bytes, least_memory_bytes, INT64_MAX);
-    if (checker.find("simd") != nullptr) job.simd = find_key("simd")->choices().at(checker.choice("simd"));
-    job.time_limit_seconds = checker.within("time_limit", "a duration such as 90s, 45m or 11h", parse_seconds, 1e-9,
-                                            longest_time_limit_seconds);
-    job.shard = checker.value("shard", "I/N with I from 1 to N, such as 2/8", parse_shard);
-    job.keep_going = checker.toggle("keep_going");
-    job.prune = checker.toggle("prune");
-    job.overwrite = checker.toggle("overwrite");
-    job.reread = checker.toggle("reread");
-    job.quiet = checker.toggle("quiet");
-}
-
-void read_output(Checker& checker, Job& job) {
-    const std::vector<InputSpec> output = checker.paths("output");
-    if (output.empty()) return;
-    if (output.back().text == "-") throw io::InputError("the output must be a file; `lcsk export` prints it as text");
-    job.output = output.back().path();
-    if (job.shard && !checker.find("output")->place.empty()) {
-        job.output.replace_filename(fmt::format("{}.shard-{}-of-{}{}", job.output.stem().string(), job.shard->index,
-                                                job.shard->count, job.output.extension().string()));
-    }
-}
-
-void check_combination(Checker& checker, Job& job) {
-    Options& options = job.options;
-    const engine::MeasureDefinition& measure = engine::definition_of(options.measure);
-    if (options.alphabet != Alphabet::dna) {
-        const std::string_view alphabet = engine::name_of(options.alphabet);
-        if (options.strand == Strand::both && checker.find("strand") != nullptr) {
-            checker.refuse("strand", fmt::format("must be forward for {}, since only dna has two", alphabet));
-        }
-        if (!measure.takes_alphabet(options.alphabet)) {
-            checker.refuse("measure", fmt::format("must be lcsk or lcsk+ for {}, since {} is for dna only", alphabet,
-                                                  measure.name()));
-        }
-        options.strand = Strand::forward;
+    if (!takes_alphabet(measure)) {
+        refuse("measure", fmt::format("must be {} for {}, since {} is for dna only", measures_that(takes_alphabet),
+                                      alphabet, measure.name()));
     }
     if (options.alphabet == Alphabet::bytes && job.unit == Unit::record) {
-        checker.refuse("unit", "must be file for bytes, which have no records");
+        refuse("unit", "must be file for bytes, which have no records");
     }
-    if (!measure.find_column("ani")) {
-        if (job.min_ani > 0) checker.refuse("min_ani", "needs measure = \"ani\"");
-        if (job.min_aligned >= 0) checker.refuse("min_aligned", "needs measure = \"ani\"");
-        if (job.screen) checker.refuse("screen", "needs measure = \"ani\"");
-        if (!job.scores) checker.refuse("scores", "can be turned off only with measure = \"ani\"");
-    } else if (!job.scores && job.min_similarity > 0) {
-        checker.refuse("min_similarity", "needs scores, which are turned off; give min_ani instead, or --scores");
+    if (job.min_ani > 0) require("min_ani", has(engine::Role::identity));
+    if (job.min_aligned >= 0) require("min_aligned", has(engine::Role::aligned_a));
+    if (job.screen) require("screen", std::mem_fn(&MeasureDefinition::has_screen));
+    if (!job.scores) require("scores", has(engine::Role::identity));
+    if (!job.scores && job.min_similarity > 0) {
+        refuse("min_similarity", "needs scores, which are turned off; give --min-ani, --scores or another --measure");
     }
     if (!measure.takes_algorithm(options.algorithm)) {
         std::vector<std::string> able;
         for (const std::string_view name : engine::names<Algorithm>) {
             if (measure.takes_algorithm(*engine::from_name<Algorithm>(name))) able.emplace_back(name);
         }
-        checker.refuse("algorithm",
-                       fmt::format("must be {} for measure {}", any_of(able), engine::name_of(options.measure)));
+        refuse("algorithm", fmt::format("must be {} for measure {}", alternatives(able), measure.name()));
     }
+    throw_if_any(errors);
 }
 
-Job read_job(const std::optional<std::filesystem::path>& manifest, const FlagValues& flags) {
-    Checker checker = gather(manifest, flags);
-    Job job;
-    job.manifest = manifest.value_or("");
-    read_inputs(checker, job);
-    read_meanings(checker, job);
-    read_conduct(checker, job);
-    read_output(checker, job);
-    checker.throw_errors();
-    // This comes only now, since a refused value would stand in here as its default.
-    check_combination(checker, job);
-    checker.throw_errors();
-    return job;
+// A lone output is the results file, whatever its ending.
+void choose_results_file(const Settings& settings, Job& job) {
+    if (job.output.empty() && job.other_outputs.size() == 1) {
+        job.output = std::exchange(job.other_outputs, {}).front();
+        if (job.output == "-") throw io::InputError("the output must be a file; `lcsk export` prints it as text");
+    }
+    if (!job.other_outputs.empty() && (job.output.empty() || job.shard)) {
+        throw io::InputError(job.shard ? "a shard takes one output: join the shards with lcsk merge, and export that"
+                                       : "of several outputs, one must be the results file: add -o results.h5");
+    }
+    if (job.shard && !job.output.empty() && !settings["output"].place.empty()) {
+        job.output.replace_filename(fmt::format("{}.shard-{}-of-{}{}", job.output.stem().string(), job.shard->index,
+                                                job.shard->count, job.output.extension().string()));
+    }
 }
 
 }  // namespace
@@ -241,8 +92,76 @@ std::filesystem::path InputSpec::path() const {
     return home != nullptr ? std::filesystem::path(home + text.substr(1)) : folder / text;
 }
 
+bool is_named_as_results(const std::filesystem::path& path) {
+    return io::is_one_of(io::lower_case(path.extension().string()), ".h5 .hdf5");
+}
+
+std::vector<std::string> fraction_warnings(double min_ani, double min_aligned) {
+    std::vector<std::string> warnings;
+    // An aligned share of 1% is a threshold that people mean.
+    for (const auto& [name, percent] :
+         {std::pair("min_ani", min_ani), std::pair("min_aligned", min_aligned < 1 ? min_aligned : 0)}) {
+        if (percent <= 0 || percent > 1) continue;
+        warnings.push_back(fmt::format("{0} is a percentage, so {1:g} means {1:g}%; for {2:g}%, give {3} {2:g}", name,
+                                       percent, 100 * percent, option_named(name).flag()));
+    }
+    return warnings;
+}
+
+Job read_job(const Settings& settings, Job job) {
+    job.sequences = settings.paths("sequences");
+    job.references = settings.paths("references");
+    job.sequences_from = settings.paths("sequences_from");
+    job.references_from = settings.paths("references_from");
+    std::ranges::copy(settings.paths("list"), std::back_inserter(job.sequences_from));
+    std::ranges::copy(settings.paths("reference_list"), std::back_inserter(job.references_from));
+    if (const auto tables = settings.paths("pairs"); !tables.empty()) job.pair_table = tables.back();
+    job.pairs = settings["pairs"].pairs;
+    for (const InputSpec& word : settings.paths("output")) {
+        const std::filesystem::path path = word.output_path();
+        if (path == job.output || std::ranges::count(job.other_outputs, path) > 0) continue;
+        if (is_named_as_results(path) && !job.output.empty()) throw io::InputError("-o may name only one results file");
+        (is_named_as_results(path) ? job.output : job.other_outputs.emplace_back()) = path;
+    }
+
+    Options& options = job.options;
+    settings.read("alphabet", options.alphabet);
+    options.k = engine::default_k(options.alphabet);
+    options.strand = options.alphabet == Alphabet::dna ? Strand::both : Strand::forward;
+    settings.read("k", options.k);
+    settings.read("strand", options.strand);
+    settings.read("measure", options.measure);
+    settings.read("algorithm", options.algorithm);
+    settings.read("chains", options.chains);
+    settings.read("unit", job.unit);
+    settings.read("min_similarity", job.min_similarity);
+    settings.read("min_ani", job.min_ani);
+    settings.read("min_aligned", job.min_aligned);
+    settings.read("aligned_of", job.aligned_of);
+    settings.read("scores", job.scores);
+    settings.read("screen", job.screen);
+    settings.read("refresh", job.refresh);
+    job.oldest_method = engine::definition_of(options.measure).current_method();
+
+    settings.read("threads", job.threads);
+    settings.read("memory", job.memory_bytes);
+    if (settings.has_any("simd")) job.simd = io::lower_case(io::trimmed(settings.word("simd")));
+    settings.read("time_limit", job.time_limit_seconds);
+    settings.read("shard", job.shard);
+    settings.read("keep_going", job.keep_going);
+    settings.read("prune", job.prune);
+    settings.read("overwrite", job.overwrite);
+    settings.read("reread", job.reread);
+    settings.read("quiet", job.quiet);
+    check_combination(settings, job);
+    return job;
+}
+
 Job make_job(const std::optional<std::filesystem::path>& manifest, const FlagValues& flags, OutputIs output) {
-    Job job = read_job(manifest, flags);
+    const Settings settings(flags, manifest);
+    Job job = read_job(settings);
+    job.manifest = manifest.value_or("");
+    choose_results_file(settings, job);
     const std::string place = manifest ? io::printable(manifest->string()) + ": " : "";
     std::vector<std::string> errors;
     if (job.sequences.empty() && job.sequences_from.empty() && !job.pair_table && job.pairs.empty()) {
@@ -256,16 +175,7 @@ Job make_job(const std::optional<std::filesystem::path>& manifest, const FlagVal
 }
 
 Job make_job_without_inputs(const FlagValues& flags) {
-    return read_job(std::nullopt, flags);
-}
-
-Job make_pair_job(const std::string& a, const std::string& b, bool literal, const FlagValues& flags) {
-    Job job = read_job(std::nullopt, flags);
-    if (!literal && (a.empty() || b.empty())) throw io::InputError("a path is empty");
-    job.sequences = {{a, {}, ""}};
-    job.references = {{b, {}, ""}};
-    job.literal = literal;
-    return job;
+    return read_job(Settings(flags));
 }
 
 }  // namespace lcsk::jobs

@@ -22,15 +22,16 @@ constexpr std::string_view name_of(Unit unit) {
     return unit == Unit::file ? "file" : "record";
 }
 
-// A mention is a path, glob or name as the user wrote it.
+// A path, glob or name as the user wrote it.
 struct InputSpec {
     std::string text;
-    std::filesystem::path folder;  // A relative path starts from here. Empty stands for the working folder.
-    std::string place;             // Messages quote it, as in "job.toml:3" or "--sequences".
-    // Where it is set, it stands in for a file, and `text` is its name.
+    std::filesystem::path folder;  // Where a relative path starts. Empty for the working folder.
+    std::string place;             // For messages: "job.toml:3" or "--sequences".
+    // Records in memory, in place of a file. `text` is then their name.
     std::shared_ptr<const io::HeldRecords> held = {};
 
     std::filesystem::path path() const;
+    std::filesystem::path output_path() const { return text == "-" ? "-" : path(); }
 };
 
 struct InputSpecPair {
@@ -39,22 +40,22 @@ struct InputSpecPair {
 };
 
 struct Shard {
-    std::uint32_t index = 1;  // It counts from 1.
+    std::uint32_t index = 1;  // From 1.
     std::uint32_t count = 1;
 };
 
 struct Job : engine::RowOptions {
-    std::filesystem::path manifest;  // It is empty where flags alone describe the job.
+    std::filesystem::path manifest;  // Empty where flags alone describe the job.
 
     std::vector<InputSpec> sequences;
     std::vector<InputSpec> references;
     std::vector<InputSpec> sequences_from;
     std::vector<InputSpec> references_from;
-    std::optional<InputSpec> pair_table;  // It is set where `pairs` names a file.
-    std::vector<InputSpecPair> pairs;     // It is set where `pairs` is an inline list.
+    std::optional<InputSpec> pair_table;  // Where `pairs` names a file.
+    std::vector<InputSpecPair> pairs;     // Where `pairs` is an inline list.
     bool literal = false;                 // `sequences` and `references` hold the symbols themselves.
 
-    std::filesystem::path output;  // It is already named after the shard where it should be. It may be empty.
+    std::filesystem::path output;  // The results file or index, if any. A shard's has its final name.
     // Files that the command writes or reads besides, such as pages and quality tables. Listing keeps them apart.
     std::vector<std::filesystem::path> other_outputs;
     std::vector<std::filesystem::path> other_inputs;
@@ -64,7 +65,7 @@ struct Job : engine::RowOptions {
 
     std::optional<unsigned> threads;
     std::optional<std::uint64_t> memory_bytes;
-    std::string simd = "auto";  // It is a name that engine::select_simd takes.
+    std::string simd = "auto";  // A name for engine::select_simd.
     std::optional<double> time_limit_seconds;
     std::optional<Shard> shard;
 
@@ -76,8 +77,10 @@ struct Job : engine::RowOptions {
     bool needs_pairs = true;  // Without it, a catalog of one sequence is no error.
 };
 
-// It holds the words given for each key on the command line, under the key's name. A switch has "true" or "false".
+// The words given for each option, under its name in options.cpp. A switch has "true" or "false".
 using FlagValues = std::map<std::string, std::vector<std::string>, std::less<>>;
+
+class Settings;
 
 enum class OutputIs { required, optional };
 
@@ -85,10 +88,16 @@ enum class OutputIs { required, optional };
 Job make_job(const std::optional<std::filesystem::path>& manifest, const FlagValues& flags,
              OutputIs output = OutputIs::required);
 
-// Makes a job whose sequences the caller holds in memory, so that it needs neither inputs nor an output.
+// For a caller that holds the sequences in memory, and so needs neither inputs nor an output.
 Job make_job_without_inputs(const FlagValues& flags);
 
-// Makes the job of `lcsk pair`, which has `a` as the sequences, `b` as the references, and no output.
-Job make_pair_job(const std::string& a, const std::string& b, bool literal, const FlagValues& flags);
+// Sets what the settings give on top of `job`, and checks that it goes together. An output that is named as results
+// becomes `output`, and the others `other_outputs`.
+Job read_job(const Settings& settings, Job job = {});
+
+bool is_named_as_results(const std::filesystem::path& path);
+
+// A line for each threshold that looks like a fraction, such as 0.95 for 95%.
+std::vector<std::string> fraction_warnings(double min_ani, double min_aligned);
 
 }  // namespace lcsk::jobs

@@ -51,4 +51,9 @@ std::optional<std::string> nearest_word(std::string_view word, const std::vector
     return nearest;
 }
 
+std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {
+    const std::optional<std::string> nearest = nearest_word(word, candidates);
+    return nearest ? "; did you mean " + *nearest + '?' : "";
+}
+
 }  // namespace lcsk::jobs

@@ -1,4 +1,4 @@
-// The values that keys take. Each parser returns nothing for a word that is not wholly such a value.
+// The values that options take. Each parser returns nothing for a word that is not wholly such a value.
 #pragma once
 
 #include <cstdint>
@@ -9,16 +9,15 @@
 
 namespace lcsk::jobs {
 
-// It takes decimal digits alone. Anything past the largest signed 64-bit number, which results can store, is read as
-// that.
+// Decimal digits alone, capped at the largest signed 64-bit number, which results can store.
 std::optional<std::uint64_t> parse_count(std::string_view word);
-// The number must be finite, and not negative.
+// Finite, and not negative.
 std::optional<double> parse_number(std::string_view word);
-// It takes "512M", "1.5G" or "2 GiB". Every unit is a power of 1024, as in Slurm.
+// "512M", "1.5G" or "2 GiB". Every unit is a power of 1024, as in Slurm.
 std::optional<std::uint64_t> parse_bytes(std::string_view word);
-// It takes "90s", "45m", "1h30m", "2d", "11:00:00", "1-12:00:00", or a number of seconds.
+// "90s", "45m", "1h30m", "2d", "11:00:00", "1-12:00:00", or a number of seconds.
 std::optional<double> parse_seconds(std::string_view word);
-// It takes a word such as "2/8".
+// Such as "2/8".
 std::optional<Shard> parse_shard(std::string_view word);
 std::optional<bool> parse_switch(std::string_view word);
 

@@ -4,7 +4,7 @@
 
 #include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
-#include "jobs/manifest/keys.hpp"
+#include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
@@ -31,13 +31,12 @@ std::string spell_command(TaskKind kind, const FlagValues& flags, std::size_t mo
     std::string options;
     std::string outputs;
     for (const auto& [name, words] : flags) {
-        const Key* key = find_key(name);
         if (words.empty()) continue;
         if (name == "sequences") {
             inputs.insert(0, spell_paths(words, most_paths));
         } else if (name == "references") {
             inputs += " -r" + spell_paths(words, most_paths);
-        } else if (key != nullptr && key->kind == KeyKind::toggle) {
+        } else if (option_named(name).type.takes == OptionType::Takes::nothing) {
             options += ' ' + flag_for(words.back() == "false" ? "no_" + name : name);
         } else {
             for (const std::string& word : words) {

@@ -7,10 +7,6 @@
 
 namespace lcsk::jobs {
 
-// Whether it is a results file, or the name of one whose job is under way.
-bool holds_results(const std::filesystem::path& path);
-
-// The task has its job and outputs. The job's thresholds become those of the rule, and the job gets its own.
-void read_cluster_options(Task& task);
+void set_job_thresholds(Task& task);
 
 }  // namespace lcsk::jobs

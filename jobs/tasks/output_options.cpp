@@ -1,7 +1,6 @@
 #include "jobs/tasks/output_options.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -9,183 +8,132 @@
 #include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/input_file.hpp"
-#include "jobs/manifest/nearest_word.hpp"
 #include "jobs/stored/store.hpp"
-#include "jobs/tasks/advice.hpp"
-#include "jobs/tasks/columns.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
 namespace fs = std::filesystem;
-using Form = TaskOutput::Form;
 
 struct Ending {
-    std::string_view spellings;  // The first is the usual one.
-    Form form;
-    std::string_view format;
-    std::string_view mistaken_for;  // Who gave one of these endings is best served by this form.
+    std::string_view spellings;  // Separated by blanks, as are the contents.
+    bool picks_form;             // Whether -o alone chooses the first of the contents.
+    std::string_view contents;   // What such a file may hold.
+    std::string_view advice;
 };
 
-constexpr std::array endings{
-    Ending{".tsv .tab", Form::text, "tsv", ""},
-    Ending{".csv", Form::text, "csv", ".xlsx .xls .ods"},
-    Ending{".html .htm", Form::page, "tsv", ""},
-    Ending{".svg", Form::figure, "tsv", ".png .pdf .jpg .jpeg .eps .tif .tiff"},
-    Ending{".nwk .newick", Form::text, "newick", ".tree .tre .treefile .nex"},
-    Ending{".phy .phylip", Form::text, "phylip", ".dist"},
-};
+// An ending that is not here, such as .out, promises nothing.
+constexpr auto endings = std::to_array<Ending>({
+    {".tsv .tab", true, "tsv matrix triangle chains paf skani fastani",
+     "`lcsk export --format tsv` writes a table with tabs"},
+    {".csv", true, "csv", "`lcsk export --format csv` writes a table with commas"},
+    {".html .htm", true, "page", "`lcsk report` writes a page"},
+    {".svg", true, "figure", "`lcsk report -o FILE.svg` writes the heat map"},
+    {".nwk .newick .tre .tree .treefile", true, "newick", "`lcsk export --format newick` writes a tree"},
+    {".phy .phylip", true, "phylip strict-phylip triangle", "`lcsk export --format phylip` writes distances"},
+    {".h5 .hdf5 .hdf .he5", false, "results", "`lcsk run` writes a results file"},
+    {".txt .text .dist .mat .matrix", false,
+     "tsv csv matrix triangle chains paf phylip strict-phylip newick skani fastani", "`lcsk export` writes text"},
+    {".paf", false, "paf", "`lcsk export --format paf` writes alignments"},
+    {".xlsx .xls .ods", false, "", "spreadsheets open what `lcsk export --format csv` writes"},
+    {".png .pdf .jpg .jpeg", false, "", "the page of `lcsk report` saves its figures as SVG and PNG"},
+    {".gz .bgz .bz2 .xz .zst .zip", false, "", "to compress a table, pipe `lcsk export` into the compressor"},
+    {".json .parquet .toml .xml .sam .bam .bed .vcf .fa .fasta .fna .faa", false, "",
+     "`lcsk export --help` lists the formats"},
+});
 
-std::string ending_of(const fs::path& path) {
-    return io::lower_case(path.extension().string());
+const Ending* find_ending(const fs::path& path) {
+    const std::string given = io::lower_case(path.extension().string());
+    const auto* found =
+        std::ranges::find_if(endings, [&](const Ending& ending) { return io::is_one_of(given, ending.spellings); });
+    return found == endings.end() ? nullptr : found;
 }
 
 bool is_standard_stream(const fs::path& path) {
     return path == "-" || path == "/dev/null" || path == "/dev/stdout" || io::is_descriptor_path(path.native());
 }
 
-const Ending* find_ending(const fs::path& path) {
-    if (is_standard_stream(path)) return endings.data();
-    const auto* found = std::ranges::find_if(
-        endings, [&](const Ending& ending) { return io::is_one_of(ending_of(path), ending.spellings); });
-    return found == endings.end() ? nullptr : found;
+TaskOutput output_by_ending(const fs::path& path, bool has_format) {
+    const Ending* ending = find_ending(path);
+    if (ending != nullptr && ending->picks_form) {
+        const std::string_view content = io::words_of(ending->contents)[0];
+        if (content == "page") return {path, TaskOutput::Form::page};
+        if (content == "figure") return {path, TaskOutput::Form::figure};
+        const auto format = std::ranges::find(io::export_format_names, content) - io::export_format_names.begin();
+        return {path, TaskOutput::Form::text, static_cast<io::ExportFormat>(format)};
+    }
+    if (has_format || is_standard_stream(path)) return {path};
+    throw io::InputError(
+        fmt::format("-o {}: the ending picks the form, and is one of .tsv, .csv, .html, .svg, .nwk, .phy "
+                    "and .h5; any other needs --format, in lcsk ani, search, cluster or export",
+                    io::printable(path.native())));
 }
 
-fs::path with_known_ending(fs::path path, TaskKind kind) {
-    if (io::is_one_of(ending_of(path), ".gz .bz2 .xz .zst .zip")) path.replace_extension();
-    if (!path.has_filename()) path /= name_of(kind);
-    const auto* near = std::ranges::find_if(
-        endings, [&](const Ending& ending) { return io::is_one_of(ending_of(path), ending.mistaken_for); });
-    if (near != endings.end()) path.replace_extension(io::words_of(near->spellings)[0]);
-    if (io::is_one_of(ending_of(path), ".txt .out")) path.replace_extension();
-    return find_ending(path) != nullptr || is_named_as_results(path) ? path : path += ".tsv";
-}
-
-[[noreturn]] void refuse_ending(const Task& task, const std::string& word) {
-    FlagValues corrected = task.flags;
-    if (ending_of(word) == ".paf" && corrected["output"].size() == 1) {
-        corrected["format"] = {"paf"};
-    } else {
-        for (std::string& output : corrected["output"]) output = with_known_ending(output, task.kind);
+// A symbolic link may lead to a file that is not there yet.
+fs::path destination_of(fs::path path) {
+    std::error_code ignored;
+    for (int links = 0; links < 40 && fs::is_symlink(path, ignored); ++links) {
+        path = path.parent_path() / fs::read_symlink(path, ignored);
     }
-    refuse_with_command(fmt::format("-o {}: the ending picks the form, and is one of .tsv, .csv, .html, .svg, .nwk, "
-                                    ".phy and .h5; any other needs --format",
-                                    io::printable(word)),
-                        task.kind, corrected);
-}
-
-io::ExportFormat format_named(const Task& task, std::string_view name) {
-    const std::vector<std::string> formats(io::export_format_names.begin(), io::export_format_names.end());
-    const auto found = std::ranges::find(formats, name);
-    if (found != formats.end()) return static_cast<io::ExportFormat>(found - formats.begin());
-    const std::string cause = fmt::format("--format {}: not one of {}", io::printable(name), fmt::join(formats, ", "));
-    FlagValues corrected = task.flags;
-    if (io::is_one_of(name, "html svg h5 nwk phy") && !corrected.contains("output")) {
-        corrected.erase("format");
-        corrected["output"] = {fmt::format("{}.{}", name_of(task.kind), name)};
-    } else if (const auto nearest = nearest_word(name, formats)) {
-        corrected["format"] = {*nearest};
-    } else {
-        throw io::InputError(cause);
-    }
-    refuse_with_command(cause, task.kind, corrected);
-}
-
-// --format overrides the ending, but leaves a page or a figure alone where another output can take the text.
-void apply_format(Task& task, bool prints) {
-    const io::ExportFormat format = format_named(task, last_word(task.flags, "format"));
-    if (task.outputs.empty() && prints) task.outputs.push_back({"-"});
-    const bool any_text = std::ranges::count(task.outputs, Form::text, &TaskOutput::form) > 0;
-    for (TaskOutput& output : task.outputs) {
-        if (output.form == Form::text || !any_text) output = {output.path, Form::text, format};
-    }
-}
-
-void read_columns(Task& task) {
-    if (!task.flags.contains("columns")) return;
-    for (const std::string& list : task.flags.at("columns")) {
-        const std::string names = io::replaced(list, ",", " ");
-        for (const std::string_view name : io::words_of(names)) task.columns.emplace_back(name);
-    }
-    if (task.columns.empty()) task.columns.emplace_back();
-    const std::vector<std::string> possible = possible_columns(task.kind);
-    for (const std::string& name : task.columns) {
-        if (std::ranges::count(possible, name) > 0) continue;
-        const std::string cause = fmt::format("lcsk {} has no column '{}'; its columns are {}", name_of(task.kind),
-                                              io::printable(name), fmt::join(possible, ", "));
-        const auto nearest = nearest_word(name, possible);
-        if (!nearest) throw io::InputError(cause);
-        std::vector<std::string> better = task.columns;
-        std::ranges::replace(better, name, *nearest);
-        FlagValues corrected = task.flags;
-        corrected["columns"] = {fmt::format("{}", fmt::join(better, ","))};
-        refuse_with_command(cause, task.kind, corrected);
-    }
-}
-
-// Each of the two options must have an output that it applies to.
-void check_columns_and_value(const Task& task) {
-    if (task.outputs.empty()) return;
-    if (!task.columns.empty() && std::ranges::none_of(task.outputs, &TaskOutput::is_table)) {
-        throw io::InputError("--columns goes with a table: standard output, or an -o that ends in .tsv or .csv");
-    }
-    const auto shows_value = [](const TaskOutput& output) { return output.holds_matrix() || output.holds_distances(); };
-    if (!task.value.empty() && std::ranges::none_of(task.outputs, shows_value)) {
-        throw io::InputError("--value goes with a tree, distances, or --format matrix or triangle");
-    }
-    io::choose_value(task.value, Measure::ani);
-}
-
-void check_destination(const Task& task, const fs::path& path) {
-    if (is_standard_stream(path)) return;
-    std::error_code missing;
-    if (fs::is_directory(path, missing)) {
-        throw io::InputError(fmt::format("-o {} is a folder, and must name a file", io::printable(path.native())));
-    }
-    if (!fs::exists(path, missing)) return check_output_folder(OutputPaths(path));
-    for (const auto& [name, words] : task.flags) {
-        if (!io::is_one_of(name,
-                           "sequences references list reference_list sequences_from references_from pairs "
-                           "quality labels")) {
-            continue;
-        }
-        const auto is_same = [&](const std::string& word) { return fs::equivalent(word, path, missing); };
-        if (std::ranges::none_of(words, is_same)) continue;
-        throw io::InputError(
-            fmt::format("-o {} would replace a file that is being read", io::printable(path.native())));
-    }
+    return fs::weakly_canonical(fs::absolute(path), ignored);
 }
 
 }  // namespace
 
-bool is_named_as_results(const fs::path& path) {
-    return io::is_one_of(ending_of(path), ".h5 .hdf5");
+std::vector<TaskOutput> choose_outputs(const Job& job, std::optional<io::ExportFormat> format) {
+    std::vector<TaskOutput> outputs;
+    outputs.reserve(job.other_outputs.size());
+    for (const fs::path& path : job.other_outputs) outputs.push_back(output_by_ending(path, format.has_value()));
+    // --format leaves a page or a figure alone where another output can take the text.
+    const bool all_drawn = std::ranges::all_of(outputs, &TaskOutput::is_drawing);
+    for (TaskOutput& output : outputs) {
+        if (format && (all_drawn || !output.is_drawing())) output = {output.path, TaskOutput::Form::text, *format};
+        const bool is_square = output.holds_distances() || output.has_format("triangle");
+        if (!is_square || (job.references.empty() && job.references_from.empty())) continue;
+        throw io::InputError(
+            "a tree or a square of distances needs all pairs, and this compares queries with "
+            "references: give all the genomes to lcsk ani, without -r");
+    }
+    std::vector<fs::path> paths = job.other_outputs;
+    if (!paths.empty()) paths.push_back(job.output);
+    check_destinations(paths);
+    return outputs;
 }
 
-fs::path read_output_options(Task& task, bool prints) {
-    const bool has_format = task.flags.contains("format");
-    const auto given = task.flags.find("output");
-    fs::path results;
-    for (const std::string& word : given == task.flags.end() ? std::vector<std::string>() : given->second) {
-        if (word.empty()) throw io::InputError("-o has an empty path");
-        const fs::path path = word == "-" ? fs::path(word) : InputSpec{word, {}, {}}.path();
-        if (is_named_as_results(path)) {
-            if (!results.empty() && results != path) throw io::InputError("-o may name only one results file");
-            results = path;
-            continue;
+void check_destinations(const std::vector<fs::path>& outputs) {
+    std::error_code missing;
+    for (auto path = outputs.begin(); path != outputs.end(); ++path) {
+        if (path->empty() || is_standard_stream(*path)) continue;
+        const std::string name = io::printable(path->native());
+        if (fs::is_directory(*path, missing))
+            throw io::InputError(fmt::format("-o {} is a folder, and must name a file", name));
+        if (!fs::exists(*path, missing)) check_output_folder(OutputPaths(*path));
+        for (const fs::path& other : std::span(outputs.begin(), path)) {
+            if (other == *path ||
+                (!fs::equivalent(*path, other, missing) && destination_of(*path) != destination_of(other)))
+                continue;
+            throw io::InputError(fmt::format("{} and {} are one file, and one output would replace the other",
+                                             io::printable(other.native()), name));
         }
-        const Ending* ending = find_ending(path);
-        if (ending == nullptr && !has_format) refuse_ending(task, word);
-        if (ending == nullptr) ending = endings.data();
-        check_destination(task, path);
-        task.outputs.push_back({path, ending->form, format_named(task, ending->format)});
     }
-    if (has_format) apply_format(task, prints);
-    if (task.outputs.empty() && results.empty() && prints) task.outputs.push_back({"-"});
-    read_columns(task);
-    task.value = last_word(task.flags, "value");
-    check_columns_and_value(task);
-    return results;
+}
+
+void warn_of_ending(const fs::path& path, std::string_view content, Reporter& reporter) {
+    const Ending* ending = find_ending(path);
+    if (ending == nullptr || io::is_one_of(content, ending->contents)) return;
+    std::string described = fmt::format("plain text in --format {}", content);
+    if (content == "results") described = "binary HDF5, which `lcsk export` turns into text";
+    if (content == "index") described = "a binary index";
+    if (content == "page") described = "an HTML page";
+    reporter.warn(fmt::format("{} gets {}, in spite of its ending; {}", io::printable(path.native()), described,
+                              content == "index" ? "`lcsk export` lists what it holds" : ending->advice));
+}
+
+std::vector<std::string> read_columns(const Settings& settings) {
+    const std::string list = io::replaced(settings.word("columns"), ",", " ");
+    const std::vector<std::string_view> names = io::words_of(list);
+    if (names.empty() && settings.has_any("columns")) throw io::InputError("--columns names no column");
+    return {names.begin(), names.end()};
 }
 
 }  // namespace lcsk::jobs

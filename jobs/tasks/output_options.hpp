@@ -1,16 +1,23 @@
-// Reads what a task is to write: the form of each -o from its ending, and --format, --columns and --value.
+// What an output's ending means: the form that it picks, or the warning where it promises another.
 #pragma once
 
-#include <filesystem>
-
+#include "jobs/manifest/settings.hpp"
+#include "jobs/reporter.hpp"
 #include "jobs/tasks/task.hpp"
 
 namespace lcsk::jobs {
 
-bool is_named_as_results(const std::filesystem::path& path);
+// The job's other outputs, each in the form of its ending unless `format` overrides that. Refuses now whatever could
+// not be written once the work is done.
+std::vector<TaskOutput> choose_outputs(const Job& job, std::optional<io::ExportFormat> format = std::nullopt);
 
-// Fills in the task's outputs, columns and value, and returns the results file among the outputs, if there is one.
-// It refuses now whatever could not be written once the work is done.
-std::filesystem::path read_output_options(Task& task, bool prints);
+// Refuses a folder, a file in a folder that cannot be written, and two paths to one file. Skips empty paths.
+void check_destinations(const std::vector<std::filesystem::path>& outputs);
+
+// `content` is a format of `export`, or "results", "index", "page" or "figure".
+void warn_of_ending(const std::filesystem::path& path, std::string_view content, Reporter& reporter);
+
+// The names in --columns. Empty for the default ones.
+std::vector<std::string> read_columns(const Settings& settings);
 
 }  // namespace lcsk::jobs

@@ -1,156 +1,167 @@
 #include "jobs/tasks/task.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <fstream>
 
+#include "engine/measures.hpp"
 #include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
-#include "jobs/manifest/keys.hpp"
-#include "jobs/manifest/values.hpp"
-#include "jobs/messages.hpp"
-#include "jobs/tasks/advice.hpp"
+#include "io/input/file_names.hpp"
+#include "jobs/manifest/nearest_word.hpp"
+#include "jobs/stored/stored_work.hpp"
 #include "jobs/tasks/cluster_options.hpp"
+#include "jobs/tasks/columns.hpp"
 #include "jobs/tasks/output_options.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-std::vector<std::string> words_of_option(const Task& task, std::string_view name) {
-    const auto found = task.flags.find(name);
-    return found == task.flags.end() ? std::vector<std::string>() : found->second;
-}
+constexpr Measure genome_measure = Measure::ani;
 
-bool has_any(const Task& task, std::string_view names) {
-    return std::ranges::any_of(io::words_of(names), [&](std::string_view name) { return task.flags.contains(name); });
-}
-
-void refuse_fractions(const Task& task) {
-    FlagValues corrected = task.flags;
-    std::string cause;
-    for (const std::string_view name : {"min_aligned", "min_ani"}) {
-        const double number = parse_number(io::trimmed(last_word(task.flags, name))).value_or(0);
-        // An aligned share of 1% is a threshold that people mean.
-        if (number <= 0 || number > 1 || (number == 1 && name == "min_aligned")) continue;
-        corrected[std::string(name)] = {fmt::format("{:g}", 100 * number)};
-        cause = fmt::format("{0} takes a percentage, so {1:g} would mean {1:g}%", find_key(name)->flag(), number);
+// Whether it is a results file, or the name of one whose job is under way.
+bool holds_results(const std::filesystem::path& path) {
+    std::error_code missing;
+    if (std::filesystem::is_regular_file(path, missing)) {
+        std::string start(4, '\0');
+        std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+        if (start == "\x89HDF") return true;
     }
-    if (!cause.empty()) refuse_with_command(cause, task.kind, corrected);
+    return std::filesystem::exists(OutputPaths(path).journal, missing) ||
+           (is_named_as_results(path) && !std::filesystem::exists(path, missing));
 }
 
-void refuse_other_measures(const Task& task) {
-    const std::string measure = io::lower_case(last_word(task.flags, "measure"));
-    const std::string alphabet = io::lower_case(last_word(task.flags, "alphabet"));
-    if ((measure.empty() || measure == "ani") && (alphabet.empty() || alphabet == "dna")) return;
-    std::string command = "lcsk run";
-    for (const std::string_view name : {"sequences", "references", "measure", "alphabet", "unit", "k"}) {
-        if (task.flags.contains(name)) command += ' ' + find_key(name)->flag();
-        for (const std::string& word : words_of_option(task, name)) command += ' ' + quoted_for_shell(word);
+// Returns the results file that `cluster` is given in place of genomes, if any.
+std::filesystem::path check_inputs(TaskKind kind, const Settings& settings) {
+    if (!settings.has_any("sequences list sequences_from pairs")) {
+        throw io::InputError(fmt::format(
+            "lcsk {} needs {}: files, folders, globs or an index, or --list FILE{}", name_of(kind),
+            kind == TaskKind::search ? "queries" : "genomes",
+            settings.has_any("references") ? "; they go before -r, which takes all the paths that follow it" : ""));
     }
-    refuse_with_command(
-        fmt::format("lcsk {} measures the ani of dna, and lcsk run has the other measures", name_of(task.kind)),
-        command + " -o results.h5");
+    if (kind == TaskKind::search && !settings.has_any("references reference_list references_from")) {
+        throw io::InputError("lcsk search needs references, after -r");
+    }
+    const std::vector<InputSpec>& genomes = settings["sequences"].words;
+    for (const InputSpec& genome : genomes) {
+        const std::string name = io::printable(genome.text);
+        if (name.ends_with(".toml")) throw io::InputError(name + " is a manifest: give it to lcsk run");
+        if (!holds_results(genome.text)) continue;
+        const bool is_alone = genomes.size() == 1 && !settings.has_any("list sequences_from");
+        if (kind == TaskKind::cluster && is_alone) return genome.text;
+        throw io::InputError(fmt::format("{} holds results, and no genomes: {}", name,
+                                         kind == TaskKind::cluster
+                                             ? "give it to lcsk cluster by itself"
+                                             : "lcsk export prints its pairs, or with --best each query's best"));
+    }
+    return {};
 }
 
-// Manifests and results are no genomes, and have commands of their own.
-void refuse_other_files(const Task& task) {
-    for (const std::string& word : words_of_option(task, "sequences")) {
-        const std::string path = quoted_for_shell(word);
-        if (word.ends_with(".toml")) refuse_with_command(io::printable(word) + " is a manifest", "lcsk run " + path);
-        if (!holds_results(word)) continue;
-        const std::string cause = io::printable(word) + " holds results, and no genomes";
-        if (task.kind == TaskKind::ani) refuse_with_command(cause, "lcsk export " + path);
-        if (task.kind == TaskKind::search) refuse_with_command(cause, fmt::format("lcsk export {} --best 5", path));
-        FlagValues corrected = task.flags;
-        corrected["sequences"] = {word};
-        std::erase_if(corrected, [](const auto& flag) { return io::is_one_of(flag.first, "list sequences_from"); });
-        refuse_with_command(cause + ", and is clustered by itself", task.kind, corrected);
+Job defaults_for(const Task& task, const Settings& settings) {
+    Job job;
+    job.options.measure = settings.value_or("measure", genome_measure);
+    const bool is_for_genomes =
+        job.options.measure == genome_measure && settings.value_or("alphabet", Alphabet::dna) == Alphabet::dna;
+    if (task.kind == TaskKind::ani && !is_for_genomes) {
+        throw io::InputError("lcsk ani measures the ani of dna; lcsk run, search and cluster take another --measure");
+    }
+    const engine::MeasureDefinition& measure = engine::definition_of(job.options.measure);
+    job.scores = !measure.has(engine::Role::identity);
+    job.screen = measure.has_screen();
+    return job;
+}
+
+void read_outputs(const Settings& settings, Printing printing, Task& task) {
+    Job& job = task.job;
+    const auto format =
+        settings.has_any("format") ? std::optional(settings.value_or("format", io::ExportFormat::tsv)) : std::nullopt;
+    if (job.other_outputs.empty() && (format || job.output.empty()) && printing == Printing::unless_written) {
+        job.other_outputs.emplace_back("-");
+    }
+    task.outputs = choose_outputs(job, format);
+    for (const TaskOutput& output : task.outputs) {
+        io::check_export_options({output.format, {}, output.shows_value() ? settings.word("value") : "", {}},
+                                 job.options.measure);
+        if (io::needs_chains(output.format)) job.options.chains = true;
+    }
+    if (job.shard && job.output.empty()) {
+        throw io::InputError(
+            fmt::format("a shard needs a results file, for lcsk merge to join: add -o results.shard-{}-of-{}.h5",
+                        job.shard->index, job.shard->count));
+    }
+    task.labels = settings.path("labels");
+    if (task.labels.empty()) return;
+    job.other_inputs.push_back(task.labels);
+    if (std::ranges::any_of(task.outputs, &TaskOutput::is_drawing)) return;
+    throw io::InputError("--labels goes with a page or a figure: add an -o that ends in .html or .svg");
+}
+
+// Each of the two must have an output that it applies to, unless the caller takes the table.
+void read_columns_and_value(const Settings& settings, Task& task) {
+    const Measure measure = task.job.options.measure;
+    task.columns = read_columns(settings);
+    const std::vector<std::string> possible = possible_columns(task.kind);
+    for (const std::string& name : task.columns) {
+        if (std::ranges::count(possible, name) > 0) continue;
+        throw io::InputError(fmt::format("lcsk {} has no column '{}'; its columns are {}{}", name_of(task.kind),
+                                         io::printable(name), fmt::join(possible, ", "), suggestion(name, possible)));
+    }
+    task.value = settings.word("value");
+    io::choose_value(task.value, measure);
+    if (task.outputs.empty()) return;
+    if (!task.columns.empty() && std::ranges::none_of(task.outputs, &TaskOutput::is_table)) {
+        throw io::InputError("--columns goes with a table: standard output, or an -o that ends in .tsv or .csv");
+    }
+    const bool ranks_hits =
+        task.kind == TaskKind::search && !engine::definition_of(measure).has(engine::Role::identity);
+    if (!task.value.empty() && !ranks_hits && std::ranges::none_of(task.outputs, &TaskOutput::shows_value)) {
+        throw io::InputError("--value goes with a tree, distances, or --format matrix or triangle");
     }
 }
 
-void check_sides(const Task& task) {
-    const bool has_queries = has_any(task, "sequences list sequences_from pairs");
-    const bool has_references = has_any(task, "references reference_list references_from");
-    FlagValues corrected = task.flags;
-    if (!has_queries && words_of_option(task, "references").size() > 1) {
-        corrected["sequences"] = {corrected["references"].back()};
-        corrected["references"].pop_back();
-        refuse_with_command("-r takes all the paths that follow it, so the queries go first", task.kind, corrected);
+void read_clustering(const Settings& settings, bool is_lone_file, Task& task) {
+    Job& job = task.job;
+    if (!task.results.empty() && !job.output.empty()) {
+        throw io::InputError(
+            "nothing is computed from results, so there are no new ones to write: leave out the -o that ends in .h5");
     }
-    if (!has_queries) {
-        corrected["sequences"] = {"genomes/"};
-        refuse_with_command(fmt::format("lcsk {} needs {}: files, folders, globs or an index, or --list FILE",
-                                        name_of(task.kind), task.kind == TaskKind::search ? "queries" : "genomes"),
-                            task.kind, corrected);
+    if (settings.has_any("preset") && !engine::definition_of(job.options.measure).has(engine::Role::identity)) {
+        throw io::InputError(
+            settings.fault("preset", "sets an identity, which this measure lacks; give --min-similarity"));
     }
-    if (task.kind != TaskKind::search || has_references) return;
-    corrected["references"] = {"references/"};
-    if (words_of_option(task, "sequences").size() > 1) {
-        corrected["references"] = {corrected["sequences"].back()};
-        corrected["sequences"].pop_back();
+    const ClusterPreset& preset = cluster_presets.at(settings.value_or("preset", 0U));
+    task.rule = preset.rule;
+    settings.read("method", task.rule.method);
+    settings.read("min_ani", task.rule.min_identity);
+    settings.read("aligned_of", task.rule.aligned_of);
+    if (settings.has_any("min_aligned")) task.rule.min_aligned = std::max(job.min_aligned, 0.0);
+    // Viruses come as the records of one file as often as they come a file each.
+    const bool is_virus_file = preset.rule.by_total_ani && is_lone_file && job.sequences_from.empty() &&
+                               io::has_sequence_ending(job.sequences[0].text);
+    if (preset.name == "votu" || is_virus_file) job.unit = settings.value_or("unit", Unit::record);
+
+    for (const InputSpec& table : settings["quality"].words) {
+        if (!table.text.empty()) task.quality_tables.push_back(job.other_inputs.emplace_back(table.path()));
     }
-    refuse_with_command("lcsk search needs references, after -r", task.kind, corrected);
-}
-
-FlagValues job_flags_of(const Task& task) {
-    FlagValues flags = task.flags;
-    for (const std::string& list : words_of_option(task, "list")) flags["sequences_from"].push_back(list);
-    for (const std::string& list : words_of_option(task, "reference_list")) flags["references_from"].push_back(list);
-    std::erase_if(flags, [](const auto& flag) { return find_key(flag.first) == nullptr || flag.first == "output"; });
-    flags["measure"] = {"ani"};
-    flags.try_emplace("scores", std::vector<std::string>{"false"});
-    flags.try_emplace("screen", std::vector<std::string>{"true"});
-    return flags;
-}
-
-// A message about a path says where it was listed, which a command line that is in plain sight does not need.
-void forget_places(Job& job) {
-    for (auto* mentions : {&job.sequences, &job.references, &job.sequences_from, &job.references_from}) {
-        for (InputSpec& mention : *mentions) mention.place.clear();
+    task.quality = settings.word("quality");
+    task.representatives = settings.path("representatives");
+    task.copies_representatives = settings.is_on("copy");
+    if (task.copies_representatives && task.representatives.empty()) {
+        throw io::InputError("--copy goes with --representatives");
     }
+    if (!task.representatives.empty()) job.other_outputs.push_back(task.representatives);
+    set_job_thresholds(task);
 }
 
-std::size_t read_best(const Task& task) {
-    if (!task.flags.contains("best")) return task.best;
-    const std::string word = last_word(task.flags, "best");
-    const std::optional<std::uint64_t> count = parse_count(io::trimmed(word));
-    if (count.value_or(0) > 0) return *count;
-    throw io::InputError(fmt::format("--best {}: must be a whole number, 1 or more", io::printable(word)));
-}
-
-// Only sequences against themselves as references would give a square, and `ani` does that with half the work.
-void check_squares(const Task& task) {
-    const auto is_square = [](const TaskOutput& output) {
-        return output.has_format("phylip strict-phylip triangle newick");
-    };
-    if (!has_any(task, "references reference_list references_from") || std::ranges::none_of(task.outputs, is_square))
-        return;
-    FlagValues corrected = task.flags;
-    for (const auto& [from, to] : {std::pair("references", "sequences"), std::pair("reference_list", "list"),
-                                   std::pair("references_from", "list")}) {
-        for (const std::string& word : words_of_option(task, from)) {
-            if (std::ranges::count(corrected[to], word) == 0) corrected[to].push_back(word);
-        }
-        corrected.erase(from);
-    }
-    corrected.erase("best");
-    refuse_with_command("a tree or a square of distances needs all pairs, and this compares queries with references",
-                        TaskKind::ani, corrected);
-}
-
-void read_labels_option(Task& task) {
-    task.labels = last_word(task.flags, "labels");
-    if (task.labels.empty() || std::ranges::any_of(task.outputs, &TaskOutput::is_drawing)) return;
-    FlagValues corrected = task.flags;
-    corrected["output"].push_back(fmt::format("{}.html", name_of(task.kind)));
-    refuse_with_command("--labels goes with a page or a figure", task.kind, corrected);
-}
-
-void check_shard(const Task& task) {
-    if (!task.job.shard || !task.job.output.empty()) return;
-    FlagValues corrected = task.flags;
-    corrected["output"] = {fmt::format("results.shard-{}-of-{}.h5", task.job.shard->index, task.job.shard->count)};
-    refuse_with_command("a shard needs a results file, for lcsk merge to join", task.kind, corrected);
+// The command line is in plain sight, so a message about a genome need not say where it was given.
+Job read_genome_job(const Settings& settings, const Job& defaults) {
+    Job job = read_job(settings, defaults);
+    throw_if_any(fraction_warnings(job.min_ani, job.min_aligned));
+    for (InputSpec& genome : job.sequences) genome.place.clear();
+    for (InputSpec& genome : job.references) genome.place.clear();
+    return job;
 }
 
 }  // namespace
@@ -159,35 +170,43 @@ bool TaskOutput::has_format(std::string_view names) const {
     return form == Form::text && io::is_one_of(io::export_format_names.at(static_cast<std::size_t>(format)), names);
 }
 
-Task make_task(TaskKind kind, FlagValues flags, Printing printing) {
-    std::erase_if(flags, [](const auto& flag) { return flag.second.empty(); });
+Task make_task(TaskKind kind, const FlagValues& flags, Printing printing) {
+    const Settings settings(flags);
     Task task;
     task.kind = kind;
-    task.flags = std::move(flags);
-    refuse_fractions(task);
-    refuse_other_measures(task);
-    check_sides(task);
-    const std::vector<std::string> paths = words_of_option(task, "sequences");
-    const bool is_alone = paths.size() == 1 && !has_any(task, "list sequences_from");
-    if (kind == TaskKind::cluster && is_alone && holds_results(paths[0])) task.results = paths[0];
-    if (task.results.empty()) refuse_other_files(task);
-
-    task.job = make_job_without_inputs(job_flags_of(task));
-    forget_places(task.job);
-    task.job.output = read_output_options(task, printing == Printing::unless_written);
-    check_squares(task);
-    check_shard(task);
-    const auto needs_chains = [](const TaskOutput& output) { return io::needs_chains(output.format); };
-    if (std::ranges::any_of(task.outputs, needs_chains)) task.job.options.chains = true;
-    read_labels_option(task);
-    // A lone file gets the task's own advice. A lone genome in a folder gets that of the catalog.
+    task.flags = flags;
+    task.results = check_inputs(kind, settings);
+    Job& job = task.job = read_genome_job(settings, defaults_for(task, settings));
+    read_outputs(settings, printing, task);
+    read_columns_and_value(settings, task);
+    settings.read("best", task.best);
+    // The task explains why a lone file makes no pair, and the catalog does so for a lone genome in a folder.
     std::error_code missing;
-    const std::vector<InputSpec>& genomes = task.job.sequences;
-    const bool is_lone_file = genomes.size() == 1 && std::filesystem::is_regular_file(genomes[0].path(), missing);
-    task.job.needs_pairs = kind != TaskKind::cluster && (!is_lone_file || task.job.shard || task.job.pair_table);
-    task.best = read_best(task);
-    if (kind == TaskKind::cluster) read_cluster_options(task);
+    const bool is_lone_file =
+        job.sequences.size() == 1 && std::filesystem::is_regular_file(job.sequences[0].path(), missing);
+    job.needs_pairs = kind != TaskKind::cluster && (!is_lone_file || job.shard || job.pair_table);
+    if (kind == TaskKind::cluster) read_clustering(settings, is_lone_file, task);
     return task;
+}
+
+IndexRequest make_index_request(const FlagValues& flags) {
+    const Settings settings(flags);
+    IndexRequest request;
+    request.job.options.measure = genome_measure;
+    Job& job = request.job = read_genome_job(settings, request.job);
+    job.output = settings.path("output");
+    job.other_outputs.clear();
+    job.needs_pairs = false;
+    request.gives_unit = settings.has_any("unit");
+    request.gives_thresholds = settings.has_any("min_ani min_aligned");
+    for (const InputSpec& name : settings["remove"].words) request.names_to_remove.push_back(name.text);
+    if (job.output.empty() || job.output == "-") {
+        throw io::InputError("lcsk index needs a file for the index: add -o references.lcsk");
+    }
+    if (!settings.has_any("sequences sequences_from list remove")) {
+        throw io::InputError("nothing to index: give genomes, --list FILE or --remove NAME");
+    }
+    return request;
 }
 
 }  // namespace lcsk::jobs

@@ -10,6 +10,7 @@
 
 #include "io/export/export.hpp"
 #include "jobs/clustering/rule.hpp"
+#include "jobs/index/index_request.hpp"
 #include "jobs/manifest/job.hpp"
 
 namespace lcsk::jobs {
@@ -21,18 +22,19 @@ constexpr std::string_view name_of(TaskKind kind) {
     return kind == TaskKind::search ? "search" : "cluster";
 }
 
-// It is any output but the results file, which is the job's.
+// Any output but the results file, which is the job's.
 struct TaskOutput {
     enum class Form : std::uint8_t { text, page, figure };
 
     std::filesystem::path path;  // "-" stands for standard output.
     Form form = Form::text;
-    io::ExportFormat format = io::ExportFormat::tsv;  // It applies to text. tsv and csv hold the task's own table.
+    io::ExportFormat format = io::ExportFormat::tsv;  // Of text. tsv and csv hold the task's own table.
 
     bool is_drawing() const { return form != Form::text; }
     bool is_table() const { return has_format("tsv csv"); }
     bool holds_matrix() const { return has_format("matrix triangle"); }
     bool holds_distances() const { return has_format("phylip strict-phylip newick"); }
+    bool shows_value() const { return holds_matrix() || holds_distances(); }
     bool lists_pairs() const { return has_format("skani fastani chains paf"); }
     bool has_format(std::string_view names) const;
 };
@@ -43,13 +45,13 @@ struct Task {
     Job job;
 
     std::vector<TaskOutput> outputs;
-    std::vector<std::string> columns;  // Empty stands for the task's default ones.
+    std::vector<std::string> columns;  // Empty for the task's default ones.
     std::string value;                 // The column of a matrix, tree or PHYLIP file. Empty for the default.
     std::filesystem::path labels;
 
     std::size_t best = 5;  // `search` lists so many hits of each query.
 
-    // These belong to `cluster`. Where `results` is set, that file is clustered and the job has no inputs.
+    // For `cluster`. Where `results` is set, that file is clustered and the job has no inputs.
     ClusterRule rule;
     std::filesystem::path results;
     std::filesystem::path quality;
@@ -58,11 +60,11 @@ struct Task {
     bool copies_representatives = false;  // --copy, in place of links.
 };
 
-// It says whether text that no output takes goes to standard output, as it does for a command.
+// Whether text that no output takes goes to standard output, as it does for a command.
 enum class Printing : std::uint8_t { none, unless_written };
 
-// `flags` has the words of each option under its name in the table of commands, and the genomes under "sequences".
-// Throws io::InputError, which ends with the command that would have worked where there is one.
-Task make_task(TaskKind kind, FlagValues flags, Printing printing = Printing::none);
+// `flags` has the genomes under "sequences". Both throw io::InputError.
+Task make_task(TaskKind kind, const FlagValues& flags, Printing printing = Printing::none);
+IndexRequest make_index_request(const FlagValues& flags);
 
 }  // namespace lcsk::jobs

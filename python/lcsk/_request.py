@@ -25,11 +25,6 @@ class HeldSequence(NamedTuple):
     records: list[Record]
 
 
-class Option(NamedTuple):
-    name: str
-    takes_several: bool
-
-
 @dataclass
 class Request:
     """native/module.cpp reads these fields by name."""
@@ -54,23 +49,23 @@ class Request:
 
     def add(self, keyword: str, value: Any) -> None:
         """A value of None leaves the option out."""
-        option = self._find_option(keyword)
+        takes_several = self._takes_several(keyword)
         if value is None:
             return
-        if option.name in ("sequences", "references"):
-            self._add_genomes(option.name, value)
+        if keyword in ("sequences", "references"):
+            self._add_genomes(keyword, value)
         elif not _is_list(value):
-            self.flags[option.name] = [word_of(keyword, value)]
-        elif option.name == "pairs":
+            self.flags[keyword] = [word_of(keyword, value)]
+        elif keyword == "pairs":
             self._add_pairs(value)
-        elif option.name == "columns":
+        elif keyword == "columns":
             self.flags["columns"] = [b",".join(word_of(keyword, column) for column in value)]
-        elif option.takes_several:
-            self.flags[option.name] = [word_of(keyword, each) for each in value]
+        elif takes_several:
+            self.flags[keyword] = [word_of(keyword, each) for each in value]
         else:
             raise ArgumentError(f"{keyword} takes one value, and not a {type(value).__name__}")
 
-    def _find_option(self, keyword: str) -> Option:
+    def _takes_several(self, keyword: str) -> bool:
         options = _options_of(self.command)
         if keyword in options:
             return options[keyword]
@@ -138,9 +133,6 @@ def _is_list(value: object) -> bool:
 
 
 @functools.cache
-def _options_of(command: str) -> dict[str, Option]:
-    """The command's options under their keywords, as in min_ani for --min-ani."""
-    options = {flag[2:].replace("-", "_"): Option(name, several) for name, flag, several in _core.options_of(command)}
-    if command == "run":
-        options["columns"] = Option("columns", False)
-    return options
+def _options_of(command: str) -> dict[str, bool]:
+    """Whether each option takes several words. `run` also takes the columns of the table that it returns."""
+    return dict(_core.options_of(command)) | ({"columns": False} if command == "run" else {})

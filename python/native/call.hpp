@@ -13,9 +13,19 @@
 #include <vector>
 
 #include "jobs/reporter.hpp"
-#include "python/native/frame.hpp"
+#include "lcsk/lcsk.hpp"
 
 namespace lcsk::python {
+
+struct FrameColumn {
+    std::string name;
+    std::string_view type;  // "text", "count" or "number".
+    std::vector<std::string> texts;
+    std::vector<double> cells = {};  // As in an io::Table.
+};
+
+// A whole table in memory, as a DataFrame is made from it.
+using Frame = std::vector<FrameColumn>;
 
 using Answer = std::variant<Frame, Result>;
 
@@ -25,7 +35,7 @@ struct Work {
 };
 
 struct Message {
-    const char* kind;  // It is "warning", "hint" or "note".
+    const char* kind;  // "warning", "hint" or "note".
     std::string text;
 };
 
@@ -43,7 +53,7 @@ public:
     std::optional<double> time_limit_seconds() const { return time_limit_seconds_; }
 
     std::vector<Message> take_messages();
-    // Gives the pairs that are done, and those of the job. The latter are 0 until computing begins.
+    // The pairs that are done, and those of the job. The latter are 0 until computing begins.
     std::pair<std::uint64_t, std::uint64_t> progress() const;
     // The work must have ended. Throws what it threw.
     Answer take_answer();

@@ -9,7 +9,7 @@
 
 #include "io/base/error.hpp"
 #include "io/base/version.hpp"
-#include "jobs/manifest/job.hpp"
+#include "jobs/cli/command_table.hpp"
 #include "python/native/hosted_job.hpp"
 #include "python/native/requests.hpp"
 
@@ -87,14 +87,11 @@ nb::object to_array(std::vector<double>&& cells) {
 }
 
 nb::object to_python(Frame&& frame) {
-    constexpr std::array type_names{"text", "count", "number"};
     nb::list columns;
-    for (std::size_t index = 0; index < frame.columns.size(); ++index) {
-        const jobs::TableColumn& column = frame.columns[index];
+    for (FrameColumn& column : frame) {
         nb::list texts;
         for (const std::string& text : column.texts) texts.append(decode(text, "surrogateescape"));
-        columns.append(nb::make_tuple(column.name, type_names.at(static_cast<std::size_t>(column.type)), texts,
-                                      to_array(std::move(frame.cells[index]))));
+        columns.append(nb::make_tuple(column.name, column.type, texts, to_array(std::move(column.cells))));
     }
     return columns;
 }
@@ -138,10 +135,8 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
 
 nb::list options_of(std::string_view command) {
     nb::list options;
-    for (const jobs::Option& option : jobs::find_command(command).options) {
-        using enum jobs::Option::Takes;
-        const bool takes_one = option.takes == nothing || option.takes == word || option.takes == path;
-        options.append(nb::make_tuple(option.name, option.flag, !takes_one));
+    for (const jobs::Option& option : jobs::find_command(command).options()) {
+        options.append(nb::make_tuple(option.name, option.type.takes_several()));
     }
     return options;
 }

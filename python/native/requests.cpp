@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <array>
 
+#include "io/export/columns.hpp"
 #include "io/export/row_filter.hpp"
-#include "io/input/encoding.hpp"
-#include "jobs/cli/actions.hpp"
-#include "jobs/cli/usage_warnings.hpp"
-#include "jobs/commands/index.hpp"
-#include "jobs/index/index_table.hpp"
+#include "jobs/cli/cli.hpp"
 #include "jobs/index/update_index.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/run/steps.hpp"
+#include "jobs/tasks/output_options.hpp"
 #include "jobs/tasks/run_task.hpp"
 #include "python/native/hosted_job.hpp"
 
@@ -20,10 +18,25 @@ namespace {
 
 using JobBody = std::function<Frame(const jobs::RunContext&)>;
 
+template <class Table>
+Frame frame_of(const Table& table, const engine::Stop& stop) {
+    Frame frame;
+    for (const auto& column : table.columns) {
+        const bool is_count = column.type == decltype(column.type)::count;
+        const bool is_text = column.type == decltype(column.type)::text || !column.texts.empty();
+        frame.push_back({column.name, is_text ? "text" : (is_count ? "count" : "number"), column.texts});
+    }
+    table.for_each_row([&](std::span<const double> row) {
+        stop.check();
+        for (std::size_t index = 0; index < row.size(); ++index) frame[index].cells.push_back(row[index]);
+    });
+    return frame;
+}
+
 void put_in_what_is_held(Request& request, jobs::Job& job) {
     for (HeldSequence& sequence : request.held) {
-        jobs::InputSpec& mention = (sequence.option == "sequences" ? job.sequences : job.references).at(sequence.word);
-        mention = {std::move(sequence.name), {}, "", std::make_shared<io::HeldRecords>(std::move(sequence.records))};
+        jobs::InputSpec& input = (sequence.option == "sequences" ? job.sequences : job.references).at(sequence.word);
+        input = {std::move(sequence.name), {}, "", std::make_shared<io::HeldRecords>(std::move(sequence.records))};
     }
     if (request.pairs.empty()) return;
     job.pair_table.reset();
@@ -42,23 +55,20 @@ Work work_of_job(Request& request, const std::shared_ptr<jobs::Job>& job, JobBod
     return {run, job->time_limit_seconds};
 }
 
-jobs::WarningSink warnings_to(jobs::Reporter& reporter) {
-    return [&reporter](std::string_view text) { reporter.warn(text); };
-}
-
 void warn_of_unreadable(std::uint64_t pairs, jobs::Reporter& reporter) {
     if (pairs > 0) reporter.warn("unreadable inputs left " + jobs::counted(pairs, "pair") + " without a result");
 }
 
 Work work_of_run(Request& request) {
-    const auto job = std::make_shared<jobs::Job>(jobs::actions::job_from(request.arguments, jobs::OutputIs::optional));
-    const std::vector<std::string> columns = jobs::actions::column_names(request.arguments);
+    const auto job = std::make_shared<jobs::Job>(jobs::job_of(request.arguments, jobs::OutputIs::optional));
+    const std::vector<std::string> columns = jobs::read_columns(jobs::Settings(request.arguments.flags));
     io::choose_columns(columns, job->options.measure);
     return work_of_job(request, job, [columns](const jobs::RunContext& context) {
-        jobs::warn_of_usage(context.job, warnings_to(context.reporter));
         Frame frame;
-        const auto answer = [&](jobs::Results& results) { frame = frame_of(results.rows(), columns, context.stop); };
-        warn_of_unreadable(jobs::run_job(context, answer), context.reporter);
+        const auto answer = [&](jobs::Results& results) {
+            frame = frame_of(io::pair_table(results.rows(), columns), context.stop);
+        };
+        warn_of_unreadable(jobs::run_and_write(context, columns, answer), context.reporter);
         return frame;
     });
 }
@@ -67,45 +77,32 @@ Work work_of_task(Request& request, jobs::TaskKind kind) {
     const auto task = std::make_shared<jobs::Task>(jobs::make_task(kind, request.arguments.flags));
     return work_of_job(request, {task, &task->job}, [task](const jobs::RunContext& context) {
         Frame frame;
-        const auto keep = [&](const jobs::Table& table) { frame = frame_of(table, context.stop); };
+        const auto keep = [&](const auto& table) { frame = frame_of(table, context.stop); };
         warn_of_unreadable(jobs::run_task(*task, context, keep), context.reporter);
         return frame;
     });
 }
 
-Frame frame_of_index(const std::filesystem::path& path, const std::vector<std::string>& columns,
-                     const engine::Stop& stop) {
-    return frame_of(jobs::index_table(io::IndexReader(path, io::printable(path.native())), columns), stop);
-}
-
 Work work_of_index(Request& request) {
     const auto index = std::make_shared<jobs::IndexRequest>(jobs::make_index_request(request.arguments.flags));
     return work_of_job(request, {index, &index->job}, [index](const jobs::RunContext& context) {
-        jobs::warn_of_index_ending(context.job.output, warnings_to(context.reporter));
+        jobs::warn_of_ending(context.job.output, "index", context.reporter);
         if (const auto unreadable = jobs::update_index(*index, context).unreadable; unreadable > 0) {
             context.reporter.warn("the index lacks " + jobs::counted(unreadable, "unreadable input"));
         }
-        return frame_of_index(context.job.output, {}, context.stop);
+        return frame_of(jobs::export_index(context.job.output, {}), context.stop);
     });
 }
 
 Work work_of_export(Request& request) {
     const auto job = std::make_shared<jobs::Job>();
     return work_of_job(request, job, [arguments = request.arguments](const jobs::RunContext& context) {
-        const io::ExportOptions options = jobs::actions::export_options(arguments, warnings_to(context.reporter));
+        const io::ExportOptions options = jobs::read_export_options(jobs::Settings(arguments.flags), context.reporter);
         const std::filesystem::path path = arguments.operands.at(0);
-        if (io::is_index(path)) {
-            jobs::check_index_export(path, options);
-            if (!options.output.empty()) jobs::index_export_command(path, options);
-            return frame_of_index(path, options.columns, context.stop);
-        }
-        const auto results = jobs::open_results(path, context.reporter);
-        const io::ResultsHeader& header = results->overview().header;
-        const std::vector<std::string> warnings =
-            options.output.empty() ? io::check_export(header, options) : io::export_results(*results, options);
-        for (const std::string& warning : warnings) context.reporter.warn(warning);
+        if (io::is_index(path)) return frame_of(jobs::export_index(path, options), context.stop);
+        const auto results = jobs::export_results(path, options, context.reporter);
         io::FilteredResults rows(*results, options.filter);
-        return frame_of(rows, options.columns, context.stop);
+        return frame_of(io::pair_table(rows, options.columns), context.stop);
     });
 }
 
@@ -118,6 +115,7 @@ std::uint64_t length_of(const std::vector<std::string_view>& records) {
 }  // namespace
 
 Work work_for(Request request) {
+    jobs::reserve_standard_descriptors();
     for (const jobs::TaskKind kind : {jobs::TaskKind::ani, jobs::TaskKind::search, jobs::TaskKind::cluster}) {
         if (request.command == name_of(kind)) return work_of_task(request, kind);
     }

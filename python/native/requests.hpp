@@ -1,18 +1,17 @@
 // Turns a call of the package into the work of the command of the same name.
 #pragma once
 
-#include <map>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "jobs/cli/commands.hpp"
+#include "jobs/commands/commands.hpp"
 #include "python/native/call.hpp"
 
 namespace lcsk::python {
 
-// It takes the place of one word of the option `sequences` or `references`.
+// Takes the place of one word of the option `sequences` or `references`.
 struct HeldSequence {
     std::string option;
     std::size_t word = 0;

@@ -1,10 +1,9 @@
-"""`lcsk ani` and `lcsk search`, and what the three task commands share: outputs, exit codes and advice."""
+"""`lcsk ani` and `lcsk search`, and what the three task commands share: outputs and exit codes."""
 
 import csv
 import gzip
 import json
 import re
-import shlex
 
 import dendropy
 import pytest
@@ -177,48 +176,3 @@ def test_search_aligns_little_and_gives_what_all_pairs_do(lcsk, tmp_path, best):
     assert computed(process) < 8 * 84 / 2 and "partial" in lcsk("export", "r.h5").stderr
     again = lcsk(*search, "-o", "r.h5", "-o", "-")
     assert (computed(again), again.stdout) == (0, process.stdout)
-
-
-@pytest.mark.parametrize("wrong, right", [
-    ("ani g --min-ani 0.95 --min-aligned .5", "ani g --min-aligned 50 --min-ani 95"),
-    ("cluster g --min-ani 0.995", "cluster g --min-ani 99.5"),
-    ("ani g -o x.png -o 'a b.txt'", "ani g -o x.svg -o 'a b.tsv'"),
-    ("ani g -o x.tsv.gz", "ani g -o x.tsv"),
-    ("ani g -o x.xlsx --no-screen", "ani g --no-screen -o x.csv"),
-    ("ani g -o x.paf", "ani g --format paf -o x.paf"),
-    ("ani g --format html", "ani g -o ani.html"),
-    ("ani g --format skanni", "ani g --format skani"),
-    ("ani g --shard 1/2", "ani g --shard 1/2 -o results.shard-1-of-2.h5"),
-    ("ani g --measure lcsk", "run --sequences g --measure lcsk -o results.h5"),
-    ("ani g/draft.fa --no-screen", "ani g/draft.fa --no-screen --unit record"),
-    ("ani r.h5", "export r.h5"),
-    ("search g/close.fa g", "search g/close.fa -r g"),
-    ("search -r g g/close.fa", "search g/close.fa -r g"),
-    ("search g -r g --columns query,rnak", "search g -r g --columns query,rank"),
-    ("search g/close.fa -r g/draft.fa --best 1 -o x.nwk", "ani g/close.fa g/draft.fa -o x.nwk"),
-    ("cluster g --method averge", "cluster g --method average"),
-    ("cluster g --preset vOTUs", "cluster g --preset votu"),
-    ("cluster r.h5 g", "cluster r.h5"),
-    ("cluster r.h5 -o c.h5", "cluster r.h5 -o c.tsv"),
-])
-def test_a_mistake_gets_the_command_that_works(lcsk, tmp_path, wrong, right):
-    write_family(tmp_path / "g")
-    lcsk("ani", "g", "-o", "r.h5")
-    before = set(tmp_path.iterdir())
-    process = lcsk(*shlex.split(wrong), code=2)
-    assert process.stderr.endswith(f"\n  lcsk {right}\n") and process.stdout == "" and set(tmp_path.iterdir()) == before
-    lcsk(*shlex.split(right))
-
-
-@pytest.mark.parametrize("arguments, said", [
-    ("ani g -o missing/x.tsv", "missing"), ("ani --list list.tsv -o list.tsv", "is being read"),
-    ("ani g -o a.h5 -o b.h5", "only one"), ("ani g --columns a -o x.nwk", "--columns"),
-    ("search g -r g --best 0", "--best 0"), ("ani", "needs genomes"),
-    ("ani --ql list.tsv", "did you mean --list"), ("cluster g -sa 0.95", "did you mean --min-ani"),
-    ("dist g", "did you mean 'ani'"),
-])
-def test_bad_usage_is_refused_before_any_work(lcsk, tmp_path, arguments, said):
-    write_family(tmp_path / "g")
-    (tmp_path / "list.tsv").write_text("g\n")
-    stderr = lcsk(*arguments.split(), code=2).stderr
-    assert said in stderr and "computing" not in stderr

@@ -1,0 +1,209 @@
+#include "jobs/cli/command_table.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "io/base/error.hpp"
+#include "io/export/columns.hpp"
+#include "io/input/encoding.hpp"
+#include "jobs/manifest/nearest_word.hpp"
+#include "jobs/tasks/columns.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+std::vector<Command> make_commands() {
+    const auto [inputs, computed, resources, again] = job_keys;
+    const OptionGroup measures{"Proteins, genes and other text", "measure alphabet k strand min_similarity"};
+    const OptionGroup written{"What is written", "output format columns value labels chains scores"};
+    const OptionGroup printed{"What is printed", "format columns value output"};
+    const OptionGroup task_resources{"Resources", "threads memory time_limit"};
+    const OptionGroup task_again{"Running again with an -o that ends in .h5, and failures", again.names};
+    const std::pair screen_help{"screen", "Skip pairs by their sketches (default); --no-screen aligns every pair"};
+    const std::pair measure_help{"measure", "ani (default), or for exact answers lcsk or lcsk+"};
+    const std::pair text_help{"output", "Write to this file, not to standard output"};
+    const std::pair results_help{"output",
+                                 "The HDF5 file of results. Beside one .h5, it may be repeated for a .tsv, "
+                                 ".csv, .html, .svg, .nwk or .phy, as in lcsk ani"};
+    const std::string_view index_help = "Serve only searches with at least this threshold quickly, for a smaller index";
+    // clang-format off
+    return {
+        {"ani", "GENOME... [-r REFERENCE...]", 0, SIZE_MAX, task_command<TaskKind::ani>,
+         "How alike are these genomes? Identity, aligned shares and SNPs",
+         "Aligns each pair of genomes, or each genome with each reference, and lists the pairs that have an average "
+         "nucleotide identity (ANI). A GENOME is a file, folder, glob or index. Values are in percent.",
+         {{"Two genomes", "a.fna.gz b.fna.gz"},
+          {"A folder, as a table, a page and a tree", "genomes/ -o ani.tsv -o ani.html -o ani.nwk"},
+          {"A long job that can be stopped, resumed and extended", "genomes/ -o ani.h5 -o ani.tsv"},
+          {"In place of skani dist", "new/ -r genomes/ --format skani"}},
+         {{"Inputs", "references list reference_list pairs unit"},
+          {"What is asked", "min_ani min_aligned aligned_of screen"},
+          written, {"Resources", "threads memory time_limit shard"}, task_again,
+          {"", "sequences sequences_from references_from algorithm simd"}, {"", measures.names}},
+         {screen_help}, possible_columns(TaskKind::ani)},
+
+        {"search", "QUERY... -r REFERENCE...", 0, SIZE_MAX, task_command<TaskKind::search>,
+         "What is this? The closest references, and whether of the same species",
+         "Lists the best references for each query: first those that align half of it, by identity, and then the "
+         "others, by matching bases. Only references that have a chance are aligned.",
+         {{"A new isolate against a folder", "new.fna -r genomes/"},
+          {"The one best hit of each bin, in an index", "bins/ -r refs.lcsk --best 1 -o hits.tsv"},
+          {"The nearest proteins", "new.faa -r known.faa --measure lcsk --alphabet protein --unit record"}},
+         {{"Inputs", "references list reference_list unit"},
+          {"What is asked", "best min_ani min_aligned aligned_of screen"},
+          measures, written, task_resources, task_again,
+          {"", "sequences sequences_from references_from algorithm simd"}},
+         {screen_help, measure_help,
+          {"value", "The column that a matrix holds; with lcsk, also what ranks the hits: score (default) or similarity"}},
+         possible_columns(TaskKind::search)},
+
+        {"cluster", "GENOME... | RESULTS", 0, SIZE_MAX, task_command<TaskKind::cluster>,
+         "Which are the same, and which one do I keep? Clusters and representatives",
+         "Groups genomes and picks the best of each group. By default it goes from the best genome down, and each "
+         "becomes a representative unless it is linked to one. Given a results file, it computes nothing.",
+         {{"Species", "genomes/"},
+          {"Dereplicate bins", "bins/ --quality quality_report.tsv --representatives kept/"},
+          {"Viral contigs into vOTUs", "contigs.fna --preset votu -o votus.tsv"},
+          {"Amplicons", "reads.fna --unit record --measure lcsk --min-similarity 0.9"},
+          {"Another threshold, from stored results", "ani.h5 --min-ani 99 --method average"}},
+         {{"Inputs", "list unit"},
+          {"What is asked", "preset min_ani min_aligned aligned_of method quality screen"},
+          measures, written, {written.heading, "representatives copy"}, task_resources, task_again,
+          {"", "sequences sequences_from algorithm simd"}},
+         {screen_help, measure_help,
+          {"min_ani", "Link genomes of at least this identity (default: the preset's)"},
+          {"min_aligned", "Link genomes only if this much aligns (default: the preset's)"},
+          {"min_similarity", "With lcsk, link sequences that are at least this similar, 0 to 1"},
+          {"value", "The column of a matrix, tree or distances (default: the one that is clustered)"}},
+         possible_columns(TaskKind::cluster)},
+
+        {"index", "GENOME... -o FILE", 0, SIZE_MAX, index_command,
+         "Store genomes in one file, ready to compare",
+         "Makes an index, or adds to the one that FILE is. An index is accepted wherever genomes are, and FILE/NAME "
+         "stands for one of them. status, export and verify describe, list and check it.",
+         {{"A folder; given again, only what is new is read", "genomes/ -o refs.lcsk"},
+          {"Each record as a genome", "phages.fna --unit record -o phages.lcsk"},
+          {"Drop one", "--remove GCF_000005845 -o refs.lcsk"}},
+         {{"Inputs", "list unit"}, {written.heading, "output remove overwrite min_ani min_aligned"}, task_resources,
+          {again.heading, "keep_going reread quiet"}, {"", "sequences sequences_from simd"}},
+         {{"unit", "What one genome is: a file (default) or a record. It is fixed when the index is made"},
+          {"output", "The index to make, or to add to"},
+          {"overwrite", "Let a new genome replace the stored one of its name"},
+          {"min_ani", index_help}, {"min_aligned", index_help},
+          {"keep_going", "Leave out a bad input, and store the rest"}}},
+
+        {"run", "[MANIFEST]", 0, 1, run_command,
+         "Compute a job into an HDF5 file, reusing earlier work",
+         "Compares the pairs of a job and stores those that reach its thresholds. A job is a TOML manifest, flags, or "
+         "both: every key is also a flag, and flags win. Run the same command again to continue after a stop or to "
+         "add sequences; only missing pairs are computed.",
+         {{"The job in a manifest", "job.toml"},
+          {"All genomes in a folder against each other", "--sequences genomes -o results.h5 -o results.tsv"},
+          {"Whole-genome identity, with the alignments", "--sequences genomes --measure ani --chains -o ani.h5"},
+          {"Each protein of one file against each of another",
+           "--sequences new.faa --references known.faa --alphabet protein --unit record -o hits.h5"}},
+         {inputs, computed, resources, again},
+         {results_help, {"scores", "With ani: also find each block's exact LCSk (default); --no-scores is faster"}}},
+
+        {"pair", "A B", 2, 2, pair_command,
+         "Compare two files and print the result",
+         "Compares A with B and prints what export would, with no results file in between.",
+         {{"Two genomes", "a.fna.gz b.fna.gz"},
+          {"Their aligned blocks", "a.fna.gz b.fna.gz --measure ani --format paf"},
+          {"The subsequence of two short strings", "--literal ACAAC CACAA -k 2 --format chains"}},
+         {{computed.heading, "literal k measure alphabet unit strand algorithm chains min_aligned aligned_of scores"},
+          {resources.heading, "threads memory simd time_limit"}, printed, {printed.heading, "quiet"}},
+         {text_help}, io::all_column_names()},
+
+        {"plan", "[MANIFEST]", 0, 1, plan_command,
+         "Check a job and estimate its time, memory and disk",
+         "Reads a job's inputs and prints its sequences, its pairs, those already done, and what the rest would take. "
+         "It writes nothing.",
+         {{"Before asking a cluster for 16 cores", "job.toml --threads 16"}},
+         {{"Options", "json"}, inputs, computed, resources, again}, {results_help}},
+
+        {"status", "RESULTS", 1, 1, status_command,
+         "Say how far a job is",
+         "Says whether the job that writes RESULTS is finished, running or interrupted, and how many pairs are done.",
+         {{"From a script", "results.h5 --json"}},
+         {{"Options", "json"}}},
+
+        {"export", "RESULTS", 1, 1, export_command,
+         "Print results as a table, a matrix, a tree or alignments",
+         "Prints results as text. Of an unfinished job it prints the finished pairs, and says so.",
+         {{"A spreadsheet", "results.h5 --format csv -o results.csv"},
+          {"A tree", "results.h5 --format newick -o results.nwk"},
+          {"Each sequence's best hit", "results.h5 --best 1"},
+          {"Chosen columns", "results.h5 --columns a,b,distance"}},
+         {printed, {"Which pairs are printed", "min_ani min_aligned aligned_of min_similarity best"}},
+         {text_help, {"min_aligned", "Only pairs in which this much of a sequence aligns, 0 to 100"},
+          {"best", "Of those, only each sequence's N best hits"}},
+         io::all_column_names()},
+
+        {"report", "RESULTS -o FILE.html", 1, 1, report_command,
+         "Write a page with a heat map, clusters, dot plots and neighbours",
+         "Writes one HTML file that needs no network, or with the ending .svg its heat map alone. Results of ani are "
+         "clustered as lcsk cluster does by default. The dot plots come from the chains that run --chains stores.",
+         {{"A page to open in a browser", "results.h5 -o report.html"},
+          {"A figure, with your names and colours", "results.h5 --labels samples.tsv -o figure.svg"}},
+         {{"Options", "output labels min_ani min_aligned"}},
+         {{"output", "The page to write, or a figure that ends in .svg; it may be repeated"},
+          {"min_ani", "The ani that links a cluster (default 95)"},
+          {"min_aligned", "How much of a genome must align for that (default 50)"}}},
+
+        {"verify", "RESULTS", 1, 1, verify_command,
+         "Check a results file, and its chains against the inputs",
+         "Checks every checksum, that the values agree with each other, that no input has changed, and that each "
+         "stored chain is in order, matches the sequences and adds up to its score.",
+         {{"Before publishing", "results.h5"}},
+         {{"Options", "file_only"}}},
+
+        {"merge", "-o RESULTS SHARD...", 1, SIZE_MAX, merge_command,
+         "Join the shards of one job",
+         "Joins the files that run --shard wrote, and names any that is missing, repeated, unfinished or foreign.",
+         {{"After a job array", "-o merged.h5 results.shard-*.h5"}},
+         {{"Options", "output prune overwrite quiet"}},
+         {{"output", "The HDF5 file of the whole job"},
+          {"prune", "Allow dropping results in the output that the shards do not have"}}},
+
+        {"help", "[COMMAND]", 0, 1, help_command,
+         "Describe a command",
+         "Prints the list of commands, or the options of one.",
+         {{"The options of run", "run"}},
+         {{"Options", "man bash_completion"}}},
+    };
+    // clang-format on
+}
+
+}  // namespace
+
+std::vector<Option> Command::options(bool with_unlisted) const {
+    std::vector<Option> all;
+    for (const OptionGroup& group : groups) {
+        if (group.heading.empty() && !with_unlisted) continue;
+        std::ranges::transform(io::words_of(group.names), std::back_inserter(all), option_named);
+    }
+    return all;
+}
+
+const std::vector<Command>& commands() {
+    static const std::vector<Command> table = make_commands();
+    return table;
+}
+
+const Command& find_command(std::string_view name) {
+    std::vector<std::string> names;
+    for (const Command& command : commands()) {
+        if (command.name == name) return command;
+        names.emplace_back(command.name);
+    }
+    std::optional<std::string> meant = nearest_word(name, names);
+    if (io::is_one_of(name, "dist triangle compare")) meant = "ani";
+    if (io::is_one_of(name, "dereplicate derep")) meant = "cluster";
+    if (name == "sketch") meant = "index";
+    if (name.ends_with(".toml")) meant = fmt::format("lcsk run {}", name);
+    if (meant) throw io::InputError(fmt::format("there is no command '{}'; did you mean '{}'?", name, *meant));
+    throw io::InputError(fmt::format("there is no command '{}'; the commands are {}", name, fmt::join(names, ", ")));
+}
+
+}  // namespace lcsk::jobs

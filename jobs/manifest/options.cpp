@@ -1,0 +1,172 @@
+#include "jobs/manifest/options.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "engine/core/simd.hpp"
+#include "engine/measures.hpp"
+#include "io/base/error.hpp"
+#include "io/export/export.hpp"
+#include "io/input/encoding.hpp"
+#include "jobs/clustering/rule.hpp"
+#include "jobs/manifest/values.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+using Takes = OptionType::Takes;
+
+template <auto parse>
+std::optional<OptionValue> any_value(std::string_view word) {
+    return parse(word);
+}
+
+template <auto parse, std::int64_t least, std::int64_t most>
+std::optional<OptionValue> value_within(std::string_view word) {
+    const auto value = parse(word);
+    return value && *value >= least && *value <= most ? value : std::nullopt;
+}
+
+// At most ten years, which every clock type can hold.
+std::optional<OptionValue> time_limit_value(std::string_view word) {
+    return parse_seconds(word) >= 1e-9 ? value_within<parse_seconds, 0, 3650 * 86400>(word) : std::nullopt;
+}
+
+template <const auto& names>
+std::vector<std::string> listed() {
+    return {names.begin(), names.end()};
+}
+
+std::vector<std::string> measure_choices() {
+    const std::vector<std::string_view> names = engine::measure_names();
+    return {names.begin(), names.end()};
+}
+
+std::vector<std::string> simd_choices() {
+    std::vector<std::string> names = engine::available_simd();
+    names.insert(names.begin(), "auto");
+    return names;
+}
+
+std::vector<std::string> preset_choices() {
+    std::vector<std::string> names(cluster_presets.size());
+    std::ranges::transform(cluster_presets, names.begin(), &ClusterPreset::name);
+    return names;
+}
+
+constexpr OptionType one_of(std::vector<std::string> (*choices)(), std::string_view remark = "") {
+    return {Takes::word, "NAME", remark, nullptr, choices};
+}
+
+constexpr OptionType or_default(std::string_view word, OptionType type) {
+    type.default_word = word;
+    return type;
+}
+
+constexpr std::array unit_names{name_of(Unit::file), name_of(Unit::record)};
+
+constexpr OptionType switch_type{Takes::nothing, "", "true or false", any_value<parse_switch>};
+constexpr OptionType count_type{Takes::word, "N", "a whole number, 1 or more", value_within<parse_count, 1, INT64_MAX>};
+constexpr OptionType fraction_type{Takes::word, "FRACTION", "a fraction from 0 to 1", value_within<parse_number, 0, 1>};
+constexpr OptionType percent_type{Takes::word, "PERCENT", "a percentage from 0 to 100",
+                                  value_within<parse_number, 0, 100>};
+constexpr OptionType threads_type{Takes::word, "N", "a whole number from 1 to 4096",
+                                  value_within<parse_count, 1, 4096>};
+constexpr OptionType size_type{Takes::word, "SIZE", "a size with its unit, such as 512M or 1.5G",
+                               value_within<parse_bytes, 1 << 20, INT64_MAX>};
+constexpr OptionType time_type{Takes::word, "TIME", "a duration such as 90s, 45m or 11h", time_limit_value};
+constexpr OptionType shard_type{Takes::word, "I/N", "I/N with I from 1 to N, such as 2/8", any_value<parse_shard>};
+
+// A command that means more by an option has its own help for it, in cli/command_table.cpp.
+constexpr auto option_table = std::to_array<Option>({
+    {"sequences", {Takes::paths, "PATH"}, "Files, folders or globs to compare"},
+    {"references", {Takes::paths, "PATH"}, "Files, folders, globs or indexes to compare each query with", 'r'},
+    {"sequences_from", {Takes::paths, "FILE"}, "A text file that lists sequences, one path a line"},
+    {"references_from", {Takes::paths, "FILE"}, "A text file that lists references, one path a line"},
+    {"list", {Takes::repeated, "FILE"}, "A text file that lists more genomes, one path a line"},
+    {"reference_list", {Takes::repeated, "FILE"}, "A text file that lists more references"},
+    {"pairs", {Takes::pairs, "FILE"}, "A table of two columns, names or paths: compare only these"},
+    {"literal", switch_type, "A and B are the sequences themselves, not files"},
+
+    {"k", count_type, "Length of a matching string (16 for dna, 4 for protein, 8 for bytes)", 'k'},
+    {"measure", one_of(measure_choices), "lcsk (default), lcsk+ or ani"},
+    {"alphabet", one_of(listed<engine::names<Alphabet>>), "dna (default), protein or bytes"},
+    {"unit", one_of(listed<unit_names>), "What one sequence is: a file (default) or a record"},
+    {"strand", one_of(listed<engine::names<Strand>>), "both (default for dna) or forward"},
+    {"algorithm", one_of(listed<engine::names<Algorithm>>),
+     "auto (default), sweep, bit-parallel, dp, sparse, dense, dense-veb or dp-4r"},
+    {"chains", switch_type, "Store each pair's subsequence or alignment as well as its values"},
+    {"scores", switch_type, "With ani: also find each block's exact LCSk, for the columns score and similarity"},
+    {"screen", switch_type, "With ani: skip pairs that sketches show to be unrelated, or under --min-ani"},
+
+    {"min_similarity", fraction_type, "Only pairs at least this similar, 0 to 1"},
+    {"min_ani", percent_type, "Only pairs of at least this identity, 0 to 100"},
+    {"min_aligned", or_default("none", percent_type),
+     "Only pairs in which this much of a sequence aligns, 0 to 100; without it, a pair needs 15 to have an identity"},
+    {"aligned_of", one_of(listed<engine::names<engine::AlignedOf>>),
+     "Of which sequence --min-aligned is asked: either (default) or both"},
+    {"best", count_type, "Hits to list for each query (default: 5)"},
+    {"preset", one_of(preset_choices),
+     "species (default: 95% identity, 50% aligned), strain (99, 50), votu (95, 85, of records), virus-species or "
+     "virus-genus (total_ani of 95 or 70, complete linkage)"},
+    {"method", one_of(listed<cluster_method_names>, " (UPGMA)"),
+     "greedy (default), or the linkage: single, complete or average"},
+    {"quality",
+     {Takes::repeated, "TABLE"},
+     "A table of CheckM, CheckM2, CheckV, dRep or GTDB; it may be repeated. The best genome then has the highest "
+     "completeness - 5 x contamination"},
+
+    {"output",
+     {Takes::repeated, "FILE"},
+     "Write here, not to standard output. It may be repeated, and the ending picks the form: .tsv, .csv, .html (a "
+     "page), .svg (the heat map), .nwk (a tree), .phy (distances), or .h5 (results, with which the job resumes and "
+     "grows)",
+     'o'},
+    {"format", one_of(listed<io::export_format_names>, " (a page or a figure comes from -o x.html or -o x.svg)"),
+     "The form of the text, whatever the ending: tsv, csv, matrix, triangle, phylip, strict-phylip, newick, chains, "
+     "paf, skani or fastani",
+     'f'},
+    {"columns", {Takes::word, "LIST"}, "The table's columns, joined by commas, from:"},
+    {"value", {Takes::word, "COLUMN"}, "The column of a matrix, tree or distances (default: ani, or else similarity)"},
+    {"labels", {Takes::path, "TABLE"}, "A table of display names and colour bars, for a page or a figure"},
+    {"representatives",
+     {Takes::path, "PATH"},
+     "Link or write each cluster's representative into this folder, or with a FASTA ending all into this file"},
+    {"copy", switch_type, "Copy the representatives into their folder, in place of links"},
+    {"remove", {Takes::repeated, "NAME"}, "Drop the genome of this name; it may be repeated"},
+
+    {"threads", or_default("auto", threads_type), "Threads to use (default: all that are allowed)", 't'},
+    {"memory", or_default("auto", size_type), "Memory to stay within, such as 512M or 1.5G (default: all allowed)"},
+    {"simd", one_of(simd_choices, " on this processor"),
+     "Instruction set: auto (default), avx512, avx2, sse4 or scalar"},
+    {"time_limit", or_default("none", time_type), "Stop cleanly after this long, such as 90s, 45m or 11h"},
+    {"shard", shard_type, "Compute only share I of N, counted from 1"},
+    {"assemble", switch_type, "Write the results (default); --no-assemble leaves that to lcsk run, on one node"},
+
+    {"keep_going", switch_type, "Give the pairs of a bad input a status, and compute the rest"},
+    {"prune", switch_type, "Allow dropping stored results that the job no longer asks for"},
+    {"overwrite", switch_type, "Allow replacing results made with another k or other meanings"},
+    {"refresh", switch_type, "Compute again the ani pairs that an earlier method stored"},
+    {"reread", switch_type, "Read every input again, even one that seems not to have changed"},
+    {"quiet", switch_type, "Print no progress", 'q'},
+
+    {"json", switch_type, "Print JSON, for scripts"},
+    {"file_only", switch_type, "Check all that can be checked without reading the inputs"},
+    {"man", switch_type, "Print the source of the man page"},
+    {"bash_completion", switch_type, "Print the completion script for bash"},
+});
+
+}  // namespace
+
+std::string Option::flag() const {
+    return "--" + io::replaced(std::string(name), "_", "-");
+}
+
+const Option& option_named(std::string_view name) {
+    const auto* found = std::ranges::find(option_table, name, &Option::name);
+    if (found == option_table.end()) throw io::InputError(fmt::format("unknown key \"{}\"", name));
+    return *found;
+}
+
+}  // namespace lcsk::jobs
