@@ -12,10 +12,10 @@ struct Tree {
     struct Join {
         std::size_t first;  // Its leaves come right before those of `second`.
         std::size_t second;
-        double height;  // It is the mean distance between the two sides.
+        double height;  // The mean distance between the two sides.
     };
 
-    std::vector<std::size_t> order;  // It lists the items from the first leaf to the last.
+    std::vector<std::size_t> order;  // The items from the first leaf to the last.
     std::vector<Join> joins;         // Children come before their parents.
 };
 

@@ -1,4 +1,4 @@
-// Gives the columns of the user's labels their colours.
+// The colours of the columns of the user's labels.
 #pragma once
 
 #include <cstdint>
@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "io/report/colours.hpp"
 #include "io/report/labels.hpp"
+#include "io/report/svg.hpp"
 
 namespace lcsk::io {
 
@@ -25,7 +25,7 @@ struct ColourBar {
     Colour colour_of(std::int64_t sequence) const;
 };
 
-// The colours suit the `shown` sequences. `labels` must outlive the bars. It warns of each column that it leaves out.
+// The colours suit the `shown` sequences. `labels` must outlive the bars. Warns of each column that is left out.
 std::vector<ColourBar> make_colour_bars(const Labels& labels, std::span<const std::int64_t> shown,
                                         std::vector<std::string>& warnings);
 

@@ -20,20 +20,20 @@ struct Contig {
     const RecordRow* record;
     std::vector<std::size_t> links = {};
     std::int64_t heaviest = 0;
-    std::size_t line = SIZE_MAX;  // It is SIZE_MAX until the contig is placed.
+    std::size_t line = SIZE_MAX;  // Until the contig is placed.
     std::int64_t origin = 0;      // Position p of the contig lies at origin + sign * p of its line.
     int sign = 1;
     std::int64_t sort_key = 0;
     std::int64_t start_on_axis = 0;
 };
 
-// It stands for all the blocks of one strand between two contigs.
+// All the blocks of one strand between two contigs.
 struct ContigLink {
     std::array<std::size_t, 2> contigs;
     int strand;
     std::int64_t weight = 0;
     std::int64_t longest = 0;
-    std::array<std::int64_t, 2> middles = {};  // These are the longest block's, within each contig.
+    std::array<std::int64_t, 2> middles = {};  // Of the longest block, within each contig.
 };
 
 std::size_t record_at(std::span<const RecordRow> records, std::int64_t position) {

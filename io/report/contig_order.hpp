@@ -10,14 +10,14 @@
 namespace lcsk::io {
 
 struct PlottedAxis {
-    std::vector<std::int64_t> borders;  // It holds where each record starts along the axis, in ascending order.
+    std::vector<std::int64_t> borders;  // Where each record starts along the axis, in ascending order.
     bool is_rearranged = false;
 };
 
 struct PlottedPair {
     PlottedAxis a;
     PlottedAxis b;
-    std::vector<Block> blocks;  // They are in the coordinates of the axes, and in the order of the first.
+    std::vector<Block> blocks;  // In the coordinates of the axes, and in the order of the first.
 };
 
 PlottedAxis axis_as_filed(std::span<const RecordRow> records);

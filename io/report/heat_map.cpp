@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "io/report/clustering.hpp"
-#include "io/report/ticks.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -32,9 +31,7 @@ Matrix read_map_values(ResultsSource& source, const ReportSurvey& survey, std::v
         if (!which.empty()) warnings.push_back(fmt::format("the heat map shows {}; lcsk export has them all", which));
     }
     Matrix values(overview, survey.shown, std::move(down.sequences), std::move(across.sequences));
-    source.scan({}, [&](const RowBatch& batch) {
-        for (const PairResult& row : batch.rows) values.add(row);
-    });
+    source.for_each_row([&](const PairResult& row) { values.add(row); });
     return values;
 }
 
@@ -179,7 +176,7 @@ ValueStyle style_of(const PairColumn& column, Measure measure) {
 
 std::string HeatMap::title() const {
     const ResultsHeader& header = survey.overview.header;
-    return header.measure == Measure::ani ? style.label : fmt::format("{}, k = {}", style.label, header.k);
+    return header.definition().has(engine::Role::identity) ? style.label : fmt::format("{}, k = {}", style.label, header.k);
 }
 
 HeatMap::HeatMap(ResultsSource& source, const ReportSurvey& its_survey, std::vector<std::string>& warnings)

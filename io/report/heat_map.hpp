@@ -1,4 +1,4 @@
-// What the heat map shows, and in what order. map_figure.cpp draws it as a file, and page/heat_map.js on the page.
+// What the heat map shows, and in what order. map_figure.cpp draws it.
 #pragma once
 
 #include <cstddef>
@@ -12,13 +12,13 @@
 
 namespace lcsk::io {
 
-// The limit holds for each edge.
+// For each edge.
 inline constexpr std::size_t max_heat_map_sequences = 2'500;
 
 // So far apart, only the conserved parts of two genomes align, so `ani` says little about the rest.
 inline constexpr double unsure_ani_under = 80;
 
-// It says how the values of one column are called and written.
+// How the values of one column are called and written.
 struct ValueStyle {
     std::string label;
     double top;          // Equal sequences have this value.
@@ -30,23 +30,23 @@ struct ValueStyle {
 ValueStyle style_of(const PairColumn& column, Measure measure);
 
 struct MapAxis {
-    // It tells how many of the pairs between the two sides of a join have a value.
+    // How many of the pairs between the two sides of a join have a value.
     enum class Support : std::uint8_t { none, some, all };
 
     // Nodes are numbered with the leaves first, and then the joins.
     struct Join {
         std::size_t first;
         std::size_t second;
-        double height;  // It is the mean distance of the pairs that have a value, in the unit of the values.
+        double height;  // The mean distance of the pairs that have a value, in the unit of the values.
         Support support;
     };
 
     std::vector<std::int64_t> sequences;
     std::vector<Join> joins;
-    std::vector<std::size_t> in_matrix;  // It gives each leaf's row or column of the matrix.
+    std::vector<std::size_t> in_matrix;  // Each leaf's row or column of the matrix.
 };
 
-// Its members lie next to each other along both edges.
+// The members lie next to each other along both edges.
 struct MapCluster {
     std::size_t first;
     std::size_t count;
@@ -54,14 +54,14 @@ struct MapCluster {
 };
 
 struct HeatMap {
-    // It reads the source once, and adds to the warnings what it leaves out. `survey` must outlive it.
+    // Reads the source once, and warns of what is left out. `survey` must outlive it.
     HeatMap(ResultsSource& source, const ReportSurvey& survey, std::vector<std::string>& warnings);
 
     double at(std::size_t row, std::size_t column) const {
         return values.at(down.in_matrix[row], across.in_matrix[column]);
     }
     std::string title() const;
-    // It is NaN without clusters.
+    // NaN without clusters.
     double threshold() const { return clusters.empty() ? missing_value : survey.options.clusters->threshold; }
 
     const ReportSurvey& survey;

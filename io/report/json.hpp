@@ -9,7 +9,7 @@ namespace lcsk::io::json {
 
 // The result is safe inside a script element, and valid UTF-8 whatever `text` is.
 std::string string(std::string_view text);
-// Gives thirteen significant digits, which tell one SNP in a mammal from none, or null for NaN.
+// Thirteen significant digits, which tell one SNP in a mammal from none, or null for NaN.
 std::string number(double value);
 
 template <class Items, class Spell>

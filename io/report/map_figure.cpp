@@ -1,22 +1,36 @@
+// The page gets the map with cells of full size and with every label. A group's data-part says how it follows a zoom:
+//
+//   none      Moves with the cells, and is cut off where they leave the view.
+//   fixed     Stays.
+//   mark      Belongs to some sequences of an edge, and shrinks where they take less than its `room`.
+//   tree      Keeps the joins that are in view. `heights` is its ruler.
+//   cells     Is painted in the reader's range of colours. `colours` is their ruler.
 #include "io/report/map_figure.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
 
 #include "io/report/json.hpp"
-#include "io/report/map_keys.hpp"
 #include "io/report/svg.hpp"
-#include "io/report/ticks.hpp"
 
 namespace lcsk::io {
 namespace {
 
+// In pixels.
+constexpr double full_cell = 44;
+constexpr double map_side = 680;
+constexpr double legible_cell = 10;
+constexpr double least_label = 10;  // A cluster of unnamed sequences needs this much of the edge for its labels.
+constexpr double least_stroke = 0.4;
 constexpr double tree_depth = 120;
 constexpr double bar_width = 13;
+
+constexpr std::size_t max_named_sequences = 500;
 constexpr std::size_t scale_shades = 254;  // With the two kinds of cell that have no shade, they fill a palette.
 constexpr std::size_t max_cell_shapes = 62'500;
 
@@ -24,89 +38,117 @@ constexpr std::size_t max_cell_shapes = 62'500;
 struct MapEdge {
     const MapAxis& axis;
     bool is_down;
-    double cell = std::min(44.0, 680.0 / static_cast<double>(std::max<std::size_t>(axis.sequences.size(), 1)));
+    bool for_page;
+    double cell = for_page ? full_cell : std::min(full_cell, map_side / std::max(1.0, static_cast<double>(axis.sequences.size())));
     double start = 0;
     std::vector<const ColourBar*> bars = {};
 
     double length() const { return cell * static_cast<double>(axis.sequences.size()); }
     double place(double leaf) const { return start + leaf * cell; }
     bool has_names() const { return axis.sequences.size() <= max_named_sequences; }
-    double name_size() const { return std::min(12.0, 0.9 * cell); }
+    std::string_view name() const { return is_down ? "rows" : "columns"; }
     double bars_depth() const { return bars.empty() ? 0 : 3 + bar_width * static_cast<double>(bars.size()); }
     svg::Box box(double out, double along, double depth, double span) const {
         return is_down ? svg::Box{out, along, depth, span} : svg::Box{along, out, span, depth};
     }
-    std::string line(double out0, double along0, double out1, double along1) const {
-        return is_down ? svg::line(out0, along0, out1, along1) : svg::line(along0, out0, along1, out1);
-    }
 };
+
+// With the two colours of the cells that have no shade.
+std::vector<Colour> map_palette() {
+    std::vector<Colour> palette(scale_shades);
+    for (std::size_t shade = 0; shade < scale_shades; ++shade)
+        palette[shade] = blend(map_scale_colours, static_cast<double>(shade) / (scale_shades - 1));
+    palette.insert(palette.end(), {unsure_colour, missing_colour});
+    return palette;
+}
 
 class MapDrawing {
 public:
-    explicit MapDrawing(const HeatMap& map) : map_(map), rows_{map.down, true}, columns_{map.across, false} {
+    MapDrawing(const HeatMap& map, bool for_page)
+        : map_(map), for_page_(for_page), rows_{map.down, true, for_page}, columns_{map.across, false, for_page} {
         for (const ColourBar& bar : map.bars) {
             const auto has_cell = [&](std::int64_t sequence) { return !bar.column->cells[sequence].empty(); };
             if (std::ranges::any_of(map.down.sequences, has_cell)) rows_.bars.push_back(&bar);
             if (!map.square && std::ranges::any_of(map.across.sequences, has_cell)) columns_.bars.push_back(&bar);
         }
-        for (std::size_t shade = 0; shade < scale_shades; ++shade)
-            palette_.push_back(blend(map_scale_colours, static_cast<double>(shade) / (scale_shades - 1)));
-        palette_.insert(palette_.end(), {unsure_colour, missing_colour});
-    }
-
-    std::string draw() {
         const MapKeys keys = draw_map_keys(map_);
-        body_ += fmt::format("<g transform=\"translate(250 8)\">\n{}</g>\n", keys.elements);
-        right_ = 250 + keys.width;
-        draw_scale();
+        keys_right_ = right_ = 250 + keys.width;
         columns_.start = tree_depth + 28 + rows_.bars_depth();
         rows_.start = std::max(62.0, keys.height + 18) + (map_.square ? 0 : tree_depth / 2 + columns_.bars_depth());
         frame_ = {columns_.start, rows_.start, columns_.length(), rows_.length()};
         bottom_ = frame_.bottom() + 38;
 
-        draw_cells();
+        draw_keys(keys);
+        body_ += for_page_ ? part("cells", "", "") : cells();
+        body_ += svg::outline(frame_, ink_colour, 0.5);
         draw_tree(rows_, frame_.x - 4 - rows_.bars_depth(), tree_depth);
         if (!map_.square) draw_tree(columns_, frame_.y - 4 - columns_.bars_depth(), tree_depth / 2);
         draw_bars(rows_, frame_.x);
         draw_bars(columns_, frame_.y);
         draw_names(draw_clusters());
-        // The figure opens large enough for its names to be read.
+    }
+
+    // The file opens large enough for its names to be read.
+    std::string file() const {
         double zoom = 1;
-        for (const MapEdge* edge : {&rows_, &columns_})
-            zoom = std::max(zoom, edge->has_names() ? 9 / edge->name_size() : 1);
+        for (const MapEdge* edge : {&rows_, &columns_}) zoom = std::max(zoom, edge->has_names() ? legible_cell / edge->cell : 1);
         return svg::document(right_ + 10, bottom_ + 10, zoom, "Heat map of " + map_.style.label, body_);
     }
 
-private:
-    void put_text(double x, double y, const std::string& text, const svg::TextStyle& style) {
-        body_ += svg::text(x, y, text, style);
-        const double width = svg::text_width(text, style.size) * (style.bold ? 1.12 : 1);
-        if (style.upright) bottom_ = std::max(bottom_, y + width);
-        if (style.anchor == "start") right_ = std::max(right_, x + width);
+    std::string json_members() const {
+        return fmt::format(R"("figure":{},"corner":[{},{}],"keysRight":{},"fullCell":{},"side":{},"legibleCell":{},)"
+                           R"("leastLabel":{},"leastStroke":{},"maxNamed":{},"maxShapes":{},"palette":{})",
+                           json::string(body_), frame_.x, frame_.y, keys_right_, full_cell, map_side, legible_cell, least_label,
+                           least_stroke, max_named_sequences, max_cell_shapes,
+                           json::array(palette_, [](Colour colour) { return json::string(css_colour(colour)); }));
     }
 
-    void draw_scale() {
+private:
+    std::string part(std::string_view name, std::string_view attributes, const std::string& elements) const {
+        return for_page_ ? fmt::format(R"(<g data-part="{}" {}>{}</g>)", name, attributes, elements) : elements;
+    }
+
+    // `draw(shrink)` gives the elements that belong to `count` leaves. They are `shown` "always", as a "label" if there
+    // is room, or only where the edge's sequences are "named", or "unnamed".
+    void put_mark(const MapEdge& edge, std::size_t first, std::size_t count, double room, std::string_view shown, const auto& draw) {
+        const double side = edge.cell * static_cast<double>(count);
+        const bool is_hidden = shown == (edge.has_names() ? "unnamed" : "named") || (shown != "always" && !edge.has_names() && side < least_label);
+        if (is_hidden && !for_page_) return;
+        body_ += part("mark", fmt::format(R"(data-edge="{}" data-leaves="{} {}" data-room="{:.5g}" data-shown="{}")", edge.name(), first, first + count, room, shown),
+                      draw(std::min(1.0, side / room)));
+    }
+
+    // Also widens the figure to hold the text.
+    std::string text(double x, double y, const std::string& words, const svg::TextStyle& style) {
+        const double width = svg::text_width(words, style.size) * (style.bold ? 1.12 : 1);
+        if (style.upright) bottom_ = std::max(bottom_, y + width);
+        if (style.anchor == "start") right_ = std::max(right_, x + width);
+        return svg::text(x, y, words, style);
+    }
+
+    // Ticks for the values from `low` at x = `from` to `high` at `to`. A tree's run leftwards. The page draws its own.
+    std::string ruler(std::string_view name, double from, double to, double y, double low, double high, const std::string& threshold = "") {
+        const bool of_tree = from > to;
+        const int parts = of_tree ? 2 : 4;
+        if (for_page_) return part(name, fmt::format(R"(data-sizes="{} {} {} {}")", from, to, y, parts), threshold);
+        std::string elements;
+        for (const double value : ticks_between(low, high, parts)) {
+            const double x = std::lerp(from, to, (value - low) / (high - low));
+            const bool is_last = of_tree && value == 0;  // Keeps clear of the text under the map.
+            elements += svg::path(svg::line(x, y, x, y + 4));
+            elements += text(x + (is_last ? 3 : 0), y + 12, json::number(of_tree && map_.square ? map_.style.top - value : value),
+                     {.size = 10, .anchor = is_last ? "end" : "middle"});
+        }
+        return elements + threshold;
+    }
+
+    void draw_keys(const MapKeys& keys) {
         const svg::Box bar{24, 25, 200, 11};
-        const auto place = [&](double value) {
-            return bar.x + bar.width * (value - map_.low) / (map_.high - map_.low);
-        };
-        put_text(bar.x, 15, map_.title(), {.bold = true});
-        body_ += "<linearGradient id=\"scale\">";
-        for (std::size_t stop = 0; stop < map_scale_colours.size(); ++stop) {
-            body_ += fmt::format(R"(<stop offset="{}" stop-color="{}"/>)",
-                                 static_cast<double>(stop) / (map_scale_colours.size() - 1),
-                                 css_colour(map_scale_colours[stop]));
-        }
-        body_ +=
-            fmt::format(R"svg(</linearGradient><rect x="{}" y="{}" width="{}" height="{}" fill="url(#scale)"/>)svg",
-                        bar.x, bar.y, bar.width, bar.height);
-        body_ += svg::outline(bar, ink_colour, 0.5);
-        for (const double value : ticks_between(map_.low, map_.high, 4)) {
-            body_ += svg::path(svg::line(place(value), bar.bottom(), place(value), bar.bottom() + 4));
-            put_text(place(value), bar.bottom() + 12, json::number(value), {.size = 10, .anchor = "middle"});
-        }
-        if (const double x = place(map_.threshold()); x >= bar.x && x <= bar.right())
-            body_ += svg::path(svg::line(x, bar.y - 3, x, bar.bottom() + 3), cluster_colour, 1.5);
+        body_ += part("fixed", "", fmt::format("<g transform=\"translate(250 8)\">\n{}</g>\n", keys.elements) +
+                                  text(bar.x, 15, map_.title(), {.bold = true}) + svg::gradient(bar, map_scale_colours, "scale") + svg::outline(bar, ink_colour, 0.5));
+        const double x = for_page_ ? bar.x : bar.x + bar.width * (map_.threshold() - map_.low) / (map_.high - map_.low);
+        const std::string threshold = x >= bar.x && x <= bar.right() ? svg::path(svg::line(x, bar.y - 3, x, bar.bottom() + 3), cluster_colour, 1.5) : "";
+        body_ += ruler("colours", bar.x, bar.right(), bar.bottom(), map_.low, map_.high, threshold);
     }
 
     std::uint8_t shade_of(double value) const {
@@ -115,45 +157,41 @@ private:
         return std::lround((scale_shades - 1) * std::clamp((value - map_.low) / (map_.high - map_.low), 0.0, 1.0));
     }
 
-    void draw_cells() {
+    std::string cells() {
         const std::size_t width = map_.across.sequences.size();
         std::vector<std::uint8_t> shades(map_.down.sequences.size() * width);
         for (std::size_t cell = 0; cell < shades.size(); ++cell)
             shades[cell] = shade_of(map_.at(cell / width, cell % width));
-        if (shades.size() > max_cell_shapes) {
-            body_ += svg::picture(frame_, shades, width, palette_);
-        } else {
-            draw_cells_as_shapes(shades, width);
-        }
-        body_ += svg::outline(frame_, ink_colour, 0.5);
-        if (columns_.cell < 24 || rows_.cell < 14) return;
+        std::string elements = shades.size() > max_cell_shapes ? svg::picture(frame_, shades, width, palette_) : cells_as_shapes(shades, width);
+        if (columns_.cell < 24 || rows_.cell < 14) return elements;
         for (std::size_t cell = 0; cell < shades.size(); ++cell) {
             const auto [row, column] = std::pair(cell / width, cell % width);
             const double value = map_.at(row, column);
             if (std::isnan(value)) continue;
-            const std::string text = value < map_.style.unsure_under
+            const std::string words = value < map_.style.unsure_under
                                          ? fmt::format("~{:.0f}", std::floor(value))
                                          : brief_number(value, map_.style.top, map_.style.brief_decimals);
-            put_text(columns_.place(column + 0.5), rows_.place(row + 0.5), text,
-                     {.size = std::min(12.0, columns_.cell / std::max(3.1, 0.7 * text.size())),
+            elements += text(columns_.place(column + 0.5), rows_.place(row + 0.5), words,
+                     {.size = std::min(12.0, columns_.cell / std::max(3.1, 0.7 * words.size())),
                       .anchor = "middle",
                       .colour = shades[cell] > 135 && shades[cell] < scale_shades ? paper_colour : ink_colour});
         }
+        return elements;
     }
 
     // Neighbours of one shade are one shape. Each overlaps those that follow, so that no viewer shows seams.
-    void draw_cells_as_shapes(const std::vector<std::uint8_t>& shades, std::size_t width) {
-        body_ += "<g shape-rendering=\"crispEdges\">\n";
+    std::string cells_as_shapes(const std::vector<std::uint8_t>& shades, std::size_t width) const {
+        std::string shapes;
         for (std::size_t cell = 0, end = 0; cell < shades.size(); cell = end) {
             for (++end; end % width != 0 && shades[end] == shades[cell];) ++end;
             const std::size_t row = cell / width;
             const double x = columns_.place(cell % width);
             const double y = rows_.place(row);
-            body_ += svg::rect({x, y, std::min(columns_.cell * (end - cell + 0.2), frame_.right() - x),
+            shapes += svg::rect({x, y, std::min(columns_.cell * (end - cell + 0.2), frame_.right() - x),
                                 std::min(rows_.cell * 1.2, frame_.bottom() - y)},
                                palette_[shades[cell]]);
         }
-        body_ += "</g>\n";
+        return svg::crisp(shapes);
     }
 
     void draw_tree(const MapEdge& edge, double base, double depth) {
@@ -166,53 +204,60 @@ private:
         if (shows_cut) tallest = std::max(tallest, 1.1 * cut);
         const auto out = [&](double height) { return base - (tallest > 0 ? depth * height / tallest : 0); };
 
-        std::vector<std::pair<double, double>> nodes;  // Each is a place across and along the edge.
+        struct Node {
+            double out;
+            double along;
+            std::size_t first_leaf;
+            std::size_t end_leaf;
+        };
+        std::vector<Node> nodes;
         nodes.reserve(2 * edge.axis.sequences.size());
         for (std::size_t leaf = 0; leaf < edge.axis.sequences.size(); ++leaf)
-            nodes.emplace_back(base, edge.place(leaf + 0.5));
-        std::string solid;
-        std::string dashed;
+            nodes.push_back({base, edge.place(leaf + 0.5), leaf, leaf + 1});
+        // A zoom may stretch the page's lowest joins a millionfold.
+        const auto point = [&](char command, double level, double along) {
+            const svg::Box at = edge.box(level, along, 0, 0);
+            return fmt::format("{0}{1:.{3}g} {2:.{3}g}", command, at.x, at.y, for_page_ ? 13 : 5);
+        };
+        std::array<std::string, 2> joins;  // Solid and dashed.
+        std::array<std::string, 2> leaves;
         for (const MapAxis::Join& join : edge.axis.joins) {
             const auto [one, other] = std::pair(nodes[join.first], nodes[join.second]);
-            const double level = nodes.emplace_back(out(join.height), (one.second + other.second) / 2).first;
+            nodes.push_back({out(join.height), (one.along + other.along) / 2, one.first_leaf, other.end_leaf});
             if (join.support == MapAxis::Support::none) continue;
-            (join.support == MapAxis::Support::all ? solid : dashed) +=
-                edge.line(one.first, one.second, level, one.second) +
-                edge.line(level, one.second, level, other.second) +
-                edge.line(level, other.second, other.first, other.second);
+            const std::size_t kind = join.support == MapAxis::Support::all ? 0 : 1;
+            joins[kind] += point('M', one.out, one.along) + point('L', out(join.height), one.along) +
+                           point('L', out(join.height), other.along) + point('L', other.out, other.along);
+            leaves[kind] += fmt::format("{} {} ", one.first_leaf, other.end_leaf);
         }
-        const double stroke = std::clamp(edge.cell / 8, 0.45, 1.0);
-        body_ += svg::path(solid, ink_colour, stroke) + svg::path(dashed, ink_colour, stroke, 2);
-        if (!edge.is_down || tallest == 0) return;
-
+        constexpr double room = 8;
+        std::string paths;
+        for (const int kind : {0, 1}) {
+            paths += svg::path(joins[kind], ink_colour, std::clamp(edge.cell / room, least_stroke, 1.0), 2 * kind,
+                               for_page_ ? fmt::format(R"( data-leaves="{}")", leaves[kind]) : "");
+        }
         const double y = frame_.bottom() + 6;
-        if (shows_cut) body_ += svg::path(svg::line(out(cut), frame_.y, out(cut), y), cluster_colour, 1, 4);
-        body_ += svg::path(svg::line(base - depth, y, base, y));
-        for (const double height : ticks_between(0, tallest, 2)) {
-            body_ += svg::path(svg::line(out(height), y, out(height), y + 4));
-            // The last number keeps clear of the text under the map.
-            put_text(out(height) + (height == 0 ? 3 : 0), y + 12,
-                     json::number(map_.square ? map_.style.top - height : height),
-                     {.size = 10, .anchor = height == 0 ? "end" : "middle"});
-        }
-        put_text(base - depth / 2, y + 27, map_.square ? map_.style.label : "mean difference",
-                 {.size = 11, .anchor = "middle"});
+        if (shows_cut && edge.is_down && tallest > 0) paths += svg::path(svg::line(out(cut), frame_.y, out(cut), y), cluster_colour, 1, 4);
+        body_ += part("tree", fmt::format(R"(data-edge="{}" data-sizes="{} {} {} {}")", edge.name(), base, depth, tallest, room), paths);
+        if (!edge.is_down || tallest == 0) return;
+        body_ += svg::path(svg::line(base - depth, y, base, y)) + ruler("heights", base, base - depth, y, 0, tallest);
+        body_ += text(base - depth / 2, y + 27, map_.square ? map_.style.label : "mean difference", {.size = 11, .anchor = "middle"});
     }
 
     void draw_bars(const MapEdge& edge, double frame_side) {
         const std::vector<std::int64_t>& sequences = edge.axis.sequences;
         double out = frame_side - edge.bars_depth();
         for (const ColourBar* bar : edge.bars) {
-            body_ += "<g shape-rendering=\"crispEdges\">\n";
+            const std::string heading = svg::figure_text(bar->column->heading);
+            std::string shapes;
             for (std::size_t leaf = 0, end = 0; leaf < sequences.size(); leaf = end) {
-                const Colour colour = bar->colour_of(sequences[leaf]);
-                for (++end; end < sequences.size() && bar->colour_of(sequences[end]) == colour;) ++end;
-                body_ += svg::rect(edge.box(out, edge.place(leaf), bar_width - 2, edge.cell * (end - leaf)), colour);
+                const std::string& cell = bar->column->cells[sequences[leaf]];
+                for (++end; end < sequences.size() && bar->column->cells[sequences[end]] == cell;) ++end;
+                shapes += svg::rect(edge.box(out, edge.place(leaf), bar_width - 2, edge.cell * (end - leaf)), bar->colour_of(sequences[leaf]),
+                                    for_page_ ? fmt::format("{}: {}", heading, svg::figure_text(cell)) : "");
             }
-            body_ += "</g>\n";
-            const svg::Box heading = edge.box(out + bar_width / 2 - 1, edge.start + edge.length() + 6, 0, 0);
-            put_text(heading.x, heading.y, svg::figure_text(bar->column->heading),
-                     {.size = 10, .anchor = edge.is_down ? "end" : "start", .upright = edge.is_down, .bold = true});
+            const svg::Box at = edge.box(out + bar_width / 2 - 1, edge.start + edge.length() + 6, 0, 0);
+            body_ += svg::crisp(shapes) + text(at.x, at.y, heading, {.size = 10, .anchor = edge.is_down ? "end" : "start", .upright = edge.is_down, .bold = true});
             out += bar_width;
         }
     }
@@ -224,23 +269,23 @@ private:
         const double width = 8 + 6.0 * std::to_string(highest).size();
         const double x = frame_.right() + 3;
         const double dot_x = x + width + 6;
+        const ReportSurvey& survey = map_.survey;
         for (const MapCluster& cluster : map_.clusters) {
             const double y = rows_.place(cluster.first);
             const double side = rows_.cell * cluster.count;
-            const double gap = std::min(1.0, side / 8);
-            body_ += svg::outline({columns_.place(cluster.first), y, side, side}, cluster_colour,
-                                  std::clamp(side / 12, 0.3, 1.5));
-            body_ += svg::rect({x, y + gap, width, side - 2 * gap}, cluster_strip_colour);
-            if (!rows_.has_names() && side < 10) continue;
-            put_text(x + width / 2, y + side / 2, std::to_string(cluster.number),
-                     {.size = std::min(10.0, 0.8 * side), .anchor = "middle"});
-            if (rows_.has_names()) continue;
-            const ReportSurvey& survey = map_.survey;
-            const std::string name =
-                svg::figure_text(survey.name_of(survey.options.clusters->representatives[cluster.number - 1]));
-            body_ += svg::dot(dot_x, y + side / 2, 2.5, cluster_colour);
-            put_text(dot_x + 6, y + side / 2, fmt::format("{} (n = {})", name, survey.cluster_sizes[cluster.number]),
-                     {.size = 10});
+            const auto put = [&](double room, std::string_view shown, const auto& draw) { put_mark(rows_, cluster.first, cluster.count, room, shown, draw); };
+            put(18, "always", [&](double shrink) {
+                return svg::outline({columns_.place(cluster.first), y, side, side}, cluster_colour, std::max(least_stroke, 1.5 * shrink));
+            });
+            put(8, "always", [&](double gap) { return svg::rect({x, y + gap, width, side - 2 * gap}, cluster_strip_colour); });
+            put(12.5, "label", [&](double shrink) {
+                return text(x + width / 2, y + side / 2, std::to_string(cluster.number), {.size = 10 * shrink, .anchor = "middle"});
+            });
+            put(least_label, "unnamed", [&](double /*shrink*/) {
+                const std::string name = svg::figure_text(survey.name_of(survey.options.clusters->representatives[cluster.number - 1]));
+                return svg::dot(dot_x, y + side / 2, 2.5, cluster_colour) +
+                       text(dot_x + 6, y + side / 2, fmt::format("{} (n = {})", name, survey.cluster_sizes[cluster.number]), {.size = 10});
+            });
         }
         return dot_x + 6;
     }
@@ -249,35 +294,84 @@ private:
         const ReportSurvey& survey = map_.survey;
         right_ = std::max(right_, x);
         for (const MapEdge* edge : {&rows_, &columns_}) {
-            for (std::size_t leaf = 0; leaf < edge->axis.sequences.size() && edge->has_names(); ++leaf) {
+            for (std::size_t leaf = 0; leaf < edge->axis.sequences.size(); ++leaf) {
                 const std::int64_t sequence = edge->axis.sequences[leaf];
                 const bool represents = !map_.clusters.empty() && survey.is_representative(sequence);
                 const svg::Box at = edge->box(edge->is_down ? x : frame_.bottom() + 6, edge->place(leaf + 0.5), 0, 0);
-                if (represents && edge->is_down)
-                    body_ += svg::dot(x - 6, at.y, std::min(3.0, 0.45 * edge->cell), cluster_colour);
-                put_text(at.x, at.y, svg::figure_text(survey.name_of(sequence)),
-                         {.size = edge->name_size(),
+                if (represents && edge->is_down) {
+                    put_mark(*edge, leaf, 1, 3 / 0.45, "named", [&](double shrink) { return svg::dot(x - 6, at.y, 3 * shrink, cluster_colour); });
+                }
+                put_mark(*edge, leaf, 1, 12 / 0.9, "named", [&](double shrink) {
+                    return text(at.x, at.y, svg::figure_text(survey.name_of(sequence)),
+                         {.size = 12 * shrink,
                           .anchor = edge->is_down ? "start" : "end",
                           .upright = !edge->is_down,
                           .bold = represents && survey.cluster_sizes[survey.cluster_of(sequence)] > 1});
+                });
             }
         }
     }
 
     const HeatMap& map_;
+    bool for_page_;
     MapEdge rows_;
     MapEdge columns_;
-    std::vector<Colour> palette_;
+    std::vector<Colour> palette_ = map_palette();
     svg::Box frame_;
     std::string body_;
-    double right_ = 0;  // These two hold how far the text reaches.
+    double keys_right_ = 0;
+    double right_ = 0;  // How far the text reaches.
     double bottom_ = 0;
 };
 
+// page/data.js describes the encoding, which keeps every decimal of an export.
+std::string cells_of(const HeatMap& map) {
+    constexpr std::uint32_t first_small = 2'000'000;
+    constexpr std::uint32_t first_gap = 8'000'000;
+    std::string cells;
+    std::uint32_t gap = 0;
+    for (std::size_t row = 0; row < map.down.sequences.size(); ++row) {
+        for (std::size_t column = 0; column < (map.square ? row + 1 : map.across.sequences.size()); ++column) {
+            const double distance = 1 - map.at(row, column) / map.style.top;
+            if (std::isnan(distance)) {
+                ++gap;
+                continue;
+            }
+            if (gap > 0) json::append_digits(cells, first_gap + gap, 4);
+            gap = 0;
+            const int decimals = distance_decimals(distance);
+            json::append_digits(cells,
+                                decimals == 6
+                                    ? std::lround((1 - distance) * 1e6)
+                                    : first_small + 10'000 * decimals + std::lround(distance * std::pow(10, decimals)),
+                                4);
+        }
+    }
+    return cells;
+}
+
 }  // namespace
 
-std::string draw_map_figure(const HeatMap& map) {
-    return MapDrawing(map).draw();
+std::string map_svg(const HeatMap& map) {
+    return MapDrawing(map, false).file();
+}
+
+std::string style_json(const ValueStyle& style) {
+    return fmt::format(R"({{"label":{},"top":{},"decimals":{},"brief":{},"unsureUnder":{}}})",
+                       json::string(style.label), style.top, style.decimals, style.brief_decimals, style.unsure_under);
+}
+
+std::string map_json(const HeatMap& map) {
+    const auto cluster_json = [](const MapCluster& cluster) {
+        return fmt::format(R"({{"first":{},"count":{},"number":{}}})", cluster.first, cluster.count, cluster.number);
+    };
+    return fmt::format(
+        R"({{"style":{},"square":{},"low":{},"high":{},"threshold":{},"hasUnjoined":{},"clusters":{},"down":{},)"
+        R"("across":{},"cells":"{}",{}}})",
+        style_json(map.style), map.square, json::number(map.low), json::number(map.high), json::number(map.threshold()),
+        std::ranges::count(map.down.joins, MapAxis::Support::none, &MapAxis::Join::support) > 0,
+        json::array(map.clusters, cluster_json), json::array(map.down.sequences, json::number),
+        json::array(map.across.sequences, json::number), cells_of(map), MapDrawing(map, true).json_members());
 }
 
 }  // namespace lcsk::io

@@ -1,4 +1,4 @@
-// The heat map as an SVG file. page/heat_map.js draws any part of it in the same way, and a test compares the two.
+// The heat map's one layout: as an SVG file, and as the figure that page/heat_map.js crops and shrinks.
 #pragma once
 
 #include <string>
@@ -7,9 +7,18 @@
 
 namespace lcsk::io {
 
-// An edge of a saved figure has names up to so many sequences.
-inline constexpr std::size_t max_named_sequences = 500;
+std::string map_svg(const HeatMap& map);
+// The page's `map`.
+std::string map_json(const HeatMap& map);
+std::string style_json(const ValueStyle& style);
 
-std::string draw_map_figure(const HeatMap& map);
+// The keys above the map, which explain its marks and colour bars.
+struct MapKeys {
+    std::string elements;  // SVG, from the origin.
+    double width = 0;
+    double height = 0;
+};
+
+MapKeys draw_map_keys(const HeatMap& map);
 
 }  // namespace lcsk::io

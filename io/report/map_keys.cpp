@@ -1,12 +1,10 @@
-#include "io/report/map_keys.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>
 #include <utility>
 
-#include "io/report/svg.hpp"
+#include "io/report/map_figure.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -68,24 +66,14 @@ KeyLines::Mark dashes_of(Colour colour, double length) {
     };
 }
 
-std::string number_scale(const svg::Box& box) {
-    constexpr int steps = 20;
-    std::string elements;
-    for (int step = 0; step < steps; ++step) {
-        const double x = box.x + box.width * step / steps;
-        elements +=
-            svg::rect({x, box.y, box.right() - x, box.height}, blend(number_scale_colours, step / (steps - 1.0)));
-    }
-    return elements;
-}
-
-void add_cluster_keys(const DrawnClusters& clusters, KeyLines& lines) {
+void add_cluster_keys(const HeatMap& map, KeyLines& lines) {
+const DrawnClusters& clusters = *map.survey.options.clusters;
     const std::size_t count = clusters.representatives.size();
     lines.start_line("");
     lines.add([](const svg::Box& box) { return svg::outline(box, cluster_colour, 1.5); },
               fmt::format("{} cluster{} ({}{})", count, count == 1 ? "" : "s", clusters.method,
                           clusters.min_aligned > 0 ? fmt::format(", {:g}% aligned", clusters.min_aligned) : ""));
-    lines.add(dashes_of(cluster_colour, 4), fmt::format("threshold, {}%", clusters.threshold), 20);
+    lines.add(dashes_of(cluster_colour, 4), fmt::format("threshold, {}{}", clusters.threshold, map.style.top > 1 ? "%" : ""), 20);
     lines.add([](const svg::Box& box) { return svg::dot(box.x + 3, box.y + box.height / 2, 3, cluster_colour); },
               "representative", 6);
 }
@@ -98,11 +86,11 @@ MapKeys draw_map_keys(const HeatMap& map) {
     if (map.any_unsure) lines.add(swatch_of(unsure_colour), fmt::format("under {}%: unsure", map.style.unsure_under));
     if (std::ranges::count(map.down.joins, MapAxis::Support::some, &MapAxis::Join::support) > 0)
         lines.add(dashes_of(ink_colour, 2), "branch over pairs that partly lack a value", 18);
-    if (!map.clusters.empty()) add_cluster_keys(*map.survey.options.clusters, lines);
+    if (!map.clusters.empty()) add_cluster_keys(map, lines);
     for (const ColourBar& bar : map.bars) {
         lines.start_line(svg::figure_text(bar.column->heading));
         if (bar.is_scale) {
-            lines.add(number_scale, svg::figure_text(bar.keys.back().text), 80,
+            lines.add([&](const svg::Box& box) { return svg::gradient(box, number_scale_colours, fmt::format("bar{}", &bar - map.bars.data())); }, svg::figure_text(bar.keys.back().text), 80,
                       svg::figure_text(bar.keys.front().text));
             continue;
         }

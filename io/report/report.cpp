@@ -6,13 +6,11 @@
 #include <cmath>
 #include <set>
 
-#include "io/base/version.hpp"
+#include "io/base/system.hpp"
 #include "io/export/text_output.hpp"
-#include "io/report/identity_plot.hpp"
 #include "io/report/json.hpp"
 #include "io/report/map_figure.hpp"
-#include "io/report/map_json.hpp"
-#include "io/report/pair_details.hpp"
+#include "io/report/plots.hpp"
 #include "io/results/schema.hpp"
 #include "report_page.hpp"
 
@@ -107,8 +105,6 @@ void put_page(ResultsSource& source, const HeatMap& map, std::vector<std::string
     const std::vector<RecordRow> records = source.records();
     Mentioned mentioned(map.down.sequences.begin(), map.down.sequences.end());
     mentioned.insert(map.across.sequences.begin(), map.across.sequences.end());
-    for (const MapCluster& cluster : map.clusters)
-        mentioned.insert(survey.options.clusters->representatives[cluster.number - 1]);
     const auto put_member = [&](std::string_view name, const std::string& value) {
         output.put(fmt::format(",\n\"{}\":", name));
         output.put(value);
@@ -118,11 +114,13 @@ void put_page(ResultsSource& source, const HeatMap& map, std::vector<std::string
     put_member("reportVersion", json::string(program_version()));
     put_member("header", header_json(overview.header));
     put_member("measure", style_json(style_of(choose_value("", measure), measure)));
-    put_member("colours", colours_json());
+    put_member("colours", fmt::format(R"({{"ink":"{}","unsure":"{}","cluster":"{}"}})", css_colour(ink_colour), css_colour(unsure_colour), css_colour(cluster_colour)));
+    put_member("hasShares", fmt::to_string(overview.header.definition().has(engine::Role::aligned_a)));
+    put_member("hasBlocks", fmt::to_string(overview.header.definition().has_blocks()));
     put_member("sequenceCount", std::to_string(overview.sequences.size()));
     put_member("rowCount", std::to_string(survey.rows));
     put_member("warnings", warnings_json(warnings, overview.warnings));
-    put_member("map", heat_map_json(map));
+    put_member("map", map_json(map));
     put_member("identityPlot", identity_plot_json(source, survey));
     put_member("clusters", clusters_json(survey, mentioned));
     put_member("neighbours", neighbours_json(survey, listed.sequences, mentioned));
@@ -153,7 +151,7 @@ std::vector<std::string> write_report(ResultsSource& source, const ReportOptions
         const ReportSurvey survey(source, options);
         const HeatMap map(source, survey, warnings);
         if (options.form == ReportForm::html) return put_page(source, map, warnings, output);
-        output.put(draw_map_figure(map));
+        output.put(map_svg(map));
     });
     return warnings;
 }

@@ -14,9 +14,9 @@
 namespace lcsk::io {
 
 struct DrawnClusters {
-    std::vector<std::int64_t> cluster_of;       // It numbers each sequence's cluster from 1, and has 0 for none.
+    std::vector<std::int64_t> cluster_of;       // Each sequence's cluster, from 1, or 0 for none.
     std::vector<std::int64_t> representatives;  // The sequence of cluster 1 comes first.
-    std::string method;                         // An example is "greedy".
+    std::string method;                         // Such as "greedy".
     std::string column = "ani";                 // The threshold is asked of this column, and the heat map shows it.
     double threshold = 95;
     double min_aligned = 50;
@@ -35,8 +35,7 @@ struct ReportOptions {
     RowBatch alignments = {};
 };
 
-// Gives up to `limit` pairs (a, b) whose dot plots a page should have: each sequence's nearest, then its next, and so
-// on.
+// Up to `limit` pairs (a, b) whose dot plots a page should have: each sequence's nearest, then its next, and so on.
 std::vector<std::pair<std::int64_t, std::int64_t>> nearest_pairs(ResultsSource& source, std::size_t limit);
 
 // Returns warnings for the user: that the results are partial, and what the page leaves out. The page shows them too.

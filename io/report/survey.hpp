@@ -18,9 +18,9 @@ struct ReportSurvey {
     // `source` and `options` must outlive it.
     ReportSurvey(ResultsSource& source, const ReportOptions& options);
 
-    // It is the display name, where the labels give one.
+    // The display name, where the labels give one.
     const std::string& name_of(std::int64_t sequence) const;
-    // It is 0 for a sequence that is in none.
+    // 0 for a sequence that is in none.
     std::int64_t cluster_of(std::int64_t sequence) const;
     bool is_representative(std::int64_t sequence) const;
 
@@ -29,8 +29,8 @@ struct ReportSurvey {
     PairColumn shown;  // The heat map holds this column.
     BestHits neighbours;
     std::size_t rows = 0;
-    double lowest = missing_value;           // It is the lowest value of `shown`.
-    std::vector<bool> has_value;             // It tells of each sequence whether any of its pairs has a value above 0.
+    double lowest = missing_value;           // Of `shown`.
+    std::vector<bool> has_value;             // For each sequence, whether any of its pairs has a value above 0.
     std::vector<std::size_t> cluster_sizes;  // Element 0 counts the sequences that are in none.
 };
 
@@ -39,16 +39,16 @@ struct NearPair {
     Hit hit;
 };
 
-// Gives up to `limit` distinct pairs: each sequence's nearest, then its next, and so on.
+// Up to `limit` distinct pairs: each sequence's nearest, then its next, and so on.
 std::vector<NearPair> nearest_first(const ReportSurvey& survey, std::size_t limit);
 
 // A part of a report shows these sequences, in the job's order.
 struct ShownSequences {
     std::vector<std::int64_t> sequences;
-    std::string which = {};  // An example is "the first 2500 of 2600 sequences". It is empty where none is left out.
+    std::string which = {};  // Such as "the first 2500 of 2600 sequences". Empty if none is left out.
 };
 
-// Of more than `crowded` sequences it leaves out those without a value, and then keeps the first `limit`.
+// Of more than `crowded` sequences, leaves out those without a value, and then keeps the first `limit`.
 ShownSequences choose_sequences(const ReportSurvey& survey, std::vector<std::int64_t> all, std::size_t crowded,
                                 std::size_t limit, std::string_view noun);
 

@@ -4,6 +4,7 @@
 #include <libdeflate.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <memory>
 #include <new>
@@ -11,6 +12,58 @@
 
 #include "io/input/encoding.hpp"
 #include "io/report/json.hpp"
+
+namespace lcsk::io {
+
+Colour blend(std::span<const Colour> stops, double share) {
+    const double place = std::clamp(share, 0.0, 1.0) * static_cast<double>(stops.size() - 1);
+    const std::size_t stop = std::min(static_cast<std::size_t>(place), stops.size() - 2);
+    Colour colour = 0;
+    for (const int shift : {16, 8, 0}) {
+        const double part = std::lerp((stops[stop] >> shift) & 255, (stops[stop + 1] >> shift) & 255,
+                                      place - static_cast<double>(stop));
+        colour |= static_cast<Colour>(std::lround(part)) << shift;
+    }
+    return colour;
+}
+
+std::string css_colour(Colour colour) {
+    return fmt::format("#{:06x}", colour);
+}
+
+double round_step(double span, int parts) {
+    const double power = std::pow(10, std::floor(std::log10(span / parts)));
+    for (const double factor : {1, 2, 5}) {
+        if (factor * power * 1.3 >= span / parts) return factor * power;
+    }
+    return 10 * power;
+}
+
+double tidy_number(double value) {
+    const std::string text = fmt::format("{:.13g}", value);
+    std::from_chars(text.data(), text.data() + text.size(), value);
+    return value + 0.0;  // The sum turns -0 into 0.
+}
+
+std::vector<double> ticks_between(double low, double high, int parts) {
+    if (!(high > low)) return {low};
+    const double step = round_step(high - low, parts);
+    std::vector<double> values;
+    for (long long index = std::llround(std::ceil(low / step - 1e-9)); static_cast<double>(index) <= high / step + 1e-9;
+         ++index)
+        values.push_back(tidy_number(static_cast<double>(index) * step));
+    return values;
+}
+
+std::string brief_number(double value, double top, int decimals) {
+    if (value >= top) return fmt::format("{:g}", top);
+    const int needed = -static_cast<int>(std::floor(std::log10(top - value) + 1e-4));
+    std::string text = fmt::format("{:.{}f}", value, std::max(decimals, needed));
+    for (int extra = needed - decimals; extra > 0 && text.ends_with('0'); --extra) text.pop_back();
+    return text;
+}
+
+}  // namespace lcsk::io
 
 namespace lcsk::io::svg {
 namespace {
@@ -117,8 +170,21 @@ std::string text(double x, double y, std::string_view content, const TextStyle& 
         rounded(style.size), css_colour(style.colour), style.bold ? R"( font-weight="bold")" : "", escaped(content));
 }
 
-std::string rect(const Box& box, Colour fill) {
-    return fmt::format("<rect {} fill=\"{}\"/>\n", attributes_of(box), css_colour(fill));
+std::string rect(const Box& box, Colour fill, std::string_view tooltip) {
+    const std::string end = tooltip.empty() ? "/" : fmt::format(R"(><title class="screen">{}</title></rect)", escaped(tooltip));
+    return fmt::format("<rect {} fill=\"{}\"{}>\n", attributes_of(box), css_colour(fill), end);
+}
+
+std::string gradient(const Box& box, std::span<const Colour> stops, std::string_view id) {
+    std::string elements = fmt::format(R"(<linearGradient id="{}">)", id);
+    for (std::size_t stop = 0; stop < stops.size(); ++stop) {
+        elements += fmt::format(R"(<stop offset="{}" stop-color="{}"/>)", static_cast<double>(stop) / static_cast<double>(stops.size() - 1), css_colour(stops[stop]));
+    }
+    return elements + fmt::format(R"svg(</linearGradient><rect {} fill="url(#{})"/>)svg", attributes_of(box), id);
+}
+
+std::string crisp(std::string_view shapes) {
+    return fmt::format("<g shape-rendering=\"crispEdges\">\n{}</g>\n", shapes);
 }
 
 std::string outline(const Box& box, Colour colour, double width) {
@@ -135,11 +201,11 @@ std::string line(double x0, double y0, double x1, double y1) {
     return fmt::format("M{} {}L{} {}", rounded(x0), rounded(y0), rounded(x1), rounded(y1));
 }
 
-std::string path(std::string_view commands, Colour colour, double width, double dashes) {
+std::string path(std::string_view commands, Colour colour, double width, double dashes, std::string_view attributes) {
     if (commands.empty()) return "";
-    return fmt::format("<path d=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{}/>\n", commands,
+    return fmt::format("<path d=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{}{}/>\n", commands,
                        css_colour(colour), rounded(width),
-                       dashes > 0 ? fmt::format(R"( stroke-dasharray="{}")", dashes) : "");
+                       dashes > 0 ? fmt::format(R"( stroke-dasharray="{}")", dashes) : "", attributes);
 }
 
 std::string picture(const Box& box, std::span<const std::uint8_t> pixels, std::size_t width,

@@ -98,9 +98,12 @@ def test_clusters_keep_to_what_a_threshold_stored(lcsk, tmp_path, family):
     assert "again with --min-ani 95" in lcsk("report", "r.h5", "--min-ani", "95", "-o", "r.svg", code=2).stderr
     # The draft has a value with the ancestor, but not with its close relative, and two genomes have none.
     close, draft = (100 - float(row["ani"]) for row in rows(lcsk("export", "r.h5").stdout))
-    joins = sorted((support, height) for _, _, height, support in data["map"]["down"]["joins"])
-    assert [support for support, _ in joins] == [0, 0, 1, 2]
-    assert [height for _, height in joins[2:]] == pytest.approx([draft, close], abs=1e-4)
+    lcsk("report", "r.h5", "-o", "r.svg")
+    joins = {node.get("stroke-dasharray"): re.findall(r"[ML]([\d.]+)", node.get("d"))
+             for node in ElementTree.parse(tmp_path / "r.svg").iter(f"{SVG}path") if node.get("d").count("L") > 1}
+    solid, dashed = ([float(x) for x in joins.pop(dashes)] for dashes in (None, "2"))
+    assert not joins and len(solid) == len(dashed) == 4
+    assert (solid[0] - dashed[1]) / (solid[0] - solid[1]) == pytest.approx(draft / close, rel=1e-3)
 
 
 def test_unrelated_genomes_have_no_branches(lcsk, tmp_path):
@@ -153,9 +156,11 @@ def test_labels_give_names_and_bars_and_stay_text(lcsk, tmp_path, family, table)
     (tmp_path / "labels.txt").write_text(table)
     data = page_data(lcsk, tmp_path, family, "--labels", "labels.txt")
     assert {row[-1]: row[1] for row in data["sequences"]} == {name: f"Strain {n}" for n, name in enumerate(HOSTS, 1)}
-    [bar] = data["map"]["down"]["bars"]
-    assert bar["heading"] == "host" and len(set(zip(bar["cells"], bar["colours"]))) == len(set(bar["colours"])) == 4
-    assert bar["cells"] == [list(HOSTS.values())[row] for row in data["map"]["down"]["sequences"]]
+    figure = ElementTree.fromstring(f"<g>{data['map']['figure']}</g>")
+    bar = [(shape[0].text, shape.get("fill"), float(shape.get("height"))) for shape in figure.iterfind(".//rect[title]")]
+    assert len({shape[:2] for shape in bar}) == len({colour for _, colour, _ in bar}) == 4
+    assert [tooltip for tooltip, _, height in bar for _ in range(round(height / data["map"]["fullCell"]))] == [
+        f"host: {list(HOSTS.values())[row]}" for row in data["map"]["down"]]
     lcsk("report", family, "--labels", "labels.txt", "-o", "r.svg")
     assert {"Strain 5", "host", *HOSTS.values()} <= set(texts(tmp_path / "r.svg"))
 

@@ -1,26 +1,26 @@
 // The results as lcsk embedded them. Names are the user's text: they reach the page only as text nodes.
 const data = JSON.parse(document.getElementById('data').textContent);
-const { header, measure, colours, map } = data;
-const down = map.down;
-const across = map.across ?? map.down;
+const { header, measure, colours, map, hasShares, hasBlocks } = data;
+const { down, across } = map;
+const percentSign = map.style.top > 1 ? '%' : '';
 
 const sequences = new Map(data.sequences.map(([row, name, length, records, cluster, represents, storedName]) =>
   [row, { name, length, records, cluster, represents, storedName }]));
 const nameOf = (row) => sequences.get(row).name;
 
-// `value` is that of the measure's main column. io/report/dot_plot.hpp describes the fields from `lines` on.
+// `value` is that of the measure's main column. io/report/plots.cpp describes the fields from `lines` on.
 const pairFields = ['a', 'b', 'value', 'score', 'strand', 'similarity', 'ani', 'alignedA', 'alignedB', 'totalAni', 'snps',
                     'status', 'lines', 'forwardLines', 'leftOut', 'borders', 'rearranged'];
 const pairs = new Map(data.pairs.map((values) =>
   [`${values[0]},${values[1]}`, Object.fromEntries(pairFields.map((field, index) => [field, values[index]]))]));
-// It is undefined where the page holds no more than the pair's cell.
+// Undefined where the page holds no more than the pair's cell.
 const findPair = (a, b) => pairs.get(`${a},${b}`) ?? pairs.get(`${b},${a}`);
 
 const digitValues = new Uint8Array(128);
 [...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'].forEach(
   (digit, value) => { digitValues[digit.charCodeAt(0)] = value; });
 
-// Gives the numbers that `text` holds in `digits` base-64 digits each.
+// The numbers that `text` holds in `digits` base-64 digits each.
 function numbersIn(text, digits) {
   const numbers = new Uint32Array(text.length / digits);
   for (let index = 0, place = 0; index < numbers.length; index++) {
@@ -33,8 +33,8 @@ function numbersIn(text, digits) {
 // of the top value. From 2,000,000 on, the rest is a small distance: 10,000 times its decimals, plus its digits. From
 // 8,000,000 on, the rest counts cells without a value, as the last ones may be too.
 const cellValues = (() => {
-  const height = down.sequences.length;
-  const values = new Float64Array(map.square ? height * (height + 1) / 2 : height * across.sequences.length).fill(NaN);
+  const height = down.length;
+  const values = new Float64Array(map.square ? height * (height + 1) / 2 : height * across.length).fill(NaN);
   let cell = 0;
   for (const stored of numbersIn(map.cells, 4)) {
     if (stored >= 8e6) cell += stored - 8e6;
@@ -45,7 +45,7 @@ const cellValues = (() => {
 })();
 
 function cellValue(row, column) {
-  if (!map.square) return cellValues[row * across.sequences.length + column];
+  if (!map.square) return cellValues[row * across.length + column];
   return cellValues[row > column ? row * (row + 1) / 2 + column : column * (column + 1) / 2 + row];
 }
 
@@ -68,7 +68,7 @@ function reasonMissing(a, b) {
   if (sequences.get(a).length < 0 || sequences.get(b).length < 0) return 'an input could not be read';
   if (findPair(a, b) || a === b) return 'too little aligns';
   const reasons = [];
-  if (header.measure === 'ani') reasons.push('too little aligns');
+  if (hasShares) reasons.push('too little aligns');
   if (header.screen) reasons.push('screened out');
   if (header.min_similarity > 0 || header.min_ani > 0 || header.min_aligned > 0) reasons.push('under the threshold');
   if (header.pairing === 'list' || header.shard_count > 1) reasons.push('not in this job');

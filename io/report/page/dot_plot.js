@@ -62,7 +62,7 @@ function plotCaption(a, b, value, pair) {
   if (Number.isNaN(value)) parts.push(`No value: ${reasonMissing(a, b)}.`);
   if (value < measure.unsureUnder) parts.push(`Under ${measure.unsureUnder}%, only conserved parts align, so the identity is unsure.`);
   if (!pair?.lines) return [...parts, Number.isNaN(value) ? '' : whyNoPlot(pair)].join(' ');
-  parts.push(header.measure === 'ani' ? 'Each line is a collinear block.' : 'One longest chain of exact matches.');
+  parts.push(hasBlocks ? 'Each line is a collinear block.' : 'One longest chain of exact matches.');
   if (pair.rearranged.includes(1)) parts.push('Contigs are ordered and turned to follow the other genome.');
   if (pair.borders.join('')) parts.push('Grey lines are the borders of the longer records.');
   if (pair.leftOut > 0) parts.push(`Left out: the ${counted(pair.leftOut, 'shortest line')}.`);
@@ -75,12 +75,12 @@ function pairValues(known) {
   const ofEach = (term, textA, textB) => [term, a === b ? textA : `${textA} and ${textB}`];
   const values = [];
   if (known.value !== undefined) values.push([measure.label, formatValue(known.value)]);
-  if (known.alignedA >= 0 && header.measure === 'ani') values.push(ofEach('Aligned', formatShare(known.alignedA), formatShare(known.alignedB)));
+  if (known.alignedA >= 0 && hasShares) values.push(ofEach('Aligned', formatShare(known.alignedA), formatShare(known.alignedB)));
   if (Number.isFinite(known.totalAni)) values.push(['Total ANI (%)', formatNear(known.totalAni, 100, 4, 3)]);
   if (Number.isFinite(known.snps) && known.status === 'ok') values.push(['SNPs', formatCount(known.snps)]);
-  if (known.score >= 0 && header.measure === 'ani') values.push(['Similarity', formatNear(known.similarity, 1, 6, 3)]);
+  if (known.score >= 0 && hasShares) values.push(['Similarity', formatNear(known.similarity, 1, 6, 3)]);
   if (known.score >= 0) values.push(['Score', formatCount(known.score)]);
-  if (known.status === 'ok' && header.strand === 'both' && header.measure !== 'ani') {
+  if (known.status === 'ok' && header.strand === 'both' && !hasBlocks) {
     values.push(['Strand', known.strand > 0 ? 'forward (+)' : 'reverse (−)']);
   }
   return [...values, ofEach('Length', formatCount(sequences.get(a).length), formatCount(sequences.get(b).length))];

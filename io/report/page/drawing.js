@@ -1,4 +1,4 @@
-// Elements, axes, colours and downloads. Figures carry their style in attributes, so that they survive being saved.
+// Elements, axes and downloads. Figures carry their style in attributes, so that they survive being saved.
 const byId = (id) => document.getElementById(id);
 const ink = colours.ink;
 const fontFamily = 'Helvetica, Arial, sans-serif';
@@ -21,11 +21,11 @@ const rect = (box, fill) => svg('rect', { ...box, fill });
 const outlineOf = (box, stroke, width) => svg('rect', { ...box, fill: 'none', stroke, 'stroke-width': width });
 const dot = (cx, cy, r, fill) => svg('circle', { cx, cy, r, fill });
 
-// It is only for elements that lcsk drew, in which the user's text is escaped.
+// Only for elements that lcsk drew, in which the user's text is escaped.
 const parseSvg = (elements) => [...new DOMParser().parseFromString(
   `<svg xmlns="http://www.w3.org/2000/svg">${elements}</svg>`, 'image/svg+xml').documentElement.children];
 
-// It opens `zoom` times as large as it is drawn.
+// Opens `zoom` times as large as it is drawn.
 function newFigure(width, height, description, zoom = 1) {
   const [w, h] = [Math.ceil(width), Math.ceil(height)];
   return svg('svg', { width: Math.round(zoom * w), height: Math.round(zoom * h), viewBox: `0 0 ${w} ${h}`, role: 'img',
@@ -33,24 +33,25 @@ function newFigure(width, height, description, zoom = 1) {
              rect({ width: w, height: h }, '#ffffff'));
 }
 
+const placement = (x, y, upright) => `translate(${rounded(x)} ${rounded(y)})${upright ? ' rotate(-90)' : ''}`;
+
 // The text is centred on y. An upright label reads from the bottom up.
 function label(x, y, text, { anchor = 'start', size = 12, upright = false, bold = false, ...attributes } = {}) {
-  const transform = `translate(${rounded(x)} ${rounded(y)})${upright ? ' rotate(-90)' : ''}`;
-  return svg('text', { y: 0.35 * size, transform, 'text-anchor': anchor, 'font-size': size,
+  return svg('text', { y: 0.35 * size, transform: placement(x, y, upright), 'text-anchor': anchor, 'font-size': size,
                        ...(bold ? { 'font-weight': 'bold' } : {}), ...attributes }, text);
 }
 
 // Short enough for a figure, and without the characters that XML forbids.
-function figureName(row, limit = 48) {
+function figureName(row, limit) {
   const letters = [...nameOf(row).replace(/[\u0000-\u001f\ufffe\uffff]/g, ' ')];
   if (letters.length > limit) letters.splice(limit / 2, letters.length - limit + 1, '…');
   return letters.join('');
 }
 
-const ruler = html('canvas', {}).getContext('2d');
-function textWidth(text, { size, bold }) {
-  ruler.font = `${bold ? 'bold ' : ''}100px ${fontFamily}`;
-  return ruler.measureText(text).width * size / 100;
+const gauge = html('canvas', {}).getContext('2d');
+function textWidth(text, size, bold) {
+  gauge.font = `${bold ? 'bold ' : ''}100px ${fontFamily}`;
+  return gauge.measureText(text).width * size / 100;
 }
 
 // 1, 2 or 5 times a power of ten, that cuts `span` into about this many parts.
@@ -66,17 +67,6 @@ function ticks(low, high, parts) {
   const values = [];
   for (let index = Math.ceil(low / step - 1e-9); index <= high / step + 1e-9; index++) values.push(tidy(index * step));
   return values;
-}
-
-const channelsOf = (colour) => [1, 3, 5].map((start) => parseInt(colour.slice(start, start + 2), 16));
-
-// `share` runs from 0 at the first stop to 1 at the last.
-function blend(stops, share) {
-  const place = share * (stops.length - 1);
-  const stop = Math.min(Math.floor(place), stops.length - 2);
-  const [from, to] = [channelsOf(stops[stop]), channelsOf(stops[stop + 1])];
-  const channel = (part) => Math.round(from[part] + (to[part] - from[part]) * (place - stop)).toString(16).padStart(2, '0');
-  return `#${channel(0)}${channel(1)}${channel(2)}`;
 }
 
 // Without the marks of what is selected.

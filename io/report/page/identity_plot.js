@@ -80,7 +80,7 @@ function drawIdentityPlot() {
   return figure;
 }
 
-// Gives the detailed pair that is drawn nearest to a point of the figure, if one is near.
+// The detailed pair that is drawn nearest to a point of the figure, if one is near.
 function pairNear(x, y) {
   let [nearest, least] = [null, 8];
   for (const pair of pairs.values()) {

@@ -24,7 +24,7 @@ function outline(block) {
 
 // `hit` is the neighbour's entry, where the choice came from there.
 function choose(a, b, hit) {
-  const cell = [down.sequences.indexOf(a), across.sequences.indexOf(b)];
+  const cell = [down.indexOf(a), across.indexOf(b)];
   state.chosen = cell.includes(-1) ? null : viewBetween(cell, cell);
   outline(state.chosen);
   showPair(a, b, state.chosen ? cellValue(...cell) : undefined, hit);
@@ -38,13 +38,13 @@ function chooseAndScroll(a, b, hit) {
 // The page opens on the first sequence's nearest pair that has a dot plot, or else on its nearest.
 function chooseFirstPair() {
   const found = data.neighbours.filter(([, nearest]) => nearest.length > 0);
-  const [row, nearest] = found.find(([one, [[other]]]) => findPair(one, other)?.lines) ?? found[0] ?? [down.sequences[0], []];
-  choose(row, nearest[0]?.[0] ?? across.sequences[0], nearest[0]);
+  const [row, nearest] = found.find(([one, [[other]]]) => findPair(one, other)?.lines) ?? found[0] ?? [down[0], []];
+  choose(row, nearest[0]?.[0] ?? across[0], nearest[0]);
 }
 
 function hover(event) {
   const [row, column] = cellUnder(event);
-  const [a, b, value] = [down.sequences[row], across.sequences[column], cellValue(row, column)];
+  const [a, b, value] = [down[row], across[column], cellValue(row, column)];
   const tooltip = byId('tooltip');
   const text = Number.isNaN(value) ? `No value: ${reasonMissing(a, b)}` : `${map.style.label}: ${formatValue(value, map.style)}`;
   tooltip.textContent = `${nameOf(a)}\n${nameOf(b)}\n${text}`;
@@ -65,7 +65,7 @@ function release(event) {
   state.dragStart = null;
   const view = viewBetween(start.cell, cellUnder(event));
   if (view.rows * view.columns === 1 || Math.hypot(event.clientX - start.x, event.clientY - start.y) < 6) {
-    choose(down.sequences[start.cell[0]], across.sequences[start.cell[1]]);
+    choose(down[start.cell[0]], across[start.cell[1]]);
   } else {
     showMap(view);
   }
@@ -74,14 +74,14 @@ function release(event) {
 function mapCaption(view) {
   const basis = map.square ? `Ordered by average linkage (UPGMA)${map.clusters.length > 0 ? ', within clusters first' : ''}.`
     : 'Sequences run down and references across, each ordered by the likeness of their cells.';
-  const apart = map.square && down.joins.some((join) => join[3] === 0) ? ' Groups with no value between them are not joined.' : '';
+  const apart = map.square && map.hasUnjoined ? ' Groups with no value between them are not joined.' : '';
   const most = Math.max(view.rows, view.columns);
   const saved = most <= whenSaved.maxNamed ? ' A saved figure has them all.' : '';
   return `${basis}${apart} Click a cell for its pair; drag to zoom${most > onScreen.maxNamed ? `, until the names appear.${saved}` : '.'}`;
 }
 
 function showMap(view) {
-  const drawing = new MapDrawing(view, state.scale, onScreen);
+  const drawing = new MapView(view, state.scale, onScreen);
   Object.assign(state, { view, drawing });
   const cells = svg('rect', { class: 'screen cells', ...drawing.frame, fill: 'transparent' });
   Object.assign(cells, { onpointermove: hover, onpointerdown: press, onpointerup: release,
@@ -89,7 +89,7 @@ function showMap(view) {
   drawing.figure.append(svg('rect', { class: 'screen mark', fill: 'none', stroke: '#ffa200', 'stroke-width': 2.5 }), cells);
   byId('map-figure').replaceChildren(drawing.figure);
   byId('map-caption').textContent = mapCaption(view);
-  byId('zoom-out').hidden = view.rows === down.sequences.length && view.columns === across.sequences.length;
+  byId('zoom-out').hidden = view.rows === down.length && view.columns === across.length;
   byId('tooltip').hidden = true;
   outline(state.chosen);
 }
@@ -143,6 +143,6 @@ showClusters(zoomToCluster);
 showNeighbours(chooseAndScroll);
 byId('scale-low').onchange = byId('scale-high').onchange = changeScale;
 byId('zoom-out').onclick = () => showMap(wholeView());
-offerDownloads('map', 'heat-map', () => new MapDrawing(state.view, state.scale, whenSaved).figure);
+offerDownloads('map', 'heat-map', () => new MapView(state.view, state.scale, whenSaved).figure);
 offerDownloads('plot', 'dot-plot', () => byId('pair-figure').firstChild);
 offerDownloads('identity', 'identity-plot', () => byId('identity-figure').firstChild);

@@ -7,8 +7,8 @@ function showSummary() {
   document.title = `${data.title} · lcsk report`;
   byId('title').textContent = data.title;
   const stored = data.rowCount === header.pairs_total ? '' : ` (${formatCount(data.rowCount)} stored)`;
-  const rest = data.clusters ? [`${counted(data.clusters.count, 'cluster')} at ${data.clusters.threshold}%`] : [];
-  if (header.measure !== 'ani') rest.push(`k = ${header.k}`, header.alphabet);
+  const rest = data.clusters ? [`${counted(data.clusters.count, 'cluster')} at ${data.clusters.threshold}${percentSign}`] : [];
+  if (!hasShares) rest.push(`k = ${header.k}`, header.alphabet);
   byId('summary').textContent = [counted(data.sequenceCount, 'sequence'), counted(header.pairs_total, 'pair') + stored,
                                  map.style.label, ...rest].join(' · ');
 }
@@ -44,12 +44,10 @@ function showClusters(zoom) {
                 html('td', {}, cluster ? linkTo(nameOf(representative), () => zoom(cluster)) : nameOf(representative)));
   };
   document.querySelector('#clusters tbody').replaceChildren(...largest.map(clusterRow));
-  byId('clusters-caption').textContent = `By ${method} ${method === 'greedy' ? 'clustering' : 'linkage'}, from ${threshold}%` +
+  byId('clusters-caption').textContent = `By ${method} ${method === 'greedy' ? 'clustering' : 'linkage'}, from ${threshold}${percentSign}` +
     (minAligned > 0 ? ` over ${minAligned}% of a genome.` : '.') + ' Click a representative to zoom to its cluster.' +
     (largest.length < count ? ` These are the ${formatCount(largest.length)} largest.` : '');
 }
-
-const hasShares = header.measure === 'ani';
 
 function neighbourRow([row, nearest], choose) {
   const link = (hit) => linkTo(nameOf(hit[0]), () => choose(row, hit[0], hit));
