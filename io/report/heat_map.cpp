@@ -176,7 +176,8 @@ ValueStyle style_of(const PairColumn& column, Measure measure) {
 
 std::string HeatMap::title() const {
     const ResultsHeader& header = survey.overview.header;
-    return header.definition().has(engine::Role::identity) ? style.label : fmt::format("{}, k = {}", style.label, header.k);
+    return header.definition().has(engine::Role::identity) ? style.label
+                                                           : fmt::format("{}, k = {}", style.label, header.k);
 }
 
 HeatMap::HeatMap(ResultsSource& source, const ReportSurvey& its_survey, std::vector<std::string>& warnings)

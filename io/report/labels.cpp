@@ -12,7 +12,7 @@
 
 #include "io/input/encoding.hpp"
 #include "io/metadata/genome_table.hpp"
-#include "io/report/colours.hpp"
+#include "io/report/svg.hpp"
 
 namespace lcsk::io {
 namespace {

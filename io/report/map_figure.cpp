@@ -39,7 +39,8 @@ struct MapEdge {
     const MapAxis& axis;
     bool is_down;
     bool for_page;
-    double cell = for_page ? full_cell : std::min(full_cell, map_side / std::max(1.0, static_cast<double>(axis.sequences.size())));
+    double cell = for_page ? full_cell
+                           : std::min(full_cell, map_side / std::max(1.0, static_cast<double>(axis.sequences.size())));
     double start = 0;
     std::vector<const ColourBar*> bars = {};
 
@@ -91,15 +92,16 @@ public:
     // The file opens large enough for its names to be read.
     std::string file() const {
         double zoom = 1;
-        for (const MapEdge* edge : {&rows_, &columns_}) zoom = std::max(zoom, edge->has_names() ? legible_cell / edge->cell : 1);
+        for (const MapEdge* edge : {&rows_, &columns_})
+            zoom = std::max(zoom, edge->has_names() ? legible_cell / edge->cell : 1);
         return svg::document(right_ + 10, bottom_ + 10, zoom, "Heat map of " + map_.style.label, body_);
     }
 
     std::string json_members() const {
         return fmt::format(R"("figure":{},"corner":[{},{}],"keysRight":{},"fullCell":{},"side":{},"legibleCell":{},)"
                            R"("leastLabel":{},"leastStroke":{},"maxNamed":{},"maxShapes":{},"palette":{})",
-                           json::string(body_), frame_.x, frame_.y, keys_right_, full_cell, map_side, legible_cell, least_label,
-                           least_stroke, max_named_sequences, max_cell_shapes,
+                           json::string(body_), frame_.x, frame_.y, keys_right_, full_cell, map_side, legible_cell,
+                           least_label, least_stroke, max_named_sequences, max_cell_shapes,
                            json::array(palette_, [](Colour colour) { return json::string(css_colour(colour)); }));
     }
 
@@ -110,11 +112,15 @@ private:
 
     // `draw(shrink)` gives the elements that belong to `count` leaves. They are `shown` "always", as a "label" if there
     // is room, or only where the edge's sequences are "named", or "unnamed".
-    void put_mark(const MapEdge& edge, std::size_t first, std::size_t count, double room, std::string_view shown, const auto& draw) {
+    void put_mark(const MapEdge& edge, std::size_t first, std::size_t count, double room, std::string_view shown,
+                  const auto& draw) {
         const double side = edge.cell * static_cast<double>(count);
-        const bool is_hidden = shown == (edge.has_names() ? "unnamed" : "named") || (shown != "always" && !edge.has_names() && side < least_label);
+        const bool is_hidden = shown == (edge.has_names() ? "unnamed" : "named") ||
+                               (shown != "always" && !edge.has_names() && side < least_label);
         if (is_hidden && !for_page_) return;
-        body_ += part("mark", fmt::format(R"(data-edge="{}" data-leaves="{} {}" data-room="{:.5g}" data-shown="{}")", edge.name(), first, first + count, room, shown),
+        body_ += part("mark",
+                      fmt::format(R"(data-edge="{}" data-leaves="{} {}" data-room="{:.5g}" data-shown="{}")",
+                                  edge.name(), first, first + count, room, shown),
                       draw(std::min(1.0, side / room)));
     }
 
@@ -127,7 +133,8 @@ private:
     }
 
     // Ticks for the values from `low` at x = `from` to `high` at `to`. A tree's run leftwards. The page draws its own.
-    std::string ruler(std::string_view name, double from, double to, double y, double low, double high, const std::string& threshold = "") {
+    std::string ruler(std::string_view name, double from, double to, double y, double low, double high,
+                      const std::string& threshold = "") {
         const bool of_tree = from > to;
         const int parts = of_tree ? 2 : 4;
         if (for_page_) return part(name, fmt::format(R"(data-sizes="{} {} {} {}")", from, to, y, parts), threshold);
@@ -136,18 +143,23 @@ private:
             const double x = std::lerp(from, to, (value - low) / (high - low));
             const bool is_last = of_tree && value == 0;  // Keeps clear of the text under the map.
             elements += svg::path(svg::line(x, y, x, y + 4));
-            elements += text(x + (is_last ? 3 : 0), y + 12, json::number(of_tree && map_.square ? map_.style.top - value : value),
-                     {.size = 10, .anchor = is_last ? "end" : "middle"});
+            elements += text(x + (is_last ? 3 : 0), y + 12,
+                             json::number(of_tree && map_.square ? map_.style.top - value : value),
+                             {.size = 10, .anchor = is_last ? "end" : "middle"});
         }
         return elements + threshold;
     }
 
     void draw_keys(const MapKeys& keys) {
         const svg::Box bar{24, 25, 200, 11};
-        body_ += part("fixed", "", fmt::format("<g transform=\"translate(250 8)\">\n{}</g>\n", keys.elements) +
-                                  text(bar.x, 15, map_.title(), {.bold = true}) + svg::gradient(bar, map_scale_colours, "scale") + svg::outline(bar, ink_colour, 0.5));
+        body_ += part("fixed", "",
+                      fmt::format("<g transform=\"translate(250 8)\">\n{}</g>\n", keys.elements) +
+                          text(bar.x, 15, map_.title(), {.bold = true}) +
+                          svg::gradient(bar, map_scale_colours, "scale") + svg::outline(bar, ink_colour, 0.5));
         const double x = for_page_ ? bar.x : bar.x + bar.width * (map_.threshold() - map_.low) / (map_.high - map_.low);
-        const std::string threshold = x >= bar.x && x <= bar.right() ? svg::path(svg::line(x, bar.y - 3, x, bar.bottom() + 3), cluster_colour, 1.5) : "";
+        const std::string threshold = x >= bar.x && x <= bar.right()
+                                          ? svg::path(svg::line(x, bar.y - 3, x, bar.bottom() + 3), cluster_colour, 1.5)
+                                          : "";
         body_ += ruler("colours", bar.x, bar.right(), bar.bottom(), map_.low, map_.high, threshold);
     }
 
@@ -162,19 +174,20 @@ private:
         std::vector<std::uint8_t> shades(map_.down.sequences.size() * width);
         for (std::size_t cell = 0; cell < shades.size(); ++cell)
             shades[cell] = shade_of(map_.at(cell / width, cell % width));
-        std::string elements = shades.size() > max_cell_shapes ? svg::picture(frame_, shades, width, palette_) : cells_as_shapes(shades, width);
+        std::string elements = shades.size() > max_cell_shapes ? svg::picture(frame_, shades, width, palette_)
+                                                               : cells_as_shapes(shades, width);
         if (columns_.cell < 24 || rows_.cell < 14) return elements;
         for (std::size_t cell = 0; cell < shades.size(); ++cell) {
             const auto [row, column] = std::pair(cell / width, cell % width);
             const double value = map_.at(row, column);
             if (std::isnan(value)) continue;
             const std::string words = value < map_.style.unsure_under
-                                         ? fmt::format("~{:.0f}", std::floor(value))
-                                         : brief_number(value, map_.style.top, map_.style.brief_decimals);
+                                          ? fmt::format("~{:.0f}", std::floor(value))
+                                          : brief_number(value, map_.style.top, map_.style.brief_decimals);
             elements += text(columns_.place(column + 0.5), rows_.place(row + 0.5), words,
-                     {.size = std::min(12.0, columns_.cell / std::max(3.1, 0.7 * words.size())),
-                      .anchor = "middle",
-                      .colour = shades[cell] > 135 && shades[cell] < scale_shades ? paper_colour : ink_colour});
+                             {.size = std::min(12.0, columns_.cell / std::max(3.1, 0.7 * words.size())),
+                              .anchor = "middle",
+                              .colour = shades[cell] > 135 && shades[cell] < scale_shades ? paper_colour : ink_colour});
         }
         return elements;
     }
@@ -188,8 +201,8 @@ private:
             const double x = columns_.place(cell % width);
             const double y = rows_.place(row);
             shapes += svg::rect({x, y, std::min(columns_.cell * (end - cell + 0.2), frame_.right() - x),
-                                std::min(rows_.cell * 1.2, frame_.bottom() - y)},
-                               palette_[shades[cell]]);
+                                 std::min(rows_.cell * 1.2, frame_.bottom() - y)},
+                                palette_[shades[cell]]);
         }
         return svg::crisp(shapes);
     }
@@ -237,11 +250,15 @@ private:
                                for_page_ ? fmt::format(R"( data-leaves="{}")", leaves[kind]) : "");
         }
         const double y = frame_.bottom() + 6;
-        if (shows_cut && edge.is_down && tallest > 0) paths += svg::path(svg::line(out(cut), frame_.y, out(cut), y), cluster_colour, 1, 4);
-        body_ += part("tree", fmt::format(R"(data-edge="{}" data-sizes="{} {} {} {}")", edge.name(), base, depth, tallest, room), paths);
+        if (shows_cut && edge.is_down && tallest > 0)
+            paths += svg::path(svg::line(out(cut), frame_.y, out(cut), y), cluster_colour, 1, 4);
+        body_ += part(
+            "tree", fmt::format(R"(data-edge="{}" data-sizes="{} {} {} {}")", edge.name(), base, depth, tallest, room),
+            paths);
         if (!edge.is_down || tallest == 0) return;
         body_ += svg::path(svg::line(base - depth, y, base, y)) + ruler("heights", base, base - depth, y, 0, tallest);
-        body_ += text(base - depth / 2, y + 27, map_.square ? map_.style.label : "mean difference", {.size = 11, .anchor = "middle"});
+        body_ += text(base - depth / 2, y + 27, map_.square ? map_.style.label : "mean difference",
+                      {.size = 11, .anchor = "middle"});
     }
 
     void draw_bars(const MapEdge& edge, double frame_side) {
@@ -253,11 +270,15 @@ private:
             for (std::size_t leaf = 0, end = 0; leaf < sequences.size(); leaf = end) {
                 const std::string& cell = bar->column->cells[sequences[leaf]];
                 for (++end; end < sequences.size() && bar->column->cells[sequences[end]] == cell;) ++end;
-                shapes += svg::rect(edge.box(out, edge.place(leaf), bar_width - 2, edge.cell * (end - leaf)), bar->colour_of(sequences[leaf]),
+                shapes += svg::rect(edge.box(out, edge.place(leaf), bar_width - 2, edge.cell * (end - leaf)),
+                                    bar->colour_of(sequences[leaf]),
                                     for_page_ ? fmt::format("{}: {}", heading, svg::figure_text(cell)) : "");
             }
             const svg::Box at = edge.box(out + bar_width / 2 - 1, edge.start + edge.length() + 6, 0, 0);
-            body_ += svg::crisp(shapes) + text(at.x, at.y, heading, {.size = 10, .anchor = edge.is_down ? "end" : "start", .upright = edge.is_down, .bold = true});
+            body_ +=
+                svg::crisp(shapes) +
+                text(at.x, at.y, heading,
+                     {.size = 10, .anchor = edge.is_down ? "end" : "start", .upright = edge.is_down, .bold = true});
             out += bar_width;
         }
     }
@@ -273,18 +294,25 @@ private:
         for (const MapCluster& cluster : map_.clusters) {
             const double y = rows_.place(cluster.first);
             const double side = rows_.cell * cluster.count;
-            const auto put = [&](double room, std::string_view shown, const auto& draw) { put_mark(rows_, cluster.first, cluster.count, room, shown, draw); };
+            const auto put = [&](double room, std::string_view shown, const auto& draw) {
+                put_mark(rows_, cluster.first, cluster.count, room, shown, draw);
+            };
             put(18, "always", [&](double shrink) {
-                return svg::outline({columns_.place(cluster.first), y, side, side}, cluster_colour, std::max(least_stroke, 1.5 * shrink));
+                return svg::outline({columns_.place(cluster.first), y, side, side}, cluster_colour,
+                                    std::max(least_stroke, 1.5 * shrink));
             });
-            put(8, "always", [&](double gap) { return svg::rect({x, y + gap, width, side - 2 * gap}, cluster_strip_colour); });
+            put(8, "always",
+                [&](double gap) { return svg::rect({x, y + gap, width, side - 2 * gap}, cluster_strip_colour); });
             put(12.5, "label", [&](double shrink) {
-                return text(x + width / 2, y + side / 2, std::to_string(cluster.number), {.size = 10 * shrink, .anchor = "middle"});
+                return text(x + width / 2, y + side / 2, std::to_string(cluster.number),
+                            {.size = 10 * shrink, .anchor = "middle"});
             });
             put(least_label, "unnamed", [&](double /*shrink*/) {
-                const std::string name = svg::figure_text(survey.name_of(survey.options.clusters->representatives[cluster.number - 1]));
+                const std::string name =
+                    svg::figure_text(survey.name_of(survey.options.clusters->representatives[cluster.number - 1]));
                 return svg::dot(dot_x, y + side / 2, 2.5, cluster_colour) +
-                       text(dot_x + 6, y + side / 2, fmt::format("{} (n = {})", name, survey.cluster_sizes[cluster.number]), {.size = 10});
+                       text(dot_x + 6, y + side / 2,
+                            fmt::format("{} (n = {})", name, survey.cluster_sizes[cluster.number]), {.size = 10});
             });
         }
         return dot_x + 6;
@@ -299,14 +327,15 @@ private:
                 const bool represents = !map_.clusters.empty() && survey.is_representative(sequence);
                 const svg::Box at = edge->box(edge->is_down ? x : frame_.bottom() + 6, edge->place(leaf + 0.5), 0, 0);
                 if (represents && edge->is_down) {
-                    put_mark(*edge, leaf, 1, 3 / 0.45, "named", [&](double shrink) { return svg::dot(x - 6, at.y, 3 * shrink, cluster_colour); });
+                    put_mark(*edge, leaf, 1, 3 / 0.45, "named",
+                             [&](double shrink) { return svg::dot(x - 6, at.y, 3 * shrink, cluster_colour); });
                 }
                 put_mark(*edge, leaf, 1, 12 / 0.9, "named", [&](double shrink) {
                     return text(at.x, at.y, svg::figure_text(survey.name_of(sequence)),
-                         {.size = 12 * shrink,
-                          .anchor = edge->is_down ? "start" : "end",
-                          .upright = !edge->is_down,
-                          .bold = represents && survey.cluster_sizes[survey.cluster_of(sequence)] > 1});
+                                {.size = 12 * shrink,
+                                 .anchor = edge->is_down ? "start" : "end",
+                                 .upright = !edge->is_down,
+                                 .bold = represents && survey.cluster_sizes[survey.cluster_of(sequence)] > 1});
                 });
             }
         }

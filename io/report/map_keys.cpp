@@ -67,13 +67,14 @@ KeyLines::Mark dashes_of(Colour colour, double length) {
 }
 
 void add_cluster_keys(const HeatMap& map, KeyLines& lines) {
-const DrawnClusters& clusters = *map.survey.options.clusters;
+    const DrawnClusters& clusters = *map.survey.options.clusters;
     const std::size_t count = clusters.representatives.size();
     lines.start_line("");
     lines.add([](const svg::Box& box) { return svg::outline(box, cluster_colour, 1.5); },
               fmt::format("{} cluster{} ({}{})", count, count == 1 ? "" : "s", clusters.method,
                           clusters.min_aligned > 0 ? fmt::format(", {:g}% aligned", clusters.min_aligned) : ""));
-    lines.add(dashes_of(cluster_colour, 4), fmt::format("threshold, {}{}", clusters.threshold, map.style.top > 1 ? "%" : ""), 20);
+    lines.add(dashes_of(cluster_colour, 4),
+              fmt::format("threshold, {}{}", clusters.threshold, map.style.top > 1 ? "%" : ""), 20);
     lines.add([](const svg::Box& box) { return svg::dot(box.x + 3, box.y + box.height / 2, 3, cluster_colour); },
               "representative", 6);
 }
@@ -90,8 +91,11 @@ MapKeys draw_map_keys(const HeatMap& map) {
     for (const ColourBar& bar : map.bars) {
         lines.start_line(svg::figure_text(bar.column->heading));
         if (bar.is_scale) {
-            lines.add([&](const svg::Box& box) { return svg::gradient(box, number_scale_colours, fmt::format("bar{}", &bar - map.bars.data())); }, svg::figure_text(bar.keys.back().text), 80,
-                      svg::figure_text(bar.keys.front().text));
+            lines.add(
+                [&](const svg::Box& box) {
+                    return svg::gradient(box, number_scale_colours, fmt::format("bar{}", &bar - map.bars.data()));
+                },
+                svg::figure_text(bar.keys.back().text), 80, svg::figure_text(bar.keys.front().text));
             continue;
         }
         for (const ColourBar::Key& key : bar.keys) lines.add(swatch_of(key.colour), svg::figure_text(key.text));

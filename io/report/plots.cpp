@@ -112,11 +112,11 @@ public:
         const DotPlot plot =
             make_dot_plot(pair, overview.sequences[row.a].length, overview.sequences[row.b].length, max_lines);
         return fmt::format(R"([{},{},{},{},{},{},{},{},{},{},{},"{}","{}",{},{},["{}","{}"],[{:d},{:d}]])", row.a,
-                           row.b, json::number(measure.main_value(row)), row.score,
-                           int{row.strand}, json::number(row.similarity), cell(identity), cell(aligned_a),
-                           cell(aligned_b), cell(total_identity), json::number(snps ? row.columns[*snps] : missing_value), engine::name_of(row.status), plot.lines,
-                           plot.forward_lines, plot.left_out, plot.borders_a, plot.borders_b, pair.a.is_rearranged,
-                           pair.b.is_rearranged);
+                           row.b, json::number(measure.main_value(row)), row.score, int{row.strand},
+                           json::number(row.similarity), cell(identity), cell(aligned_a), cell(aligned_b),
+                           cell(total_identity), json::number(snps ? row.columns[*snps] : missing_value),
+                           engine::name_of(row.status), plot.lines, plot.forward_lines, plot.left_out, plot.borders_a,
+                           plot.borders_b, pair.a.is_rearranged, pair.b.is_rearranged);
     }
 
 private:
@@ -201,12 +201,12 @@ std::string identity_plot_json(ResultsSource& source, const ReportSurvey& survey
         return std::min(static_cast<std::size_t>(std::fmax(share, 0) * static_cast<double>(steps)), steps - 1);
     };
     source.for_each_row([&](const PairResult& row) {
-            const double value = survey.shown.value(row, survey.overview);
-            if (!(value > 0) || row.a == row.b) return;
-            const auto [less, more] = std::minmax(row.columns[*aligned_a], row.columns[*aligned_b]);
-            const bool within = survey.cluster_of(row.a) > 0 && survey.cluster_of(row.a) == survey.cluster_of(row.b);
-            ++counts[within ? 1 : 0][step_of((value - low) / (100 - low), columns) * rows +
-                                     step_of((of_both ? less : more) / 100, rows)];
+        const double value = survey.shown.value(row, survey.overview);
+        if (!(value > 0) || row.a == row.b) return;
+        const auto [less, more] = std::minmax(row.columns[*aligned_a], row.columns[*aligned_b]);
+        const bool within = survey.cluster_of(row.a) > 0 && survey.cluster_of(row.a) == survey.cluster_of(row.b);
+        ++counts[within ? 1 : 0]
+                [step_of((value - low) / (100 - low), columns) * rows + step_of((of_both ? less : more) / 100, rows)];
     });
 
     const auto group_json = [&](const std::vector<std::uint64_t>& grid) {

@@ -114,7 +114,8 @@ void put_page(ResultsSource& source, const HeatMap& map, std::vector<std::string
     put_member("reportVersion", json::string(program_version()));
     put_member("header", header_json(overview.header));
     put_member("measure", style_json(style_of(choose_value("", measure), measure)));
-    put_member("colours", fmt::format(R"({{"ink":"{}","unsure":"{}","cluster":"{}"}})", css_colour(ink_colour), css_colour(unsure_colour), css_colour(cluster_colour)));
+    put_member("colours", fmt::format(R"({{"ink":"{}","unsure":"{}","cluster":"{}"}})", css_colour(ink_colour),
+                                      css_colour(unsure_colour), css_colour(cluster_colour)));
     put_member("hasShares", fmt::to_string(overview.header.definition().has(engine::Role::aligned_a)));
     put_member("hasBlocks", fmt::to_string(overview.header.definition().has_blocks()));
     put_member("sequenceCount", std::to_string(overview.sequences.size()));

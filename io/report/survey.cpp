@@ -18,12 +18,12 @@ ReportSurvey::ReportSurvey(ResultsSource& source, const ReportOptions& report_op
       has_value(overview.sequences.size()),
       cluster_sizes(1 + (options.clusters ? options.clusters->representatives.size() : 0)) {
     source.for_each_row([&](const PairResult& row) {
-++rows;
-            neighbours.add(row);
-            const double value = shown.value(row, overview);
-            if (!(value > 0)) return;
-            lowest = std::fmin(lowest, value);
-            has_value[row.a] = has_value[row.b] = true;
+        ++rows;
+        neighbours.add(row);
+        const double value = shown.value(row, overview);
+        if (!(value > 0)) return;
+        lowest = std::fmin(lowest, value);
+        has_value[row.a] = has_value[row.b] = true;
     });
     for (std::int64_t row = 0; row < std::ssize(overview.sequences); ++row) ++cluster_sizes.at(cluster_of(row));
 }

@@ -171,14 +171,17 @@ std::string text(double x, double y, std::string_view content, const TextStyle& 
 }
 
 std::string rect(const Box& box, Colour fill, std::string_view tooltip) {
-    const std::string end = tooltip.empty() ? "/" : fmt::format(R"(><title class="screen">{}</title></rect)", escaped(tooltip));
+    const std::string end =
+        tooltip.empty() ? "/" : fmt::format(R"(><title class="screen">{}</title></rect)", escaped(tooltip));
     return fmt::format("<rect {} fill=\"{}\"{}>\n", attributes_of(box), css_colour(fill), end);
 }
 
 std::string gradient(const Box& box, std::span<const Colour> stops, std::string_view id) {
     std::string elements = fmt::format(R"(<linearGradient id="{}">)", id);
     for (std::size_t stop = 0; stop < stops.size(); ++stop) {
-        elements += fmt::format(R"(<stop offset="{}" stop-color="{}"/>)", static_cast<double>(stop) / static_cast<double>(stops.size() - 1), css_colour(stops[stop]));
+        elements +=
+            fmt::format(R"(<stop offset="{}" stop-color="{}"/>)",
+                        static_cast<double>(stop) / static_cast<double>(stops.size() - 1), css_colour(stops[stop]));
     }
     return elements + fmt::format(R"svg(</linearGradient><rect {} fill="url(#{})"/>)svg", attributes_of(box), id);
 }

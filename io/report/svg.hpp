@@ -87,7 +87,8 @@ std::string dot(double x, double y, double radius, Colour fill);
 // A command of a path.
 std::string line(double x0, double y0, double x1, double y1);
 // `dashes` is the length of a dash, or 0 for a solid line.
-std::string path(std::string_view commands, Colour colour = ink_colour, double width = 1, double dashes = 0, std::string_view attributes = {});
+std::string path(std::string_view commands, Colour colour = ink_colour, double width = 1, double dashes = 0,
+                 std::string_view attributes = {});
 // Stretches a picture over the box. Its `pixels` lie row after row, and are places in a palette of up to 256 colours.
 std::string picture(const Box& box, std::span<const std::uint8_t> pixels, std::size_t width,
                     std::span<const Colour> palette);
