@@ -1,72 +1,284 @@
 #include "jobs/clustering/clusters.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace lcsk::jobs {
 namespace {
 
-std::vector<Rank> representatives_by_rule(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule) {
-    std::vector<std::uint32_t> copies(ranking.size());
-    for (Rank rank = 0; rank < ranking.size(); ++rank) copies[rank] = ranking.rows_of(rank).size();
-    if (rule.method == ClusterMethod::average) {
-        return average_linkage(copies, edges_of(results, ranking, rule, 0), rule.min_identity);
+// Disjoint sets of genomes, each known by its best member.
+class Partition {
+public:
+    explicit Partition(std::size_t count) : parents_(count) { std::iota(parents_.begin(), parents_.end(), 0); }
+
+    Rank find(Rank genome) {
+        while (parents_[genome] != genome) genome = parents_[genome] = parents_[parents_[genome]];
+        return genome;
     }
-    const std::vector<Edge> links = edges_of(results, ranking, rule, rule.min_identity);
-    if (rule.method == ClusterMethod::complete) return complete_linkage(copies, links);
-    if (rule.method == ClusterMethod::single) return single_linkage(ranking.size(), links);
-    return greedy_representatives(ranking.size(), links);
+
+    void join(Rank x, Rank y) {
+        x = find(x);
+        y = find(y);
+        parents_[std::max(x, y)] = std::min(x, y);
+    }
+
+    std::vector<Rank> best_members() {
+        for (Rank genome = 0; genome < parents_.size(); ++genome) parents_[genome] = find(genome);
+        return parents_;
+    }
+
+private:
+    std::vector<Rank> parents_;
+};
+
+// Merges clusters that are each other's nearest, found by following nearest neighbours (Murtagh 1983). Under complete
+// and average linkage no merge brings a cluster nearer to a third, so this gives the same tree as merging the closest
+// two each time, and a cluster with nobody within the threshold is final. A pair without an edge has an identity of 0.
+class NeighbourChain {
+public:
+    NeighbourChain(const Ranking& ranking, std::span<const Edge> edges, const std::vector<bool>& is_left_out,
+                   const ClusterRule& rule)
+        : averages_(rule.method == ClusterMethod::average),
+          threshold_(rule.min_identity),
+          clusters_(ranking.size()),
+          sizes_(ranking.size()),
+          neighbours_(ranking.size()),
+          position_(ranking.size(), no_rank) {
+        for (Rank rank = 0; rank < ranking.size(); ++rank) sizes_[rank] = ranking.sequences_of(rank).size();
+        for (const Edge& edge : edges) {
+            if (is_left_out[edge.better] || is_left_out[edge.worse]) continue;
+            const double pairs = sizes_[edge.better] * sizes_[edge.worse];
+            const double identity = averages_ ? edge.identity * pairs : edge.identity;
+            neighbours_[edge.better].push_back({edge.worse, pairs, identity});
+            neighbours_[edge.worse].push_back({edge.better, pairs, identity});
+        }
+    }
+
+    std::vector<Rank> cluster() {
+        std::vector<Rank> chain;
+        for (Rank start = 0; start < sizes_.size(); ++start) {
+            while (!chain.empty() || !neighbours_[start].empty()) {
+                if (chain.empty()) chain.push_back(start);
+                const Rank last = chain.back();
+                const Rank previous = chain.size() > 1 ? chain[chain.size() - 2] : no_rank;
+                const Rank nearest = nearest_to(last, previous);
+                if (nearest == no_rank) {
+                    neighbours_[last] = {};
+                    chain.pop_back();
+                } else if (const auto seen = std::ranges::find(chain, nearest); seen != chain.end()) {
+                    // The previous one, unless rounding has broken a tie differently at the two ends of an edge.
+                    chain.erase(seen, chain.end());
+                    merge(last, nearest);
+                } else {
+                    chain.push_back(nearest);
+                }
+            }
+        }
+        return clusters_.best_members();
+    }
+
+private:
+    // All the edges from one cluster to another, which may since have been merged into a third.
+    struct Neighbour {
+        Rank cluster;
+        double pairs;
+        double identity;  // The sum over the pairs, or for complete linkage the lowest.
+    };
+
+    // Leaves one neighbour for each cluster that exists now.
+    void bring_up_to_date(Rank cluster) {
+        std::vector<Neighbour>& neighbours = neighbours_[cluster];
+        Rank kept = 0;
+        for (Neighbour neighbour : neighbours) {
+            neighbour.cluster = clusters_.find(neighbour.cluster);
+            if (neighbour.cluster == cluster) continue;
+            if (position_[neighbour.cluster] == no_rank) {
+                position_[neighbour.cluster] = kept;
+                neighbours[kept++] = neighbour;
+                continue;
+            }
+            Neighbour& same = neighbours[position_[neighbour.cluster]];
+            same.pairs += neighbour.pairs;
+            same.identity =
+                averages_ ? same.identity + neighbour.identity : std::min(same.identity, neighbour.identity);
+        }
+        neighbours.resize(kept);
+        for (const Neighbour& neighbour : neighbours) position_[neighbour.cluster] = no_rank;
+    }
+
+    // A tie goes to `previous`, so that the chain ends, and otherwise to the better cluster.
+    Rank nearest_to(Rank cluster, Rank previous) {
+        bring_up_to_date(cluster);
+        Rank nearest = no_rank;
+        double highest = threshold_;
+        for (const Neighbour& neighbour : neighbours_[cluster]) {
+            const double all_pairs = sizes_[cluster] * sizes_[neighbour.cluster];
+            if (!averages_ && neighbour.pairs < all_pairs) continue;
+            const double identity = averages_ ? neighbour.identity / all_pairs : neighbour.identity;
+            const bool wins_tie = nearest == no_rank || neighbour.cluster == previous ||
+                                  (nearest != previous && neighbour.cluster < nearest);
+            if (identity < highest || (identity == highest && !wins_tie)) continue;
+            highest = identity;
+            nearest = neighbour.cluster;
+        }
+        return nearest;
+    }
+
+    void merge(Rank x, Rank y) {
+        const Rank better = std::min(x, y);
+        const Rank worse = std::max(x, y);
+        clusters_.join(better, worse);
+        sizes_[better] += sizes_[worse];
+        const std::vector<Neighbour> taken = std::move(neighbours_[worse]);
+        neighbours_[worse].clear();
+        neighbours_[better].insert(neighbours_[better].end(), taken.begin(), taken.end());
+        bring_up_to_date(better);
+    }
+
+    bool averages_;
+    double threshold_;
+    Partition clusters_;
+    std::vector<double> sizes_;
+    std::vector<std::vector<Neighbour>> neighbours_;  // A final cluster has none.
+    std::vector<Rank> position_;                      // Scratch for bring_up_to_date.
+};
+
+// Calls visit(genome, its edges to better genomes) from the best genome on. `edges` ascend by `worse`.
+template <class Visit>
+void for_each_genome(std::span<const Edge> edges, const Visit& visit) {
+    while (!edges.empty()) {
+        const auto end = std::ranges::upper_bound(edges, edges.front().worse, {}, &Edge::worse);
+        visit(edges.front().worse, std::span(edges.begin(), end));
+        edges = {end, edges.end()};
+    }
+}
+
+// Of one genome's links to better ones that `may_join`, the closest, or in a tie the best. Otherwise the genome itself.
+template <class Predicate>
+Rank closest(std::span<const Edge> links, const Predicate& may_join) {
+    const Edge* found = nullptr;
+    for (const Edge& link : links) {
+        if (may_join(link) && (found == nullptr || link.identity > found->identity)) found = &link;
+    }
+    return found != nullptr ? found->better : links.front().worse;
+}
+
+// Best genome first, each joins the closest representative that it is linked to, or else becomes one.
+std::vector<Rank> greedy(Rank count, std::span<const Edge> links) {
+    std::vector<Rank> representatives = Partition(count).best_members();
+    for_each_genome(links, [&](Rank genome, std::span<const Edge> own) {
+        representatives[genome] =
+            closest(own, [&](const Edge& link) { return representatives[link.better] == link.better; });
+    });
+    return representatives;
+}
+
+// A fragment follows its closest link alone, and so does a genome that only fragments lead to: neither joins clusters.
+std::vector<Rank> single_linkage(Rank count, std::span<const Edge> links) {
+    Partition clusters(count);
+    std::vector<bool> is_fragment(count);
+    const auto is_to_fragment = [&](const Edge& link) -> bool { return is_fragment[link.better]; };
+    for_each_genome(links, [&](Rank genome, std::span<const Edge> own) {
+        is_fragment[genome] = !std::ranges::all_of(own, &Edge::is_mutual) || std::ranges::all_of(own, is_to_fragment);
+        if (is_fragment[genome]) return clusters.join(genome, closest(own, [](const Edge& /*link*/) { return true; }));
+        for (const Edge& link : own) {
+            if (!is_to_fragment(link)) clusters.join(genome, link.better);
+        }
+    });
+    return clusters.best_members();
+}
+
+// Complete or average linkage of the whole genomes. Each fragment then joins the closest representative that it is
+// linked to, and the fragments that find none are clustered among themselves in the same way.
+std::vector<Rank> hierarchical_linkage(const Ranking& ranking, std::vector<Edge> edges, const ClusterRule& rule) {
+    std::vector<Rank> representatives = Partition(ranking.size()).best_members();
+    const auto is_link = [&](const Edge& edge) { return edge.identity >= rule.min_identity; };
+    while (!edges.empty()) {
+        std::vector<bool> is_fragment(ranking.size());
+        for (const Edge& edge : edges) {
+            if (is_link(edge) && !edge.is_mutual) is_fragment[edge.worse] = true;
+        }
+        const std::vector<Rank> best = NeighbourChain(ranking, edges, is_fragment, rule).cluster();
+        const auto is_to_representative = [&](const Edge& edge) {
+            return is_link(edge) && !is_fragment[edge.better] && best[edge.better] == edge.better;
+        };
+        for_each_genome(edges, [&](Rank genome, std::span<const Edge> own) {
+            representatives[genome] = is_fragment[genome] ? closest(own, is_to_representative) : best[genome];
+        });
+        const auto is_placed = [&](Rank genome) { return !is_fragment[genome] || representatives[genome] != genome; };
+        std::erase_if(edges, [&](const Edge& edge) { return is_placed(edge.better) || is_placed(edge.worse); });
+    }
+    return representatives;
 }
 
 }  // namespace
 
-void sort_edges(std::vector<Edge>& edges) {
-    const auto ends = [](const Edge& edge) { return std::pair(edge.better, edge.worse); };
-    std::ranges::sort(edges, {}, ends);
-    edges.erase(std::ranges::unique(edges, {}, ends).begin(), edges.end());
+std::optional<Edge> edge_of(const engine::Values& values, Rank a, Rank b, const ClusterRule& rule,
+                            double least_identity) {
+    const double identity = rule.identity(values);
+    if (a == b || a == no_rank || b == no_rank || !(identity >= least_identity)) return std::nullopt;
+    if (!rule.aligns_enough(values, a > b)) return std::nullopt;
+    return Edge{std::min(a, b), std::max(a, b), identity, rule.covers(values, a < b)};
 }
 
 std::vector<Edge> edges_of(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule,
                            double least_identity) {
     std::vector<Edge> edges;
-    results.scan({}, [&](const io::RowBatch& batch) {
-        for (const io::PairResult& row : batch.rows) {
-            const Rank a = ranking.rank_of(row.a);
-            const Rank b = ranking.rank_of(row.b);
-            const double identity = rule.identity(row);
-            if (a == b || a == no_rank || b == no_rank || !(identity >= least_identity)) continue;
-            edges.push_back({std::min(a, b), std::max(a, b), identity});
-        }
+    results.for_each_row([&](const io::PairResult& pair) {
+        const auto edge = edge_of(pair, ranking.rank_of(pair.a), ranking.rank_of(pair.b), rule, least_identity);
+        if (edge) edges.push_back(*edge);
     });
-    sort_edges(edges);
     return edges;
 }
 
+std::vector<Rank> connected_components(Rank count, std::span<const Edge> links) {
+    Partition components(count);
+    for (const Edge& link : links) components.join(link.better, link.worse);
+    return components.best_members();
+}
+
+void sort_edges(std::vector<Edge>& edges) {
+    const auto ends = [](const Edge& edge) { return std::pair(edge.worse, edge.better); };
+    std::ranges::sort(edges, {}, ends);
+    edges.erase(std::ranges::unique(edges, {}, ends).begin(), edges.end());
+}
+
+std::vector<Rank> find_representatives(const Ranking& ranking, std::vector<Edge> edges, const ClusterRule& rule) {
+    sort_edges(edges);
+    if (rule.method == ClusterMethod::greedy) return greedy(ranking.size(), edges);
+    if (rule.method == ClusterMethod::single) return single_linkage(ranking.size(), edges);
+    return hierarchical_linkage(ranking, std::move(edges), rule);
+}
+
 io::DrawnClusters find_clusters(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule) {
-    const std::vector<Rank> representative_of = representatives_by_rule(results, ranking, rule);
+    const double least_identity = rule.method == ClusterMethod::average ? 0 : rule.min_identity;
+    const std::vector<Rank> representative_of =
+        find_representatives(ranking, edges_of(results, ranking, rule, least_identity), rule);
     std::vector<std::size_t> sizes(ranking.size());
     std::vector<Rank> representatives;
     for (Rank rank = 0; rank < ranking.size(); ++rank) {
-        sizes[representative_of[rank]] += ranking.rows_of(rank).size();
+        sizes[representative_of[rank]] += ranking.sequences_of(rank).size();
         if (representative_of[rank] == rank) representatives.push_back(rank);
     }
     std::ranges::stable_sort(representatives, [&](Rank x, Rank y) { return sizes[x] > sizes[y]; });
 
     io::DrawnClusters clusters;
     clusters.method = cluster_method_names.at(static_cast<std::size_t>(rule.method));
-    clusters.column = rule.column();
+    clusters.column = rule.column_name();
     clusters.threshold = rule.min_identity;
     clusters.min_aligned = rule.min_aligned;
     clusters.aligned_of = rule.aligned_of;
     std::vector<std::int64_t> numbers(ranking.size());
     for (const Rank rank : representatives) {
-        clusters.representatives.push_back(ranking.rows_of(rank).front());
+        clusters.representatives.push_back(ranking.sequences_of(rank).front());
         numbers[rank] = std::ssize(clusters.representatives);
     }
     clusters.cluster_of.resize(results.overview().sequences.size());
     for (Rank rank = 0; rank < ranking.size(); ++rank) {
-        for (const std::uint32_t row : ranking.rows_of(rank))
-            clusters.cluster_of[row] = numbers[representative_of[rank]];
+        for (const std::uint32_t sequence : ranking.sequences_of(rank)) {
+            clusters.cluster_of[sequence] = numbers[representative_of[rank]];
+        }
     }
     return clusters;
 }

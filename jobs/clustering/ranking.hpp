@@ -17,18 +17,17 @@ inline constexpr Rank no_rank = UINT32_MAX;
 // Equal sequences share a rank, since they are always one cluster. An unreadable one has none.
 class Ranking {
 public:
-    // The best has the highest quality, then N50, length and digest. `quality` is empty, or has a score for each row.
-    Ranking(std::span<const io::SequenceRow> sequences, std::span<const io::RecordRow> records,
-            std::span<const double> quality = {});
+    // `quality` is empty, or has a score for each sequence, which then counts before all else.
+    Ranking(const io::Overview& overview, std::span<const io::RecordRow> records, std::span<const double> quality = {});
 
-    Rank size() const { return static_cast<Rank>(rows_.size()); }
-    Rank rank_of(std::size_t row) const { return rank_of_row_[row]; }
+    Rank size() const { return static_cast<Rank>(sequences_.size()); }
+    Rank rank_of(std::size_t sequence) const { return ranks_[sequence]; }
     // The best comes first.
-    const std::vector<std::uint32_t>& rows_of(Rank rank) const { return rows_[rank]; }
+    const std::vector<std::uint32_t>& sequences_of(Rank rank) const { return sequences_[rank]; }
 
 private:
-    std::vector<Rank> rank_of_row_;
-    std::vector<std::vector<std::uint32_t>> rows_;
+    std::vector<Rank> ranks_;
+    std::vector<std::vector<std::uint32_t>> sequences_;
 };
 
 }  // namespace lcsk::jobs

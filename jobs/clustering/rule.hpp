@@ -3,11 +3,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstdint>
 #include <string_view>
 
-#include "engine/ani/ani.hpp"
+#include "io/results/model.hpp"
 
 namespace lcsk::jobs {
 
@@ -16,30 +15,37 @@ inline constexpr std::array<std::string_view, 4> cluster_method_names{"greedy", 
 
 struct ClusterRule {
     ClusterMethod method = ClusterMethod::greedy;
-    double min_identity = 95;
+    double min_identity = 95;  // For a measure without an identity, the threshold of its main value.
     double min_aligned = 50;
     engine::AlignedOf aligned_of = engine::AlignedOf::either;
-    bool by_total_ani = false;  // The identity is `total_ani`, and not `ani`.
+    bool by_total_ani = false;
+    Measure measure = {};
 
-    std::string_view column() const { return by_total_ani ? "total_ani" : "ani"; }
+    const engine::MeasureDefinition& definition() const { return engine::definition_of(measure); }
 
-    bool aligns_enough(const engine::Values& values) const {
-        const auto [less, more] =
-            std::minmax(values.columns[engine::ani::aligned_a], values.columns[engine::ani::aligned_b]);
-        return (aligned_of == engine::AlignedOf::both ? less : more) >= min_aligned;
+    // The column that is clustered. Without one, the similarity is.
+    std::optional<std::size_t> column() const {
+        return by_total_ani ? definition().column_for(engine::Role::total_identity) : definition().main_column();
     }
-
-    // It is NaN where the pair has none, or too little aligns.
+    std::string_view column_name() const { return column() ? definition().columns()[*column()].name : "similarity"; }
     double identity(const engine::Values& values) const {
-        const auto column = by_total_ani ? engine::ani::total_identity : engine::ani::identity;
-        return aligns_enough(values) ? values.columns[column] : engine::missing_value;
+        const std::optional<std::size_t> index = column();
+        return index ? values.columns[*index] : values.similarity;
     }
 
-    bool links(const engine::Values& values) const { return identity(values) >= min_identity; }
+    // Whether enough of A, or else of B, aligns. That always holds for a measure without aligned shares.
+    bool covers(const engine::Values& values, bool of_a) const {
+        return !(definition().value(of_a ? engine::Role::aligned_a : engine::Role::aligned_b, values) < min_aligned);
+    }
+    // What counts is the share of the worse genome, which the better one would stand for.
+    bool aligns_enough(const engine::Values& values, bool a_is_worse) const {
+        return covers(values, a_is_worse) && (aligned_of == engine::AlignedOf::either || covers(values, !a_is_worse));
+    }
 
-    // Gives the job's options with thresholds that every link reaches. `ani` may be lower than `total_ani`.
+    // The job's options, with the highest thresholds that every link reaches. `ani` may be lower than `total_ani`.
     engine::RowOptions thresholds(engine::RowOptions job) const {
-        job.min_ani = by_total_ani ? 0 : min_identity;
+        if (!column()) job.min_similarity = min_identity;
+        if (definition().has(engine::Role::identity)) job.min_ani = by_total_ani ? 0 : min_identity;
         if (min_aligned > 0) job.min_aligned = min_aligned;
         job.aligned_of = aligned_of;
         return job;
@@ -59,5 +65,20 @@ inline constexpr std::array cluster_presets{
     ClusterPreset{"virus-species", {ClusterMethod::complete, 95, 0, engine::AlignedOf::either, true}},
     ClusterPreset{"virus-genus", {ClusterMethod::complete, 70, 0, engine::AlignedOf::either, true}},
 };
+
+// Whether a report draws species unasked. A list of pairs or a shard leaves out pairs at will, and would mislead.
+inline bool shows_species(const io::ResultsHeader& header) {
+    return header.definition().has(engine::Role::identity) && header.pairing == io::Pairing::all_against_all &&
+           header.shard_count <= 1;
+}
+
+// The thresholds of a species, or the results' own where those are higher.
+inline ClusterRule species_rule(const io::ResultsHeader& header) {
+    ClusterRule rule{.measure = header.measure};
+    rule.min_identity = std::max(rule.min_identity, header.min_ani);
+    rule.min_aligned = std::max(rule.min_aligned, header.min_aligned);
+    if (header.min_aligned > 0) rule.aligned_of = header.aligned_of;
+    return rule;
+}
 
 }  // namespace lcsk::jobs

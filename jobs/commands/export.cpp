@@ -8,7 +8,6 @@
 #include "io/report/report.hpp"
 #include "jobs/catalog/output_guard.hpp"
 #include "jobs/clustering/clusters.hpp"
-#include "jobs/clustering/species_rule.hpp"
 #include "jobs/commands/commands.hpp"
 #include "jobs/index/index_table.hpp"
 #include "jobs/process/console.hpp"
@@ -36,7 +35,7 @@ std::optional<io::DrawnClusters> clusters_to_draw(io::ResultsSource& results, co
     ClusterRule rule = species_rule(header);
     rule.min_identity = threshold("min_ani", rule.min_identity, header.min_ani);
     rule.min_aligned = threshold("min_aligned", rule.min_aligned, header.min_aligned);
-    return find_clusters(results, Ranking(results.overview().sequences, results.records()), rule);
+    return find_clusters(results, Ranking(results.overview(), results.records()), rule);
 }
 
 io::ReportForm form_of(const std::filesystem::path& drawing) {

@@ -1,8 +1,6 @@
 // A query first meets its likeliest references. Once it has enough hits that align half of it, the worst of those sets
 // a bar, and only a reference that may reach the bar can still displace one. Each round takes more of those that are
 // left, so there are few rounds even where the bar rules out nothing.
-#include "jobs/sources/best_hits_source.hpp"
-
 #include <tbb/enumerable_thread_specific.h>
 #include <tbb/parallel_for_each.h>
 
@@ -10,9 +8,9 @@
 #include <functional>
 #include <map>
 
-#include "engine/ani/ani.hpp"
 #include "io/export/hits.hpp"
 #include "jobs/sources/pair_estimates.hpp"
+#include "jobs/sources/task_sources.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -33,8 +31,9 @@ public:
     bool is_selective() const override { return true; }
 
     void hear(const io::PairResult& row) override {
-        offer(row.a, row.b, row.columns[engine::ani::identity], row.columns[engine::ani::aligned_a]);
-        offer(row.b, row.a, row.columns[engine::ani::identity], row.columns[engine::ani::aligned_b]);
+        const engine::MeasureDefinition& measure = context_.layout.header().definition();
+        offer(row.a, row.b, measure.main_value(row), measure.value(engine::Role::aligned_a, row));
+        offer(row.b, row.a, measure.main_value(row), measure.value(engine::Role::aligned_b, row));
     }
 
     std::optional<Round> next_round() override {
@@ -58,8 +57,8 @@ public:
 private:
     struct Query {
         SequenceId id = 0;
-        std::map<SequenceId, double> identities;  // They are those of the references that align half of it.
-        std::vector<PairEstimate> open;           // These are not aligned yet.
+        std::map<SequenceId, double> identities;  // Of the references that align half of it.
+        std::vector<PairEstimate> open;           // Not aligned yet.
         bool is_sharpened = false;
     };
 
@@ -94,7 +93,7 @@ private:
         round.skipped = context_.to_do.without(passing);
     }
 
-    // It is 0 while the query has too few hits that align half of it.
+    // 0 while the query has too few hits that align half of it.
     double bar_of(const Query& query) const {
         if (query.identities.size() < best_) return 0;
         std::vector<double> identities;

@@ -1,15 +1,16 @@
 // Greedy clustering is sequential, since a genome's fate depends on that of every better one. To align many pairs at a
 // time, each round walks through all genomes, best first, and guesses what it does not know yet:
 //
-//   - A genome that is known to be linked to a representative is a member.
+//   - A genome that is known to be linked to a better representative is a member.
 //   - One that is likely to be linked to one is taken for a member, and that pair is aligned.
 //   - Any other is taken for a representative, and aligned with every earlier one that it may be linked to.
 //
 // A walk that needs no new pair has made no guess, and so has the true representatives. Wrong guesses cost only time.
 #include <algorithm>
 
-#include "jobs/sources/cluster_sources.hpp"
+#include "jobs/clustering/clusters.hpp"
 #include "jobs/sources/pair_estimates.hpp"
+#include "jobs/sources/task_sources.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -25,11 +26,11 @@ public:
           settles_representatives_(!context.job.output.empty()),
           thresholds_(settles_representatives_ ? engine::RowOptions(context.job) : rule.thresholds(context.job)),
           genomes_(context.layout.ids().count()) {
-        std::vector<bool> seen(genomes_.size());
         for (Rank rank = 0; rank < ranking.size(); ++rank) {
-            const SequenceId x = context.layout.ids().id_of(ranking.rows_of(rank).front());
-            if (!seen[x]) order_.push_back(x);
-            seen[x] = true;
+            const SequenceId x = context.layout.ids().id_of(ranking.sequences_of(rank).front());
+            if (genomes_[x].rank != no_rank) continue;
+            genomes_[x].rank = rank;
+            order_.push_back(x);
         }
     }
 
@@ -37,9 +38,11 @@ public:
     bool is_selective() const override { return true; }
 
     void hear(const io::PairResult& row) override {
-        if (row.a == row.b || !rule_.links(row)) return;
-        genomes_[row.a].links.push_back({static_cast<SequenceId>(row.b), rule_.identity(row)});
-        genomes_[row.b].links.push_back({static_cast<SequenceId>(row.a), rule_.identity(row)});
+        const auto link = edge_of(row, genomes_[row.a].rank, genomes_[row.b].rank, rule_, rule_.min_identity);
+        if (!link) return;
+        const auto [better, worse] =
+            link->better == genomes_[row.a].rank ? std::pair(row.a, row.b) : std::pair(row.b, row.a);
+        genomes_[worse].links.push_back({static_cast<SequenceId>(better), link->identity});
     }
 
     std::optional<Round> next_round() override {
@@ -65,18 +68,18 @@ private:
     };
 
     struct Genome {
-        std::vector<Link> links;
-        std::vector<PairEstimate>
-            offers;  // They are about its pairs with all that were ever taken for representatives.
+        Rank rank = no_rank;
+        std::vector<Link> links;           // To better genomes.
+        std::vector<PairEstimate> offers;  // Its pairs with all that were ever taken for representatives.
         bool represents = false;
         bool has_made_offers = false;
         bool has_later_partners = false;
-        int guesses = 0;  // So many walks have taken it for a member without knowing.
+        int guesses = 0;  // The walks that have taken it for a member without knowing.
     };
 
     bool is_known(SequenceId x, SequenceId y) const { return asked_.contains(x, y) || !context_.to_do.contains(x, y); }
 
-    // It is negative where there is no such link.
+    // Negative where there is no such link.
     double closest_link_to_representative(SequenceId x) const {
         double closest = -1;
         for (const Link& link : genomes_[x].links) {
@@ -85,12 +88,15 @@ private:
         return closest;
     }
 
-    // Lists the representatives that the genome has not met, and may reach this identity with.
+    // The better representatives that the genome has not met, and may reach this identity with.
     std::vector<PairEstimate> open_offers(SequenceId x, double identity) const {
         std::vector<PairEstimate> open;
         for (const PairEstimate& offer : genomes_[x].offers) {
             const bool has_chance = rule_.by_total_ani || offer.highest_identity >= identity;
-            if (has_chance && genomes_[offer.other].represents && !is_known(x, offer.other)) open.push_back(offer);
+            const Genome& other = genomes_[offer.other];
+            if (has_chance && other.represents && other.rank < genomes_[x].rank && !is_known(x, offer.other)) {
+                open.push_back(offer);
+            }
         }
         return open;
     }
@@ -176,7 +182,7 @@ private:
     ClusterRule rule_;
     bool settles_representatives_;
     engine::RowOptions thresholds_;  // A pair that has no chance to reach these gets no offer.
-    std::vector<Genome> genomes_;    // It is indexed by id.
+    std::vector<Genome> genomes_;    // By id.
     std::vector<SequenceId> order_;  // The best comes first.
     std::optional<PairEstimates> estimates_;
     PairEstimates::Scratch scratch_;

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "jobs/clustering/linkage.hpp"
-#include "jobs/sources/cluster_sources.hpp"
+#include "jobs/clustering/clusters.hpp"
 #include "jobs/sources/pair_estimates.hpp"
+#include "jobs/sources/task_sources.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -18,10 +18,8 @@ public:
     bool is_selective() const override { return true; }
 
     void hear(const io::PairResult& row) override {
-        if (!rule_.links(row)) return;
-        const Rank a = rank_of(row.a);
-        const Rank b = rank_of(row.b);
-        links_.push_back({std::min(a, b), std::max(a, b), rule_.identity(row)});
+        const auto link = edge_of(row, rank_of(row.a), rank_of(row.b), rule_, rule_.min_identity);
+        if (link) links_.push_back(*link);
     }
 
     std::optional<Round> next_round() override {
@@ -34,7 +32,7 @@ public:
 
 private:
     Rank rank_of(std::int64_t x) const { return ranking_.rank_of(context_.layout.ids().first_rows()[x]); }
-    SequenceId id_of(Rank rank) const { return context_.layout.ids().id_of(ranking_.rows_of(rank).front()); }
+    SequenceId id_of(Rank rank) const { return context_.layout.ids().id_of(ranking_.sequences_of(rank).front()); }
 
     PairRanges possible_links() const {
         const engine::RowOptions thresholds = rule_.thresholds(context_.job);
@@ -61,9 +59,11 @@ private:
     }
 
     // The table of single linkage shows each genome against its representative. Average linkage can merge only what
-    // single linkage does, and needs all pairs within such a cluster.
-    PairRanges pairs_within_clusters() const {
-        const std::vector<Rank> representatives = single_linkage(ranking_.size(), links_);
+    // links connect, and needs all pairs within such a component.
+    PairRanges pairs_within_clusters() {
+        const bool averages = rule_.method == ClusterMethod::average;
+        const std::vector<Rank> representatives = averages ? connected_components(ranking_.size(), links_)
+                                                           : find_representatives(ranking_, std::move(links_), rule_);
         std::vector<std::vector<IdRange>> clusters(ranking_.size());
         for (Rank rank = 0; rank < ranking_.size(); ++rank) {
             clusters[representatives[rank]].push_back({id_of(rank), id_of(rank) + 1});
@@ -73,7 +73,7 @@ private:
             if (members.size() < 2) continue;
             const std::vector<IdRange> representative{members.front()};
             coalesce(members);
-            pairs.add_product(rule_.method == ClusterMethod::average ? members : representative, members);
+            pairs.add_product(averages ? members : representative, members);
         }
         return pairs;
     }

@@ -2,133 +2,122 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
+#include <memory>
 
-#include "engine/ani/ani.hpp"
+#include "io/base/error.hpp"
+#include "io/export/columns.hpp"
 #include "io/export/hits.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-using Kind = io::ExportColumn::Kind;
-using CellReader = std::function<double(const TaskRow&)>;
+using engine::Role;
 
-// A task's own name for a column that `export` has.
+// A task's own name for a column that `export` has, or for the one with a role.
 struct Alias {
     std::string_view name;
     std::string_view of;
+    Role role = Role::none;
 };
 
 constexpr std::array aliases{
     Alias{"query", "a"},
     Alias{"reference", "b"},
-    Alias{"aligned_query", "aligned_a"},
-    Alias{"aligned_reference", "aligned_b"},
+    Alias{"aligned_query", "aligned_a", Role::aligned_a},
+    Alias{"aligned_reference", "aligned_b", Role::aligned_b},
     Alias{"name", "a"},
     Alias{"representative", "b"},
-    Alias{"aligned", "aligned_a"},
+    Alias{"aligned", "aligned_a", Role::aligned_a},
     Alias{"path", "path_a"},
 };
 
-// GTDB asks for half of the reference. A fifth of the query must align as well, which a shared plasmid does not.
-double same_species(const TaskRow& row) {
-    if (!row.has_values) return io::missing_value;
-    const engine::ColumnValues& values = row.pair.columns;
-    const double of_query = values[engine::ani::aligned_a];
-    const bool enough_aligns =
-        of_query >= io::well_aligned_percent || (values[engine::ani::aligned_b] >= 50 && of_query >= 20);
-    return values[engine::ani::identity] >= 95 && enough_aligns ? 1 : 0;
+std::vector<std::string> default_columns(TaskKind kind, Measure measure) {
+    const engine::MeasureDefinition& definition = engine::definition_of(measure);
+    const std::string main(io::choose_value("", measure).name);
+    const bool aligns = definition.has(Role::identity) && definition.has(Role::aligned_a);
+    if (kind == TaskKind::ani) return {"a", "b", "ani", "aligned_a", "aligned_b", "total_ani", "snps"};
+    if (kind == TaskKind::cluster && aligns) return {"name", "cluster", "representative", main, "aligned", "path"};
+    if (kind == TaskKind::cluster) return {"name", "cluster", "representative", main, "path"};
+    if (aligns) return {"query", "reference", "rank", main, "aligned_query", "aligned_reference", "same_species"};
+    if (definition.main_column()) return {"query", "reference", "rank", main};
+    return {"query", "reference", "rank", "score", "similarity", "contained"};
 }
 
-double number_of(const TaskRow& row) {
-    return row.number > 0 ? static_cast<double>(row.number) : io::missing_value;
+// Half of the reference will do, if a fifth of the query aligns as well, which a shared plasmid does not.
+bool is_same_species(const io::PairResult& pair, const engine::MeasureDefinition& measure) {
+    const double of_query = measure.value(Role::aligned_a, pair);
+    return measure.value(Role::identity, pair) >= 95 &&
+           (of_query >= io::well_aligned_percent || (measure.value(Role::aligned_b, pair) >= 50 && of_query >= 20));
 }
 
-template <class Enum>
-std::vector<std::string> words_for() {
-    return {engine::names<Enum>.begin(), engine::names<Enum>.end()};
-}
-
-CellReader describe_sequence_column(bool of_a, std::string io::SequenceRow::* text, const io::Overview& overview,
-                                    TableColumn& column) {
-    column.type = TableColumn::Type::text;
-    column.kind = Kind::name;
-    for (const io::SequenceRow& sequence : overview.sequences) column.texts.push_back(sequence.*text);
-    return [of_a, text, &overview](const TaskRow& row) {
-        const std::int64_t sequence = of_a ? row.pair.a : row.pair.b;
-        const bool has_text = sequence != io::missing_count && !(overview.sequences[sequence].*text).empty();
-        return has_text ? static_cast<double>(sequence) : io::missing_value;
-    };
-}
-
-CellReader describe_pair_column(std::string_view name, const io::Overview& overview, TableColumn& column) {
-    const io::ExportColumn source = io::find_column(name, Measure::ani);
-    column.kind = source.kind;
-    if (source.kind == Kind::strand) column.texts = {"-", "+"};
-    if (source.kind == Kind::status) column.texts = words_for<io::Status>();
-    if (source.kind == Kind::algorithm) column.texts = words_for<Algorithm>();
-    if (source.kind == Kind::count) column.type = TableColumn::Type::count;
-    if (!column.texts.empty()) column.type = TableColumn::Type::text;
-    const bool of_a_alone = name == "length_a" || name == "self_score_a";
-    return [source, of_a_alone, &overview](const TaskRow& row) {
-        if (!row.has_values && !of_a_alone) return io::missing_value;
-        const double value = source.value(row.pair, overview);
-        return source.kind == Kind::strand && value < 0 ? 0 : value;
-    };
-}
-
-// Fills in the column that has its name, and gives the function that reads its cells.
-CellReader describe_column(const io::Overview& overview, TableColumn& column) {
-    const auto* alias = std::ranges::find(aliases, column.name, &Alias::name);
-    const std::string_view name = alias != aliases.end() ? alias->of : column.name;
-    if (name == "rank" || name == "cluster") {
-        column.type = TableColumn::Type::count;
-        return number_of;
-    }
+io::ColumnOf<io::PairResult> pair_column_named(const std::string& name, const io::Overview& overview,
+                                               bool& is_of_sequence) {
+    const engine::MeasureDefinition& measure = overview.header.definition();
     if (name == "same_species") {
-        column.type = TableColumn::Type::text;
-        column.texts = {"no", "yes"};
-        return same_species;
+        if (!measure.has(Role::identity)) throw io::InputError("the column 'same_species' needs --measure ani");
+        return {{name, io::CellType::word, {"no", "yes"}},
+                [&measure](const io::PairResult& pair) { return is_same_species(pair, measure) ? 1 : 0; }};
     }
-    if (name == "a" || name == "b") {
-        return describe_sequence_column(name == "a", &io::SequenceRow::name, overview, column);
+    if (name == "contained") {
+        return {{name, io::CellType::fraction}, [&overview](const io::PairResult& pair) {
+                    const auto whole = static_cast<double>(overview.sequences[pair.a].self_score);
+                    return pair.score >= 0 && whole > 0 ? static_cast<double>(pair.score) / whole : io::missing_value;
+                }};
     }
-    if (name == "path_a" || name == "path_b") {
-        return describe_sequence_column(name == "path_a", &io::SequenceRow::path, overview, column);
+    std::string_view exported = name;
+    if (const auto* alias = std::ranges::find(aliases, name, &Alias::name); alias != aliases.end()) {
+        const bool by_role = alias->role != Role::none && measure.has(alias->role);
+        exported = by_role ? measure.columns()[*measure.column_for(alias->role)].name : alias->of;
     }
-    return describe_pair_column(name, overview, column);
+    const io::PairColumn column = io::pair_column(exported, overview.header.measure);
+    is_of_sequence = column.side != nullptr;
+    return column.in(overview);
+}
+
+io::ColumnOf<TaskRow> task_column(const std::string& name, const io::Overview& overview) {
+    if (name == "rank" || name == "cluster") {
+        return {{name}, [](const TaskRow& row) {
+                    return row.number > 0 ? static_cast<double>(row.number) : io::missing_value;
+                }};
+    }
+    bool is_of_sequence = false;
+    io::ColumnOf<io::PairResult> column = pair_column_named(name, overview, is_of_sequence);
+    return {{name, column.type, std::move(column.texts)},
+            [cell = std::move(column.cell), is_of_sequence](const TaskRow& row) {
+                return row.has_values || is_of_sequence ? cell(row.pair) : io::missing_value;
+            }};
 }
 
 }  // namespace
 
-std::vector<std::string> default_columns(TaskKind kind) {
-    if (kind == TaskKind::ani) return {"a", "b", "ani", "aligned_a", "aligned_b", "total_ani", "snps"};
-    if (kind == TaskKind::cluster) return {"name", "cluster", "representative", "ani", "aligned", "path"};
-    return {"query", "reference", "rank", "ani", "aligned_query", "aligned_reference", "same_species"};
+TaskRows rows_from(std::vector<TaskRow> rows) {
+    return [rows = std::make_shared<const std::vector<TaskRow>>(std::move(rows))](const TaskRowVisitor& visit) {
+        std::ranges::for_each(*rows, visit);
+    };
 }
 
 std::vector<std::string> possible_columns(TaskKind kind) {
-    std::vector<std::string> names = default_columns(kind);
-    for (const std::string& name : io::all_column_names()) {
-        if (std::ranges::count(names, name) == 0) names.push_back(name);
-    }
+    std::vector<std::string> names;
+    const auto add = [&](const std::vector<std::string>& more) {
+        for (const std::string& name : more) {
+            if (std::ranges::count(names, name) == 0) names.push_back(name);
+        }
+    };
+    // The default measure comes first, so that help starts with the usual table.
+    std::vector<Measure> measures = engine::all_measures();
+    std::ranges::stable_partition(measures, [](Measure one) { return engine::definition_of(one).has(Role::identity); });
+    for (const Measure measure : measures) add(default_columns(kind, measure));
+    add(io::all_column_names());
     return names;
 }
 
-Table make_table(const Task& task, const io::Overview& overview, TaskRows rows) {
-    Table table;
-    std::vector<CellReader> readers;
-    for (const std::string& name : task.columns.empty() ? default_columns(task.kind) : task.columns) {
-        readers.push_back(describe_column(overview, table.columns.emplace_back(TableColumn{name})));
+std::vector<io::ColumnOf<TaskRow>> task_columns(const Task& task, const io::Overview& overview) {
+    std::vector<io::ColumnOf<TaskRow>> columns;
+    for (const std::string& name :
+         task.columns.empty() ? default_columns(task.kind, overview.header.measure) : task.columns) {
+        columns.push_back(task_column(name, overview));
     }
-    table.for_each_row = [readers = std::move(readers), rows = std::move(rows)](const Table::RowVisitor& visit) {
-        std::vector<double> cells(readers.size());
-        rows([&](const TaskRow& row) {
-            for (std::size_t index = 0; index < cells.size(); ++index) cells[index] = readers[index](row);
-            visit(cells);
-        });
-    };
-    return table;
+    return columns;
 }
 
 }  // namespace lcsk::jobs

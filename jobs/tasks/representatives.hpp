@@ -1,52 +1,48 @@
-// The folder of --representatives, which ends up with one file for each cluster.
+// The output of --representatives: one FASTA file of them all, or a folder with a file for each.
 //
-// A genome that is a whole file is linked. Any other, such as a record, is written as FASTA. What an earlier clustering
-// of these genomes put there is replaced, and any other file is left alone.
+// In a folder, a genome that is a whole file is linked or copied, and any other, such as a record, is written as FASTA.
+// The folder's record lists what lcsk wrote there. Only what it lists, and is still as written, is ever removed.
 #pragma once
 
-#include <cstdint>
 #include <filesystem>
-#include <functional>
-#include <memory>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "engine/core/stop.hpp"
-#include "io/results/model.hpp"
+#include "jobs/tasks/question.hpp"
 
 namespace lcsk::jobs {
 
-class RepresentativesFolder {
+class RepresentativesOutput {
 public:
-    using Loader = std::function<std::shared_ptr<const engine::Sequence>(std::uint32_t row)>;
+    // Changes nothing. Throws io::InputError where writing could replace an input or, without `overwrite`, another
+    // file under a name that a genome would get. Both arguments must outlive it.
+    RepresentativesOutput(const Task& task, const Genomes& genomes);
 
-    // It changes nothing. Throws io::InputError where the folder holds the genomes, or, without `overwrite`, another
-    // file under a name that a genome would get. `overview` must outlive it.
-    RepresentativesFolder(std::filesystem::path folder, const io::Overview& overview,
-                          std::vector<io::RecordRow> records, Loader load, bool overwrite);
-
-    // Returns warnings.
-    std::vector<std::string> fill(std::span<const std::int64_t> representatives, const engine::Stop& stop) const;
+    // Throws io::InputError, with nothing changed, where a genome's file has changed since it was read.
+    void write(std::span<const std::int64_t> chosen, const Genomes::Loader& load) const;
 
 private:
     struct Entry {
-        std::string file_name;         // It is empty for an unreadable genome.
-        std::filesystem::path target;  // It is empty for a genome that is written.
-        bool is_ours = false;          // The folder holds just what would be put there.
+        std::string file_name;         // Empty for an unreadable genome.
+        std::filesystem::path source;  // Empty for a genome that is written as FASTA.
     };
 
     void name_entries();
-    void check_folder() const;
-    void find_own_entries(bool overwrite);
-    std::string fasta_of(std::uint32_t row) const;
-    void put(std::uint32_t row) const;
+    std::vector<std::filesystem::path> check_folder() const;
+    std::set<std::string> own_files() const;
+    bool is_in_place(std::int64_t genome, const Genomes::Loader& load) const;
+    std::string fasta_of(std::int64_t genome, const Genomes::Loader& load, std::string_view prefix = {}) const;
+    void put(std::int64_t genome, const Genomes::Loader& load, std::ostream& record) const;
+    void fill_folder(std::span<const std::int64_t> chosen, const Genomes::Loader& load) const;
+    void write_one_file(std::span<const std::int64_t> chosen, const Genomes::Loader& load) const;
 
-    std::filesystem::path folder_;
-    const io::Overview& overview_;
+    const Task& task_;
+    const Genomes& genomes_;
+    std::filesystem::path path_;
     std::vector<io::RecordRow> records_;
-    Loader load_;
-    std::vector<Entry> entries_;  // Each genome has one.
+    std::vector<Entry> entries_;  // One for each genome, or none where all go into one file.
 };
 
 }  // namespace lcsk::jobs

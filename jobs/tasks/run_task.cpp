@@ -3,225 +3,166 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 
-#include "io/input/encoding.hpp"
+#include "io/base/error.hpp"
+#include "jobs/catalog/output_guard.hpp"
 #include "jobs/clustering/clusters.hpp"
-#include "jobs/clustering/quality.hpp"
-#include "jobs/clustering/species_rule.hpp"
 #include "jobs/executor/memory_shares.hpp"
-#include "jobs/messages.hpp"
-#include "jobs/tasks/advice.hpp"
+#include "jobs/run/steps.hpp"
+#include "jobs/screen/screening.hpp"
+#include "jobs/sources/sources.hpp"
 #include "jobs/tasks/dot_plots.hpp"
-#include "jobs/tasks/representatives.hpp"
-#include "jobs/tasks/rows.hpp"
-#include "jobs/tasks/stored_clustering.hpp"
-#include "jobs/tasks/task_source.hpp"
+#include "jobs/tasks/question.hpp"
 #include "jobs/verify/stored_inputs.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-// The metadata of GTDB take about a gigabyte.
-constexpr std::uint64_t most_table_bytes = std::uint64_t{4} << 30;
+// A heat map is filled in if that takes no more pairs than this, which is a minute or two for bacteria.
+constexpr std::uint64_t most_pairs_for_drawing = 20'000;
 
-// The steps of a task around its job. Whatever can be refused is refused before any pair is computed.
-class TaskRun {
+// Opened before the genomes are read, so that a wrong path is refused at once.
+struct UserTables {
+    UserTables(const Task& task, const RunContext& context) {
+        for (const auto& path : task.quality_tables) quality.emplace_back(path, "a table of quality", context.stop);
+        if (!task.labels.empty()) labels.emplace(task.labels, "a table of labels", context.stop);
+    }
+
+    std::vector<io::TableFile> quality;
+    std::optional<io::TableFile> labels;
+};
+
+// A task on known genomes. Whatever can be refused is refused as it is made, before any pair is computed.
+class Inquiry {
 public:
-    TaskRun(const Task& task, const RunContext& context)
-        : task_(task),
-          context_(context),
-          quality_table_(open_table(task.quality, "a table of quality")),
-          labels_table_(open_table(task.labels, "a table of labels")) {}
-
-    void compute() {
-        Store& store = store_.emplace(context_);
-        inputs_ = read(context_, store);
-        Plan& plan = plan_.emplace(make_plan(context_, *inputs_.collection, std::move(inputs_.pairs), store));
-        if (plan.pairs_total() == 0 && !task_.job.shard) advise_on_single_genome(plan.collection);
-        learn_genomes(
-            plan.layout.overview(), [&] { return plan.collection.records(); },
-            [&plan](std::uint32_t row) { return plan.collection.load(row); });
-        Execution execution = execute(plan, *make_task_source(task_, plan, ranking_ ? &*ranking_ : nullptr), store);
-        results_ = &computed_.emplace(assemble(plan, std::move(execution))).rows();
+    Inquiry(const Task& task, Genomes genomes, UserTables tables)
+        : task_(task), genomes_(std::move(genomes)), columns_(task_columns(task, genomes_.overview)) {
+        if (tables.labels) labels_ = io::read_labels(*tables.labels, genomes_.overview.sequences);
+        if (task.kind == TaskKind::ani) question_ = ani_question(task, genomes_);
+        if (task.kind == TaskKind::search) question_ = search_question(task, genomes_);
+        if (task.kind == TaskKind::cluster) question_ = cluster_question(task, genomes_, tables.quality);
     }
 
-    void open_stored_results() {
-        stored_ = open_results(task_.results, context_.reporter);
-        results_ = stored_.get();
-        learn_genomes(
-            results_->overview(), [&] { return results_->records(); },
-            [this](std::uint32_t row) { return read_again(row); });
-        check_results_suffice(task_, *results_, *ranking_);
-    }
-
-    void answer(const std::function<void(const Table&)>& use) {
-        if (ranking_) clusters_ = find_clusters(*results_, *ranking_, task_.rule);
-        const TaskRows rows = task_rows();
-        const Table table = make_table(task_, results_->overview(), rows);
-        for (const TaskOutput& output : task_.outputs) {
-            if (output.is_table()) write_table(table, output);
-            if (!output.is_drawing() && !output.is_table()) write_export(output);
+    // The pairs that can change the answer, or all where an output shows them all.
+    std::unique_ptr<PairSource> source(const SourceContext& context) const {
+        const auto has_few_pairs = [&](const PairRanges& pairs) {
+            return context.layout.pair_map().count(pairs) <= most_pairs_for_drawing;
+        };
+        const auto shows_every_pair = [&](const TaskOutput& output) {
+            return !output.is_drawing() && !output.is_table() && filter_for(output).best == 0;
+        };
+        std::unique_ptr<PairSource> source;
+        if (context.job.screen && !context.to_do.empty() && std::ranges::none_of(task_.outputs, shows_every_pair)) {
+            source = question_->needed_pairs(context);
         }
-        if (representatives_) warn(representatives_->fill(clusters_->representatives, context_.stop));
+        const bool fills_drawing = source && std::ranges::any_of(task_.outputs, &TaskOutput::is_drawing) &&
+                                   (has_few_pairs(context.to_do) || has_few_pairs(screen_pairs(context)));
+        return source && !fills_drawing ? std::move(source) : make_pair_source(context);
+    }
+
+    void answer(io::ResultsSource& results, const std::function<void(const io::Table&)>& use) const {
+        const Answer answer = question_->answer(results);
+        const io::Table table = io::table_of(columns_, answer.rows);
+        for (const TaskOutput& output : task_.outputs) {
+            if (output.is_table()) io::write_table(table, output.format == io::ExportFormat::csv, output.path);
+            if (!output.is_drawing() && !output.is_table()) warn(write_export(results, output));
+        }
+        if (answer.write_more) answer.write_more();
         // Drawings come last, since their dot plots take time in which the run may be stopped.
         for (const TaskOutput& output : task_.outputs) {
-            if (output.is_drawing()) write_drawing(output);
+            if (output.is_drawing()) warn(write_drawing(results, output, answer));
         }
         if (use) use(table);
-        context_.reporter.note(summary(rows));
+        genomes_.context.reporter.note(answer.summary);
     }
-
-    std::uint64_t pairs_without_result() const { return plan_ ? plan_->layout.unreadable_count() : 0; }
 
 private:
-    std::optional<io::TableFile> open_table(const std::filesystem::path& path, std::string_view what) const {
-        if (path.empty()) return std::nullopt;
-        io::InputFile file(InputSpec{path, {}, {}}.path(), io::printable(path.native()), context_.stop);
-        return io::TableFile(file, what, shares::user_table.of(context_.resources.memory_bytes), most_table_bytes);
-    }
-
     void warn(const std::vector<std::string>& warnings) const {
-        for (const std::string& warning : warnings) context_.reporter.warn(warning);
+        for (const std::string& warning : warnings) genomes_.context.reporter.warn(warning);
     }
 
-    // One genome is a cluster, but no pair.
-    void advise_on_single_genome(const Collection& genomes) const {
-        if (genomes.size() != 1) return;
-        FlagValues corrected = task_.flags;
-        std::string cause = genomes.describe(0).name + " is the only genome";
-        if (genomes.record_count() > 1) {
-            cause += fmt::format(", and its {} records are taken for its contigs", with_commas(genomes.record_count()));
-            corrected["unit"] = {"record"};
-        } else {
-            corrected["sequences"].emplace_back("another.fna");
-        }
-        if (task_.kind == TaskKind::ani) refuse_with_command(cause, task_.kind, corrected);
-        if (genomes.record_count() > 1) context_.reporter.hint(cause + "; --unit record clusters them");
+    io::RowFilter filter_for(const TaskOutput& output) const {
+        return output.lists_pairs() ? question_->listed_pairs() : io::RowFilter{};
     }
 
-    void learn_genomes(const io::Overview& overview, const std::function<std::vector<io::RecordRow>()>& records,
-                       const RepresentativesFolder::Loader& load) {
-        if (labels_table_) labels_ = io::read_labels(*labels_table_, overview.sequences);
-        if (task_.kind == TaskKind::cluster) ranking_.emplace(overview.sequences, records(), quality_scores(overview));
-        quality_table_.reset();
-        if (task_.representatives.empty()) return;
-        representatives_.emplace(InputSpec{task_.representatives, {}, {}}.path(), overview, records(), load,
-                                 task_.job.overwrite);
-    }
-
-    SequencePtr read_again(std::uint32_t row) {
-        if (!stored_inputs_)
-            stored_inputs_.emplace(results_->overview(),
-                                   shares::sequences_read_again.of(context_.resources.memory_bytes));
-        if (SequencePtr sequence = stored_inputs_->get(row)) return sequence;
-        const io::SequenceRow& genome = results_->overview().sequences[row];
-        throw io::InputError(fmt::format("--representatives needs {}, which can no longer be read from {}",
-                                         io::printable(genome.name), io::printable(genome.path)));
-    }
-
-    std::vector<double> quality_scores(const io::Overview& overview) const {
-        if (!quality_table_) return {};
-        GenomeQuality quality = read_genome_quality(*quality_table_, overview.sequences);
-        warn(quality.warnings);
-        if (quality.unscored.empty()) return std::move(quality.scores);
-        const std::string lack =
-            fmt::format("{} has no completeness and contamination for {}: {}", quality_table_->name(),
-                        counted(quality.unscored.size(), "genome"), first_few(quality.unscored, 20));
-        if (!task_.job.keep_going) {
-            FlagValues corrected = task_.flags;
-            corrected["keep_going"] = {"true"};
-            refuse_with_command(lack + ". Add them to the table, or let --keep-going rank them last", task_.kind,
-                                corrected);
-        }
-        context_.reporter.warn(lack + "; they are ranked last");
-        return std::move(quality.scores);
-    }
-
-    TaskRows task_rows() {
-        if (task_.kind == TaskKind::ani) return ani_rows(*results_);
-        return task_.kind == TaskKind::search ? search_rows(*results_, task_.best)
-                                              : cluster_rows(*results_, *clusters_);
-    }
-
-    static void write_table(const Table& table, const TaskOutput& output) {
-        io::write_text(output.path, [&](io::TextOutput& text) {
-            output.format == io::ExportFormat::csv ? write_csv(table, text) : write_tsv(table, text);
-        });
-    }
-
-    void write_export(const TaskOutput& output) {
-        io::ExportOptions options{output.format, {}, "", output.path};
-        if (output.holds_matrix()) options.value = task_.value;
-        if (task_.kind == TaskKind::search && output.lists_pairs()) options.filter.best = task_.best;
-        std::vector<std::string> warnings = io::export_results(*results_, options);
+    std::vector<std::string> write_export(io::ResultsSource& results, const TaskOutput& output) const {
+        const io::ExportOptions options{
+            output.format, {}, output.shows_value() ? task_.value : "", output.path, filter_for(output)};
+        std::vector<std::string> warnings = io::export_results(results, options);
         // The best hits are all there, however many pairs were left out.
-        for (const std::string& partial : io::partial_results_warnings(results_->overview().header)) {
+        for (const std::string& partial : io::partial_results_warnings(results.overview().header)) {
             if (options.filter.best > 0) std::erase(warnings, partial);
         }
-        warn(warnings);
+        return warnings;
     }
 
-    void write_drawing(const TaskOutput& output) {
+    std::vector<std::string> write_drawing(io::ResultsSource& results, const TaskOutput& output,
+                                           const Answer& answer) const {
+        const io::ResultsHeader& header = results.overview().header;
         const bool is_page = output.form == TaskOutput::Form::page;
         io::ReportOptions options{is_page ? io::ReportForm::html : io::ReportForm::svg, output.path.stem(), output.path,
-                                  clusters_, labels_};
-        if (is_page && plan_ && !task_.job.options.chains) options.alignments = align_nearest_pairs(*plan_, *results_);
-        if (const io::Overview& overview = results_->overview(); !options.clusters && shows_species(overview.header)) {
-            options.clusters = find_clusters(*results_, Ranking(overview.sequences, results_->records()),
-                                             species_rule(overview.header));
+                                  answer.clusters, labels_};
+        if (is_page && genomes_.collection != nullptr && !header.chains && header.definition().has_blocks()) {
+            options.alignments = align_nearest_pairs(genomes_.context, *genomes_.collection, results);
         }
-        warn(io::write_report(*results_, options));
-    }
-
-    std::string summary(const TaskRows& rows) const {
-        std::uint64_t count = 0;
-        std::uint64_t firsts = 0;
-        std::uint64_t unnumbered = 0;
-        rows([&](const TaskRow& row) {
-            ++count;
-            firsts += row.number == 1 ? 1 : 0;
-            unnumbered += row.number == 0 ? 1 : 0;
-        });
-        if (task_.kind == TaskKind::cluster) {
-            return fmt::format("{} in {}, at {:g}% {}", counted(count - unnumbered, "genome"),
-                               counted(clusters_->representatives.size(), "cluster"), task_.rule.min_identity,
-                               task_.rule.column());
+        if (!options.clusters && shows_species(header)) {
+            options.clusters =
+                find_clusters(results, Ranking(results.overview(), results.records()), species_rule(header));
         }
-        if (task_.kind == TaskKind::search) {
-            return fmt::format("queries with a hit: {}; without: {}", with_commas(firsts), with_commas(unnumbered));
-        }
-        const std::uint64_t others = results_->overview().header.pairs_total - pairs_without_result() - count;
-        const bool has_thresholds = task_.job.min_ani > 0 || task_.job.min_aligned > 0 || task_.job.min_similarity > 0;
-        return fmt::format("{} with an identity; {} too distant to have one{}", counted(count, "pair"),
-                           counted(others, "other"), has_thresholds ? ", or under the thresholds" : "");
+        return io::write_report(results, options);
     }
 
     const Task& task_;
-    const RunContext& context_;
-    std::optional<io::TableFile> quality_table_;
-    std::optional<io::TableFile> labels_table_;
+    Genomes genomes_;
+    std::vector<io::ColumnOf<TaskRow>> columns_;
     io::Labels labels_;
-    std::optional<Ranking> ranking_;
-
-    std::optional<Store> store_;
-    JobInputs inputs_;
-    std::optional<Plan> plan_;
-    // The results are those of one of these two.
-    std::optional<Results> computed_;
-    std::unique_ptr<io::ResultsSource> stored_;
-    io::ResultsSource* results_ = nullptr;
-    std::optional<StoredInputs> stored_inputs_;
-    std::optional<io::DrawnClusters> clusters_;
-    std::optional<RepresentativesFolder> representatives_;
+    std::unique_ptr<Question> question_;
 };
 
 }  // namespace
 
-std::uint64_t run_task(const Task& task, const RunContext& context, const std::function<void(const Table&)>& use) {
-    TaskRun run(task, context);
-    task.results.empty() ? run.compute() : run.open_stored_results();
-    run.answer(use);
-    return run.pairs_without_result();
+Genomes::Loader Genomes::read_again(std::span<const std::int64_t> wanted) const {
+    if (wanted.empty()) return {};
+    // A sequence without a length is not read.
+    const auto part = std::make_shared<io::Overview>(
+        io::Overview{overview.header, std::vector<io::SequenceRow>(overview.sequences.size()), {}});
+    for (const std::int64_t genome : wanted) part->sequences[genome] = overview.sequences[genome];
+    const auto inputs =
+        std::make_shared<StoredInputs>(*part, shares::sequences_read_again.of(context.resources.memory_bytes));
+    for (const std::vector<std::string>& faults : {inputs->changed(), inputs->unreadable(), inputs->pipes()}) {
+        if (!faults.empty())
+            throw io::InputError("--representatives needs the genomes as they were clustered, and " + faults[0]);
+    }
+    return [part, inputs](std::int64_t genome) { return inputs->get(genome); };
+}
+
+Genomes::Loader Genomes::open(std::span<const std::int64_t> wanted) const {
+    if (collection == nullptr) return read_again(wanted);
+    return [this](std::int64_t genome) { return collection->load(genome); };
+}
+
+std::uint64_t run_task(const Task& task, const RunContext& context, const std::function<void(const io::Table&)>& use) {
+    UserTables tables(task, context);
+    if (!task.results.empty()) {
+        const std::unique_ptr<io::ResultsSource> stored = open_results(task.results, context.reporter);
+        refuse_replacing_inputs(task.job.other_outputs, task.job.other_inputs, stored->overview());
+        const Inquiry inquiry(task, {context, stored->overview(), [&] { return stored->records(); }},
+                              std::move(tables));
+        inquiry.answer(*stored, use);
+        return 0;
+    }
+    const std::chrono::nanoseconds start = std::chrono::system_clock::now().time_since_epoch();
+    Store store(context);
+    JobInputs inputs = read(context, store);
+    Collection& collection = *inputs.collection;
+    Plan plan = make_plan(context, collection, std::move(inputs.pairs), store);
+    Genomes genomes{context, plan.layout.overview(), [&] { return collection.records(); }, &collection, start.count()};
+    const Inquiry inquiry(task, std::move(genomes), std::move(tables));
+    Execution execution = execute(plan, *inquiry.source(plan.source_context()), store);
+    Results results = assemble(plan, std::move(execution));
+    inquiry.answer(results.rows(), use);
+    return plan.layout.unreadable_count();
 }
 
 }  // namespace lcsk::jobs

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <functional>
 
-#include "jobs/run/steps.hpp"
-#include "jobs/tasks/table.hpp"
+#include "io/export/table.hpp"
+#include "jobs/executor/context.hpp"
 #include "jobs/tasks/task.hpp"
 
 namespace lcsk::jobs {
@@ -13,6 +13,7 @@ namespace lcsk::jobs {
 // Computes what the task needs, writes its outputs, and then lends its table to `use`. The context's job is the task's,
 // and the work is done in the caller's arena (on_threads).
 // Returns how many pairs keep_going left without a result.
-std::uint64_t run_task(const Task& task, const RunContext& context, const std::function<void(const Table&)>& use = {});
+std::uint64_t run_task(const Task& task, const RunContext& context,
+                       const std::function<void(const io::Table&)>& use = {});
 
 }  // namespace lcsk::jobs

@@ -1,15 +1,16 @@
-#include "jobs/tasks/stored_clustering.hpp"
-
+// Checks that stored results hold every pair that a clustering of them needs.
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
+#include "io/base/error.hpp"
 #include "jobs/catalog/listing.hpp"
 #include "jobs/clustering/clusters.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/stored/stored_work.hpp"
-#include "jobs/tasks/advice.hpp"
+#include "jobs/tasks/cluster.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -18,7 +19,7 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t most_paths_spelled = 500;
 
-// Gives the stored genomes' folders where those hold just these files, and otherwise the files.
+// The stored genomes' folders where those hold just these files, and otherwise the files.
 std::vector<std::string> paths_of_genomes(const io::Overview& overview) {
     std::vector<std::string> files;
     std::set<std::string> distinct;
@@ -43,25 +44,42 @@ std::vector<std::string> paths_of_genomes(const io::Overview& overview) {
     return files;
 }
 
-[[noreturn]] void refuse_results(const Task& task, const io::Overview& overview, const std::string& lack,
-                                 FlagValues added = {}) {
-    const io::ResultsHeader& header = overview.header;
-    FlagValues flags = task.flags;
-    flags.merge(added);
-    flags["sequences"] = paths_of_genomes(overview);
-    if (header.unit != name_of(task.job.unit)) flags["unit"] = {header.unit};
-    // A file of another measure, or of only some of the pairs, stays as it is.
-    if (header.measure == Measure::ani && header.pairing == io::Pairing::all_against_all && header.shard_count <= 1) {
-        flags["output"].push_back(task.results);
-        if (std::cmp_not_equal(header.k, task.job.options.k)) flags["k"] = {std::to_string(header.k)};
-        if (header.strand != Strand::both) flags["strand"] = {"forward"};
-        if (header.chains) flags["chains"] = {"true"};
+// The options that ask for this clustering.
+std::string spell_rule(const Task& task) {
+    const ClusterRule& rule = task.rule;
+    std::string words = fmt::format(" --method {}", cluster_method_names.at(static_cast<std::size_t>(rule.method)));
+    if (!rule.definition().has(engine::Role::identity)) {
+        return words + fmt::format(" --measure {} --min-similarity {:g}", rule.definition().name(), rule.min_identity);
     }
-    refuse_with_command(fmt::format("{} {}", task.results.string(), lack),
-                        spell_command(task.kind, flags, most_paths_spelled));
+    words += fmt::format("{} --min-ani {:g} --min-aligned {:g}", rule.by_total_ani ? " --preset virus-genus" : "",
+                         rule.min_identity, rule.min_aligned);
+    return rule.aligned_of == engine::AlignedOf::both ? words + " --aligned-of both" : words;
 }
 
-// Counts the genomes that are not settled with all others. Only those for which `matters` holds are looked at.
+[[noreturn]] void refuse_results(const Task& task, const io::Overview& overview, const std::string& lack,
+                                 std::string_view more = {}) {
+    const io::ResultsHeader& header = overview.header;
+    const std::vector<std::string> paths = paths_of_genomes(overview);
+    std::string command = paths.size() > most_paths_spelled ? "lcsk cluster GENOME..." : "lcsk cluster";
+    for (const std::string& path : paths) {
+        if (paths.size() <= most_paths_spelled) command += ' ' + quoted_for_shell(path[0] == '-' ? "./" + path : path);
+    }
+    command += fmt::format(" --unit {}{}{}{}", header.unit, spell_rule(task), more,
+                           task.job.keep_going ? " --keep-going" : "");
+    for (const fs::path& table : task.quality_tables) command += " --quality " + quoted_for_shell(table.native());
+    // A file of another measure, or of only some of the pairs, stays as it is.
+    if (header.measure == task.rule.measure && header.pairing == io::Pairing::all_against_all &&
+        header.shard_count <= 1) {
+        if (header.alphabet != Alphabet::dna)
+            command += fmt::format(" --alphabet {}", engine::name_of(header.alphabet));
+        if (header.alphabet == Alphabet::dna && header.strand != Strand::both) command += " --strand forward";
+        command += fmt::format(" -k {}{} -o {}", header.k, header.chains ? " --chains" : "",
+                               quoted_for_shell(task.results.native()));
+    }
+    throw io::InputError(fmt::format("{} {}. Try:\n  {}", task.results.string(), lack, command));
+}
+
+// How many of the genomes for which `matters` holds have a pair that is not done.
 std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std::function<bool(Rank)>& matters) {
     Reporter silent;
     const StoredWork stored = open_for_looking(OutputPaths(task.results), silent);
@@ -88,14 +106,15 @@ std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std:
     return unsettled;
 }
 
-// Average linkage can merge only what single linkage does, and needs every pair within such a cluster.
+// Average linkage can merge only what links connect, and needs every pair within such a component.
 bool has_all_pairs_within_clusters(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule) {
     const std::vector<Rank> clusters =
-        single_linkage(ranking.size(), edges_of(results, ranking, rule, rule.min_identity));
+        connected_components(ranking.size(), edges_of(results, ranking, rule, rule.min_identity));
     std::vector<std::uint64_t> sizes(ranking.size());
     std::uint64_t wanted = 0;
     for (const Rank cluster : clusters) wanted += sizes[cluster]++;
-    const std::vector<Edge> rows = edges_of(results, ranking, {.min_aligned = 0}, 0);
+    std::vector<Edge> rows = edges_of(results, ranking, {.min_aligned = 0, .measure = rule.measure}, 0);
+    sort_edges(rows);
     return std::cmp_equal(wanted, std::ranges::count_if(rows, [&](const Edge& edge) {
                               return clusters[edge.better] == clusters[edge.worse];
                           }));
@@ -110,22 +129,18 @@ void check_thresholds(const Task& task, io::ResultsSource& results, const Rankin
     if (!stored.definition().has_every_row(stored, wanted)) {
         refuse_results(task, overview, "was computed with higher thresholds than this clustering's, and lacks pairs");
     }
-    if (rule.method == ClusterMethod::average && stored.min_ani > 0 &&
+    if (rule.method == ClusterMethod::average && (stored.min_ani > 0 || stored.min_similarity > 0) &&
         !has_all_pairs_within_clusters(results, ranking, rule)) {
-        refuse_results(task, overview,
-                       fmt::format("lacks the pairs under {:g}%, which average linkage needs", stored.min_ani));
+        refuse_results(task, overview, "lacks the pairs under its threshold, which average linkage needs");
     }
 
-    const bool floor_fell = engine::ani::aligned_floor(wanted) < engine::ani::aligned_floor(stored);
+    const bool floor_fell = rule.definition().aligned_floor(wanted) < rule.definition().aligned_floor(stored);
     if (!rule.by_total_ani && !floor_fell) return;
-    results.scan({}, [&](const io::RowBatch& batch) {
-        for (const io::PairResult& row : batch.rows) {
-            if (row.status == io::Status::unreadable_input || !rule.aligns_enough(row)) continue;
-            if (!std::isnan(rule.identity(row))) continue;
-            if (rule.by_total_ani)
-                refuse_results(task, overview, "has pairs without total_ani", {{"refresh", {"true"}}});
-            refuse_results(task, overview, "has no ani for pairs that align so little");
-        }
+    results.for_each_row([&](const io::PairResult& row) {
+        if (row.status == io::Status::unreadable_input || !std::isnan(rule.identity(row))) return;
+        if (!rule.aligns_enough(row, ranking.rank_of(row.a) > ranking.rank_of(row.b))) return;
+        if (rule.by_total_ani) refuse_results(task, overview, "has pairs without total_ani", " --refresh");
+        refuse_results(task, overview, "has no ani for pairs that align so little");
     });
 }
 
@@ -133,9 +148,11 @@ void check_thresholds(const Task& task, io::ResultsSource& results, const Rankin
 
 void check_results_suffice(const Task& task, io::ResultsSource& results, const Ranking& ranking) {
     const io::Overview& overview = results.overview();
-    if (overview.header.measure != Measure::ani) {
-        refuse_results(task, overview,
-                       fmt::format("has the measure {}, and clusters need ani", overview.header.definition().name()));
+    if (overview.header.measure != task.rule.measure) {
+        refuse_results(
+            task, overview,
+            fmt::format("has the measure {0}, and these clusters need {1}; --measure {0} clusters it as it is",
+                        overview.header.definition().name(), task.rule.definition().name()));
     }
     check_thresholds(task, results, ranking);
 
@@ -144,7 +161,7 @@ void check_results_suffice(const Task& task, io::ResultsSource& results, const R
     std::vector<Rank> representatives;
     if (is_greedy) {
         representatives =
-            greedy_representatives(ranking.size(), edges_of(results, ranking, task.rule, task.rule.min_identity));
+            find_representatives(ranking, edges_of(results, ranking, task.rule, task.rule.min_identity), task.rule);
     }
     const std::size_t unsettled =
         count_unsettled(task, ranking, [&](Rank rank) { return !is_greedy || representatives[rank] == rank; });

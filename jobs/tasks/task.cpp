@@ -12,7 +12,7 @@
 #include "io/input/file_names.hpp"
 #include "jobs/manifest/nearest_word.hpp"
 #include "jobs/stored/stored_work.hpp"
-#include "jobs/tasks/cluster_options.hpp"
+#include "jobs/tasks/cluster.hpp"
 #include "jobs/tasks/columns.hpp"
 #include "jobs/tasks/output_options.hpp"
 
@@ -145,14 +145,14 @@ void read_clustering(const Settings& settings, bool is_lone_file, Task& task) {
     for (const InputSpec& table : settings["quality"].words) {
         if (!table.text.empty()) task.quality_tables.push_back(job.other_inputs.emplace_back(table.path()));
     }
-    task.quality = settings.word("quality");
     task.representatives = settings.path("representatives");
     task.copies_representatives = settings.is_on("copy");
     if (task.copies_representatives && task.representatives.empty()) {
         throw io::InputError("--copy goes with --representatives");
     }
+    if (!task.results.empty()) job.other_inputs.push_back(task.results);
     if (!task.representatives.empty()) job.other_outputs.push_back(task.representatives);
-    set_job_thresholds(task);
+    complete_cluster_task(task);
 }
 
 // The command line is in plain sight, so a message about a genome need not say where it was given.
@@ -174,7 +174,6 @@ Task make_task(TaskKind kind, const FlagValues& flags, Printing printing) {
     const Settings settings(flags);
     Task task;
     task.kind = kind;
-    task.flags = flags;
     task.results = check_inputs(kind, settings);
     Job& job = task.job = read_genome_job(settings, defaults_for(task, settings));
     read_outputs(settings, printing, task);

@@ -41,7 +41,6 @@ struct TaskOutput {
 
 struct Task {
     TaskKind kind = TaskKind::ani;
-    FlagValues flags;  // They are kept as given, so that a message can spell a corrected command.
     Job job;
 
     std::vector<TaskOutput> outputs;
@@ -54,7 +53,6 @@ struct Task {
     // For `cluster`. Where `results` is set, that file is clustered and the job has no inputs.
     ClusterRule rule;
     std::filesystem::path results;
-    std::filesystem::path quality;
     std::vector<std::filesystem::path> quality_tables;
     std::filesystem::path representatives;
     bool copies_representatives = false;  // --copy, in place of links.

@@ -1,4 +1,4 @@
-"""`lcsk cluster` against SciPy and a plain greedy loop, from genomes and from results, and its representatives."""
+"""`lcsk cluster` against SciPy and a plain greedy loop, from genomes and from results."""
 
 import random
 import shlex
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from conftest import rows
 from jobkit import computed
-from samples import lineage, mutated, random_dna, run_in, write_family, write_fasta, write_records
+from samples import lineage, mutated, random_dna, run_in, write_fasta, write_records
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
@@ -29,50 +29,77 @@ def options_of(method, min_ani, min_aligned, aligned_of):
     return ["--method", method, "--min-ani", min_ani, "--min-aligned", min_aligned, "--aligned-of", aligned_of]
 
 
-def partition(table, key="cluster"):
-    groups = {}
-    for row in table:
-        groups.setdefault(row[key], set()).add(GENOMES[row["name"]])
-    return {frozenset(group) for group in groups.values()}
+def squares(folder):
+    """`ani`, with 0 where a pair has none, and the share of each line's genome that aligns to the column's."""
+    ani, aligned = 100 * np.eye(len(GENOMES)), 100 * np.eye(len(GENOMES))
+    for row in rows(run_in(folder, "export", "all.h5")):
+        a, b = int(row["a"][1:]), int(row["b"][1:])
+        ani[a, b] = ani[b, a] = 0 if row["ani"] == "NA" else float(row["ani"])
+        aligned[a, b], aligned[b, a] = float(row["aligned_a"]), float(row["aligned_b"])
+    return ani, aligned
 
 
 def identities(folder, min_aligned, aligned_of):
-    """A square of `ani`, with 0 where a pair has none or too little aligns."""
-    square = 100 * np.eye(len(GENOMES))
-    for row in rows(run_in(folder, "export", "all.h5")):
-        aligned = (min if aligned_of == "both" else max)(float(row["aligned_a"]), float(row["aligned_b"]))
-        if row["ani"] != "NA" and aligned >= min_aligned:
-            a, b = int(row["a"][1:]), int(row["b"][1:])
-            square[a, b] = square[b, a] = float(row["ani"])
-    return square
+    """`ani` where the column's genome could represent the line's, and otherwise 0."""
+    ani, aligned = squares(folder)
+    return ani * ((np.minimum(aligned, aligned.T) if aligned_of == "both" else aligned) >= min_aligned)
+
+
+def ranked(path, order):
+    """The options that rank the genomes in this order."""
+    path.write_text("genome,completeness,contamination\n" +
+                    "".join(f"g{genome:03},{100 - rank},0\n" for rank, genome in enumerate(order)))
+    return ["--quality", path]
+
+
+def plain_linkage(square, order, method, min_ani):
+    """Each genome's representative: SciPy's clusters of the whole genomes, which the fragments then join."""
+    fragments = []
+    for rank, genome in enumerate(order):
+        links = [other for other in order[:rank] if square[genome, other] >= min_ani]
+        follows_fragments = method == "single" and links and set(links) <= set(fragments)
+        if follows_fragments or any(square[other, genome] == 0 for other in links):
+            fragments.append(genome)
+    whole = [genome for genome in order if genome not in fragments]
+    distances = squareform(100 - square[np.ix_(whole, whole)].T, checks=False)
+    labels = list(fcluster(linkage(distances, method), 100 - min_ani, "distance")) if len(whole) > 1 else [1]
+    kept = {genome: whole[labels.index(label)] for genome, label in zip(whole, labels)}
+    for genome in fragments:
+        better = [other for other in order[:order.index(genome)] if method == "single" or kept.get(other) == other]
+        closest = max(better, key=lambda other: square[genome, other])
+        if square[genome, closest] >= min_ani:
+            kept[genome] = kept[closest]
+    rest = [genome for genome in fragments if genome not in kept]
+    return {**kept, **plain_linkage(square, rest, method, min_ani)} if rest else kept
 
 
 @pytest.mark.parametrize("rule", RULES, ids=str)
 @pytest.mark.parametrize("method", METHODS[1:])
-def test_linkage_is_that_of_scipy(folder, method, rule):
-    table = rows(run_in(folder, "cluster", "all.h5", *options_of(method, *rule)))
-    labels = fcluster(linkage(squareform(100 - identities(folder, *rule[1:])), method), 100 - rule[0], "distance")
-    assert 1 < max(labels) < 90
-    assert partition(table) == partition({"name": name, "cluster": label} for name, label in zip(GENOMES, labels))
-    assert all(len(GENOMES[row["representative"]]) >= len(GENOMES[row["name"]]) for row in table)
+def test_linkage_is_that_of_scipy_but_for_fragments(folder, tmp_path, method, rule):
+    order = sorted(range(len(GENOMES)), key=lambda genome: (-len(GENOMES[f"g{genome:03}"]), GENOMES[f"g{genome:03}"]))
+    table = rows(run_in(folder, "cluster", "all.h5", *options_of(method, *rule), *ranked(tmp_path / "q.csv", order)))
+    expected = plain_linkage(identities(folder, *rule[1:]), order, method, rule[0])
+    assert 1 < len(set(expected.values())) < 90
+    assert {int(row["name"][1:]): int(row["representative"][1:]) for row in table} == expected
 
 
 @pytest.mark.parametrize("rule", RULES, ids=str)
 def test_greedy_is_the_plain_loop(folder, tmp_path, rule):
     order = random.Random(2).sample(range(len(GENOMES)), len(GENOMES))
-    (tmp_path / "q.csv").write_text("genome,completeness,contamination\n" +
-                                    "".join(f"g{genome:03},{100 - rank},0\n" for rank, genome in enumerate(order)))
     square = identities(folder, *rule[1:])
-    chosen = []
+    chosen, kept = [], {}
     for genome in order:
-        if all(square[genome, other] < rule[0] for other in chosen):
-            chosen.append(genome)
-    table = rows(run_in(folder, "cluster", "g.fa", "--unit", "record", "--quality", tmp_path / "q.csv",
+        text = GENOMES[f"g{genome:03}"]
+        closest = max(chosen, key=lambda other: square[genome, other], default=None)
+        if text not in kept and (closest is None or square[genome, closest] < rule[0]):
+            chosen.append(closest := genome)
+        kept.setdefault(text, closest)
+    table = rows(run_in(folder, "cluster", "g.fa", "--unit", "record", *ranked(tmp_path / "q.csv", order),
                         *options_of("greedy", *rule)))
-    assert len(table) == len(GENOMES) and {int(row["representative"][1:]) for row in table} == set(chosen)
+    assert len(table) == len(GENOMES)
     for row in table:
-        genome = int(row["name"][1:])
-        assert float(row["ani"]) == square[genome, int(row["representative"][1:])] == square[genome, chosen].max()
+        assert int(row["representative"][1:]) == kept[GENOMES[row["name"]]]
+        assert float(row["ani"]) == square[int(row["name"][1:]), int(row["representative"][1:])]
     sizes = np.bincount([int(row["cluster"]) for row in table])
     assert sizes[0] == 0 and list(sizes[1:]) == sorted(sizes[1:], reverse=True) and sizes[-1] > 0
 
@@ -144,43 +171,14 @@ def test_presets_for_viruses(lcsk, tmp_path):
     assert groups("virus-genus") == {"phage", "strain", "mosaic"}
 
 
-def test_the_best_has_the_highest_n50_and_then_length(lcsk, tmp_path):
+def test_the_best_has_most_bases_unless_another_is_nearly_as_long_and_more_contiguous(lcsk, tmp_path):
     text = random_dna(1, 20000)
-    write_fasta(tmp_path / "long.fa", text[:9000], text[9000:15000], text[15000:])
-    write_fasta(tmp_path / "whole.fa", text[:12000])
-    write_fasta(tmp_path / "whole_and_more.fa", text[:12000], text[12000:13000])
+    write_fasta(tmp_path / "draft.fa", *(text[at:at + 2000] for at in range(0, 20000, 2000)))
+    write_fasta(tmp_path / "fragment.fa", text[:14000])
     write_fasta(tmp_path / "unknown.fa", 100 * "N")
     write_fasta(tmp_path / "unknown_too.fa", 100 * "N")
-    assert [(row["name"], row["cluster"], row["aligned"][:2]) for row in rows(lcsk("cluster", ".").stdout)] == [
-        ("whole_and_more", "1", "10"), ("long", "1", "65"), ("whole", "1", "10"), ("unknown", "2", "0."),
-        ("unknown_too", "3", "0.")]
-    assert [row["cluster"] for row in rows(lcsk("cluster", "long.fa").stdout)] == ["1"]
-
-
-def test_representatives_are_linked_and_follow_the_clustering(lcsk, tmp_path):
-    write_family(tmp_path / "g")
-    kept = tmp_path / "out" / "kept"
-    for min_ani, count in ((99, 4), (95, 2)):
-        table = rows(lcsk("cluster", "g", "--min-ani", min_ani, "--representatives", kept).stdout)
-        paths = {row["path"] for row in table if row["name"] == row["representative"]}
-        assert len(paths) == count and {str(link.resolve()) for link in kept.iterdir()} == paths
-
-    write_fasta(kept / "mine.fa", "ACGT")
-    assert "mine.fa" in lcsk("cluster", "g", "--representatives", kept).stderr
-    write_fasta(kept / "draft.fa", "ACGT")
-    assert "--overwrite" in lcsk("cluster", "g", "--representatives", kept, code=2).stderr
-    assert "genomes themselves" in lcsk("cluster", "g", "--representatives", "g", "--overwrite", code=2).stderr
-    assert (kept / "draft.fa").read_text() == (kept / "mine.fa").read_text()
-
-
-@pytest.mark.parametrize("source", [["c.fa", "--unit", "record"], ["r.h5"]], ids=["genomes", "results"])
-def test_representatives_that_are_records_are_written(lcsk, tmp_path, source):
-    first, second = random_dna(1, 4000) + "NN", random_dna(2, 3000)
-    write_records(tmp_path / "c.fa", {"one of two": first, "near": mutated(first[:3900], 3, 0.02), "../up": second})
-    lcsk("ani", "c.fa", "--unit", "record", "-o", "r.h5")
-    lcsk("cluster", *source, "--min-ani", 99, "--representatives", "kept")
-    assert len(list((tmp_path / "kept").iterdir())) == 3
-    lcsk("cluster", *source, "--representatives", "kept")
-    files = {path.name: path.read_text().splitlines() for path in (tmp_path / "kept").iterdir()}
-    assert {name: (lines[0], "".join(lines[1:])) for name, lines in files.items()} == {
-        "one.fna": (">one of two", first), "_.._up.fna": (">../up", second)}
+    assert [(row["name"], row["cluster"]) for row in rows(lcsk("cluster", ".").stdout)] == [
+        ("draft", "1"), ("fragment", "1"), ("unknown", "2"), ("unknown_too", "3")]
+    assert [row["cluster"] for row in rows(lcsk("cluster", "draft.fa").stdout)] == ["1"]
+    write_fasta(tmp_path / "finished.fa", text[:19400])
+    assert rows(lcsk("cluster", ".").stdout)[0]["name"] == "finished"

@@ -89,3 +89,16 @@ def test_a_measure_without_further_columns_still_writes_version_1(lcsk, tmp_path
     with h5py.File(tmp_path / "out.h5") as file:
         assert file.attrs["format_version"] == 1 and "scores" not in file.attrs
     assert "needs results of --measure toy" in lcsk("export", "out.h5", "--columns", "gc_a", code=2).stderr
+
+
+def test_search_and_cluster_go_by_the_main_column(lcsk, tmp_path):
+    for length in (100, 96, 50, 49, 10):
+        jobkit.write_genome(tmp_path / "t" / f"n{length}.fa", ("GATTACA" * 20)[:length])
+    assert lcsk("search", "t/n96.fa", "-r", "t", "--measure", "toy", "--best", 3).stdout == (
+        "query\treference\trank\tlength_ratio\nn96\tn96\t1\t1.000000\nn96\tn100\t2\t0.960000\nn96\tn50\t3\t0.520833\n")
+    for method in ("greedy", "single", "complete", "average"):
+        table = rows(lcsk("cluster", "t", "--measure", "toy", "--min-similarity", 0.9, "--method", method).stdout)
+        assert list(table[0]) == ["name", "cluster", "representative", "length_ratio", "path"]
+        assert [(row["name"], row["representative"]) for row in table] == [
+            ("n100", "n100"), ("n96", "n100"), ("n50", "n50"), ("n49", "n50"), ("n10", "n10")]
+        assert (table[1]["length_ratio"], table[3]["length_ratio"]) == ("0.960000", "0.980000")
