@@ -110,6 +110,12 @@ Overview read_overview(const hdf5::File& file, const fs::path& path) {
     }
     read_texts(file.open_dataset(schema::warning_texts),
                [&](std::size_t /*row*/, std::string_view text) { overview.warnings.emplace_back(text); });
+    if (std::ranges::count(file.members(schema::coverage_group), "stand_ins") > 0) {
+        const std::string dataset = fmt::format("{}/stand_ins", schema::coverage_group);
+        for (const std::int64_t row : TableReader(file, schema::integer_field(dataset)).read_all()) {
+            if (row >= 0 && row < std::ssize(sequences)) sequences[row].is_stand_in = true;
+        }
+    }
     return overview;
 }
 

@@ -93,13 +93,15 @@ private:
         range.begin = catalog_.rows.size();
         Scan scan = std::move(scans_[input]);
         const std::uint32_t first_record = catalog_.records.size();
-        if (scan.sequences.empty()) {
-            catalog_.rows.push_back({{}, "", input, 0, first_record, 0, false});
-            if (!scan.error.empty()) report_bad_input(with_place(scan.error, catalog_.inputs[input].place));
+        const bool is_bad = !scan.error.empty();
+        if (scan.sequences.empty()) catalog_.rows.push_back({{}, "", input, 0, first_record, 0, false});
+        if (is_bad) {
+            report_bad_input(with_place(scan.error, catalog_.inputs[input].place) +
+                             (scan.sequences.empty() ? "" : "; its finished pairs are kept"));
         }
         const std::uint32_t records_each = job_.unit == Unit::file || entry != nullptr ? scan.records.size() : 1;
         for (std::uint32_t part = 0; part < scan.sequences.size(); ++part) {
-            catalog_.rows.push_back({scan.sequences[part], "", input, part, first_record + part, records_each, true});
+            catalog_.rows.push_back({scan.sequences[part], "", input, part, first_record + part, records_each, true, is_bad});
             if (!scan.sketches.empty()) catalog_.rows.back().sketch = std::move(scan.sketches[part]);
         }
         catalog_.records.insert(catalog_.records.end(), std::make_move_iterator(scan.records.begin()),

@@ -36,6 +36,7 @@ public:
             best = std::min(best, rank);
             if (rank == fasta_rank) fasta_count_ += is_ncbi_gene_name(name) ? 0 : 1;
             if (name.stem.ends_with("genomic")) has_ncbi_genome_ = true;
+            if (rank == fasta_rank && (name.stem.ends_with("_genomic") || name.stem.ends_with(".dna.toplevel"))) ++whole_assemblies_;
         }
     }
 
@@ -43,6 +44,8 @@ public:
         const io::FileNameParts name = parts_of_path(path);
         if (name.kind == FileKind::unknown || name.kind == FileKind::reads) return Companion::none;
         if (is_named_like_genes(path) || (has_ncbi_genome_ && is_ncbi_gene_name(name))) return Companion::genes;
+
+        if (whole_assemblies_ == 1 && is_named_like_chromosome(path)) return Companion::chromosome;
 
         // A word such as "rna" or "cds" may be part of a genome's own name, so it counts only after another file's.
         const std::size_t mark = name.stem.find_last_of("._-");
@@ -69,6 +72,7 @@ private:
 
     std::unordered_map<std::string, int> best_rank_;
     std::size_t fasta_count_ = 0;
+    std::size_t whole_assemblies_ = 0;
     bool has_ncbi_genome_ = false;
 };
 
@@ -88,6 +92,17 @@ bool is_named_like_genes(std::string_view path) {
     // The first two are NCBI's, and the others Ensembl's.
     const auto endings = {"cds_from_genomic", "rna_from_genomic", ".cds.all", ".cdna.all", ".pep.all", ".ncrna"};
     return std::ranges::any_of(endings, [&](const char* ending) { return name.stem.ends_with(ending); });
+}
+
+bool is_named_like_chromosome(std::string_view path) {
+    const io::FileNameParts name = parts_of_path(path);
+    if (name.kind != FileKind::fasta) return false;
+    // Ensembl's, and then NCBI's: chr1, chrX, chrPltd and chrunnamed1, but not a genome called chryseobacterium.
+    if (name.stem.find(".dna.chromosome.") != name.stem.npos || name.stem.ends_with(".dna.nonchromosomal")) return true;
+    if (name.ending != ".fna") return false;
+    if (name.stem.ends_with(".scaf") || name.stem == "chr") return true;
+    return name.stem.starts_with("chr") &&
+           (name.stem.find_first_of("aeiouy") != 3 || name.stem.starts_with("chrunnamed"));
 }
 
 bool is_named_like_report(std::string_view path) {

@@ -47,7 +47,7 @@ std::vector<std::string> FolderReader::choose(const std::vector<std::string>& fi
     bool has_genome = false;
     for (std::size_t index = 0; index < files.size(); ++index) {
         stop_.check();
-        is_taken[index] = companions[index] == Companion::none && may_be_sequence(files[index]);
+        is_taken[index] = companions[index] == Companion::none && (may_be_sequence(files[index]) || is_stored(files[index]));
         has_genome = has_genome || (is_taken[index] && io::parts_of_name(files[index]).kind != io::FileKind::reads);
     }
 
@@ -152,7 +152,7 @@ void FolderReader::append_warnings(std::vector<std::string>& warnings,
     }
     if (is_annotated) {
         warnings.push_back(
-            fmt::format("gene, protein and annotation files beside the genomes were passed over: {}; name a file to "
+            fmt::format("gene, protein, annotation and chromosome files beside the genomes were passed over: {}; name a file to "
                         "have it read",
                         examples_of(companions)));
     }

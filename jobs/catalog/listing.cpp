@@ -33,7 +33,9 @@ void check_stored_work(const Job& job, const StoredPaths& stored_paths) {
 class ListingBuilder {
 public:
     ListingBuilder(const Job& job, const StoredPaths& stored_paths, const engine::Stop& stop)
-        : job_(job), stop_(stop), guard_(outputs_of(job)), inputs_(job, stored_paths, guard_, listing_, stop) {}
+        : job_(job), stop_(stop), guard_(outputs_of(job)), inputs_(job, stored_paths, guard_, listing_, stop) {
+        if (job.pair_table || !job.pairs.empty()) stored_paths_.insert(stored_paths.begin(), stored_paths.end());
+    }
 
     Listing list() {
         guard_.check(job_.manifest);
@@ -99,8 +101,13 @@ private:
     }
 
     void add_pair_file(const InputSpec& cell) {
-        if (!seen_cells_.insert(cell.text).second) return;
-        if (const auto path = find_file(cell)) listing_.pair_files.emplace(cell.text, inputs_.add(*path, cell.place));
+        if (cell.text.empty() || !seen_cells_.insert(cell.text).second) return;
+        std::optional<std::filesystem::path> path = find_file(cell);
+        // A stored file that has gone missing is an unreadable input, and not an unknown name.
+        if (!path && stored_paths_.contains(std::filesystem::absolute(cell.path()).lexically_normal().native())) {
+            path = cell.path();
+        }
+        if (path) listing_.pair_files.emplace(cell.text, inputs_.add(*path, cell.place));
     }
 
     // Returns the columns that may hold the pairs. Looking for a file behind every score would take long.
@@ -154,6 +161,7 @@ private:
     OutputGuard guard_;
     Listing listing_;
     InputSet inputs_;
+    std::unordered_set<std::string_view> stored_paths_;
     std::unordered_set<std::string> seen_cells_;
     WarningGroup repeated_{"paths are listed twice"};
 };

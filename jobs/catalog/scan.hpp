@@ -31,7 +31,7 @@ struct Scan {
     std::vector<engine::Sketch> sketches;  // With `screen` each sequence has one, empty if memory was short.
     std::vector<io::InputRecord> records;
     InputWarning doubt = InputWarning::none;
-    std::string error;                   // It says why the input is refused, and the rest is then empty.
+    std::string error;                   // Why the input is refused. The rest is then empty, or else stands in for it.
     std::optional<io::FileStamp> stamp;  // While its file has this stamp, another reading would find the same.
 
     bool operator==(const Scan&) const = default;

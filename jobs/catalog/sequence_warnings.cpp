@@ -40,18 +40,29 @@ void warn_of_doubts(const Job& job, std::span<const InputWarning> doubts, Catalo
 }
 
 // A folder passes such files over, but a glob such as "*.fna" does not.
-void warn_of_genes_among_genomes(Catalog& catalog) {
+void warn_of_parts_among_genomes(Catalog& catalog) {
     WarningGroup genes("files are named like files of genes");
+    WarningGroup chromosomes("files are named like chromosomes");
     bool has_genome = false;
+    bool has_several_folders = false;
+    const auto folder_of_row = [&](const CatalogRow& row) {
+        const std::string_view path = catalog.inputs[row.input].path;
+        return path.substr(0, path.rfind('/'));
+    };
     for (const CatalogRow& row : catalog.rows) {
         const Input& input = catalog.inputs[row.input];
-        if (!is_named_like_genes(input.path)) {
-            has_genome = true;
-        } else if (row.readable) {
+        has_several_folders = has_several_folders || folder_of_row(row) != folder_of_row(catalog.rows[0]);
+        if (is_named_like_genes(input.path)) {
+            if (!row.readable) continue;
             genes.add([&] { return input.shown + " is named like a file of genes, but is compared as a genome"; });
+        } else if (is_named_like_chromosome(input.path)) {
+            chromosomes.add([&] { return input.shown + " is named like a part of an assembly, but is compared as a genome"; });
+        } else {
+            has_genome = true;
         }
     }
     if (has_genome) genes.append_to(catalog.warnings);
+    if (has_genome || has_several_folders) chromosomes.append_to(catalog.warnings);
 }
 
 void warn_of_short_sequences(const Job& job, Catalog& catalog) {
@@ -97,7 +108,7 @@ bool look_like_reads(std::span<const io::InputRecord> records, io::SequenceForma
 
 void add_sequence_warnings(const Job& job, std::span<const InputWarning> doubts, Catalog& catalog) {
     warn_of_doubts(job, doubts, catalog);
-    if (compares_genome_files(job)) warn_of_genes_among_genomes(catalog);
+    if (compares_genome_files(job)) warn_of_parts_among_genomes(catalog);
     warn_of_short_sequences(job, catalog);
 }
 

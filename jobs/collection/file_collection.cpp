@@ -1,5 +1,6 @@
 #include "jobs/collection/file_collection.hpp"
 
+#include <map>
 #include <utility>
 
 #include "io/index/index_reader.hpp"
@@ -14,6 +15,11 @@ public:
         : store_(std::move(store)), catalog_(std::move(catalog)), record_count_(catalog_.records.size()) {
         for (std::uint32_t row = 0; row < catalog_.rows.size(); ++row) {
             if (const io::IndexEntry* entry = entry_of(row)) record_count_ += entry->record_count;
+            if (catalog_.rows[row].is_stand_in) readable_twins_[catalog_.rows[row].digest];
+        }
+        for (std::uint32_t row = 0; row < catalog_.rows.size() && !readable_twins_.empty(); ++row) {
+            const auto twin = readable_twins_.find(catalog_.rows[row].digest);
+            if (twin != readable_twins_.end() && !catalog_.rows[row].is_stand_in) twin->second = row;
         }
     }
 
@@ -31,6 +37,7 @@ public:
         sequence.self_score = facts.self_score;
         sequence.unmatchable = static_cast<std::int64_t>(facts.unmatchable);
         sequence.digest = facts.digest;
+        sequence.is_stand_in = facts.is_stand_in;
         sequence.header =
             entry_of(row) != nullptr ? entry_of(row)->header : catalog_.records[facts.first_record].header;
         return sequence;
@@ -55,10 +62,13 @@ public:
     std::vector<std::string> warnings() const override { return catalog_.warnings; }
     std::size_t file_count() const override { return catalog_.inputs.size(); }
 
-    SequencePtr load(std::uint32_t row) override { return store_->load(catalog_, row); }
-    SequencePtr take(std::uint32_t row) override { return store_->take(catalog_, row); }
+    SequencePtr load(std::uint32_t row) override { return store_->load(catalog_, loadable(row)); }
+    SequencePtr take(std::uint32_t row) override { return store_->take(catalog_, loadable(row)); }
 
     engine::Sketch sketch(std::uint32_t row, int level) override {
+        if (catalog_.rows[row].is_stand_in && !readable_twins_.at(catalog_.rows[row].digest)) {
+            return {engine::Sequence(Alphabet::dna, {}), level};
+        }
         const io::IndexEntry* entry = entry_of(row);
         engine::Sketch made =
             entry != nullptr ? catalog_.input_of(row).index->sketch(*entry) : catalog_.rows[row].sketch;
@@ -75,12 +85,19 @@ public:
 
 private:
     const io::IndexEntry* entry_of(std::size_t row) const {
-        return catalog_.rows[row].readable ? catalog_.input_of(row).entry : nullptr;
+        return catalog_.rows[row].readable && !catalog_.rows[row].is_stand_in ? catalog_.input_of(row).entry : nullptr;
+    }
+
+    std::uint32_t loadable(std::uint32_t row) const {
+        if (!catalog_.rows[row].is_stand_in) return row;
+        if (const auto twin = readable_twins_.at(catalog_.rows[row].digest)) return *twin;
+        throw io::WorkError(catalog_.input_of(row).shown + " is needed, and cannot be read");
     }
 
     std::unique_ptr<SequenceStore> store_;
     Catalog catalog_;
     std::size_t record_count_;
+    std::map<engine::Digest, std::optional<std::uint32_t>> readable_twins_;  // Of the stand-ins.
 };
 
 // Where a measure keeps less than the symbols, those that wait to be prepared would otherwise set the peak of memory.

@@ -104,7 +104,7 @@ std::string without_sketches(std::vector<Scan>& scans) {
 
 }  // namespace
 
-JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths, ScanCache* cache) {
+JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths, ScanCache* cache, const RecallUnreadable& recall) {
     std::unique_ptr<SequenceStore> store = make_sequence_store(context);
     Listing listing = list_inputs(context.job, context.stop, stored_paths);
     if (cache != nullptr) {
@@ -136,6 +136,7 @@ JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths
     };
     context.executor.run(scan_step, scanning, context.stop);
     if (cache != nullptr) cache->close();
+    if (context.job.keep_going) recall(listing.inputs, scans);
 
     // Bad inputs are found here first, so that they are reported once.
     std::string for_workers = context.executor.worker_count() > 1 ? without_sketches(scans) : "";

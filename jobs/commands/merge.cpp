@@ -10,6 +10,7 @@
 #include "jobs/stored/assembly.hpp"
 #include "jobs/stored/changes.hpp"
 #include "jobs/stored/shard_set.hpp"
+#include "jobs/stored/stand_ins.hpp"
 #include "jobs/stored/store.hpp"
 #include "jobs/tasks/output_options.hpp"
 
@@ -29,6 +30,7 @@ JobLayout whole_job(JobLayout layout, const std::string& command_line) {
     header.command_line = now.command_line;
     header.directory = now.directory;
     header.started = now.started;
+    layout.postpone({});
     layout.set_scope(layout.pair_map().all_pairs());
     header.pairs_total = layout.pair_count();
     return layout;
@@ -65,7 +67,10 @@ ExitCode merge(const std::vector<fs::path>& given, const RunContext& context) {
         assembly.add(shard);
         layout.header().oldest_method = std::min(layout.header().oldest_method, shard.layout().header().oldest_method);
     }
-    if (const std::uint64_t missing = layout.pair_map().count(layout.scope().without(covered)); missing > 0) {
+    PairRanges uncovered = layout.scope().without(covered);
+    postpone_pairs_of_stand_ins(layout, uncovered);
+    assembly.add_postponed();
+    if (const std::uint64_t missing = layout.pair_map().count(uncovered); missing > 0) {
         throw io::InputError(
             fmt::format("the shards lack {} of the job: they were cut differently, by other versions of "
                         "lcsk or with another `algorithm`. Run them all again with one command",
@@ -75,7 +80,7 @@ ExitCode merge(const std::vector<fs::path>& given, const RunContext& context) {
     lock.remove(paths.journal);
     context.reporter.note(fmt::format("wrote {}: {} from {}", job.output.string(),
                                       counted(layout.header().pairs_total, "pair"), counted(shards.size(), "shard")));
-    return exit_code_for(layout.unreadable_count());
+    return exit_code_for(count_pairs_of_bad_inputs(layout));
 }
 
 }  // namespace

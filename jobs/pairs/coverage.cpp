@@ -63,15 +63,15 @@ std::vector<SequenceId> read_id_order(const JobLayout& layout, const ColumnReade
     return sequence;
 }
 
-PairRanges read_scope(std::uint64_t id_count, const ColumnReader& columns) {
-    const Numbers first_begin = columns.read("first_begin", id_count);
-    const Numbers first_end = columns.read("first_end", id_count + 1, &first_begin);
-    const Numbers second_begin = columns.read("second_begin", id_count, &first_begin);
-    const Numbers second_end = columns.read("second_end", id_count + 1, &first_begin);
+PairRanges read_rectangles(const std::string& prefix, std::uint64_t id_count, const ColumnReader& columns) {
+    const Numbers first_begin = columns.read(prefix + "first_begin", id_count);
+    const Numbers first_end = columns.read(prefix + "first_end", id_count + 1, &first_begin);
+    const Numbers second_begin = columns.read(prefix + "second_begin", id_count, &first_begin);
+    const Numbers second_end = columns.read(prefix + "second_end", id_count + 1, &first_begin);
     PairRanges scope;
     for (std::size_t index = 0; index < first_begin.size(); ++index) {
         const io::Rectangle rectangle{first_begin[index], first_end[index], second_begin[index], second_end[index]};
-        columns.require(rectangle.lies_within(id_count), "first_begin");
+        columns.require(rectangle.lies_within(id_count), prefix + "first_begin");
         scope.add(rectangle);
     }
     return scope;
@@ -82,9 +82,15 @@ PairRanges read_scope(std::uint64_t id_count, const ColumnReader& columns) {
 JobLayout layout_from_stored(io::Description description, std::string_view file) {
     const ColumnReader columns(description.coverage, file);
     PairSet pairs = read_pairs(description.overview, columns);
+    const bool has_stand_ins = description.coverage.contains("stand_ins");
+    std::vector<io::SequenceRow>& rows = description.overview.sequences;
+    for (const std::uint32_t row : has_stand_ins ? columns.read("stand_ins", rows.size()) : Numbers()) {
+        rows[row].is_stand_in = true;
+    }
     JobLayout layout(std::move(description.overview), std::move(pairs));
     layout.renumber(read_id_order(layout, columns));
-    layout.set_scope(read_scope(layout.ids().count(), columns));
+    layout.set_scope(read_rectangles("", layout.ids().count(), columns));
+    if (has_stand_ins) layout.postpone(read_rectangles("postponed_", layout.ids().count(), columns));
     const io::ResultsHeader& header = layout.header();
     const bool is_partial = header.pairs_done < header.pairs_total && layout.pair_count() == header.pairs_done;
     columns.require(layout.pair_count() == header.pairs_total || is_partial, "first_begin");
@@ -94,17 +100,23 @@ JobLayout layout_from_stored(io::Description description, std::string_view file)
 io::CoverageColumns coverage_of(const JobLayout& layout) {
     const PairSet& pairs = layout.pairs();
     io::CoverageColumns columns;
-    const auto add = [&](const char* name, const auto& rows, auto value_of) {
+    const auto add = [&](const std::string& name, const auto& rows, auto value_of) {
         std::vector<std::int64_t>& column = columns[name];
         column.reserve(rows.size());
         for (const auto& row : rows) column.push_back(std::invoke(value_of, row));
     };
     add("contents", layout.ids().first_rows(), std::identity());
-    const std::vector<io::Rectangle> rectangles = layout.scope().rectangles();
-    add("first_begin", rectangles, &io::Rectangle::first_begin);
-    add("first_end", rectangles, &io::Rectangle::first_end);
-    add("second_begin", rectangles, &io::Rectangle::second_begin);
-    add("second_end", rectangles, &io::Rectangle::second_end);
+    const auto add_rectangles = [&](const std::string& prefix, const std::vector<io::Rectangle>& rectangles) {
+        add(prefix + "first_begin", rectangles, &io::Rectangle::first_begin);
+        add(prefix + "first_end", rectangles, &io::Rectangle::first_end);
+        add(prefix + "second_begin", rectangles, &io::Rectangle::second_begin);
+        add(prefix + "second_end", rectangles, &io::Rectangle::second_end);
+    };
+    add_rectangles("", layout.scope().rectangles());
+    for (std::int64_t row = 0; row < std::ssize(layout.sequences()); ++row) {
+        if (layout.sequences()[row].is_stand_in) columns["stand_ins"].push_back(row);
+    }
+    if (columns.contains("stand_ins")) add_rectangles("postponed_", layout.postponed().rectangles());
     if (pairs.shape == Shape::cross) add("references", pairs.references, std::identity());
     if (pairs.shape == Shape::listed) {
         add("listed_a", pairs.listed, &SequencePair::a);

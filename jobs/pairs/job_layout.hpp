@@ -30,13 +30,22 @@ public:
         for (SequenceId x = 0; x < order.size(); ++x) new_ids[order[x]] = x;
         pair_map_.renumber(new_ids);
         scope_ = scope_.renumbered(new_ids);
+        postponed_ = postponed_.renumbered(new_ids);
     }
 
     // The scope is what the results file covers: all the job's pairs, a shard's share, or those that were settled.
     const PairRanges& scope() const { return scope_; }
     void set_scope(PairRanges scope) { scope_ = std::move(scope); }
-    // The first shard holds all the pairs that have an unreadable sequence.
-    std::uint64_t unreadable_count() const { return header().shard_index <= 1 ? pair_map_.unreadable_count() : 0; }
+    // Pairs that wait for the file of a stand-in. They lie outside the scope, and have rows that say so.
+    const PairRanges& postponed() const { return postponed_; }
+    void postpone(PairRanges pairs) {
+        postponed_ = std::move(pairs);
+        if (!postponed_.empty()) scope_ = scope_.without(postponed_);
+    }
+    // Includes the postponed pairs. The first shard holds all those of a sequence that was never read.
+    std::uint64_t unreadable_count() const {
+        return (header().shard_index <= 1 ? pair_map_.unreadable_count() : 0) + pair_map_.count(postponed_);
+    }
     // Counts the pairs of rows in the scope, the unreadable ones included.
     std::int64_t pair_count() const { return static_cast<std::int64_t>(pair_map_.count(scope_) + unreadable_count()); }
 
@@ -44,6 +53,7 @@ private:
     io::Overview overview_;
     PairMap pair_map_;
     PairRanges scope_;
+    PairRanges postponed_;
 };
 
 }  // namespace lcsk::jobs

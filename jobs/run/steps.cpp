@@ -10,6 +10,7 @@
 #include "jobs/screen/screening.hpp"
 #include "jobs/sources/sources.hpp"
 #include "jobs/stored/changes.hpp"
+#include "jobs/stored/stand_ins.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -39,7 +40,8 @@ SourceContext Plan::source_context() const {
 }
 
 JobInputs read(const RunContext& context, Store& store) {
-    return read_inputs(context, store.earlier().sequence_paths(), store.scan_cache());
+    const auto recall = std::bind_front(recall_unreadable_inputs, std::cref(store.earlier()));
+    return read_inputs(context, store.earlier().sequence_paths(), store.scan_cache(), recall);
 }
 
 Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs, Store& store) {
@@ -56,6 +58,7 @@ Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs,
 
     Plan plan{context, collection, std::move(comparer), std::move(layout)};
     plan.to_do = find_missing_pairs(context, store.earlier(), plan.layout);
+    postpone_pairs_of_stand_ins(plan.layout, plan.to_do);
     if (const auto hint = hint_on_short_sequences(job, plan.layout); hint && !plan.to_do.empty())
         context.reporter.hint(*hint);
     plan.demand = demand_of(plan.layout, plan.to_do, *plan.comparer);
@@ -108,7 +111,7 @@ std::uint64_t run_job(const RunContext& context, const std::function<void(Result
     } else {
         execution.log->sync();
     }
-    return plan.layout.unreadable_count();
+    return count_pairs_of_bad_inputs(plan.layout);
 }
 
 }  // namespace lcsk::jobs

@@ -20,6 +20,14 @@ std::filesystem::path temporary_folder() {
     return folder != nullptr && *folder != 0 ? folder : "/tmp";
 }
 
+io::PackedRow unreadable_row(SequenceId x = 0, SequenceId y = 0) {
+    io::PackedRow row;
+    row.values.status = io::Status::unreadable_input;
+    row.values.a = x;
+    row.values.b = y;
+    return row;
+}
+
 }  // namespace
 
 Assembly::Assembly(const JobLayout& layout, const std::filesystem::path& scratch_folder, std::uint64_t memory_bytes,
@@ -27,10 +35,15 @@ Assembly::Assembly(const JobLayout& layout, const std::filesystem::path& scratch
     : layout_(layout),
       stop_(stop),
       sorter_(scratch_folder, std::clamp(memory_bytes, least_memory_bytes, ample_memory_bytes)) {
-    io::PackedRow unreadable;
-    unreadable.values.status = io::Status::unreadable_input;
-    if (layout_.unreadable_count() == 0) return;
-    layout_.pair_map().for_each_unreadable([&](PairIndex index) { store(unreadable, {&index, 1}); });
+    add_postponed();
+    if (layout_.header().shard_index > 1 || layout_.unreadable_count() == 0) return;
+    layout_.pair_map().for_each_unreadable([&](PairIndex index) { store(unreadable_row(), {&index, 1}); });
+}
+
+void Assembly::add_postponed() {
+    for (const PairSpan& span : layout_.postponed().spans()) {
+        for (SequenceId y = span.begin; y < span.end; ++y) add(unreadable_row(span.row, y));
+    }
 }
 
 void Assembly::add(StoredPart& part) {

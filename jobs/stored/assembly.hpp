@@ -30,6 +30,7 @@ public:
     // Takes the rows that the job wants and that have all it asks for. Of two for one pair, the first stays.
     void add(StoredPart& part);
     // The parts are given oldest first. A pair that was computed again keeps its later row.
+    void add_postponed();  // Only for a layout that had none when the assembly began.
     void add_newest_first(const std::vector<StoredPart*>& parts);
     // The row reaches the thresholds, and its `a` and `b` are the job's own ids.
     void add(const io::PackedRow& row);

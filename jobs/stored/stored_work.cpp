@@ -111,7 +111,8 @@ void StoredFile::for_each_row(bool with_chains, const RowVisitor& visit) {
             const SequencePair pair{static_cast<std::uint32_t>(row.a), static_cast<std::uint32_t>(row.b)};
             row.a = layout().ids().id_of(pair.a);
             row.b = layout().ids().id_of(pair.b);
-            if (row.a == no_id || row.b == no_id || !layout().pair_map().is_first_of_its_kind(pair)) return;
+            if (row.a == no_id || row.b == no_id || row.status == io::Status::unreadable_input) return;
+            if (!layout().pair_map().is_first_of_its_kind(pair)) return;
             visit({row, with_chains ? io::encode_chain(runs, blocks) : std::string()});
         });
     });

@@ -114,8 +114,11 @@ Fault fault_in_values(const io::PairResult& row, const io::Overview& overview) {
     const std::int64_t self_a = overview.sequences[row.a].self_score;
     const std::int64_t self_b = overview.sequences[row.b].self_score;
     const bool unreadable = self_a == io::missing_count || self_b == io::missing_count;
-    if (unreadable != (row.status == Status::unreadable_input)) return "its status does not fit its sequences";
-    if (unreadable) {
+    const bool has_stand_in = overview.sequences[row.a].is_stand_in || overview.sequences[row.b].is_stand_in;
+    if (row.status == Status::unreadable_input ? !unreadable && !has_stand_in : unreadable) {
+        return "its status does not fit its sequences";
+    }
+    if (row.status == Status::unreadable_input) {
         const bool empty = row.score == io::missing_count && std::isnan(row.similarity) &&
                            std::ranges::all_of(row.columns, [](double value) { return std::isnan(value); });
         return empty ? Fault() : "it has values, though an input was unreadable";

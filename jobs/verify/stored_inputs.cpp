@@ -15,7 +15,7 @@ StoredInputs::StoredInputs(const io::Overview& overview, std::uint64_t memory_by
     std::map<std::string_view, std::int64_t> file_at;
     for (std::int64_t row = 0; row < std::ssize(overview.sequences); ++row) {
         const io::SequenceRow& sequence = overview.sequences[row];
-        if (sequence.length == io::missing_count) continue;
+        if (sequence.length == io::missing_count || sequence.is_stand_in) continue;
         file_of_[row] = file_at.try_emplace(sequence.path, std::ssize(files_)).first->second;
         if (file_of_[row] == std::ssize(files_)) files_.emplace_back().path = sequence.path;
         File& file = files_[file_of_[row]];

@@ -109,3 +109,13 @@ def test_a_file_that_the_output_holds_stays_in_the_job(annotate, lcsk, tmp_path)
     annotate("moved", "{}.fna {}.ffn", "z")
     assert "passed over: moved/z.ffn" in lcsk("run", "--sequences", "moved", "-o", "r.h5").stderr
     assert len(rows(lcsk("export", "r.h5").stdout)) == 10
+
+
+def test_chromosome_files_are_no_genomes(write, pairs_of):
+    for name in "x/x_genomic x/chr1 x/chrMT x/unplaced.scaf x/chryseobacterium y/y_genomic".split():
+        write(f"d/{name}.fna", fasta({"c": random_dna(name, 600)}))
+    assert {name for pair in pairs_of("--sequences", "d/**") for name in pair} == {
+        "x_genomic", "chryseobacterium", "y_genomic"}
+    assert "passed over: d/x/chr1.fna" in pairs_of.warnings[0]
+    assert len(pairs_of("--sequences", "d/*/*.fna")) == 15
+    assert "d/x/chr1.fna is named like a part of an assembly" in pairs_of.warnings[0]
