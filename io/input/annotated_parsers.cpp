@@ -6,7 +6,7 @@
 #include <map>
 #include <optional>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/parsers.hpp"
 #include "io/input/sequence_lines.hpp"
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 
 namespace lcsk::io {
 namespace {

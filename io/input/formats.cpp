@@ -6,7 +6,7 @@
 #include <array>
 #include <span>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 
 namespace lcsk::io {

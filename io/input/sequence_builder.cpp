@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/text_kernels.hpp"
 #include "io/input/text_reader.hpp"
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "io/base/text.hpp"
 #include "io/input/decompress.hpp"
-#include "io/input/encoding.hpp"
 #include "io/input/formats.hpp"
 #include "io/input/parsers.hpp"
 #include "io/input/sequence_lines.hpp"

@@ -8,7 +8,7 @@
 #include <span>
 #include <tuple>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 
 namespace lcsk::io {

@@ -6,7 +6,7 @@
 #include <array>
 #include <optional>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/formats.hpp"
 #include "io/input/text_reader.hpp"
 

@@ -1,17 +1,74 @@
 #include "io/input/text_reader.hpp"
 
 #include <fmt/format.h>
+#include <iconv.h>
 
 #include <algorithm>
 #include <cstring>
 
+#include "io/base/text.hpp"
 #include "io/input/decompress.hpp"
-#include "io/input/encoding.hpp"
 #include "io/input/formats.hpp"
 #include "io/input/text_kernels.hpp"
 
 namespace lcsk::io {
 namespace {
+
+using namespace std::string_view_literals;
+
+class WideText final : public ByteSource {
+public:
+    WideText(Stream input, const char* encoding)
+        : input_(std::move(input)), encoding_(encoding), converter_(iconv_open("UTF-8", encoding)) {
+        if (reinterpret_cast<std::intptr_t>(converter_) != -1) return;
+        input_.file().refuse(fmt::format("this system cannot read {} text; save it as UTF-8", encoding));
+    }
+    WideText(const WideText&) = delete;
+    WideText& operator=(const WideText&) = delete;
+    ~WideText() override { iconv_close(converter_); }
+
+    std::size_t read(std::span<char> into) override {
+        const std::string_view ahead = input_.peek(4);
+        if (ahead.empty()) return 0;
+        char* in = const_cast<char*>(ahead.data());
+        char* out = into.data();
+        std::size_t in_left = ahead.size();
+        std::size_t out_left = into.size();
+        iconv(converter_, &in, &in_left, &out, &out_left);
+        if (in_left == ahead.size()) input_.file().refuse(fmt::format("truncated or corrupt {} text", encoding_));
+        input_.consume(ahead.size() - in_left);
+        return into.size() - out_left;
+    }
+
+private:
+    Stream input_;
+    const char* encoding_;
+    iconv_t converter_;
+};
+
+// Without a mark, wide text shows by where the zeros are in its first characters, which are taken to be Latin.
+const char* wide_encoding(std::string_view head) {
+    if (head.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+    if (head.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+    if (head.starts_with("\xFF\xFE")) return "UTF-16LE";
+    if (head.starts_with("\xFE\xFF")) return "UTF-16BE";
+    std::string zeros(head.substr(0, 8));
+    for (char& byte : zeros) byte = byte == '\0' ? '0' : 'x';
+    if (zeros == "x0x0x0x0") return "UTF-16LE";
+    if (zeros == "0x0x0x0x") return "UTF-16BE";
+    if (zeros == "x000x000") return "UTF-32LE";
+    return zeros == "000x000x" ? "UTF-32BE" : nullptr;
+}
+
+// Converts UTF-16 and UTF-32, and drops the byte-order mark.
+Stream as_utf8(Stream stream) {
+    InputFile& file = stream.file();
+    if (const char* encoding = wide_encoding(stream.peek(8))) {
+        stream = Stream(file, std::make_unique<WideText>(std::move(stream), encoding));
+    }
+    if (stream.peek(byte_order_mark.size()).starts_with(byte_order_mark)) stream.consume(byte_order_mark.size());
+    return stream;
+}
 
 // Turns CRLF and CR into LF, in place. Text without CR is only searched, never moved.
 class UnixLineEnds final : public ByteSource {

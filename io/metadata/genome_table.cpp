@@ -9,7 +9,7 @@
 #include <tuple>
 #include <unordered_map>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 
 namespace lcsk::io {

@@ -10,7 +10,7 @@
 #include <unordered_set>
 #include <utility>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/metadata/genome_table.hpp"
 #include "io/report/svg.hpp"
 

@@ -65,7 +65,7 @@ struct SequenceRow {
     bool is_reference = false;                 // It is one of `references`, and so a column.
     bool is_pipe = false;                      // A pipe cannot be read again.
     std::int64_t unmatchable = missing_count;  // It counts the symbols that match nothing.
-    std::string header = {};  // It is the header line of its first record, and empty in a file of version 1.
+    std::string header = {};   // It is the header line of its first record, and empty in a file of version 1.
     bool is_stand_in = false;  // Its file could not be read, and the facts above are an earlier run's.
 
     bool operator==(const SequenceRow&) const = default;

@@ -9,8 +9,8 @@
 #include <unordered_map>
 
 #include "io/base/error.hpp"
+#include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/input/encoding.hpp"
 #include "jobs/catalog/naming.hpp"
 #include "jobs/catalog/pair_resolver.hpp"
 #include "jobs/catalog/scan_cache.hpp"
@@ -101,7 +101,8 @@ private:
         }
         const std::uint32_t records_each = job_.unit == Unit::file || entry != nullptr ? scan.records.size() : 1;
         for (std::uint32_t part = 0; part < scan.sequences.size(); ++part) {
-            catalog_.rows.push_back({scan.sequences[part], "", input, part, first_record + part, records_each, true, is_bad});
+            catalog_.rows.push_back(
+                {scan.sequences[part], "", input, part, first_record + part, records_each, true, is_bad});
             if (!scan.sketches.empty()) catalog_.rows.back().sketch = std::move(scan.sketches[part]);
         }
         catalog_.records.insert(catalog_.records.end(), std::make_move_iterator(scan.records.begin()),

@@ -28,7 +28,7 @@ struct CatalogRow : SequenceFacts {
     std::uint32_t first_record = 0;  // It is an index of Catalog::records.
     std::uint32_t record_count = 0;  // It is 0 for an entry of an index, whose records stay there.
     bool readable = true;        // Under keep_going a row may be unreadable: its facts are 0, and it cannot be loaded.
-    bool is_stand_in = false;  // Readable in an earlier run, which gave its facts. It cannot be loaded.
+    bool is_stand_in = false;    // Readable in an earlier run, which gave its facts. It cannot be loaded.
     engine::Sketch sketch = {};  // Only a job with `screen` makes one.
 };
 

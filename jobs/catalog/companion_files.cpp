@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 
 namespace lcsk::jobs {
@@ -36,7 +36,8 @@ public:
             best = std::min(best, rank);
             if (rank == fasta_rank) fasta_count_ += is_ncbi_gene_name(name) ? 0 : 1;
             if (name.stem.ends_with("genomic")) has_ncbi_genome_ = true;
-            if (rank == fasta_rank && (name.stem.ends_with("_genomic") || name.stem.ends_with(".dna.toplevel"))) ++whole_assemblies_;
+            if (rank == fasta_rank && (name.stem.ends_with("_genomic") || name.stem.ends_with(".dna.toplevel")))
+                ++whole_assemblies_;
         }
     }
 

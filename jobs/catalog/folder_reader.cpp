@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <set>
 
+#include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 #include "io/input/sequence_reader.hpp"
 #include "jobs/catalog/companion_files.hpp"
@@ -47,7 +47,8 @@ std::vector<std::string> FolderReader::choose(const std::vector<std::string>& fi
     bool has_genome = false;
     for (std::size_t index = 0; index < files.size(); ++index) {
         stop_.check();
-        is_taken[index] = companions[index] == Companion::none && (may_be_sequence(files[index]) || is_stored(files[index]));
+        is_taken[index] =
+            companions[index] == Companion::none && (may_be_sequence(files[index]) || is_stored(files[index]));
         has_genome = has_genome || (is_taken[index] && io::parts_of_name(files[index]).kind != io::FileKind::reads);
     }
 
@@ -151,10 +152,10 @@ void FolderReader::append_warnings(std::vector<std::string>& warnings,
         });
     }
     if (is_annotated) {
-        warnings.push_back(
-            fmt::format("gene, protein, annotation and chromosome files beside the genomes were passed over: {}; name a file to "
-                        "have it read",
-                        examples_of(companions)));
+        warnings.push_back(fmt::format(
+            "gene, protein, annotation and chromosome files beside the genomes were passed over: {}; name a file to "
+            "have it read",
+            examples_of(companions)));
     }
     if (!stored_companions_.empty()) {
         warnings.push_back(

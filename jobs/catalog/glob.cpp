@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "io/base/error.hpp"
+#include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/input/encoding.hpp"
 
 namespace lcsk::jobs {
 namespace {

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 
 namespace lcsk::jobs {

@@ -6,8 +6,8 @@
 
 #include "engine/measures.hpp"
 #include "io/base/error.hpp"
+#include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 #include "jobs/manifest/nearest_word.hpp"
 

@@ -7,8 +7,8 @@
 #include <array>
 #include <iterator>
 
+#include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 #include "io/input/input_file.hpp"
 #include "jobs/catalog/glob.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "jobs/catalog/glob.hpp"
 #include "jobs/catalog/headings.hpp"
 #include "jobs/catalog/input_set.hpp"

@@ -5,8 +5,8 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "io/base/text.hpp"
 #include "io/index/index_format.hpp"
-#include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 
 namespace lcsk::jobs {

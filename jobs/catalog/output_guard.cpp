@@ -5,7 +5,7 @@
 #include <optional>
 #include <unordered_set>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 #include "io/input/sequence_reader.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 #include "io/input/table.hpp"
 #include "jobs/catalog/headings.hpp"

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <tuple>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 #include "io/input/table.hpp"
 #include "jobs/catalog/glob.hpp"

@@ -8,8 +8,8 @@
 #include <mutex>
 
 #include "engine/sketch/screen.hpp"
+#include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/input/encoding.hpp"
 #include "io/input/sequence_reader.hpp"
 #include "jobs/catalog/index_inputs.hpp"
 #include "jobs/catalog/kept_sequence.hpp"

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "jobs/catalog/companion_files.hpp"
 #include "jobs/catalog/warnings.hpp"
 
@@ -56,7 +56,8 @@ void warn_of_parts_among_genomes(Catalog& catalog) {
             if (!row.readable) continue;
             genes.add([&] { return input.shown + " is named like a file of genes, but is compared as a genome"; });
         } else if (is_named_like_chromosome(input.path)) {
-            chromosomes.add([&] { return input.shown + " is named like a part of an assembly, but is compared as a genome"; });
+            chromosomes.add(
+                [&] { return input.shown + " is named like a part of an assembly, but is compared as a genome"; });
         } else {
             has_genome = true;
         }

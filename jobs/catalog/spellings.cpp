@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "jobs/catalog/glob.hpp"
 
 namespace lcsk::jobs {

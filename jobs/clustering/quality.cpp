@@ -10,7 +10,7 @@
 #include <optional>
 #include <utility>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/metadata/genome_table.hpp"
 
 namespace lcsk::jobs {

@@ -104,7 +104,8 @@ std::string without_sketches(std::vector<Scan>& scans) {
 
 }  // namespace
 
-JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths, ScanCache* cache, const RecallUnreadable& recall) {
+JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths, ScanCache* cache,
+                      const RecallUnreadable& recall) {
     std::unique_ptr<SequenceStore> store = make_sequence_store(context);
     Listing listing = list_inputs(context.job, context.stop, stored_paths);
     if (cache != nullptr) {

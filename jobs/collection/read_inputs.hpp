@@ -15,7 +15,7 @@ using RecallUnreadable = std::function<void(std::span<const Input>, std::span<Sc
 
 // Throws one io::InputError that names every bad input. `cache` may be null, and must outlive the collection.
 JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths, ScanCache* cache,
- const RecallUnreadable& recall);
+                      const RecallUnreadable& recall);
 
 // The collection that read_inputs left on another worker. It has no sketches from the reading.
 Collection& collection_of(Worker& worker);

@@ -10,7 +10,7 @@
 #include <random>
 
 #include "engine/core/simd.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/sequence_reader.hpp"
 #include "tests/unit/folder.hpp"
 

@@ -3,7 +3,7 @@
 
 #include <boost/test/unit_test.hpp>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "tests/unit/folder.hpp"
 
 namespace lcsk::io {

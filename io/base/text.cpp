@@ -1,21 +1,20 @@
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 
 #include <fmt/format.h>
-#include <iconv.h>
 #include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <cstdint>
 #include <cstdlib>
+#include <memory>
 
 namespace lcsk::io {
 namespace {
 
 using namespace std::string_view_literals;
 
-// These are the no-break space, the zero-width space, and the mark that `cat` leaves in the middle of a file.
+// The no-break space, the zero-width space, and the mark that `cat` leaves in the middle of a file.
 constexpr std::array wide_blanks{"\xC2\xA0"sv, "\xE2\x80\x8B"sv, byte_order_mark};
 
 // Ctrl-Z ends a DOS file.
@@ -23,82 +22,11 @@ bool is_narrow_blank(char character) {
     return character == ' ' || (character >= '\t' && character <= '\r') || character == '\x1A';
 }
 
-class Converter {
-public:
-    explicit Converter(const char* encoding) : handle_(iconv_open("UTF-8", encoding)) {
-        if (reinterpret_cast<std::intptr_t>(handle_) == -1) {
-            throw InputError(fmt::format("this system cannot read {} text; save it as UTF-8", encoding));
-        }
-    }
-    Converter(const Converter&) = delete;
-    Converter& operator=(const Converter&) = delete;
-    ~Converter() { iconv_close(handle_); }
-
-    // Converts as much as it can, and takes that off the front of both.
-    void convert(std::string_view& from, std::span<char>& into) {
-        char* in = const_cast<char*>(from.data());
-        char* out = into.data();
-        std::size_t in_left = from.size();
-        std::size_t out_left = into.size();
-        iconv(handle_, &in, &in_left, &out, &out_left);
-        from = {in, in_left};
-        into = {out, out_left};
-    }
-
-private:
-    iconv_t handle_;
-};
-
-class WideText final : public ByteSource {
-public:
-    WideText(Stream input, const char* encoding)
-        : input_(std::move(input)), encoding_(encoding), converter_(encoding) {}
-
-    std::size_t read(std::span<char> into) override {
-        const std::string_view ahead = input_.peek(4);
-        if (ahead.empty()) return 0;
-        std::string_view from = ahead;
-        std::span<char> room = into;
-        converter_.convert(from, room);
-        if (from.size() == ahead.size()) input_.file().refuse(fmt::format("truncated or corrupt {} text", encoding_));
-        input_.consume(ahead.size() - from.size());
-        return into.size() - room.size();
-    }
-
-private:
-    Stream input_;
-    const char* encoding_;
-    Converter converter_;
-};
-
-// Without a mark, wide text shows by where the zeros are in its first characters, which are taken to be Latin.
-const char* wide_encoding(std::string_view head) {
-    if (head.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-    if (head.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
-    if (head.starts_with("\xFF\xFE")) return "UTF-16LE";
-    if (head.starts_with("\xFE\xFF")) return "UTF-16BE";
-    std::string zeros(head.substr(0, 8));
-    for (char& byte : zeros) byte = byte == '\0' ? '0' : 'x';
-    if (zeros == "x0x0x0x0") return "UTF-16LE";
-    if (zeros == "0x0x0x0x") return "UTF-16BE";
-    if (zeros == "x000x000") return "UTF-32LE";
-    return zeros == "000x000x" ? "UTF-32BE" : nullptr;
-}
-
-// Returns the size of the well-formed character that `text` starts with, or 0 (Unicode, table 3-7).
+// The size of the well-formed character that `text` starts with, or 0.
 std::size_t character_bytes(std::string_view text) {
-    const auto byte = [&](std::size_t index) { return static_cast<unsigned char>(text[index]); };
-    const unsigned lead = byte(0);
-    if (lead < 0x80) return 1;
-    const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-    if (lead < 0xC2 || lead > 0xF4 || text.size() < length) return 0;
-    const unsigned least = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
-    const unsigned most = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
-    if (byte(1) < least || byte(1) > most) return 0;
-    for (std::size_t index = 2; index < length; ++index) {
-        if ((byte(index) & 0xC0) != 0x80) return 0;
-    }
-    return length;
+    utf8proc_int32_t code = 0;
+    const auto* bytes = reinterpret_cast<const utf8proc_uint8_t*>(text.data());
+    return std::max<utf8proc_ssize_t>(utf8proc_iterate(bytes, std::ssize(text), &code), 0);
 }
 
 bool is_utf8(std::string_view text) {
@@ -111,27 +39,18 @@ bool is_utf8(std::string_view text) {
 
 }  // namespace
 
-Stream as_utf8(Stream stream) {
-    InputFile& file = stream.file();
-    if (const char* encoding = wide_encoding(stream.peek(8))) {
-        stream = Stream(file, std::make_unique<WideText>(std::move(stream), encoding));
-    }
-    if (stream.peek(byte_order_mark.size()).starts_with(byte_order_mark)) stream.consume(byte_order_mark.size());
-    return stream;
-}
-
 std::string valid_utf8(std::string_view text) {
     if (is_utf8(text)) return std::string(text);
-    Converter converter("WINDOWS-1252");
-    std::string converted(3 * text.size(), '\0');
-    std::span<char> room = converted;
-    for (converter.convert(text, room); !text.empty(); converter.convert(text, room)) {
-        // Five bytes have no meaning in Windows-1252, and this is one.
-        text.remove_prefix(1);
-        room[0] = '?';
-        room = room.subspan(1);
+    // Windows-1252 is Latin-1 but for 0x80 to 0x9F, five of which have no meaning.
+    constexpr std::u16string_view beyond_latin = u"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+    static_assert(beyond_latin.size() == 32);
+    std::string converted;
+    for (const unsigned char byte : text) {
+        std::array<utf8proc_uint8_t, 4> character{};
+        const utf8proc_int32_t code = byte >= 0x80 && byte < 0xA0 ? beyond_latin[byte - 0x80] : byte;
+        const utf8proc_ssize_t size = utf8proc_encode_char(code, character.data());
+        converted.append(character.begin(), character.begin() + size);
     }
-    converted.resize(converted.size() - room.size());
     return converted;
 }
 
