@@ -40,7 +40,7 @@ Ranking::Ranking(const io::Overview& overview, std::span<const io::RecordRow> re
     std::vector<std::tuple<double, double, std::int64_t, engine::Digest>> merits(all.size());
     std::vector<std::uint32_t> order;
     for (std::uint32_t index = 0; index < all.size(); ++index) {
-        if (all[index].length == io::missing_count) continue;
+        if (all[index].length == io::missing_count || all[index].is_stand_in) continue;
         const std::int64_t known = known_bases(all[index]);
         const auto own = std::ranges::equal_range(records, std::int64_t{index}, {}, &io::RecordRow::sequence);
         const auto n50 = static_cast<double>(are_assemblies && known > 0 ? n50_without_n(own, known) : 1);

@@ -14,7 +14,7 @@ namespace lcsk::jobs {
 using Rank = std::uint32_t;
 inline constexpr Rank no_rank = UINT32_MAX;
 
-// Equal sequences share a rank, since they are always one cluster. An unreadable one has none.
+// Equal sequences share a rank, since they are always one cluster. One that cannot be read now has none.
 class Ranking {
 public:
     // `quality` is empty, or has a score for each sequence, which then counts before all else.

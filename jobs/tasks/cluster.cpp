@@ -37,8 +37,14 @@ void set_job_thresholds(Task& task) {
     const ClusterRule& rule = task.rule;
     job.min_similarity = rule.definition().has(engine::Role::identity) ? job.min_similarity : 0;
     const engine::RowOptions links = rule.thresholds(job);
+    // A results file must have every pair that its thresholds admit. Between contigs those would be nearly all, which
+    // is too much to pay for a heat map.
+    const bool draws_links_only = !job.output.empty() && job.unit == Unit::record;
+    const auto needs_links_only = [&](const TaskOutput& output) {
+        return output.is_table() || (output.is_drawing() && draws_links_only);
+    };
     bool drops_little_aligned =
-        rule.method != ClusterMethod::single && std::ranges::all_of(task.outputs, &TaskOutput::is_table);
+        rule.method != ClusterMethod::single && std::ranges::all_of(task.outputs, needs_links_only);
     const bool drops_distant = drops_little_aligned && rule.method != ClusterMethod::average;
     job.min_ani = drops_distant ? links.min_ani : 0;
     if (drops_distant) job.min_similarity = links.min_similarity;

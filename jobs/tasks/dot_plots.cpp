@@ -48,7 +48,10 @@ void align_group(const PlotGroup& group, const engine::Comparer& comparer, Colle
 
 io::RowBatch align_nearest_pairs(const RunContext& context, Collection& collection, io::ResultsSource& results) {
     std::map<std::pair<std::int64_t, std::int64_t>, double> identities;
-    for (const auto& pair : io::nearest_pairs(results, most_dot_plots)) identities[pair] = 0;
+    const std::vector<io::SequenceRow>& genomes = results.overview().sequences;
+    for (const auto& pair : io::nearest_pairs(results, most_dot_plots)) {
+        if (!genomes[pair.first].is_stand_in && !genomes[pair.second].is_stand_in) identities[pair] = 0;
+    }
     results.for_each_row([&](const io::PairResult& row) {
         const auto wanted = identities.find({row.a, row.b});
         if (wanted != identities.end()) wanted->second = results.overview().header.definition().main_value(row);

@@ -12,6 +12,7 @@
 #include "jobs/run/steps.hpp"
 #include "jobs/screen/screening.hpp"
 #include "jobs/sources/sources.hpp"
+#include "jobs/stored/stand_ins.hpp"
 #include "jobs/tasks/dot_plots.hpp"
 #include "jobs/tasks/question.hpp"
 #include "jobs/verify/stored_inputs.hpp"
@@ -162,7 +163,7 @@ std::uint64_t run_task(const Task& task, const RunContext& context, const std::f
     Execution execution = execute(plan, *inquiry.source(plan.source_context()), store);
     Results results = assemble(plan, std::move(execution));
     inquiry.answer(results.rows(), use);
-    return plan.layout.unreadable_count();
+    return count_pairs_of_bad_inputs(plan.layout);
 }
 
 }  // namespace lcsk::jobs

@@ -84,10 +84,19 @@ std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std:
     Reporter silent;
     const StoredWork stored = open_for_looking(OutputPaths(task.results), silent);
     const JobLayout& layout = stored.parts().back()->layout();
-    const PairRanges settled = stored.under_way() != nullptr ? stored.settled(layout, UINT64_MAX) : layout.scope();
+    PairRanges settled = stored.under_way() != nullptr ? stored.settled(layout, UINT64_MAX) : layout.scope();
+    const SequenceId count = layout.ids().count();
+    std::vector<Rank> ranks(count, no_rank);
+    for (Rank rank = 0; rank < ranking.size(); ++rank)
+        ranks[layout.ids().id_of(ranking.sequences_of(rank).front())] = rank;
+    // A genome without a rank takes no part, so its pairs are not needed.
+    const IdRange all{0, count};
+    for (SequenceId x = 0; x < count; ++x) {
+        const IdRange alone{x, x + 1};
+        if (ranks[x] == no_rank) settled.add_product({&alone, 1}, {&all, 1});
+    }
 
     // Each span adds one partner to a range of ids, which is noted at the range's two ends.
-    const SequenceId count = layout.ids().count();
     std::vector<std::int64_t> partners(count);
     std::vector<std::int64_t> steps(count + 1);
     for (const PairSpan& span : settled.spans()) {
@@ -101,7 +110,7 @@ std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std:
     for (SequenceId x = 0; x < count; ++x) {
         as_second += steps[x];
         const bool is_settled = partners[x] + as_second + 1 == count;
-        if (!is_settled && matters(ranking.rank_of(layout.ids().first_rows()[x]))) ++unsettled;
+        if (!is_settled && matters(ranks[x])) ++unsettled;
     }
     return unsettled;
 }

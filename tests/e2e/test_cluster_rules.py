@@ -98,8 +98,24 @@ def test_distances_are_of_the_clustered_value(lcsk, tmp_path, options, distance)
 
 
 def test_a_figure_adds_no_alignments_under_a_small_budget(lcsk, tmp_path):
-    contigs = {f"c{number}": random_dna(number, 3000) for number in range(600)}
+    contigs = {f"c{number}": random_dna(number, 1500) for number in range(600)}
     write_records(tmp_path / "v.fa", {**contigs, "twin": mutated(contigs["c0"], 1, 0.01)[30:]})
     job = ["cluster", "v.fa", "--preset", "votu", "--memory", "64M", "-t", 1]
     assert lcsk(*job, "-o", "x.svg", "-o", "-").stdout == lcsk(*job).stdout
     assert computed(lcsk(*job, "-o", "x.svg", "-o", "x.h5")) < 100
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_stored_genome_that_has_become_unreadable_represents_nobody(lcsk, tmp_path, method):
+    genome = random_dna(1, 9000)
+    for number in range(3):
+        write_fasta(tmp_path / "g" / f"g{number}.fa", mutated(genome, number, 0.01)[100 * number:])
+    job = ["cluster", "g", "--method", method, "--keep-going", "--representatives", "kept", "-o", "r.h5", "-o", "-"]
+    lcsk(*job)
+    (tmp_path / "g" / "g0.fa").write_bytes(b"\x1f\x8b\x08 cut short")
+    write_fasta(tmp_path / "g" / "g3.fa", genome[500:])
+    table = lcsk(*job, "-o", "x.html", code=3).stdout
+    assert {row["name"]: row["representative"] for row in rows(table)} == {
+        "g1": "g1", "g2": "g1", "g3": "g1", "g0": "NA"}
+    assert [path.name for path in (tmp_path / "kept").glob("*.fa")] == ["g1.fa"]
+    assert lcsk("cluster", "r.h5", "--method", method).stdout == table

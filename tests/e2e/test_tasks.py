@@ -6,6 +6,7 @@ import json
 import re
 
 import dendropy
+import numpy as np
 import pytest
 from conftest import GENOMES, rows
 from jobkit import computed, start, status, wait_for_pairs
@@ -176,3 +177,13 @@ def test_search_aligns_little_and_gives_what_all_pairs_do(lcsk, tmp_path, best):
     assert computed(process) < 8 * 84 / 2 and "partial" in lcsk("export", "r.h5").stderr
     again = lcsk(*search, "-o", "r.h5", "-o", "-")
     assert (computed(again), again.stdout) == (0, process.stdout)
+
+
+def test_a_page_needs_little_more_memory_than_its_table(lcsk, tmp_path):
+    genome = np.random.default_rng(1).choice(list(b"ACGT"), 6_000_000).astype(np.uint8).tobytes().decode()
+    write_fasta(tmp_path / "a.fa", genome)
+    write_fasta(tmp_path / "b.fa", genome[:3_000_000] + "A" + genome[3_000_000:])
+    job = ["ani", "a.fa", "b.fa", "-t", 1]
+    least = lcsk(*job, "--memory", "40M", code=2).stderr.split(" needs ")[1].split()[0]
+    done = lcsk(*job, "--memory", least, "-o", "-", "-o", "x.html")
+    assert len(rows(done.stdout)) == 1 and "dot plot" not in done.stderr and (tmp_path / "x.html").exists()
