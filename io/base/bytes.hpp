@@ -11,6 +11,9 @@
 
 namespace lcsk::io {
 
+// XXH3-64, in every stored format.
+std::uint64_t checksum_of(std::string_view bytes);
+
 // Appends to a string.
 class ByteWriter {
 public:

@@ -17,19 +17,19 @@ struct FileStamp {
     bool operator==(const FileStamp&) const = default;
 };
 
-// Gives nothing unless the path leads to a regular file.
+// Nothing unless the path leads to a regular file.
 std::optional<FileStamp> stamp_of(const std::string& path);
 
-// Returns whether a write at `now_ns` or later must change the stamp. One within the same tick of the file system's
+// Whether a write at `now_ns` or later must change the stamp. One within the same tick of the file system's
 // clock as the write before would not.
 bool is_old_enough(const FileStamp& stamp, std::int64_t now_ns);
 
-// It is made just before a file is read, and asked just after.
+// Made just before a file is read, and asked just after.
 class ReadWatch {
 public:
     explicit ReadWatch(std::string path);
 
-    // Gives the stamp that vouches for what was read, unless the file was written meanwhile or a moment before.
+    // The stamp that vouches for what was read, unless the file was written meanwhile or a moment before.
     std::optional<FileStamp> trusted_stamp() const;
 
 private:

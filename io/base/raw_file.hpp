@@ -1,5 +1,7 @@
-// An open file that is read and written at explicit offsets. Every failure is a WorkError that names it.
+// Open files and their paths. Every failure is a WorkError that names the file.
 #pragma once
+
+#include <unistd.h>
 
 #include <cstddef>
 #include <cstdint>
@@ -10,13 +12,30 @@
 #include <string_view>
 #include <utility>
 
-#include "io/base/descriptor.hpp"
-
 namespace lcsk::io {
 
 class OutputLock;
 
-// Threads may read and write distinct ranges at once.
+// Owns an open file descriptor. A negative number stands for none.
+class Descriptor {
+public:
+    explicit Descriptor(int number = -1) : number_(number) {}
+    Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+    Descriptor& operator=(Descriptor&& other) noexcept {
+        std::swap(number_, other.number_);
+        return *this;
+    }
+    ~Descriptor() {
+        if (number_ >= 0) ::close(number_);
+    }
+
+    int get() const { return number_; }
+
+private:
+    int number_;
+};
+
+// Read and written at explicit offsets. Threads may use distinct ranges at once.
 class RawFile {
 public:
     // Nothing if there is no such file.
@@ -51,6 +70,11 @@ private:
     std::string name_;
     std::string_view advice_;  // A literal that ends every error message.
     const OutputLock* lock_ = nullptr;
+};
+
+// A scratch file in $TMPDIR, as a member that can be made by default.
+struct ScratchFile : RawFile {
+    ScratchFile() : RawFile(scratch()) {}
 };
 
 // Throws the WorkError "cannot ACTION NAME: ", with errno's words.

@@ -88,11 +88,6 @@ StagedFile::StagedFile(const OutputLock& lock, std::string_view signature) : Sta
     if (remove_staged(lock, signature)) temporary_ = fs::path(destination_) += temporary_ending;
 }
 
-StagedFile::StagedFile(const fs::path& destination, std::string_view ending)
-    : destination_(behind_links(destination)), temporary_(fs::path(destination_) += ending) {
-    ::unlink(temporary_.c_str());
-}
-
 StagedFile::~StagedFile() {
     if (published_) return;
     lock_ != nullptr ? lock_->remove(temporary_) : void(::unlink(temporary_.c_str()));

@@ -24,7 +24,6 @@ public:
     explicit StagedFile(const std::filesystem::path& destination);
     // For a locked output, with OUTPUT.tmp as the temporary name unless a user's file has it.
     StagedFile(const OutputLock& lock, std::string_view signature);
-    StagedFile(const std::filesystem::path& destination, std::string_view ending);
     StagedFile(const StagedFile&) = delete;
     StagedFile& operator=(const StagedFile&) = delete;
     ~StagedFile();

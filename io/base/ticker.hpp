@@ -10,34 +10,20 @@
 
 namespace lcsk::io {
 
+// The destructor waits for a call in progress, but not for the next.
 class Ticker {
 public:
     // The first call comes after one period. `tick` must not throw.
     Ticker(std::chrono::milliseconds period, std::function<void()> tick)
-        : thread_([this, period, tick = std::move(tick)] {
-              while (!ends_within(period)) tick();
+        : thread_([period, tick = std::move(tick)](const std::stop_token& end) {
+              std::mutex mutex;
+              std::unique_lock lock(mutex);
+              std::condition_variable_any alarm;
+              while (!alarm.wait_for(lock, end, period, [&] { return end.stop_requested(); })) tick();
           }) {}
 
-    // Waits for a call in progress, but not for the next.
-    ~Ticker() {
-        {
-            const std::lock_guard lock(mutex_);
-            ending_ = true;
-        }
-        ended_.notify_one();
-        thread_.join();
-    }
-
 private:
-    bool ends_within(std::chrono::milliseconds period) {
-        std::unique_lock lock(mutex_);
-        return ended_.wait_for(lock, period, [this] { return ending_; });
-    }
-
-    std::mutex mutex_;
-    std::condition_variable ended_;
-    bool ending_ = false;
-    std::thread thread_;
+    std::jthread thread_;
 };
 
 }  // namespace lcsk::io

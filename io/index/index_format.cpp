@@ -1,13 +1,10 @@
 #include "io/index/index_format.hpp"
 
-#include <xxhash.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstring>
 
-#include "io/base/bytes.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/formats.hpp"
 
@@ -112,10 +109,6 @@ constexpr auto unpacked_fours = [] {
 }();
 
 }  // namespace
-
-std::uint64_t checksum_of(std::string_view bytes) {
-    return XXH3_64bits(bytes.data(), bytes.size());
-}
 
 std::string encode_head(const IndexHead& head) {
     std::string page(index_signature);

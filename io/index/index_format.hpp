@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "engine/core/sequence.hpp"
+#include "io/base/bytes.hpp"
 #include "io/base/file_stamp.hpp"
 #include "io/input/record.hpp"
 
@@ -34,8 +35,6 @@ struct IndexPart {
     std::uint64_t end() const { return offset + bytes; }
     auto operator<=>(const IndexPart&) const = default;
 };
-
-std::uint64_t checksum_of(std::string_view bytes);
 
 struct IndexHead {
     std::uint64_t version = index_format_version;

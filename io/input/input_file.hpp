@@ -8,9 +8,8 @@
 #include <string_view>
 
 #include "engine/core/stop.hpp"
-#include "io/base/descriptor.hpp"
 #include "io/base/error.hpp"
-#include "io/base/scratch_file.hpp"
+#include "io/base/raw_file.hpp"
 
 namespace lcsk::io {
 

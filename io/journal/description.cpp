@@ -2,7 +2,6 @@
 
 #include <type_traits>
 
-#include "engine/measures.hpp"
 #include "io/base/bytes.hpp"
 #include "io/results/schema.hpp"
 
@@ -14,22 +13,19 @@ constexpr std::int64_t added_settings_mark = -1;
 // The sequences' header lines lie end to end among those settings.
 constexpr std::string_view header_lines_name = "headers";
 
-template <class Value, class Plain>
-concept Is = std::is_same_v<std::remove_const_t<Value>, Plain>;
-
-// These give the stored order of each structure's fields, for writing and reading alike.
-void fields(Is<ResultsHeader> auto& header, auto& code) {
+// The stored order of each structure's fields, for writing and reading alike.
+void fields(ResultsHeader& header, auto& code) {
     code(header.k, header.measure, header.alphabet, header.unit, header.strand, header.chains, header.min_similarity,
          header.min_ani, header.pairing, header.pairs_total, header.shard_index, header.shard_count,
          header.program_version, header.command_line, header.directory, header.started);
 }
 
-void fields(Is<SequenceRow> auto& row, auto& code) {
+void fields(SequenceRow& row, auto& code) {
     code(row.name, row.path, row.length, row.self_score, row.digest.high, row.digest.low, row.is_query,
          row.is_reference, row.is_pipe, row.unmatchable);
 }
 
-void fields(Is<RecordRow> auto& row, auto& code) {
+void fields(RecordRow& row, auto& code) {
     code(row.sequence, row.name, row.offset, row.length);
 }
 
@@ -58,7 +54,7 @@ private:
         } else if constexpr (requires { value.second; }) {
             (*this)(value.first, value.second);
         } else {
-            fields(value, *this);
+            fields(const_cast<Value&>(value), *this);  // Writing changes nothing.
         }
     }
 };
@@ -75,8 +71,6 @@ private:
     void get(std::uint64_t& value) { value = word(); }
     void get(std::int64_t& value) { value = integer(); }
     void get(bool& value) { value = count_below(2) != 0; }
-    void get(Measure& value) { value = static_cast<Measure>(count_below(engine::measure_names().size())); }
-    void get(Pairing& value) { value = static_cast<Pairing>(count_below(pairing_names.size())); }
     void get(CoverageColumns& columns) {
         for (std::size_t left = items(); left > 0; --left) get(columns[std::string(text())]);
     }
@@ -88,7 +82,7 @@ private:
     template <class Value>
     void get(Value& value) {
         if constexpr (std::is_enum_v<Value>) {
-            value = static_cast<Value>(count_below(engine::names<Value>.size()));
+            value = static_cast<Value>(count_below(schema::words<Value>().size()));
         } else {
             fields(value, *this);
         }

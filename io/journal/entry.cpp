@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::uint64_t number_limit = std::uint64_t{1} << 32;
 
-// These are a row's flags.
+// A row's flags.
 constexpr unsigned reverse_strand = 1;
 constexpr unsigned has_first_columns = 2;
 constexpr unsigned has_chain = 4;

@@ -12,8 +12,8 @@
 
 namespace lcsk::io {
 
-// It stands for the pairs x < y with x in the first range and y in the second, which starts and ends no earlier.
-// Where both ranges are the same single number, it is the pair of that number with itself.
+// The pairs x < y with x in the first range and y in the second, which starts and ends no earlier.
+// Where both ranges are the same single number, the pair of that number with itself.
 struct Rectangle {
     std::uint32_t first_begin = 0;
     std::uint32_t first_end = 0;
@@ -28,10 +28,10 @@ struct Rectangle {
     bool operator==(const Rectangle&) const = default;
 };
 
-// An entry holds some finished pairs, and the rows of those among them that reach the job's thresholds.
+// Some finished pairs, and the rows of those among them that reach the job's thresholds.
 struct Entry {
     std::vector<Rectangle> finished;
-    std::string_view rows;  // They lie end to end, as write_row leaves them.
+    std::string_view rows;  // End to end, as write_row leaves them.
 };
 
 std::string encode_entry(const Entry& entry);

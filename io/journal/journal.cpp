@@ -1,7 +1,6 @@
 #include "io/journal/journal.hpp"
 
 #include <fmt/format.h>
-#include <xxhash.h>
 
 #include <algorithm>
 #include <charconv>
@@ -26,10 +25,6 @@ std::string first_line(std::int64_t version) {
     return fmt::format("{}{}\n", signature, version);
 }
 
-std::uint64_t checksum(std::string_view bytes) {
-    return XXH3_64bits(bytes.data(), bytes.size());
-}
-
 class Scanner {
 public:
     Scanner(const RawFile& file, std::uint64_t end) : file_(file), end_(end) {}
@@ -50,7 +45,7 @@ public:
     }
 
 private:
-    // Gives fewer bytes where the journal ends first. They last until the next call.
+    // Fewer bytes where the journal ends first. Valid until the next call.
     std::string_view read(std::uint64_t offset, std::uint64_t size) {
         size = std::min(size, end_ - std::min(offset, end_));
         if (buffer_.size() < size) buffer_.resize(size);
@@ -67,11 +62,7 @@ private:
         }
         std::int64_t version = 0;
         if (start.starts_with(signature)) std::from_chars(start.begin() + signature.size(), start.end(), version);
-        if (version > newest_format_version()) {
-            throw InputError(
-                fmt::format("{} has format version {}, and this lcsk reads up to version {}: use a newer lcsk",
-                            file_.name(), version, newest_format_version()));
-        }
+        check_format_version(file_.name(), version);
         pass_damage();
     }
 
@@ -84,11 +75,11 @@ private:
         const std::uint64_t size = words.word();
         const std::uint64_t section = words.word();
         const std::uint64_t payload_checksum = words.word();
-        if (words.word() != checksum(head.substr(0, head_bytes - 8))) return std::nullopt;
+        if (words.word() != checksum_of(head.substr(0, head_bytes - 8))) return std::nullopt;
 
         const std::string_view payload = read(offset_ + head_bytes, size);
         condition_.cut_short = payload.size() < size;
-        if (condition_.cut_short || checksum(payload) != payload_checksum) return std::nullopt;
+        if (condition_.cut_short || checksum_of(payload) != payload_checksum) return std::nullopt;
         return Frame{kind, section, payload};
     }
 
@@ -127,7 +118,7 @@ JournalWriter::JournalWriter(RawFile file, std::uint64_t good_end, std::int64_t 
 }
 
 std::uint64_t JournalWriter::append_description(std::string_view payload) {
-    const std::uint64_t section = checksum(payload);
+    const std::uint64_t section = checksum_of(payload);
     append(FrameKind::description, section, payload);
     return section;
 }
@@ -142,8 +133,8 @@ void JournalWriter::append(FrameKind kind, std::uint64_t section, std::string_vi
     ByteWriter words(head);
     words.word(payload.size());
     words.word(section);
-    words.word(checksum(payload));
-    words.word(checksum(head));
+    words.word(checksum_of(payload));
+    words.word(checksum_of(head));
 
     const std::lock_guard lock(mutex_);
     if (failure_) std::rethrow_exception(failure_);
@@ -165,7 +156,7 @@ void JournalWriter::sync() {
     if (failure_) std::rethrow_exception(failure_);
 }
 
-// It holds no lock while the disk works, so that appending goes on meanwhile.
+// Holds no lock while the disk works, so that appending goes on meanwhile.
 void JournalWriter::try_sync() noexcept {
     if (!unsynced_.exchange(false)) return;
     try {

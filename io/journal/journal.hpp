@@ -1,16 +1,14 @@
 // The append-only file in which a run keeps finished work until its results file is whole.
 //
-// It is a line that gives the version, then checksummed frames. A section is one description of a job with the entries
+// A line that gives the version, then checksummed frames. A section is one description of a job with the entries
 // that refer to it. Damage costs only the frames that it touches. docs/formats.md gives the bytes.
 #pragma once
 
 #include <atomic>
 #include <cstdint>
 #include <exception>
-#include <filesystem>
 #include <functional>
 #include <mutex>
-#include <optional>
 #include <string_view>
 
 #include "io/base/raw_file.hpp"
@@ -22,31 +20,29 @@ enum class FrameKind : std::uint8_t { description = 1, entry = 2 };
 
 struct Frame {
     FrameKind kind = FrameKind::entry;
-    std::uint64_t section = 0;  // It is the checksum of the section's description.
+    std::uint64_t section = 0;  // The checksum of the section's description.
     std::string_view payload;
 };
 
-// It says what a reading of a journal found besides its good frames.
+// What a reading of a journal found besides its good frames.
 struct JournalCondition {
-    std::uint64_t good_end = 0;  // The last good frame ends here. It is 0 if there is none.
+    std::uint64_t good_end = 0;  // The last good frame ends here, or 0 if there is none.
     std::uint64_t good_frames = 0;
     std::uint64_t damaged_bytes = 0;
     std::uint64_t first_damage = 0;
-    bool cut_short = false;  // It ends within a frame, as it does after a kill or while it is being written.
+    bool cut_short = false;  // Ends within a frame, as after a kill or while it is being written.
 };
 
-// Gives each good frame that ends by `end`, in order. Throws InputError for a journal of a newer version.
+// Visits each good frame that ends by `end`, in order. Throws InputError for a journal of a newer version.
 JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std::function<void(const Frame&)>& visit);
 
 // A frame is handed to the system at once, and synced within a second. Once a write has failed, every later call
-// throws that failure, so that nothing follows a torn frame. It may be called from several threads at once.
+// throws that failure, so that nothing follows a torn frame. Thread-safe.
 class JournalWriter {
 public:
     // Drops whatever follows `good_end`; with 0 the journal starts anew. A journal that it continues gets `version`.
     // `file` comes from OutputLock::open.
     JournalWriter(RawFile file, std::uint64_t good_end, std::int64_t version = 1);
-    JournalWriter(const std::filesystem::path& path, std::uint64_t good_end, std::int64_t version = 1)
-        : JournalWriter(RawFile::open_to_update(path), good_end, version) {}
 
     // Returns the new section.
     std::uint64_t append_description(std::string_view payload);

@@ -19,7 +19,7 @@ public:
     SortedPartReader(const RawFile& file, std::uint64_t begin, std::uint64_t end, std::uint64_t buffer_bytes)
         : file_(&file), offset_(begin), end_(end), buffer_bytes_(buffer_bytes) {}
 
-    // Gives the key of the next row, which stays unread until its turn, since it may be large.
+    // The key of the next row, which stays unread until its turn, since it may be large.
     std::optional<std::uint64_t> next_key() {
         if (offset_ == end_) return std::nullopt;
         const std::string_view head = peek(std::min(longest_head_bytes, end_ - offset_));
@@ -53,7 +53,7 @@ private:
 
     void fill(std::string& bytes, std::uint64_t size) const {
         bytes.resize(size);
-        if (file_->read(offset_, bytes) != size) throw WorkError(file_->name() + " was cut short");
+        file_->read_at(offset_, std::as_writable_bytes(std::span(bytes)));
     }
 
     const RawFile* file_;

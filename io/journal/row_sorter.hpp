@@ -15,12 +15,12 @@ namespace lcsk::io {
 
 class RowSorter {
 public:
-    // It holds `memory_bytes` and one row.
+    // Holds `memory_bytes` and one row.
     RowSorter(std::filesystem::path scratch_folder, std::uint64_t memory_bytes);
 
     void add(std::uint64_t key, std::string_view row);
 
-    // Visits the keys in ascending order, each with the row that was added first. It may be called again, but
+    // Visits the keys in ascending order, each with the row that was added first. May be called again, but
     // `add` may not.
     void for_each(const std::function<void(std::uint64_t key, std::string_view row)>& visit);
 
@@ -41,7 +41,7 @@ private:
     std::string held_;
     std::vector<HeldRow> held_rows_;
     std::optional<RawFile> scratch_;
-    std::vector<std::uint64_t> part_starts_{0};  // They are offsets in the scratch file, and end with its size.
+    std::vector<std::uint64_t> part_starts_{0};  // Offsets in the scratch file, ending with its size.
 };
 
 }  // namespace lcsk::io

@@ -8,7 +8,7 @@
 #include <optional>
 #include <utility>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 
 namespace lcsk::io {
 namespace {

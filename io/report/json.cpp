@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 
 namespace lcsk::io::json {
 

@@ -2,7 +2,8 @@
 //
 //   none      Moves with the cells, and is cut off where they leave the view.
 //   fixed     Stays.
-//   mark      Belongs to some sequences of an edge, and shrinks where they take less than its `room`.
+//   cluster   Belongs to some rows, and shrinks where they take less than its `room`.
+//   names     Has a model for each kind of name, which is repeated along the edge and shrinks likewise.
 //   tree      Keeps the joins that are in view. `heights` is its ruler.
 //   cells     Is painted in the reader's range of colours. `colours` is their ruler.
 #include "io/report/map_figure.hpp"
@@ -86,7 +87,10 @@ public:
         if (!map_.square) draw_tree(columns_, frame_.y - 4 - columns_.bars_depth(), tree_depth / 2);
         draw_bars(rows_, frame_.x);
         draw_bars(columns_, frame_.y);
-        draw_names(draw_clusters());
+        const double names_x = draw_clusters();
+        right_ = std::max(right_, names_x);
+        draw_names(rows_, names_x);
+        draw_names(columns_, frame_.bottom() + 6);
     }
 
     // The file opens large enough for its names to be read.
@@ -108,20 +112,6 @@ public:
 private:
     std::string part(std::string_view name, std::string_view attributes, const std::string& elements) const {
         return for_page_ ? fmt::format(R"(<g data-part="{}" {}>{}</g>)", name, attributes, elements) : elements;
-    }
-
-    // `draw(shrink)` gives the elements that belong to `count` leaves. They are `shown` "always", as a "label" if there
-    // is room, or only where the edge's sequences are "named", or "unnamed".
-    void put_mark(const MapEdge& edge, std::size_t first, std::size_t count, double room, std::string_view shown,
-                  const auto& draw) {
-        const double side = edge.cell * static_cast<double>(count);
-        const bool is_hidden = shown == (edge.has_names() ? "unnamed" : "named") ||
-                               (shown != "always" && !edge.has_names() && side < least_label);
-        if (is_hidden && !for_page_) return;
-        body_ += part("mark",
-                      fmt::format(R"(data-edge="{}" data-leaves="{} {}" data-room="{:.5g}" data-shown="{}")",
-                                  edge.name(), first, first + count, room, shown),
-                      draw(std::min(1.0, side / room)));
     }
 
     // Also widens the figure to hold the text.
@@ -227,10 +217,10 @@ private:
         nodes.reserve(2 * edge.axis.sequences.size());
         for (std::size_t leaf = 0; leaf < edge.axis.sequences.size(); ++leaf)
             nodes.push_back({base, edge.place(leaf + 0.5), leaf, leaf + 1});
-        // A zoom may stretch the page's lowest joins a millionfold.
+        // A zoom may stretch the page's lowest joins ten thousand times.
         const auto point = [&](char command, double level, double along) {
             const svg::Box at = edge.box(level, along, 0, 0);
-            return fmt::format("{0}{1:.{3}g} {2:.{3}g}", command, at.x, at.y, for_page_ ? 13 : 5);
+            return fmt::format("{0}{1:.{3}g} {2:.{3}g}", command, at.x, at.y, for_page_ ? 10 : 5);
         };
         std::array<std::string, 2> joins;  // Solid and dashed.
         std::array<std::string, 2> leaves;
@@ -294,8 +284,15 @@ private:
         for (const MapCluster& cluster : map_.clusters) {
             const double y = rows_.place(cluster.first);
             const double side = rows_.cell * cluster.count;
+            // `draw(shrink)` gives elements that are `shown` "always", as a "label" if that has room, or as the label
+            // of sequences that are "unnamed".
             const auto put = [&](double room, std::string_view shown, const auto& draw) {
-                put_mark(rows_, cluster.first, cluster.count, room, shown, draw);
+                const bool is_hidden = rows_.has_names() ? shown == "unnamed" : shown != "always" && side < least_label;
+                if (is_hidden && !for_page_) return;
+                body_ += part("cluster",
+                              fmt::format(R"(data-leaves="{} {}" data-room="{}" data-shown="{}")", cluster.first,
+                                          cluster.first + cluster.count, room, shown),
+                              draw(std::min(1.0, side / room)));
             };
             put(18, "always", [&](double shrink) {
                 return svg::outline({columns_.place(cluster.first), y, side, side}, cluster_colour,
@@ -318,27 +315,33 @@ private:
         return dot_x + 6;
     }
 
-    void draw_names(double x) {
+    void draw_names(const MapEdge& edge, double out) {
+        constexpr double room = 12 / 0.9;
+        enum Kind : char { member = '0', lone_representative, representative };
+        const auto draw = [&](std::size_t leaf, Kind kind, const std::string& name) {
+            const double shrink = std::min(1.0, edge.cell / room);
+            const svg::Box at = edge.box(out, edge.place(leaf + 0.5), 0, 0);
+            return (kind != member && edge.is_down ? svg::dot(out - 6, at.y, 3 * shrink, cluster_colour) : "") +
+                   text(at.x, at.y, name,
+                        {.size = 12 * shrink,
+                         .anchor = edge.is_down ? "start" : "end",
+                         .upright = !edge.is_down,
+                         .bold = kind == representative});
+        };
         const ReportSurvey& survey = map_.survey;
-        right_ = std::max(right_, x);
-        for (const MapEdge* edge : {&rows_, &columns_}) {
-            for (std::size_t leaf = 0; leaf < edge->axis.sequences.size(); ++leaf) {
-                const std::int64_t sequence = edge->axis.sequences[leaf];
-                const bool represents = !map_.clusters.empty() && survey.is_representative(sequence);
-                const svg::Box at = edge->box(edge->is_down ? x : frame_.bottom() + 6, edge->place(leaf + 0.5), 0, 0);
-                if (represents && edge->is_down) {
-                    put_mark(*edge, leaf, 1, 3 / 0.45, "named",
-                             [&](double shrink) { return svg::dot(x - 6, at.y, 3 * shrink, cluster_colour); });
-                }
-                put_mark(*edge, leaf, 1, 12 / 0.9, "named", [&](double shrink) {
-                    return text(at.x, at.y, svg::figure_text(survey.name_of(sequence)),
-                                {.size = 12 * shrink,
-                                 .anchor = edge->is_down ? "start" : "end",
-                                 .upright = !edge->is_down,
-                                 .bold = represents && survey.cluster_sizes[survey.cluster_of(sequence)] > 1});
-                });
-            }
+        std::string kinds;
+        for (const std::int64_t sequence : edge.axis.sequences) {
+            Kind kind = survey.cluster_sizes[survey.cluster_of(sequence)] > 1 ? representative : lone_representative;
+            if (map_.clusters.empty() || !survey.is_representative(sequence)) kind = member;
+            if (!for_page_ && edge.has_names())
+                body_ += draw(kinds.size(), kind, svg::figure_text(survey.name_of(sequence)));
+            kinds += kind;
         }
+        if (!for_page_) return;
+        body_ +=
+            part("names", fmt::format(R"(data-edge="{}" data-room="{}" data-kinds="{}")", edge.name(), room, kinds),
+                 fmt::format("<g>{}</g><g>{}</g><g>{}</g>", draw(0, member, ""), draw(0, lone_representative, ""),
+                             draw(0, representative, "")));
     }
 
     const HeatMap& map_;

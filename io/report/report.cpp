@@ -26,14 +26,8 @@ using Mentioned = std::set<std::int64_t>;
 std::string header_json(const ResultsHeader& header) {
     std::string text = fmt::format(R"({{"format_version":{})", header.format_version);
     const auto add = [&]<class Value>(const char* name, const Value& value) {
-        text += fmt::format(R"(,"{}":)", name);
-        if constexpr (std::is_enum_v<Value>) {
-            text += json::string(schema::words<Value>()[static_cast<std::size_t>(value)]);
-        } else if constexpr (std::is_same_v<Value, std::string>) {
-            text += json::string(value);
-        } else {
-            text += fmt::format("{}", value);
-        }
+        const std::string plain = fmt::format("{}", schema::in_words(value));
+        text += fmt::format(R"(,"{}":{})", name, std::is_arithmetic_v<Value> ? plain : json::string(plain));
     };
     schema::for_each_attribute(header, add);
     if (header.format_version > 1) schema::for_each_added_attribute(header, add);

@@ -10,7 +10,7 @@
 #include <new>
 #include <vector>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/report/json.hpp"
 
 namespace lcsk::io {

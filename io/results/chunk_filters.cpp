@@ -1,5 +1,5 @@
-#include "io/results/chunk_filters.hpp"
-
+// HDF5's standard shuffle, deflate and Fletcher-32 filters, applied outside the library: it runs them on one thread
+// under its global lock, at half the speed or less. Any HDF5 reader decodes the outcome.
 #include <isa-l/igzip_lib.h>
 #include <libdeflate.h>
 
@@ -31,7 +31,7 @@ void unshuffle(const std::uint8_t* __restrict planes, std::size_t count, std::ui
     }
 }
 
-// This is HDF5's variant, over big-endian 16-bit words. A sum that is a positive multiple of 65535 is kept as 65535.
+// HDF5's variant, over big-endian 16-bit words. A sum that is a positive multiple of 65535 is kept as 65535.
 std::uint32_t fletcher32(std::span<const std::uint8_t> bytes) {
     constexpr std::size_t bytes_between_folds = 1 << 20;
     const auto fold = [](std::uint64_t sum) { return sum == 0 ? 0 : (sum - 1) % 65535 + 1; };

@@ -11,8 +11,6 @@
 #include <mutex>
 #include <type_traits>
 
-#include "io/results/chunk_filters.hpp"
-
 namespace lcsk::io::hdf5 {
 namespace {
 
@@ -80,7 +78,7 @@ Handle file_access() {
     return access;
 }
 
-// Gives the rows of a chunk if the dataset has this type and the filters that create_dataset gives it, and otherwise 0.
+// The rows of a chunk if the dataset has this type and the filters that create_dataset gives it, and otherwise 0.
 std::size_t own_chunk_rows(hid_t dataset, const Type& type) {
     const LibraryLock lock;
     const Handle creation = own(H5Dget_create_plist(dataset));

@@ -52,6 +52,14 @@ struct Type {
     std::size_t shuffle_bytes() const { return kind == Kind::text ? 1 : bytes; }
 };
 
+// A chunk has at most this size before filtering, unless a single value is larger.
+inline constexpr std::size_t chunk_bytes_limit = std::size_t{128} << 10;
+
+// `shuffle_bytes` is 8 for values of that size, or 1 for no shuffle. May be called from several threads at once.
+void encode_chunk(std::span<const std::uint8_t> values, std::size_t shuffle_bytes, std::vector<std::uint8_t>& encoded);
+// Decodes into `values`, which has the chunk's size. Returns false for a damaged chunk.
+bool decode_chunk(std::span<const std::uint8_t> encoded, std::size_t shuffle_bytes, std::span<std::uint8_t> values);
+
 // Owns one of the library's identifiers.
 class Handle {
 public:
@@ -79,7 +87,7 @@ public:
     std::int64_t size() const { return size_; }
     std::size_t stored_value_bytes() const;
 
-    // Every call must give the same `type`. It keeps the last chunk that it decoded.
+    // Every call must give the same `type`. Keeps the last chunk that it decoded.
     void read(std::int64_t first, std::size_t count, const Type& type, void* values);
     // Adds `rows` rows as one chunk that encode_chunk has filtered. Only the last chunk may be short of rows.
     void append_chunk(std::span<const std::uint8_t> encoded, std::size_t rows);
@@ -93,7 +101,7 @@ private:
     Handle handle_;
     std::string name_;
     std::int64_t size_;
-    std::optional<std::size_t> chunk_rows_;  // It is 0 where another tool has stored the dataset in a way of its own.
+    std::optional<std::size_t> chunk_rows_;  // 0 where another tool has stored the dataset in a way of its own.
     std::vector<std::uint8_t> chunk_;
     std::int64_t chunk_first_ = -1;
 };

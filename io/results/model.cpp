@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "io/base/error.hpp"
+
 namespace lcsk::io {
 
 std::int64_t newest_format_version() {
@@ -27,9 +29,10 @@ std::vector<std::string> partial_results_warnings(const ResultsHeader& header) {
     return warnings;
 }
 
-double main_value(const PairResult& row, const engine::MeasureDefinition& measure) {
-    const std::optional<std::size_t> column = measure.main_column();
-    return column ? row.columns[*column] : row.similarity;
+void check_format_version(std::string_view file_name, std::int64_t version) {
+    if (version <= newest_format_version()) return;
+    throw InputError(fmt::format("{} has format version {}, and this lcsk reads up to version {}: use a newer lcsk",
+                                 file_name, version, newest_format_version()));
 }
 
 }  // namespace lcsk::io

@@ -22,13 +22,15 @@ using engine::Status;
 // Results files and journals share their version. Each is written in the earliest that has its measure's columns.
 // This program reads up to the version that it can write.
 std::int64_t newest_format_version();
+// Throws InputError for a newer one.
+void check_format_version(std::string_view file_name, std::int64_t version);
 
 enum class Pairing : std::uint8_t { all_against_all, against_references, listed };
 inline constexpr std::array<std::string_view, 3> pairing_names{"all-against-all", "references", "list"};
 
-// These are the root attributes.
+// The root attributes.
 struct ResultsHeader : engine::RowOptions {
-    std::int64_t format_version = 1;  // It is that of the file that the header was read from.
+    std::int64_t format_version = 1;  // Of the file that the header was read from.
     std::int64_t k = 0;
     Measure measure = Measure::lcsk;
     Alphabet alphabet = Alphabet::dna;
@@ -37,9 +39,9 @@ struct ResultsHeader : engine::RowOptions {
     bool chains = false;
 
     Pairing pairing = Pairing::all_against_all;
-    std::int64_t pairs_total = 0;  // It counts the pairs of the job, or of this shard, with or without a row.
-    std::int64_t pairs_done = 0;   // It is lower where the job is unfinished, or left pairs unsettled.
-    std::int64_t shard_index = 0;  // It counts from 1. Both are 0 in the results of a whole job.
+    std::int64_t pairs_total = 0;  // Of the job, or of this shard, with or without a row.
+    std::int64_t pairs_done = 0;   // Lower where the job is unfinished, or needed only some pairs.
+    std::int64_t shard_index = 0;  // From 1. Both are 0 in the results of a whole job.
     std::int64_t shard_count = 0;
 
     std::string program_version;
@@ -57,16 +59,16 @@ std::vector<std::string> partial_results_warnings(const ResultsHeader& header);
 
 struct SequenceRow {
     std::string name;
-    std::string path;                     // It is empty for a sequence that came from no file.
-    std::int64_t length = missing_count;  // It is missing, like self_score, where the input could not be read.
+    std::string path;                     // Empty for a sequence that came from no file.
+    std::int64_t length = missing_count;  // Missing, like self_score, where the input could not be read.
     std::int64_t self_score = missing_count;
     engine::Digest digest;
-    bool is_query = true;                      // It is one of `sequences`, and so a row of a matrix.
-    bool is_reference = false;                 // It is one of `references`, and so a column.
+    bool is_query = true;                      // One of `sequences`, and so a row of a matrix.
+    bool is_reference = false;                 // One of `references`, and so a column.
     bool is_pipe = false;                      // A pipe cannot be read again.
-    std::int64_t unmatchable = missing_count;  // It counts the symbols that match nothing.
-    std::string header = {};   // It is the header line of its first record, and empty in a file of version 1.
-    bool is_stand_in = false;  // Its file could not be read, and the facts above are an earlier run's.
+    std::int64_t unmatchable = missing_count;  // Symbols that match nothing.
+    std::string header = {};                   // The header line of its first record. Empty in a file of version 1.
+    bool is_stand_in = false;                  // Its file could not be read, and the facts above are an earlier run's.
 
     bool operator==(const SequenceRow&) const = default;
 };
@@ -80,27 +82,24 @@ struct RecordRow {
     bool operator==(const RecordRow&) const = default;
 };
 
-// An overview is all that is known of a job besides its records and pairs.
+// All that is known of a job besides its records and pairs.
 struct Overview {
     ResultsHeader header;
     std::vector<SequenceRow> sequences;
     std::vector<std::string> warnings;
 };
 
-// It holds the columns of /coverage by name. They may differ in length, and jobs/pairs/coverage.hpp gives them meaning.
+// The columns of /coverage by name. They may differ in length, and jobs/pairs/coverage.hpp gives them meaning.
 using CoverageColumns = std::map<std::string, std::vector<std::int64_t>>;
 
 struct PairResult : engine::Values {
-    std::int64_t a = 0;  // These two are rows of the sequences.
+    std::int64_t a = 0;  // Both are rows of the sequences.
     std::int64_t b = 0;
     std::uint32_t run_count = 0;  // So many of its batch's runs and blocks are this pair's.
     std::uint32_t block_count = 0;
 };
 
-// Gives the value that says how alike the two are, in the unit of the measure's main column.
-double main_value(const PairResult& row, const engine::MeasureDefinition& measure);
-
-// It holds consecutive pairs. Their runs lie end to end in the order of the rows, and so do their blocks.
+// Consecutive pairs. Their runs lie end to end in the order of the rows, and so do their blocks.
 struct RowBatch {
     std::vector<PairResult> rows;
     std::vector<Run> runs;

@@ -4,14 +4,15 @@
 #include <fmt/format.h>
 #include <sys/file.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <charconv>
 #include <cstdio>
 #include <optional>
 
-#include "io/base/descriptor.hpp"
 #include "io/base/error.hpp"
-#include "io/results/table_reader.hpp"
+#include "io/base/raw_file.hpp"
+#include "io/results/schema.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -20,6 +21,46 @@ namespace fs = std::filesystem;
 
 constexpr std::int64_t batch_rows = hdf5::chunk_bytes_limit / sizeof(std::int64_t);
 constexpr std::int64_t batch_owned_rows = 65'536;
+
+void expect_size(const hdf5::Dataset& dataset, std::int64_t rows) {
+    if (dataset.size() == rows) return;
+    throw hdf5::Error(fmt::format("{}: {} rows, where {} belong", dataset.name(), dataset.size(), rows));
+}
+
+template <class Row>
+class TableReader {
+public:
+    TableReader(const hdf5::File& file, schema::Fields<Row> fields) : fields_(std::move(fields)) {
+        for (const auto& field : fields_) {
+            datasets_.push_back(file.open_dataset(field.name));
+            expect_size(datasets_.back(), size());
+        }
+    }
+
+    std::int64_t size() const { return datasets_.front().size(); }
+    const hdf5::Dataset& first_column() const { return datasets_.front(); }
+
+    void read(std::int64_t first, std::int64_t count, std::vector<Row>& rows) {
+        rows.assign(count, Row{});
+        if (rows.empty()) return;
+        values_.resize(count * sizeof(std::int64_t));
+        for (std::size_t column = 0; column < fields_.size(); ++column) {
+            datasets_[column].read(first, count, fields_[column].type, values_.data());
+            fields_[column].load(values_.data(), rows);
+        }
+    }
+
+    std::vector<Row> read_all() {
+        std::vector<Row> rows;
+        read(0, size(), rows);
+        return rows;
+    }
+
+private:
+    schema::Fields<Row> fields_;
+    std::vector<hdf5::Dataset> datasets_;
+    std::vector<std::uint8_t> values_;
+};
 
 [[noreturn]] void refuse_foreign(const fs::path& path, std::string_view reason) {
     throw InputError(fmt::format("{} is not an lcsk results file: {}", path.string(), reason));
@@ -49,10 +90,7 @@ ResultsHeader read_header(const hdf5::File& file, const fs::path& path) {
     if (format != schema::format_name) refuse_foreign(path, "it is an HDF5 file of another kind");
     std::int64_t version = 0;
     file.read_attribute("format_version", version);
-    if (version > newest_format_version()) {
-        throw InputError(fmt::format("{} has format version {}, and this lcsk reads up to version {}: use a newer lcsk",
-                                     path.string(), version, newest_format_version()));
-    }
+    check_format_version(path.native(), version);
 
     ResultsHeader header;
     header.format_version = version;
@@ -90,29 +128,41 @@ engine::Digest parse_digest(std::string_view hex) {
     throw hdf5::Error(fmt::format("{}: '{}' is not a digest", schema::sequence_digests, hex));
 }
 
-// Calls take(row, text) with each of `rows` and its text.
+// Calls take(row, text) with each of `rows` and its value in a dataset of fixed-length text.
 template <class Row, class Take>
-void add_texts(const hdf5::File& file, const char* name, std::vector<Row>& rows, Take take) {
-    hdf5::Dataset dataset = file.open_dataset(name);
+void add_texts(hdf5::Dataset dataset, std::vector<Row>& rows, Take take) {
     expect_size(dataset, std::ssize(rows));
-    read_texts(std::move(dataset), [&](std::size_t row, std::string_view text) { take(rows[row], text); });
+    const std::size_t width = std::max<std::size_t>(1, dataset.stored_value_bytes());
+    const std::size_t step = std::max<std::size_t>(1, hdf5::chunk_bytes_limit / width);
+    std::string values;
+    for (std::size_t first = 0; first < rows.size(); first += step) {
+        const std::size_t count = std::min(step, rows.size() - first);
+        values.resize(count * width);
+        dataset.read(static_cast<std::int64_t>(first), count, {hdf5::Type::Kind::text, width}, values.data());
+        for (std::size_t row = 0; row < count; ++row) {
+            const std::string_view padded = std::string_view(values).substr(row * width, width);
+            take(rows[first + row], padded.substr(0, padded.find('\0')));
+        }
+    }
 }
 
 Overview read_overview(const hdf5::File& file, const fs::path& path) {
     Overview overview;
     overview.header = read_header(file, path);
     auto& sequences = overview.sequences = TableReader(file, schema::sequence_fields()).read_all();
-    add_texts(file, schema::sequence_names, sequences, [](auto& row, auto text) { row.name = text; });
-    add_texts(file, schema::sequence_paths, sequences, [](auto& row, auto text) { row.path = text; });
-    add_texts(file, schema::sequence_digests, sequences, [](auto& row, auto text) { row.digest = parse_digest(text); });
+    add_texts(file.open_dataset(schema::sequence_names), sequences, [](auto& row, auto text) { row.name = text; });
+    add_texts(file.open_dataset(schema::sequence_paths), sequences, [](auto& row, auto text) { row.path = text; });
+    add_texts(file.open_dataset(schema::sequence_digests), sequences,
+              [](auto& row, auto text) { row.digest = parse_digest(text); });
     if (std::ranges::count(file.members("/sequences"), "header") > 0) {
-        add_texts(file, schema::sequence_headers, sequences, [](auto& row, auto text) { row.header = text; });
+        add_texts(file.open_dataset(schema::sequence_headers), sequences,
+                  [](auto& row, auto text) { row.header = text; });
     }
-    read_texts(file.open_dataset(schema::warning_texts),
-               [&](std::size_t /*row*/, std::string_view text) { overview.warnings.emplace_back(text); });
+    hdf5::Dataset warnings = file.open_dataset(schema::warning_texts);
+    overview.warnings.resize(warnings.size());
+    add_texts(std::move(warnings), overview.warnings, [](auto& row, auto text) { row = text; });
     if (std::ranges::count(file.members(schema::coverage_group), "stand_ins") > 0) {
-        const std::string dataset = fmt::format("{}/stand_ins", schema::coverage_group);
-        for (const std::int64_t row : TableReader(file, schema::integer_field(dataset)).read_all()) {
+        for (const std::int64_t row : TableReader(file, schema::coverage_field("stand_ins")).read_all()) {
             if (row >= 0 && row < std::ssize(sequences)) sequences[row].is_stand_in = true;
         }
     }
@@ -236,7 +286,8 @@ std::int64_t ResultsReader::row_count() const {
 std::vector<RecordRow> ResultsReader::records() {
     return naming_damage(state_->path, [&] {
         std::vector<RecordRow> records = TableReader(state_->file, schema::record_fields()).read_all();
-        add_texts(state_->file, schema::record_names, records, [](auto& row, auto text) { row.name = text; });
+        add_texts(state_->file.open_dataset(schema::record_names), records,
+                  [](auto& row, auto text) { row.name = text; });
         const auto& sequences = overview().sequences;
         std::pair<std::int64_t, std::int64_t> previous{0, 0};
         for (const RecordRow& record : records) {
@@ -255,8 +306,7 @@ CoverageColumns ResultsReader::coverage() {
     return naming_damage(state_->path, [&] {
         CoverageColumns columns;
         for (const std::string& name : state_->file.members(schema::coverage_group)) {
-            const std::string dataset = fmt::format("{}/{}", schema::coverage_group, name);
-            columns[name] = TableReader(state_->file, schema::integer_field(dataset)).read_all();
+            columns[name] = TableReader(state_->file, schema::coverage_field(name)).read_all();
         }
         return columns;
     });

@@ -10,7 +10,7 @@
 namespace lcsk::io {
 
 // Throws InputError for a file that is missing, is not a results file or has a newer format version, and WorkError,
-// naming the part, for one that is damaged. Readers and writers are for one thread at a time.
+// naming the part, for one that is damaged. For one thread at a time.
 class ResultsReader final : public ResultsSource {
 public:
     explicit ResultsReader(const std::filesystem::path& path);

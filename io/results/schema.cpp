@@ -2,33 +2,61 @@
 
 #include <bit>
 #include <cmath>
+#include <cstring>
 
 namespace lcsk::io::schema {
 namespace {
 
+// `get(row)` gives the value as it is stored, and `set(row, value)` takes it.
+template <class Row>
+Field<Row> make_field(std::string name, hdf5::Type type, auto get, auto set) {
+    using Stored = decltype(get(Row()));
+    const auto store = [get](std::span<const Row> rows, std::uint8_t* values) {
+        for (const Row& row : rows) {
+            const Stored value = get(row);
+            std::memcpy(values, &value, sizeof value);
+            values += sizeof value;
+        }
+    };
+    const auto load = [set](const std::uint8_t* values, std::span<Row> rows) {
+        for (Row& row : rows) {
+            Stored value;
+            std::memcpy(&value, values, sizeof value);
+            set(row, value);
+            values += sizeof value;
+        }
+    };
+    return {std::move(name), type, store, load};
+}
+
+// Counts and fractions are stored as they are. Flags, strands and enumerations take a byte.
+template <class Row, auto member>
+Field<Row> field(std::string name) {
+    using Value = std::remove_cvref_t<decltype(std::declval<Row>().*member)>;
+    using Stored = std::conditional_t<sizeof(Value) == sizeof(std::int64_t), Value, std::int8_t>;
+    hdf5::Type type{std::is_floating_point_v<Value> ? hdf5::Type::Kind::fraction : hdf5::Type::Kind::integer,
+                    sizeof(Stored)};
+    if constexpr (std::is_enum_v<Value>) type = {hdf5::Type::Kind::enumeration, sizeof(Stored), words<Value>()};
+    const auto get = [](const Row& row) { return static_cast<Stored>(row.*member); };
+    // NOLINTNEXTLINE(bugprone-signed-char-misuse): a strand keeps its sign
+    const auto set = [](Row& row, Stored value) { row.*member = static_cast<Value>(value); };
+    return make_field<Row>(std::move(name), type, get, set);
+}
+
 // In a row every column is a double, with NaN where it is missing. A count is stored as an integer, with -1 for that.
 Field<PairResult> measure_field(const engine::Column& column, std::size_t index) {
     const bool is_count = column.type == engine::ColumnType::count;
-    const auto store = [=](std::span<const PairResult> rows, std::uint8_t* values) {
-        for (const PairResult& row : rows) {
-            const double value = row.columns[index];
-            auto bits = std::bit_cast<std::int64_t>(value);
-            if (is_count) bits = std::isnan(value) ? missing_count : static_cast<std::int64_t>(value);
-            std::memcpy(values, &bits, sizeof bits);
-            values += sizeof bits;
-        }
+    const auto get = [=](const PairResult& row) {
+        const double value = row.columns[index];
+        if (!is_count) return std::bit_cast<std::int64_t>(value);
+        return std::isnan(value) ? missing_count : static_cast<std::int64_t>(value);
     };
-    const auto load = [=](const std::uint8_t* values, std::span<PairResult> rows) {
-        for (PairResult& row : rows) {
-            std::int64_t bits = 0;
-            std::memcpy(&bits, values, sizeof bits);
-            values += sizeof bits;
-            const double count = bits == missing_count ? missing_value : static_cast<double>(bits);
-            row.columns[index] = is_count ? count : std::bit_cast<double>(bits);
-        }
+    const auto set = [=](PairResult& row, std::int64_t bits) {
+        const double count = bits == missing_count ? missing_value : static_cast<double>(bits);
+        row.columns[index] = is_count ? count : std::bit_cast<double>(bits);
     };
     const hdf5::Type type{is_count ? hdf5::Type::Kind::integer : hdf5::Type::Kind::fraction};
-    return {std::string(pairs_group).append("/").append(column.name), type, store, load};
+    return make_field<PairResult>(std::string(pairs_group).append("/").append(column.name), type, get, set);
 }
 
 }  // namespace
@@ -88,13 +116,12 @@ Fields<Block> block_fields() {
 }
 
 Fields<std::int64_t> integer_field(std::string name) {
-    const auto store = [](std::span<const std::int64_t> rows, std::uint8_t* values) {
-        std::memcpy(values, rows.data(), rows.size_bytes());
-    };
-    const auto load = [](const std::uint8_t* values, std::span<std::int64_t> rows) {
-        std::memcpy(rows.data(), values, rows.size_bytes());
-    };
-    return {{std::move(name), {}, store, load}};
+    const auto set = [](std::int64_t& row, std::int64_t value) { row = value; };
+    return {make_field<std::int64_t>(std::move(name), {}, [](std::int64_t row) { return row; }, set)};
+}
+
+Fields<std::int64_t> coverage_field(std::string_view name) {
+    return integer_field(std::string(coverage_group).append("/").append(name));
 }
 
 }  // namespace lcsk::io::schema

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
 #include <functional>
 #include <span>
 #include <string>
@@ -17,7 +16,7 @@ namespace lcsk::io::schema {
 
 inline constexpr std::string_view format_name = "lcsk-results";
 
-// Gives the stored words of an enumeration.
+// The stored words of an enumeration.
 template <class Enum>
 auto words() {
     if constexpr (std::is_same_v<Enum, Measure>) {
@@ -65,7 +64,17 @@ void for_each_attribute(Header& header, Visit visit) {
     visit("seconds", header.seconds);
 }
 
-// A field is a dataset, with the means to copy its values out of rows and into them.
+// An attribute's value with an enumeration as its word.
+template <class Value>
+auto in_words(const Value& value) {
+    if constexpr (std::is_enum_v<Value>) {
+        return std::string(words<Value>()[static_cast<std::size_t>(value)]);
+    } else {
+        return value;
+    }
+}
+
+// A dataset, with the means to copy its values out of rows and into them.
 template <class Row>
 struct Field {
     std::string name;
@@ -77,43 +86,17 @@ struct Field {
 template <class Row>
 using Fields = std::vector<Field<Row>>;
 
-// Counts and fractions are stored as they are. Flags, strands and enumerations take a byte.
-template <class Row, auto member>
-Field<Row> field(std::string name) {
-    using Value = std::remove_cvref_t<decltype(std::declval<Row>().*member)>;
-    using Stored = std::conditional_t<sizeof(Value) == sizeof(std::int64_t), Value, std::int8_t>;
-    hdf5::Type type{std::is_floating_point_v<Value> ? hdf5::Type::Kind::fraction : hdf5::Type::Kind::integer,
-                    sizeof(Stored)};
-    if constexpr (std::is_enum_v<Value>) type = {hdf5::Type::Kind::enumeration, sizeof(Stored), words<Value>()};
-    const auto store = [](std::span<const Row> rows, std::uint8_t* values) {
-        for (const Row& row : rows) {
-            const auto value = static_cast<Stored>(row.*member);
-            std::memcpy(values, &value, sizeof value);
-            values += sizeof value;
-        }
-    };
-    const auto load = [](const std::uint8_t* values, std::span<Row> rows) {
-        for (Row& row : rows) {
-            Stored value;
-            std::memcpy(&value, values, sizeof value);
-            row.*member = static_cast<Value>(value);  // NOLINT(bugprone-signed-char-misuse): a strand keeps its sign
-            values += sizeof value;
-        }
-    };
-    return {std::move(name), type, store, load};
-}
-
 Fields<SequenceRow> sequence_fields();
 Fields<RecordRow> record_fields();
-// Lists the datasets of /pairs. `has_column` is asked about the measure's columns that a file may lack.
+// `has_column` is asked about the measure's columns that a file may lack.
 Fields<PairResult> pair_fields(const engine::MeasureDefinition& measure,
                                const std::function<bool(std::string_view)>& has_column = nullptr);
-// Gives a stored row the columns that its file's version lacks.
+// Fills in the columns that the row's file is too old to have.
 void add_later_columns(const ResultsHeader& header, PairResult& row);
 Fields<Run> run_fields();
 Fields<Block> block_fields();
-// Describes a dataset of plain integers.
 Fields<std::int64_t> integer_field(std::string name);
+Fields<std::int64_t> coverage_field(std::string_view name);
 
 inline constexpr const char* sequence_names = "/sequences/name";
 inline constexpr const char* sequence_paths = "/sequences/path";

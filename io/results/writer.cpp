@@ -1,16 +1,151 @@
 #include "io/results/writer.hpp"
 
 #include <fmt/format.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
 
+#include <algorithm>
 #include <optional>
 
 #include "io/base/error.hpp"
 #include "io/base/staged_file.hpp"
-#include "io/input/encoding.hpp"
-#include "io/results/table_writer.hpp"
+#include "io/base/text.hpp"
+#include "io/results/schema.hpp"
 
 namespace lcsk::io {
 namespace {
+
+// Each column holds so many between two writes. With all of a file's tables open, this sets
+// ResultsWriter::memory_bytes.
+constexpr std::size_t pending_chunks = 3;
+
+// Writes columns of equal length. Their chunks are compressed in parallel and written in order.
+class ColumnsWriter {
+public:
+    explicit ColumnsWriter(hdf5::File& file) : file_(file) {}
+
+    // All columns must be added before any row.
+    void add_column(std::string name, const hdf5::Type& type) {
+        columns_.push_back({std::move(name), type, {}, {}});
+        const std::size_t value_bytes = std::max(type.bytes, sizeof(std::int64_t));
+        chunk_rows_ = std::min(chunk_rows_, std::max<std::size_t>(1, hdf5::chunk_bytes_limit / value_bytes));
+    }
+
+    // Adds `count` rows. fill(column, first, rows, values) gives a range of them for one column, into zeroed memory.
+    void append(std::size_t count, const auto& fill) {
+        const std::size_t capacity = pending_chunks * chunk_rows_;
+        for (std::size_t first = 0; first < count;) {
+            const std::size_t rows = std::min(count - first, capacity - pending_rows_);
+            for (std::size_t index = 0; index < columns_.size(); ++index) {
+                PendingColumn& column = columns_[index];
+                column.pending.reserve(capacity * column.type.bytes);
+                column.pending.resize((pending_rows_ + rows) * column.type.bytes);
+                fill(index, first, rows, column.pending.data() + pending_rows_ * column.type.bytes);
+            }
+            first += rows;
+            pending_rows_ += rows;
+            if (pending_rows_ == capacity) write_pending();
+        }
+    }
+
+    void finish() {
+        if (!columns_.front().dataset) chunk_rows_ = std::clamp<std::size_t>(pending_rows_, 1, chunk_rows_);
+        write_pending();
+        for (PendingColumn& column : columns_) column.dataset->close();
+        columns_.clear();
+        encoded_.clear();
+    }
+
+private:
+    struct PendingColumn {
+        std::string name;
+        hdf5::Type type;
+        std::vector<std::uint8_t> pending;
+        std::optional<hdf5::Dataset> dataset;  // Made late, so that a short table gets one chunk of its own size.
+    };
+
+    void write_pending() {
+        const std::size_t chunks = (pending_rows_ + chunk_rows_ - 1) / chunk_rows_;
+        // HDF5 stores the last chunk at its full size too.
+        for (PendingColumn& column : columns_) column.pending.resize(chunks * chunk_rows_ * column.type.bytes);
+        encoded_.resize(columns_.size() * chunks);
+
+        const auto encode = [&](std::size_t task) {
+            const PendingColumn& column = columns_[task / chunks];
+            const std::size_t bytes = chunk_rows_ * column.type.bytes;
+            hdf5::encode_chunk(std::span(column.pending).subspan(task % chunks * bytes, bytes),
+                               column.type.shuffle_bytes(), encoded_[task]);
+        };
+        if (chunks > 1) {
+            // The loop has a context of its own, since under a cancelled one it would return with chunks left out.
+            tbb::task_group_context context(tbb::task_group_context::isolated);
+            tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, encoded_.size(), encode, context); });
+        } else {
+            for (std::size_t task = 0; task < encoded_.size(); ++task) encode(task);
+        }
+
+        auto next = encoded_.begin();
+        for (PendingColumn& column : columns_) {
+            if (!column.dataset) column.dataset = file_.create_dataset(column.name, column.type, chunk_rows_);
+            for (std::size_t first = 0; first < pending_rows_; first += chunk_rows_) {
+                column.dataset->append_chunk(*next++, std::min(chunk_rows_, pending_rows_ - first));
+            }
+            column.pending.clear();
+        }
+        pending_rows_ = 0;
+    }
+
+    hdf5::File& file_;
+    std::vector<PendingColumn> columns_;
+    std::vector<std::vector<std::uint8_t>> encoded_;
+    std::size_t chunk_rows_ = SIZE_MAX;
+    std::size_t pending_rows_ = 0;
+};
+
+template <class Row>
+class TableWriter {
+public:
+    TableWriter(hdf5::File& file, schema::Fields<Row> fields) : fields_(std::move(fields)), columns_(file) {
+        for (const auto& field : fields_) columns_.add_column(field.name, field.type);
+    }
+
+    void append(std::span<const Row> rows) {
+        columns_.append(rows.size(),
+                        [&](std::size_t column, std::size_t first, std::size_t count, std::uint8_t* values) {
+                            fields_[column].store(rows.subspan(first, count), values);
+                        });
+    }
+
+    void finish() { columns_.finish(); }
+
+private:
+    schema::Fields<Row> fields_;
+    ColumnsWriter columns_;
+};
+
+template <class Row>
+void write_table(hdf5::File& file, schema::Fields<Row> fields, std::span<const Row> rows) {
+    TableWriter<Row> table(file, std::move(fields));
+    table.append(rows);
+    table.finish();
+}
+
+// Text is stored at the length of the longest, since variable lengths would take neither compression nor a checksum.
+// What `text_of` returns must last until its next call.
+void write_texts(hdf5::File& file, const std::string& name, std::size_t count,
+                 const std::function<std::string_view(std::size_t)>& text_of) {
+    std::size_t width = 1;
+    for (std::size_t index = 0; index < count; ++index) width = std::max(width, text_of(index).size());
+    ColumnsWriter column(file);
+    column.add_column(name, {hdf5::Type::Kind::text, width});
+    column.append(count, [&](std::size_t /*column*/, std::size_t first, std::size_t rows, std::uint8_t* values) {
+        for (std::size_t row = 0; row < rows; ++row) {
+            const std::string_view text = text_of(first + row);
+            std::copy(text.begin(), text.end(), values + row * width);
+        }
+    });
+    column.finish();
+}
 
 // Writes a table whose rows belong to pairs, with the offset at which each pair's rows begin and the last pair's end.
 template <class Row>
@@ -55,14 +190,12 @@ void write_header(hdf5::File& file, const ResultsHeader& header) {
     const std::int64_t version = header.definition().format_version();
     file.write_attribute("format_version", version);
     const auto write = [&]<class Value>(const char* name, const Value& value) {
-        if constexpr (std::is_enum_v<Value>) {
-            file.write_attribute(name, schema::words<Value>()[static_cast<std::size_t>(value)]);
-        } else if constexpr (std::is_same_v<Value, std::string>) {
+        if constexpr (std::is_same_v<Value, std::string>) {
             file.write_attribute(name, shortened(valid_utf8(value)));
         } else if constexpr (std::is_same_v<Value, bool>) {
             file.write_attribute(name, std::int64_t{value});
         } else {
-            file.write_attribute(name, value);
+            file.write_attribute(name, schema::in_words(value));
         }
     };
     schema::for_each_attribute(header, write);
@@ -98,10 +231,9 @@ void naming_failures(const std::filesystem::path& path, Action action) {
 
 // The members stand in the reverse of the order in which they must close.
 struct ResultsWriter::State {
-    State(const std::filesystem::path& destination, const auto& target, std::string_view how,
-          const engine::MeasureDefinition& measure, bool chains)
-        : path(destination),
-          staged(target, how),
+    State(const OutputLock& lock, const engine::MeasureDefinition& measure, bool chains)
+        : path(lock.output()),
+          staged(lock, hdf5::signature),
           file(hdf5::File::create(staged.temporary())),
           pairs(file, schema::pair_fields(measure)),
           records(file, schema::record_fields()) {
@@ -121,15 +253,9 @@ struct ResultsWriter::State {
     std::vector<std::size_t> record_name_starts{0};
 };
 
-ResultsWriter::ResultsWriter(const std::filesystem::path& path, Measure measure, bool chains) {
-    naming_failures(
-        path, [&] { state_ = std::make_unique<State>(path, path, ".tmp", engine::definition_of(measure), chains); });
-}
-
 ResultsWriter::ResultsWriter(const OutputLock& lock, Measure measure, bool chains) {
-    naming_failures(lock.output(), [&] {
-        state_ = std::make_unique<State>(lock.output(), lock, hdf5::signature, engine::definition_of(measure), chains);
-    });
+    naming_failures(lock.output(),
+                    [&] { state_ = std::make_unique<State>(lock, engine::definition_of(measure), chains); });
 }
 
 void remove_unfinished_results(const OutputLock& lock) {
@@ -170,8 +296,7 @@ void ResultsWriter::commit(const Overview& overview, const CoverageColumns& cove
                     [&](std::size_t row) -> std::string_view { return overview.warnings[row]; });
         state.file.create_group(schema::coverage_group);
         for (const auto& [name, values] : coverage) {
-            write_table<std::int64_t>(
-                state.file, schema::integer_field(fmt::format("{}/{}", schema::coverage_group, name)), values);
+            write_table<std::int64_t>(state.file, schema::coverage_field(name), values);
         }
         write_header(state.file, overview.header);
         state.file.close();

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <filesystem>
 #include <memory>
 #include <span>
 
@@ -11,8 +10,7 @@
 
 namespace lcsk::io {
 
-// Every failure is a WorkError. Readers and writers are for one thread at a time; the writer compresses on the threads
-// of the caller's arena.
+// Every failure is a WorkError. For one thread at a time, and compresses on the threads of the caller's arena.
 class ResultsWriter {
 public:
     // A writer holds at most this, however many rows pass through it.
@@ -20,7 +18,6 @@ public:
 
     // Writes the lock's output, by way of OUTPUT.tmp. `measure` and `chains` decide which columns there are.
     ResultsWriter(const OutputLock& lock, Measure measure, bool chains);
-    ResultsWriter(const std::filesystem::path& path, Measure measure, bool chains);
     // Removes the temporary file unless commit() has succeeded.
     ~ResultsWriter();
 

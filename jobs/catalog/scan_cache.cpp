@@ -10,7 +10,7 @@
 
 #include "engine/sketch/screen.hpp"
 #include "io/base/bytes.hpp"
-#include "io/base/version.hpp"
+#include "io/base/system.hpp"
 #include "io/index/index_format.hpp"
 
 namespace lcsk::jobs {

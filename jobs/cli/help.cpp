@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "engine/core/simd.hpp"
-#include "io/base/version.hpp"
+#include "io/base/system.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/cli/command_table.hpp"
 

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <numeric>
 
-#include "io/base/version.hpp"
+#include "io/base/system.hpp"
 #include "jobs/pairs/costs.hpp"
 #include "jobs/pairs/numbering.hpp"
 #include "jobs/pairs/share.hpp"

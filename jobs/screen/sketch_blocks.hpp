@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/sketch/screen.hpp"
-#include "io/base/scratch_file.hpp"
+#include "io/base/raw_file.hpp"
 #include "jobs/sources/pair_source.hpp"
 
 namespace lcsk::jobs {

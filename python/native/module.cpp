@@ -8,7 +8,7 @@
 #include <nanobind/stl/string_view.h>
 
 #include "io/base/error.hpp"
-#include "io/base/version.hpp"
+#include "io/base/system.hpp"
 #include "jobs/cli/command_table.hpp"
 #include "python/native/hosted_job.hpp"
 #include "python/native/requests.hpp"

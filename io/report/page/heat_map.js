@@ -73,18 +73,34 @@ class MapView {
     return [copy];
   }
 
-  mark(node) {
-    const { edge: name, leaves, room, shown } = node.dataset;
-    const edge = this[name];
-    const [[start, end], [fullStart, fullEnd]] = [edge.place, edge.fullPlace].map((place) => numbersOf(leaves).map(place));
-    const side = end - start;
-    if (side === 0 || shown === (edge.hasNames ? 'unnamed' : 'named')) return [];
-    if (shown !== 'always' && !edge.hasNames && side < map.leastLabel) return [];
-    const shrink = Math.min(1, side / room);
+  // The children of `node`, which belong to the leaves `model` of the full map, drawn for the `leaves` of the view.
+  marks(node, edge, room, leaves, model = leaves) {
+    const [[start, end], [fullStart, fullEnd]] = [leaves.map(edge.place), model.map(edge.fullPlace)];
+    const shrink = Math.min(1, (end - start) / room);
     // What is centred stays so, and the rest keeps to the nearer end.
-    const along = (at) => [start + shrink * (at - fullStart), start + side / 2, end + shrink * (at - fullEnd)][
+    const along = (at) => [start + shrink * (at - fullStart), (start + end) / 2, end + shrink * (at - fullEnd)][
       1 + Math.sign(Math.round(at - (fullStart + fullEnd) / 2))];
-    return [...node.children].flatMap((child) => this.moved(child, { [name === 'rows' ? 'y' : 'x']: along, shrink }));
+    return [...node.children].flatMap((child) => this.moved(child, { [edge === this.rows ? 'y' : 'x']: along, shrink }));
+  }
+
+  cluster(node) {
+    const { rows } = this;
+    const { shown, room } = node.dataset;
+    const leaves = numbersOf(node.dataset.leaves);
+    const side = rows.place(leaves[1]) - rows.place(leaves[0]);
+    const isHidden = rows.hasNames ? shown === 'unnamed' : shown !== 'always' && side < map.leastLabel;
+    return side === 0 || isHidden ? [] : this.marks(node, rows, room, leaves);
+  }
+
+  names(node) {
+    const edge = this[node.dataset.edge];
+    const named = (edge === this.rows ? down : across).slice(edge.first, edge.first + (edge.hasNames ? edge.count : 0));
+    return named.flatMap((row, index) => {
+      const leaf = edge.first + index;
+      const model = node.children[node.dataset.kinds[leaf]];
+      model.lastElementChild.textContent = figureName(row, 48);
+      return this.marks(model, edge, node.dataset.room, [leaf, leaf + 1], [0, 1]);
+    });
   }
 
   // The tallest join that lies wholly in view is stretched to where the root was.
