@@ -9,7 +9,7 @@
 #include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
 #include "io/input/file_names.hpp"
-#include "jobs/manifest/nearest_word.hpp"
+#include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
 namespace {

@@ -10,7 +10,7 @@
 #include "jobs/catalog/headings.hpp"
 #include "jobs/catalog/pair_columns.hpp"
 #include "jobs/catalog/spellings.hpp"
-#include "jobs/manifest/nearest_word.hpp"
+#include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
 

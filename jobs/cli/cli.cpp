@@ -2,16 +2,25 @@
 // as 8, and a manifest's values need the same checks anyway.
 #include "jobs/cli/cli.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
-
+#include <unistd.h>
 #include <CLI/CLI.hpp>
-#include <algorithm>
-#include <cstdio>
 
+#include <algorithm>
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <cstring>
+#include <span>
+#include <system_error>
+#include <utility>
+
+#include "engine/core/stop.hpp"
 #include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/cli/command_table.hpp"
-#include "jobs/manifest/nearest_word.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
@@ -125,11 +134,6 @@ Arguments arguments_of(const CLI::App& app, const Command& command) {
                        io::is_one_of(command.name, "run plan") ? "; files to compare go after --sequences" : ""));
 }
 
-ExitCode print_text(const std::string& text) {
-    std::fputs(text.c_str(), stdout);
-    return ExitCode::done;
-}
-
 // The command's own words start at `first`.
 ExitCode call(const Command& command, std::span<const char* const> words, std::size_t first) {
     CLI::App app;
@@ -141,6 +145,11 @@ ExitCode call(const Command& command, std::span<const char* const> words, std::s
         arguments.command_line.append(arguments.command_line.empty() ? "" : " ").append(quoted_for_shell(word));
     }
     return command.action(arguments);
+}
+
+std::string naming_ulimit(std::string_view failure) {
+    const std::optional<Ulimit> limit = tightest_ulimit(1);
+    return limit ? fmt::format("{}; {} is {}: raise it", failure, limit->name, limit->kilobytes) : std::string(failure);
 }
 
 }  // namespace
@@ -159,11 +168,60 @@ ExitCode run_mpi_command_line(int argc, const char* const* argv) {
     const bool names_command = argc > 1 && io::is_one_of(argv[1], mpi_commands);
     Command command = find_command(names_command ? argv[1] : "run");
     command.invocation = fmt::format("mpirun lcsk-mpi {}", command.name);
-    const std::string description =
-        fmt::format("{} The first word is one of: {}. Without one, it is run.", command.description, mpi_commands);
-    command.description = description;
+    command.description += fmt::format(" The first word is one of: {}. Without one, it is run.", mpi_commands);
     if (command.name == "run") command.groups.push_back({"Ranks", "assemble"});
     return call(command, {argv, argv + argc}, names_command ? 2 : 1);
+}
+
+void reserve_standard_descriptors() {
+    for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        // open takes the lowest free number. Messages may vanish, but data written to a closed output must still fail.
+        if (::fcntl(descriptor, F_GETFD) < 0) ::open("/dev/null", descriptor == STDERR_FILENO ? O_WRONLY : O_RDONLY);
+    }
+}
+
+void prepare_process() {
+    reserve_standard_descriptors();
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+    bound_allocator_arenas();
+}
+
+Failure describe_failure(const std::exception_ptr& thrown) {
+    try {
+        std::rethrow_exception(thrown);
+    } catch (const io::InputError& error) {
+        return {ExitCode::bad_input, error.what()};
+    } catch (const engine::Stopped&) {
+        return {ExitCode::stopped, "stopped before the work was done"};
+    } catch (const std::bad_alloc&) {
+        return {ExitCode::failed, naming_ulimit("out of memory")};
+    } catch (const std::system_error& error) {
+        if (error.code() != std::errc::resource_unavailable_try_again) return {ExitCode::failed, error.what()};
+        return {ExitCode::failed, naming_ulimit("the system refuses another thread")};
+    } catch (const std::exception& error) {
+        return {ExitCode::failed, error.what()};
+    } catch (...) {
+        return {ExitCode::failed, "an unknown failure"};
+    }
+}
+
+void print_failure(const Failure& failure) {
+    std::fprintf(stderr, "lcsk: %s%s\n", failure.code == ExitCode::stopped ? "" : "error: ", failure.message.c_str());
+}
+
+int run_guarded(const std::function<ExitCode()>& body) {
+    try {
+        const ExitCode code = body();
+        if ((std::fflush(stdout) != 0 || std::ferror(stdout) != 0) && errno != EPIPE) {
+            throw io::WorkError(fmt::format("cannot write standard output: {}", std::strerror(errno)));
+        }
+        return static_cast<int>(code);
+    } catch (...) {
+        const Failure failure = describe_failure(std::current_exception());
+        print_failure(failure);
+        return static_cast<int>(failure.code);
+    }
 }
 
 }  // namespace lcsk::jobs

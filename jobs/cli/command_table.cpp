@@ -6,7 +6,7 @@
 #include "io/base/error.hpp"
 #include "io/export/columns.hpp"
 #include "io/input/encoding.hpp"
-#include "jobs/manifest/nearest_word.hpp"
+#include "jobs/messages.hpp"
 #include "jobs/tasks/columns.hpp"
 
 namespace lcsk::jobs {
@@ -28,7 +28,7 @@ std::vector<Command> make_commands() {
     const std::string_view index_help = "Serve only searches with at least this threshold quickly, for a smaller index";
     // clang-format off
     return {
-        {"ani", "GENOME... [-r REFERENCE...]", 0, SIZE_MAX, task_command<TaskKind::ani>,
+        {"ani", "GENOME... [-r REFERENCE...]", 0, SIZE_MAX, std::bind_front(task_command, TaskKind::ani),
          "How alike are these genomes? Identity, aligned shares and SNPs",
          "Aligns each pair of genomes, or each genome with each reference, and lists the pairs that have an average "
          "nucleotide identity (ANI). A GENOME is a file, folder, glob or index. Values are in percent.",
@@ -42,7 +42,7 @@ std::vector<Command> make_commands() {
           {"", "sequences sequences_from references_from algorithm simd"}, {"", measures.names}},
          {screen_help}, possible_columns(TaskKind::ani)},
 
-        {"search", "QUERY... -r REFERENCE...", 0, SIZE_MAX, task_command<TaskKind::search>,
+        {"search", "QUERY... -r REFERENCE...", 0, SIZE_MAX, std::bind_front(task_command, TaskKind::search),
          "What is this? The closest references, and whether of the same species",
          "Lists the best references for each query: first those that align half of it, by identity, and then the "
          "others, by matching bases. Only references that have a chance are aligned.",
@@ -57,7 +57,7 @@ std::vector<Command> make_commands() {
           {"value", "The column that a matrix holds; with lcsk, also what ranks the hits: score (default) or similarity"}},
          possible_columns(TaskKind::search)},
 
-        {"cluster", "GENOME... | RESULTS", 0, SIZE_MAX, task_command<TaskKind::cluster>,
+        {"cluster", "GENOME... | RESULTS", 0, SIZE_MAX, std::bind_front(task_command, TaskKind::cluster),
          "Which are the same, and which one do I keep? Clusters and representatives",
          "Groups genomes and picks the best of each group. By default it goes from the best genome down, and each "
          "becomes a representative unless it is linked to one. Given a results file, it computes nothing.",

@@ -1,6 +1,7 @@
 // The one table of commands, and the texts that derive from it: help, the man page and shell completion.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <string_view>
@@ -21,9 +22,9 @@ struct Command {
     std::string_view operands;  // As the usage line shows them.
     std::size_t min_operands;
     std::size_t max_operands;
-    ExitCode (*action)(const Arguments&);
+    std::function<ExitCode(const Arguments&)> action;
     std::string_view summary;
-    std::string_view description;
+    std::string description;
     std::vector<Example> examples;
     std::vector<OptionGroup> groups;
     std::map<std::string_view, std::string_view> own_help = {};  // By option, in place of the table's.

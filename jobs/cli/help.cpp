@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cstdio>
 #include <set>
 #include <utility>
 
@@ -221,8 +220,7 @@ ExitCode help_command(const Arguments& arguments) {
     std::string text = arguments.operands.empty() ? general_help() : command_help(find_command(arguments.operands[0]));
     if (settings.is_on("man")) text = man_page();
     if (settings.is_on("bash_completion")) text = bash_completion();
-    std::fputs(text.c_str(), stdout);
-    return ExitCode::done;
+    return print_text(text);
 }
 
 }  // namespace lcsk::jobs

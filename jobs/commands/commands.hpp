@@ -6,7 +6,6 @@
 #include <string>
 #include <vector>
 
-#include "io/index/index_reader.hpp"
 #include "jobs/executor/context.hpp"
 #include "jobs/exit_code.hpp"
 #include "jobs/manifest/settings.hpp"
@@ -24,11 +23,7 @@ struct Arguments {
 };
 
 // compute.cpp
-ExitCode answer_task(TaskKind kind, const Arguments& arguments);
-template <TaskKind kind>
-ExitCode task_command(const Arguments& arguments) {
-    return answer_task(kind, arguments);
-}
+ExitCode task_command(TaskKind kind, const Arguments& arguments);
 ExitCode index_command(const Arguments& arguments);
 ExitCode run_command(const Arguments& arguments);
 ExitCode pair_command(const Arguments& arguments);
@@ -52,11 +47,14 @@ std::unique_ptr<io::ResultsSource> export_results(const std::filesystem::path& p
 void write_output(io::ResultsSource& results, const TaskOutput& output, const std::vector<std::string>& columns,
                   Reporter& reporter);
 
-// status.cpp, verify.cpp and merge.cpp
+// inspect.cpp
 ExitCode plan_command(const Arguments& arguments);
 ExitCode status_command(const Arguments& arguments);
 ExitCode verify_command(const Arguments& arguments);
+// To standard output. A failed write shows when the process ends.
+ExitCode print_text(std::string_view text);
+
+// merge.cpp
 ExitCode merge_command(const Arguments& arguments);
-std::string describe_damaged_head(const io::IndexReader& index);
 
 }  // namespace lcsk::jobs

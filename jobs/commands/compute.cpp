@@ -22,7 +22,7 @@ FlagValues with_genomes(const Arguments& arguments) {
 
 }  // namespace
 
-ExitCode answer_task(TaskKind kind, const Arguments& arguments) {
+ExitCode task_command(TaskKind kind, const Arguments& arguments) {
     using enum Watchdog::StopMessage;
     const Task task = make_task(kind, with_genomes(arguments), Printing::unless_written);
     const CommandStyle style{arguments.command_line, task.job.output.empty() ? plain : resumable};

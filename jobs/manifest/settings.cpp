@@ -8,7 +8,6 @@
 
 #include "io/input/encoding.hpp"
 #include "io/input/text_reader.hpp"
-#include "jobs/manifest/nearest_word.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {

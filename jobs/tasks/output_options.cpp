@@ -6,6 +6,7 @@
 #include <array>
 
 #include "io/base/error.hpp"
+#include "io/base/raw_file.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/input_file.hpp"
 #include "jobs/stored/store.hpp"
@@ -69,15 +70,6 @@ TaskOutput output_by_ending(const fs::path& path, bool has_format) {
                     io::printable(path.native())));
 }
 
-// A symbolic link may lead to a file that is not there yet.
-fs::path destination_of(fs::path path) {
-    std::error_code ignored;
-    for (int links = 0; links < 40 && fs::is_symlink(path, ignored); ++links) {
-        path = path.parent_path() / fs::read_symlink(path, ignored);
-    }
-    return fs::weakly_canonical(fs::absolute(path), ignored);
-}
-
 }  // namespace
 
 std::vector<TaskOutput> choose_outputs(const Job& job, std::optional<io::ExportFormat> format) {
@@ -100,21 +92,28 @@ std::vector<TaskOutput> choose_outputs(const Job& job, std::optional<io::ExportF
     return outputs;
 }
 
+void refuse_same_file(const fs::path& path, std::span<const fs::path> others) {
+    std::error_code missing;
+    // A symbolic link may lead to a file that is not there yet.
+    const auto place = [&](const fs::path& any) {
+        return fs::weakly_canonical(fs::absolute(io::behind_links(any)), missing);
+    };
+    for (const fs::path& other : others) {
+        if (other.empty() || (!fs::equivalent(path, other, missing) && place(path) != place(other))) continue;
+        throw io::InputError(fmt::format("{} and {} are one file, and one output would replace the other",
+                                         io::printable(other.native()), io::printable(path.native())));
+    }
+}
+
 void check_destinations(const std::vector<fs::path>& outputs) {
     std::error_code missing;
     for (auto path = outputs.begin(); path != outputs.end(); ++path) {
         if (path->empty() || is_standard_stream(*path)) continue;
-        const std::string name = io::printable(path->native());
-        if (fs::is_directory(*path, missing))
-            throw io::InputError(fmt::format("-o {} is a folder, and must name a file", name));
-        if (!fs::exists(*path, missing)) check_output_folder(OutputPaths(*path));
-        for (const fs::path& other : std::span(outputs.begin(), path)) {
-            if (other == *path ||
-                (!fs::equivalent(*path, other, missing) && destination_of(*path) != destination_of(other)))
-                continue;
-            throw io::InputError(fmt::format("{} and {} are one file, and one output would replace the other",
-                                             io::printable(other.native()), name));
+        if (fs::is_directory(*path, missing)) {
+            throw io::InputError(fmt::format("-o {} is a folder, and must name a file", io::printable(path->native())));
         }
+        if (!fs::exists(*path, missing)) check_output_folder(OutputPaths(*path));
+        if (std::find(outputs.begin(), path, *path) == path) refuse_same_file(*path, {outputs.begin(), path});
     }
 }
 

@@ -1,6 +1,8 @@
 // What an output's ending means: the form that it picks, or the warning where it promises another.
 #pragma once
 
+#include <span>
+
 #include "jobs/manifest/settings.hpp"
 #include "jobs/reporter.hpp"
 #include "jobs/tasks/task.hpp"
@@ -13,6 +15,7 @@ std::vector<TaskOutput> choose_outputs(const Job& job, std::optional<io::ExportF
 
 // Refuses a folder, a file in a folder that cannot be written, and two paths to one file. Skips empty paths.
 void check_destinations(const std::vector<std::filesystem::path>& outputs);
+void refuse_same_file(const std::filesystem::path& path, std::span<const std::filesystem::path> others);
 
 // `content` is a format of `export`, or "results", "index", "page" or "figure".
 void warn_of_ending(const std::filesystem::path& path, std::string_view content, Reporter& reporter);

@@ -10,8 +10,8 @@
 #include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
-#include "jobs/manifest/nearest_word.hpp"
-#include "jobs/stored/stored_work.hpp"
+#include "jobs/messages.hpp"
+#include "jobs/stored/store.hpp"
 #include "jobs/tasks/cluster.hpp"
 #include "jobs/tasks/columns.hpp"
 #include "jobs/tasks/output_options.hpp"
@@ -61,7 +61,11 @@ std::filesystem::path check_inputs(TaskKind kind, const Settings& settings) {
 
 Job defaults_for(const Task& task, const Settings& settings) {
     Job job;
-    job.options.measure = settings.value_or("measure", genome_measure);
+    job.options.measure = genome_measure;
+    if (Reporter silent; !task.results.empty() && settings.has_any("min_similarity")) {
+        job.options.measure = open_results(task.results, silent)->overview().header.measure;
+    }
+    settings.read("measure", job.options.measure);
     const bool is_for_genomes =
         job.options.measure == genome_measure && settings.value_or("alphabet", Alphabet::dna) == Alphabet::dna;
     if (task.kind == TaskKind::ani && !is_for_genomes) {
@@ -151,7 +155,11 @@ void read_clustering(const Settings& settings, bool is_lone_file, Task& task) {
         throw io::InputError("--copy goes with --representatives");
     }
     if (!task.results.empty()) job.other_inputs.push_back(task.results);
-    if (!task.representatives.empty()) job.other_outputs.push_back(task.representatives);
+    if (!task.representatives.empty()) {
+        refuse_same_file(task.representatives, job.other_outputs);
+        refuse_same_file(task.representatives, {&job.output, 1});
+        job.other_outputs.push_back(task.representatives);
+    }
     complete_cluster_task(task);
 }
 

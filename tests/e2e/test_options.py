@@ -64,6 +64,7 @@ def test_a_mistake_names_its_cause_and_the_option_that_helps(lcsk, tmp_path, wro
     ("search g -r g --measure lcsk --min-ani 95", 'min_ani needs measure = "ani"'),
     ("search g -r g --measure lcsk --format skani", "--format skani"),
     ("cluster g --measure lcsk --preset votu", "give --min-similarity"),
+    ("cluster g --representatives x.fa -o x.fa --format tsv", "are one file"),
     ("run --sequences g -o x.dat -o x.tsv", "add -o results.h5"),
     ("run --sequences g -o x.h5 -o x.txt", "the ending picks"),
     ("run --sequences g -o x.h5 -o missing/x.tsv", "missing"),
@@ -177,3 +178,11 @@ def test_a_table_for_a_closed_output_is_a_failure(lcsk, tmp_path):
     write_family(tmp_path / "g")
     assert subprocess.call(["sh", "-c", '"$0" ani g -o x.h5 -o - >&-', PROGRAM], cwd=tmp_path) == 1
     assert len(rows(lcsk("export", "x.h5").stdout)) == 6
+
+
+def test_stored_results_are_clustered_by_their_own_measure(lcsk, tmp_path):
+    write_family(tmp_path / "g")
+    lcsk("run", "--sequences", "g", "--measure", "lcsk+", "-o", "r.h5")
+    stored = lcsk("cluster", "r.h5", "--min-similarity", 0.5).stdout
+    assert stored == lcsk("cluster", "g", "--measure", "lcsk+", "--min-similarity", 0.5).stdout
+    assert 1 < len({row["cluster"] for row in rows(stored)}) < 5

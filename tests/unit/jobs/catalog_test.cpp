@@ -5,8 +5,8 @@
 #include "io/base/error.hpp"
 #include "jobs/catalog/kept_sequence.hpp"
 #include "jobs/catalog/sequence_store.hpp"
-#include "jobs/manifest/nearest_word.hpp"
-#include "jobs/manifest/values.hpp"
+#include "jobs/manifest/options.hpp"
+#include "jobs/messages.hpp"
 #include "tests/unit/folder.hpp"
 
 namespace lcsk::jobs {
