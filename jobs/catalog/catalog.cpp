@@ -16,7 +16,7 @@
 #include "jobs/catalog/scan_cache.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/catalog/sequence_warnings.hpp"
-#include "jobs/manifest/settings.hpp"
+#include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {

@@ -12,7 +12,7 @@
 #include "jobs/catalog/path_list.hpp"
 #include "jobs/catalog/spellings.hpp"
 #include "jobs/catalog/warnings.hpp"
-#include "jobs/manifest/settings.hpp"
+#include "jobs/manifest/options.hpp"
 
 namespace lcsk::jobs {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "jobs/executor/context.hpp"
 #include "jobs/exit_code.hpp"
-#include "jobs/manifest/settings.hpp"
+#include "jobs/manifest/options.hpp"
 #include "jobs/tasks/table.hpp"
 #include "jobs/tasks/task.hpp"
 
@@ -27,6 +27,7 @@ ExitCode task_command(TaskKind kind, const Arguments& arguments);
 ExitCode index_command(const Arguments& arguments);
 ExitCode run_command(const Arguments& arguments);
 ExitCode pair_command(const Arguments& arguments);
+ExitCode merge_command(const Arguments& arguments);
 // The job of `run` or `plan`.
 Job job_of(const Arguments& arguments, OutputIs output);
 // Warns of what is seldom meant, and returns the outputs beside the results file.
@@ -53,8 +54,5 @@ ExitCode status_command(const Arguments& arguments);
 ExitCode verify_command(const Arguments& arguments);
 // To standard output. A failed write shows when the process ends.
 ExitCode print_text(std::string_view text);
-
-// merge.cpp
-ExitCode merge_command(const Arguments& arguments);
 
 }  // namespace lcsk::jobs

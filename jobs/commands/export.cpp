@@ -12,7 +12,6 @@
 #include "jobs/index/index_table.hpp"
 #include "jobs/process/console.hpp"
 #include "jobs/stored/store.hpp"
-#include "jobs/tasks/output_options.hpp"
 
 namespace lcsk::jobs {
 namespace {

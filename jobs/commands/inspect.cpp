@@ -14,7 +14,6 @@
 #include "io/results/reader.hpp"
 #include "jobs/commands/commands.hpp"
 #include "jobs/executor/memory_shares.hpp"
-#include "jobs/executor/resource_limits.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/plan/estimate.hpp"
 #include "jobs/process/setup.hpp"
@@ -174,11 +173,6 @@ void print_index_status(const std::filesystem::path& path, const std::filesystem
     if (unfinished && !holder && !json) fmt::print("\nRun the same `lcsk index` again to add what is pending.\n");
 }
 
-// Sequences beyond it are read again for each pair.
-std::uint64_t kept_sequence_bytes() {
-    return std::min(std::uint64_t{2} << 30, shares::sequences_read_again.of(resource_limits_for(Job()).memory_bytes));
-}
-
 struct CheckCounts {
     std::int64_t pairs = 0;
     std::int64_t chains_matched = 0;
@@ -241,7 +235,9 @@ void verify_results(const std::filesystem::path& results, bool file_only) {
     check_row_count(reader, results);
 
     std::optional<StoredInputs> inputs;
-    if (!file_only) inputs.emplace(overview, overview.header.chains ? kept_sequence_bytes() : 0);
+    // Sequences that do not fit are read again for each pair.
+    const std::uint64_t room = shares::sequences_read_again.of(resource_limits_for(Job()).memory_bytes);
+    if (!file_only) inputs.emplace(overview, overview.header.chains ? std::min(room, std::uint64_t{2} << 30) : 0);
     const CheckCounts counts = check_pairs(reader, inputs, results);
     if (inputs) judge_inputs(*inputs, overview.header.chains, results);
 

@@ -11,7 +11,7 @@
 #include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
 #include "jobs/catalog/index_inputs.hpp"
-#include "jobs/manifest/settings.hpp"
+#include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {

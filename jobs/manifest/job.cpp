@@ -10,7 +10,7 @@
 #include "engine/measures.hpp"
 #include "io/base/error.hpp"
 #include "io/input/encoding.hpp"
-#include "jobs/manifest/settings.hpp"
+#include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {

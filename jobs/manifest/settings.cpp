@@ -1,5 +1,4 @@
-#include "jobs/manifest/settings.hpp"
-
+// Settings, and the reading of a manifest into them.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <toml++/toml.h>
@@ -8,6 +7,7 @@
 
 #include "io/input/encoding.hpp"
 #include "io/input/text_reader.hpp"
+#include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {

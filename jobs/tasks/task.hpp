@@ -1,5 +1,5 @@
-// A task is one of the questions that `lcsk ani`, `search` and `cluster` answer, with its options checked and no input
-// opened yet. run_task.hpp answers it.
+// The options of `lcsk ani`, `search`, `cluster` and `index`, checked, with no input opened yet; and what an output's
+// ending means to any command.
 #pragma once
 
 #include <cstdint>
@@ -12,6 +12,7 @@
 #include "jobs/clustering/rule.hpp"
 #include "jobs/index/index_request.hpp"
 #include "jobs/manifest/job.hpp"
+#include "jobs/reporter.hpp"
 
 namespace lcsk::jobs {
 
@@ -64,5 +65,18 @@ enum class Printing : std::uint8_t { none, unless_written };
 // `flags` has the genomes under "sequences". Both throw io::InputError.
 Task make_task(TaskKind kind, const FlagValues& flags, Printing printing = Printing::none);
 IndexRequest make_index_request(const FlagValues& flags);
+
+// The job's other outputs, each in the form of its ending unless `format` overrides that. Refuses now whatever could
+// not be written once the work is done.
+std::vector<TaskOutput> choose_outputs(const Job& job, std::optional<io::ExportFormat> format = std::nullopt);
+
+// Refuses a folder, a file in a folder that cannot be written, and two paths to one file. Skips empty paths.
+void check_destinations(const std::vector<std::filesystem::path>& outputs);
+
+// `content` is a format of `export`, or "results", "index", "page" or "figure".
+void warn_of_ending(const std::filesystem::path& path, std::string_view content, Reporter& reporter);
+
+// The names in --columns. Empty for the default ones.
+std::vector<std::string> read_columns(const Settings& settings);
 
 }  // namespace lcsk::jobs

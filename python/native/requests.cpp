@@ -9,8 +9,8 @@
 #include "jobs/index/update_index.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/run/steps.hpp"
-#include "jobs/tasks/output_options.hpp"
 #include "jobs/tasks/run_task.hpp"
+#include "jobs/tasks/task.hpp"
 #include "python/native/hosted_job.hpp"
 
 namespace lcsk::python {
