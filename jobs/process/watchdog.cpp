@@ -1,14 +1,15 @@
 #include "jobs/process/watchdog.hpp"
 
 #include <fmt/format.h>
-#include <semaphore.h>
+#include <poll.h>
+#include <sys/eventfd.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
-#include <ctime>
+#include <system_error>
 
 #include "engine/core/stopwatch.hpp"
 #include "jobs/messages.hpp"
@@ -21,31 +22,31 @@ constexpr double grace_seconds = 1.2;
 constexpr std::array<std::pair<int, const char*>, 3> stop_signals{
     {{SIGINT, "SIGINT"}, {SIGTERM, "SIGTERM"}, {SIGUSR1, "SIGUSR1"}}};
 
-// A semaphore is among the few things that a signal handler may touch. The handlers stay after the watchdog has gone,
+// Writing to a descriptor is among the few things that a signal handler may do. The handlers stay after the watchdog has gone,
 // so that a late signal cannot change the exit code.
-sem_t wake_up;
+int wake_up = -1;
 std::atomic<int> first_signal = 0;
 
 extern "C" void on_signal(int number) {
     int none = 0;
     first_signal.compare_exchange_strong(none, number);
-    ::sem_post(&wake_up);
+    ::eventfd_write(wake_up, 1);
 }
 
 // A signal ends the sleep early.
 void sleep_for(double seconds) {
-    constexpr std::int64_t giga = 1'000'000'000;
-    timespec end{};
-    ::clock_gettime(CLOCK_MONOTONIC, &end);
-    const std::int64_t nanoseconds = end.tv_nsec + static_cast<std::int64_t>(std::clamp(seconds, 0.0, 3600.0) * giga);
-    end = {end.tv_sec + nanoseconds / giga, nanoseconds % giga};
-    ::sem_clockwait(&wake_up, CLOCK_MONOTONIC, &end);
+    pollfd event{wake_up, POLLIN, 0};
+    eventfd_t count = 0;
+    if (::poll(&event, 1, static_cast<int>(std::ceil(1000 * std::clamp(seconds, 0.0, 3600.0)))) > 0) {
+        ::eventfd_read(wake_up, &count);
+    }
 }
 
 }  // namespace
 
 Watchdog::Watchdog(std::optional<double> time_limit_seconds, StopMessage message) : message_(message) {
-    ::sem_init(&wake_up, 0, 0);
+    if (wake_up < 0) wake_up = ::eventfd(0, EFD_CLOEXEC);
+    if (wake_up < 0) throw std::system_error(errno, std::generic_category(), "cannot watch for signals");
     struct sigaction action = {};
     action.sa_handler = on_signal;
     action.sa_flags = SA_RESTART;
@@ -55,7 +56,7 @@ Watchdog::Watchdog(std::optional<double> time_limit_seconds, StopMessage message
 
 Watchdog::~Watchdog() {
     ending_ = true;
-    ::sem_post(&wake_up);
+    ::eventfd_write(wake_up, 1);
     thread_.join();
 }
 
