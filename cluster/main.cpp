@@ -2,7 +2,7 @@
 #include "cluster/mpi_executor.hpp"
 #include "io/base/error.hpp"
 #include "jobs/cli/cli.hpp"
-#include "jobs/process/workers.hpp"
+#include "jobs/process/setup.hpp"
 
 namespace lcsk::cluster {
 namespace {

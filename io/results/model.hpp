@@ -89,7 +89,7 @@ struct Overview {
     std::vector<std::string> warnings;
 };
 
-// The columns of /coverage by name. They may differ in length, and jobs/pairs/coverage.hpp gives them meaning.
+// The columns of /coverage by name. They may differ in length, and jobs/pairs/job_layout.hpp gives them meaning.
 using CoverageColumns = std::map<std::string, std::vector<std::int64_t>>;
 
 struct PairResult : engine::Values {

@@ -15,13 +15,13 @@ inline double loading_seconds(const engine::Comparer& comparer, std::uint64_t le
     return 5e-6 + 1e-9 * static_cast<double>(length) + comparer.prepare_cost(length);
 }
 
-// Its seconds come from lengths alone, and serve to order and share out work.
+// Seconds come from lengths alone, and serve to order and share out work.
 class Costs {
 public:
     // `comparer` must outlive it.
     Costs(const engine::Comparer& comparer, const JobLayout& layout);
 
-    // Gives the costs under other numbers: order[i] becomes i.
+    // The costs under other numbers: order[i] becomes i.
     Costs reordered(std::span<const SequenceId> order) const;
 
     SequenceId id_count() const { return static_cast<SequenceId>(symbols_before_.size() - 1); }

@@ -1,17 +1,115 @@
 #include "jobs/pairs/describe.hpp"
 
+#include <array>
+#include <bit>
+#include <cmath>
 #include <filesystem>
 #include <numeric>
 
 #include "io/base/system.hpp"
 #include "jobs/pairs/costs.hpp"
-#include "jobs/pairs/numbering.hpp"
-#include "jobs/pairs/share.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
 using Shape = PairSet::Shape;
+
+// Keeps the present order among equal keys.
+void sort_contents(JobLayout& layout, const std::function<std::uint64_t(SequenceId)>& key_of) {
+    std::vector<std::pair<std::uint64_t, SequenceId>> keyed;
+    keyed.reserve(layout.ids().count());
+    for (SequenceId x = 0; x < layout.ids().count(); ++x) keyed.emplace_back(key_of(x), x);
+    if (std::is_sorted(keyed.begin(), keyed.end())) return;
+    std::sort(keyed.begin(), keyed.end());
+    std::vector<SequenceId> sequence;
+    sequence.reserve(keyed.size());
+    for (const auto& [key, x] : keyed) sequence.push_back(x);
+    layout.renumber(sequence);
+}
+
+// Queries against references make one rectangle when the smaller side comes first, and what is on both sides next.
+std::uint64_t side_of(const JobLayout& layout, SequenceId x) {
+    const PairSet& pairs = layout.pairs();
+    if (pairs.shape != Shape::cross || (layout.pair_map().is_query(x) && layout.pair_map().is_reference(x))) return 1;
+    return layout.pair_map().is_query(x) == (pairs.queries.size() <= pairs.references.size()) ? 0 : 2;
+}
+
+// Goes breadth first through the listed pairs, which keeps the two of a pair close.
+std::vector<SequenceId> by_connections(const JobLayout& layout) {
+    std::vector<std::pair<SequenceId, SequenceId>> links;
+    for (const PairSpan& span : layout.pair_map().all_pairs().spans()) {
+        for (SequenceId y = span.begin; y < span.end; ++y) links.insert(links.end(), {{span.row, y}, {y, span.row}});
+    }
+    std::sort(links.begin(), links.end());
+
+    std::vector<SequenceId> sequence;
+    std::vector<bool> reached(layout.ids().count());
+    const auto reach = [&](SequenceId x) {
+        if (!reached[x]) sequence.push_back(x);
+        reached[x] = true;
+    };
+    std::size_t next = 0;
+    for (SequenceId start = 0; start < layout.ids().count(); ++start) {
+        for (reach(start); next < sequence.size(); ++next) {
+            const SequenceId x = sequence[next];
+            auto link = std::lower_bound(links.begin(), links.end(), std::pair(x, SequenceId{0}));
+            for (; link != links.end() && link->first == x; ++link) reach(link->second);
+        }
+    }
+    return sequence;
+}
+
+using PairRegion = std::vector<PairSpan>;
+using Halves = std::array<PairRegion, 2>;
+
+// `position` counts cells row by row, or column by column, so a cut can fall between any two pairs.
+Halves cut(const PairRegion& region, bool by_rows, std::uint64_t position, std::uint64_t side) {
+    const auto line = static_cast<SequenceId>(position / side);
+    const auto offset = static_cast<SequenceId>(position % side);
+    Halves halves;
+    for (const PairSpan& span : region) {
+        SequenceId border = span.row < offset ? line + 1 : line;
+        if (by_rows) border = span.row == line ? offset : (span.row < line ? span.end : span.begin);
+        border = std::clamp(border, span.begin, span.end);
+        if (span.begin < border) halves[0].push_back({span.row, span.begin, border});
+        if (border < span.end) halves[1].push_back({span.row, border, span.end});
+    }
+    return halves;
+}
+
+// Each of n near-square parts of a region needs about 1/sqrt(n) of its sequences.
+double seconds_for_each_shard(const PairRegion& region, std::uint32_t shards, const Costs& costs) {
+    double comparing = 0;
+    for (const PairSpan& span : region) comparing += costs.compare_seconds(span);
+    double preparing = 0;
+    const std::vector<std::uint32_t> uses = costs.uses(region);
+    for (SequenceId x = 0; x < uses.size(); ++x) preparing += uses[x] > 0 ? costs.prepare_seconds(x) : 0;
+    return comparing / shards + preparing / std::sqrt(shards);
+}
+
+Halves best_cut(const PairRegion& region, std::array<std::uint32_t, 2> shards, const Costs& costs) {
+    const std::uint64_t side = costs.id_count();
+    Halves best;
+    double best_seconds = HUGE_VAL;
+    for (const bool by_rows : {true, false}) {
+        for (std::uint64_t low = 0, high = side * side + 1; low < high;) {
+            const std::uint64_t middle = low + (high - low) / 2;
+            Halves halves = cut(region, by_rows, middle, side);
+            const double first = seconds_for_each_shard(halves[0], shards[0], costs);
+            const double second = seconds_for_each_shard(halves[1], shards[1], costs);
+            if (std::max(first, second) < best_seconds) {
+                best_seconds = std::max(first, second);
+                best = std::move(halves);
+            }
+            if (first < second) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+    }
+    return best;
+}
 
 // Only against references do the sequences have sides.
 void drop_needless_sides(PairSet& pairs, std::size_t rows) {
@@ -32,6 +130,43 @@ std::vector<io::SequenceRow> sequences_of(const Collection& collection, const Pa
 }
 
 }  // namespace
+
+void number_for_sharing(JobLayout& layout) {
+    if (layout.pairs().shape == Shape::listed) {
+        layout.renumber(by_connections(layout));
+    } else {
+        sort_contents(layout, [&](SequenceId x) { return side_of(layout, x); });
+    }
+}
+
+void number_for_working(JobLayout& layout, std::span<const JobLayout* const> earlier) {
+    std::vector<std::uint64_t> generations(layout.ids().count(), earlier.size());
+    for (std::size_t generation = earlier.size(); generation-- > 0;) {
+        for (const SequenceId x : earlier[generation]->ids().ids_in(layout.ids())) {
+            if (x != no_id) generations[x] = generation;
+        }
+    }
+    const bool by_length = layout.pairs().shape != Shape::listed;
+    sort_contents(layout, [&](SequenceId x) {
+        const int shortness = std::countl_zero(static_cast<std::uint64_t>(layout.sequence_of(x).length));
+        return side_of(layout, x) << 48 | generations[x] << 8 | (by_length ? shortness : 0);
+    });
+}
+
+// The matrix of pairs is halved again and again, across its rows or its columns, whichever leaves less to do. Shares
+// thus come out near square, and so need few sequences for their pairs. A shard follows only its own halves.
+PairRanges share_of(const PairRanges& pairs, Shard shard, const Costs& costs) {
+    PairRegion region = pairs.spans();
+    while (shard.count > 1 && !region.empty()) {
+        const std::array<std::uint32_t, 2> shards{shard.count / 2, shard.count - shard.count / 2};
+        const std::size_t half = shard.index <= shards[0] ? 0 : 1;
+        region = std::move(best_cut(region, shards, costs)[half]);
+        shard = {half == 0 ? shard.index : shard.index - shards[0], shards[half]};
+    }
+    PairRanges share;
+    for (const PairSpan& span : region) share.add(span);
+    return share;
+}
 
 io::ResultsHeader header_of(const Job& job, const std::string& command_line) {
     io::ResultsHeader header;

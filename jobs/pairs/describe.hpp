@@ -1,15 +1,27 @@
-// Leads from a job and its collection to the layout that its results will have.
+// Leads from a job and its collection to the layout that its results will have: the order of its ids, from whose
+// neighbours tiles and shards are cut, and the share of a shard.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
-#include "engine/measures.hpp"
 #include "jobs/collection/collection.hpp"
 #include "jobs/manifest/job.hpp"
-#include "jobs/pairs/job_layout.hpp"
+#include "jobs/pairs/costs.hpp"
 
 namespace lcsk::jobs {
+
+// An order that follows from the job alone, so every shard cuts the same shares from it. `layout` is still numbered by
+// digest, which scatters related sequences, the costly pairs, evenly. An explicit list is ordered by its connections.
+void number_for_sharing(JobLayout& layout);
+
+// Keeps together the sequences that the `earlier` jobs, oldest first, knew, so that the pairs of new ones fill whole
+// tiles; and within that puts long ones first, so that the costliest tiles are not left to the end.
+void number_for_working(JobLayout& layout, std::span<const JobLayout* const> earlier);
+
+// The shares of shards 1 to N partition `pairs`, with nearly equal costs. Some are empty where pairs are few.
+PairRanges share_of(const PairRanges& pairs, Shard shard, const Costs& costs);
 
 // The header holds all that is known before any input is read. The run starts now.
 io::ResultsHeader header_of(const Job& job, const std::string& command_line);

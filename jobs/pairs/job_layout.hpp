@@ -4,6 +4,9 @@
 // laid out in the job's order. A results file and a journal each store the layout that their ids refer to.
 #pragma once
 
+#include <string_view>
+
+#include "io/journal/description.hpp"
 #include "jobs/pairs/pair_map.hpp"
 
 namespace lcsk::jobs {
@@ -33,7 +36,7 @@ public:
         postponed_ = postponed_.renumbered(new_ids);
     }
 
-    // The scope is what the results file covers: all the job's pairs, a shard's share, or those that were settled.
+    // The scope is what the results file covers: all the job's pairs, a shard's share, or those that are done.
     const PairRanges& scope() const { return scope_; }
     void set_scope(PairRanges scope) { scope_ = std::move(scope); }
     // Pairs that wait for the file of a stand-in. They lie outside the scope, and have rows that say so.
@@ -55,5 +58,11 @@ private:
     PairRanges scope_;
     PairRanges postponed_;
 };
+
+// A job's layout as the integer columns of /coverage. docs/formats.md describes them.
+io::CoverageColumns coverage_of(const JobLayout& layout);
+
+// Throws io::WorkError, naming `file`, where the parts do not fit together.
+JobLayout layout_from_stored(io::Description description, std::string_view file);
 
 }  // namespace lcsk::jobs

@@ -1,18 +1,54 @@
 // Maps between the pairs that the user asked for, which are pairs of rows, and pairs of ids, in which work is done.
-// One pair of ids stands for every pair of rows that have those ids.
+// Rows with equal digests share an id, so one pair of ids stands for every pair of rows that have those ids.
 #pragma once
 
 #include <cstdint>
 #include <functional>
+#include <span>
 #include <utility>
 #include <vector>
 
+#include "io/results/model.hpp"
 #include "jobs/catalog/pair_set.hpp"
-#include "jobs/pairs/sequence_ids.hpp"
+#include "jobs/pairs/pair_ranges.hpp"
 
 namespace lcsk::jobs {
 
-// It names one of a job's pairs of rows. Indexes ascend in the job's order, with gaps.
+inline bool is_readable(const io::SequenceRow& row) {
+    return row.length >= 0;
+}
+
+class SequenceIds {
+public:
+    // At first the ids ascend by digest.
+    explicit SequenceIds(std::span<const io::SequenceRow> sequences);
+
+    SequenceId count() const { return static_cast<SequenceId>(first_rows_.size()); }
+    std::size_t row_count() const { return id_of_row_.size(); }
+    // A row that could not be read has no_id.
+    SequenceId id_of(std::size_t row) const { return id_of_row_[row]; }
+    const std::vector<std::uint32_t>& first_rows() const { return first_rows_; }
+    // Ascending.
+    std::span<const std::uint32_t> rows_of(SequenceId x) const {
+        return std::span(rows_by_id_).subspan(row_starts_[x], row_starts_[x + 1] - row_starts_[x]);
+    }
+
+    // For each id here, that of the same sequence in `other`, or no_id.
+    std::vector<SequenceId> ids_in(const SequenceIds& other) const;
+    // Each id x becomes new_ids[x].
+    void renumber(std::span<const SequenceId> new_ids);
+
+private:
+    void group_rows();
+
+    std::vector<SequenceId> id_of_row_;
+    std::vector<std::pair<engine::Digest, SequenceId>> by_digest_;
+    std::vector<std::uint32_t> first_rows_;
+    std::vector<std::uint32_t> rows_by_id_;
+    std::vector<std::uint32_t> row_starts_;
+};
+
+// One of a job's pairs of rows. Indexes ascend in the job's order, with gaps.
 using PairIndex = std::uint64_t;
 
 class PairMap {
@@ -28,7 +64,7 @@ public:
     bool is_reference(SequenceId x) const { return references_before_[x + 1] > references_before_[x]; }
     PairRanges all_pairs() const;
 
-    // These count the pairs of rows that some pairs of ids stand for.
+    // The number of pairs of rows that some pairs of ids stand for.
     std::uint64_t count(const PairSpan& span) const;
     std::uint64_t count(const PairRanges& pairs) const;
 
@@ -47,10 +83,10 @@ private:
 
     PairSet pairs_;
     SequenceIds ids_;
-    std::vector<std::uint32_t> queries_before_;  // It counts, for each id, the query rows that have lower ids.
+    std::vector<std::uint32_t> queries_before_;  // For each id, the query rows that have lower ids.
     std::vector<std::uint32_t> references_before_;
-    std::vector<std::uint32_t> reference_index_;               // It gives each row's position in pairs_.references.
-    std::vector<std::pair<std::uint64_t, PairIndex>> listed_;  // It holds the listed pairs, sorted by their two ids.
+    std::vector<std::uint32_t> reference_index_;               // Each row's position in pairs_.references.
+    std::vector<std::pair<std::uint64_t, PairIndex>> listed_;  // The listed pairs, sorted by their two ids.
 };
 
 }  // namespace lcsk::jobs

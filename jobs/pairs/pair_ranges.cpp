@@ -90,7 +90,7 @@ std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans) {
 
 std::vector<io::Rectangle> rectangles_of(std::span<const PairSpan> spans) {
     std::vector<io::Rectangle> rectangles;
-    std::vector<std::size_t> above;  // These rectangles reach the previous row, from left to right.
+    std::vector<std::size_t> above;  // Those that reach the previous row, from left to right.
     std::vector<std::size_t> here;
     std::size_t next_above = 0;
     SequenceId row = no_id;
@@ -192,7 +192,7 @@ PairRanges PairRanges::without(const PairRanges& other) const {
     return rest;
 }
 
-// What the screen settles is every pair but a few scattered ones. Mapping that would visit nearly every pair, so there
+// What the screen skips is every pair but a few scattered ones. Mapping that would visit nearly every pair, so there
 // the few are mapped instead.
 PairRanges PairRanges::renumbered(std::span<const SequenceId> numbers) const {
     const Renumbering renumbering(numbers);

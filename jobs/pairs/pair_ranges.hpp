@@ -1,6 +1,6 @@
 // Sets of pairs that take room by the sequence and not by the pair.
 //
-// Each distinct sequence has an id (sequence_ids.hpp). Values do not depend on which of two comes first, so a pair
+// Each distinct sequence has an id (pair_map.hpp). Values do not depend on which of two comes first, so a pair
 // of ids is always written x <= y. As in a matrix, x is its row.
 #pragma once
 
@@ -23,7 +23,7 @@ struct IdRange {
     bool operator==(const IdRange&) const = default;
 };
 
-// It holds the pairs (row, begin) up to (row, end - 1), where row <= begin.
+// The pairs (row, begin) up to (row, end - 1), where row <= begin.
 struct PairSpan {
     SequenceId row = 0;
     SequenceId begin = 0;
@@ -42,7 +42,7 @@ auto first_past(Intervals& intervals, SequenceId id) {
 // Sorts the ranges, and joins those that overlap or touch.
 void coalesce(std::vector<IdRange>& intervals);
 
-// These list the ids that occur, each once and in ascending order.
+// The ids that occur, each once and in ascending order.
 std::vector<SequenceId> ids_in(std::vector<IdRange> intervals);
 std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans);
 
@@ -76,9 +76,9 @@ public:
     bool empty() const { return rows_.empty(); }
     // The two may come in either order.
     bool contains(SequenceId a, SequenceId b) const;
-    // It is one more than the last row that has a pair.
+    // One more than the last row that has a pair.
     SequenceId row_count() const { return static_cast<SequenceId>(rows_.size()); }
-    // Gives the partners y >= x, coalesced.
+    // The partners y >= x, coalesced.
     std::span<const IdRange> row(SequenceId x) const {
         return x < rows_.size() ? rows_[x] : std::span<const IdRange>();
     }

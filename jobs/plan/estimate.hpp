@@ -1,4 +1,5 @@
-// What a run will take: its batches are cut as the run would cut them, and priced by a measured sample.
+// What a run will take. Its batches are cut as the run would cut them, and priced by computing a sample: lengths cannot
+// tell how related sequences are, and that decides what a pair costs.
 #pragma once
 
 #include <cstdint>

@@ -22,8 +22,8 @@ constexpr double grace_seconds = 1.2;
 constexpr std::array<std::pair<int, const char*>, 3> stop_signals{
     {{SIGINT, "SIGINT"}, {SIGTERM, "SIGTERM"}, {SIGUSR1, "SIGUSR1"}}};
 
-// Writing to a descriptor is among the few things that a signal handler may do. The handlers stay after the watchdog has gone,
-// so that a late signal cannot change the exit code.
+// Writing to a descriptor is among the few things that a signal handler may do. The handlers stay after the watchdog
+// has gone, so that a late signal cannot change the exit code.
 int wake_up = -1;
 std::atomic<int> first_signal = 0;
 

@@ -8,7 +8,6 @@
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/run/pipeline.hpp"
-#include "jobs/run/recorder.hpp"
 #include "jobs/run/round_scheduler.hpp"
 #include "jobs/run/steps.hpp"
 

@@ -4,14 +4,111 @@
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
+#include <atomic>
 #include <cmath>
+#include <mutex>
 
 #include "io/base/ticker.hpp"
+#include "io/journal/entry.hpp"
 #include "jobs/executor/message.hpp"
-#include "jobs/run/recorder.hpp"
 
 namespace lcsk::jobs {
 namespace {
+
+// Past this, chains are flushed at once, so that they never pile up in memory.
+constexpr std::uint64_t most_waiting_chain_bytes = std::uint64_t{1} << 20;
+
+enum class SlotState : std::uint8_t { empty, filled, flushed };
+
+struct Slot {
+    io::PairResult row;
+    std::string chain;
+    bool has_row = false;
+    bool looks_rearranged = false;
+    std::atomic<SlotState> state = SlotState::empty;
+};
+
+// The slots of one batch.
+struct RowBuffer {
+    std::vector<PairSpan> spans;
+    std::vector<Slot> slots;
+};
+
+// Gathers outcomes from the comparing threads, and passes them on as journal entries. Each pair has a slot of its own,
+// so an outcome takes no lock. Whoever flushes collects the slots filled since.
+class Recorder {
+public:
+    Recorder(const Job& job, Channel& channel) : job_(job), channel_(channel) {}
+
+    std::shared_ptr<RowBuffer> open(std::vector<PairSpan> spans) {
+        std::size_t pairs = 0;
+        for (const PairSpan& span : spans) pairs += span.size();
+        auto buffer = std::make_shared<RowBuffer>(RowBuffer{std::move(spans), std::vector<Slot>(pairs)});
+        const std::lock_guard lock(mutex_);
+        return open_.emplace_back(std::move(buffer));
+    }
+
+    // `index` counts pairs along the buffer's spans.
+    void put(RowBuffer& buffer, std::size_t index, const engine::Outcome& outcome) {
+        Slot& slot = buffer.slots[index];
+        slot.row = {outcome.values};
+        // Digits of time beyond a float's mean nothing, and would not compress.
+        slot.row.seconds = static_cast<float>(slot.row.seconds);
+        slot.has_row =
+            outcome.computed && engine::definition_of(job_.options.measure).reaches_thresholds(slot.row, job_);
+        slot.looks_rearranged = outcome.looks_rearranged;
+        if (slot.has_row && job_.options.chains) slot.chain = io::encode_chain(outcome.chain, outcome.blocks);
+        const bool crowded =
+            !slot.chain.empty() && (waiting_chain_bytes_ += slot.chain.size()) > most_waiting_chain_bytes;
+        slot.state.store(SlotState::filled, std::memory_order_release);
+        if (crowded) flush();
+    }
+
+    void close(const std::shared_ptr<RowBuffer>& buffer) {
+        const std::lock_guard lock(mutex_);
+        flush_locked(*buffer);
+        std::erase(open_, buffer);
+    }
+
+    void flush() {
+        const std::lock_guard lock(mutex_);
+        for (const std::shared_ptr<RowBuffer>& buffer : open_) flush_locked(*buffer);
+    }
+
+private:
+    void flush_locked(RowBuffer& buffer) {
+        rows_.clear();
+        io::ByteWriter writer(rows_);
+        std::vector<PairSpan> finished;
+        std::optional<PairSpan> noticed;
+        Slot* slot = buffer.slots.data();
+        for (const PairSpan& span : buffer.spans) {
+            for (SequenceId y = span.begin; y < span.end; ++y, ++slot) {
+                if (slot->state.load(std::memory_order_acquire) != SlotState::filled) continue;
+                slot->state.store(SlotState::flushed, std::memory_order_relaxed);
+                append_pair(finished, span.row, y);
+                if (slot->looks_rearranged && !std::exchange(has_noticed_, true)) noticed = {span.row, y, y + 1};
+                if (!slot->has_row) continue;
+                slot->row.a = span.row;
+                slot->row.b = y;
+                io::write_row(writer, {slot->row, slot->chain});
+                if (slot->chain.empty()) continue;
+                waiting_chain_bytes_ -= slot->chain.size();
+                std::string().swap(slot->chain);
+            }
+        }
+        if (finished.empty()) return;
+        channel_.reply(pack(FinishedPairs{io::encode_entry({rectangles_of(finished), rows_}), noticed}));
+    }
+
+    const Job& job_;
+    Channel& channel_;
+    std::mutex mutex_;
+    std::vector<std::shared_ptr<RowBuffer>> open_;
+    std::string rows_;
+    std::atomic<std::uint64_t> waiting_chain_bytes_ = 0;
+    bool has_noticed_ = false;
+};
 
 constexpr std::chrono::milliseconds flush_period{250};
 
@@ -25,7 +122,7 @@ struct BatchInFlight {
     std::vector<SequenceId> ids;
     std::vector<std::shared_ptr<const engine::Prepared>> sequences;
     std::unique_ptr<engine::Tile> tile;
-    std::shared_ptr<Recorder::RowBuffer> buffer;
+    std::shared_ptr<RowBuffer> buffer;
 };
 using Message = std::shared_ptr<BatchInFlight>;
 

@@ -6,6 +6,7 @@
 // A pipeline touches no file and nothing that belongs to the whole process, so several may run at once.
 #pragma once
 
+#include <cstdint>
 #include <deque>
 #include <optional>
 #include <span>
@@ -15,9 +16,16 @@
 #include "jobs/executor/context.hpp"
 #include "jobs/run/budget.hpp"
 #include "jobs/run/cache.hpp"
-#include "jobs/run/scheduler.hpp"
 
 namespace lcsk::jobs {
+
+// A worker's reply while it compares.
+struct FinishedPairs {
+    std::string_view entry;           // As io::encode_entry gives it.
+    std::optional<PairSpan> noticed;  // The first pair of which the measure has something to say.
+
+    friend auto fields_of(FinishedPairs& pairs) { return std::tie(pairs.entry, pairs.noticed); }
+};
 
 // What these refer to must outlive the pipeline.
 struct PipelineParts {

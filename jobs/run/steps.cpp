@@ -6,7 +6,6 @@
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
-#include "jobs/pairs/numbering.hpp"
 #include "jobs/screen/screening.hpp"
 #include "jobs/sources/sources.hpp"
 #include "jobs/stored/changes.hpp"

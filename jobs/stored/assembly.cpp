@@ -7,7 +7,7 @@
 #include "io/base/error.hpp"
 #include "io/results/writer.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/pairs/coverage.hpp"
+#include "jobs/pairs/job_layout.hpp"
 
 namespace lcsk::jobs {
 namespace {

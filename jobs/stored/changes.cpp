@@ -37,10 +37,10 @@ void remove_matches(Rows& stored, Rows& current, KeyOf key_of) {
     std::erase(current, nullptr);
 }
 
-// It says what became of the stored sequences. One that can no longer be read counts as removed.
+// What became of the stored sequences. One that can no longer be read counts as removed.
 struct SequenceChanges {
     Rows removed;
-    std::vector<bool> edited;  // It says, for each of the job's ids, whether a row that had it has other content now.
+    std::vector<bool> edited;  // By the job's ids: whether a row that had it has other content now.
 
     SequenceChanges(const JobLayout& stored, const JobLayout& job)
         : removed(readable_rows(stored)), edited(job.ids().count()) {

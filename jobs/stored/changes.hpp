@@ -7,7 +7,7 @@
 
 namespace lcsk::jobs {
 
-// Gives a text such as "k = 16, and this job has k = 12". It is empty where the values of the one hold for the other.
+// Such as "k = 16, and this job has k = 12". Empty where the values of the one hold for the other.
 std::string changed_meanings(const io::ResultsHeader& stored, const io::ResultsHeader& job);
 
 // Leaves out `refresh`, which concerns one run and not its results.

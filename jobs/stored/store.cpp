@@ -9,8 +9,8 @@
 #include "io/results/writer.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/pairs/coverage.hpp"
 #include "jobs/pairs/describe.hpp"
+#include "jobs/pairs/job_layout.hpp"
 #include "jobs/stored/assembly.hpp"
 #include "jobs/stored/changes.hpp"
 

@@ -7,7 +7,7 @@
 #include "io/input/encoding.hpp"
 #include "io/results/schema.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/pairs/coverage.hpp"
+#include "jobs/pairs/job_layout.hpp"
 #include "jobs/stored/changes.hpp"
 
 namespace lcsk::jobs {

@@ -9,9 +9,8 @@
 
 #include "engine/measures.hpp"
 #include "jobs/executor/resource_limits.hpp"
-#include "jobs/pairs/coverage.hpp"
-#include "jobs/pairs/numbering.hpp"
-#include "jobs/pairs/share.hpp"
+#include "jobs/pairs/describe.hpp"
+#include "jobs/pairs/job_layout.hpp"
 #include "jobs/run/cache.hpp"
 #include "jobs/run/round_scheduler.hpp"
 

@@ -1,4 +1,4 @@
-#include "jobs/pairs/coverage.hpp"
+#include "jobs/pairs/job_layout.hpp"
 
 #include <fmt/format.h>
 
