@@ -5,16 +5,29 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <utility>
 
 #include "io/base/error.hpp"
 #include "io/base/lock.hpp"
-#include "io/base/staged_file.hpp"
 
 namespace lcsk::io {
+namespace {
+
+constexpr std::int64_t second_ns = 1'000'000'000;
+
+// Times beyond the years 1678 and 2262 do not fit, and count as those.
+std::int64_t nanoseconds_of(const timespec& time) {
+    constexpr std::int64_t max_seconds = INT64_MAX / second_ns - 1;
+    return std::clamp<std::int64_t>(time.tv_sec, -max_seconds, max_seconds) * second_ns + time.tv_nsec;
+}
+
+}  // namespace
 
 void fail_to(std::string_view action, std::string_view name, std::string_view advice) {
     throw WorkError(fmt::format("cannot {} {}: {}{}", action, name, std::strerror(errno), advice));
@@ -124,6 +137,28 @@ void sync_folder(const std::filesystem::path& folder) {
 void rename_durably(const std::filesystem::path& from, const std::filesystem::path& to) {
     if (std::rename(from.c_str(), to.c_str()) != 0) fail_to("write", to.native());
     sync_folder(folder_of(to));
+}
+
+std::optional<FileStamp> stamp_of(const std::string& path) {
+    struct stat status = {};
+    if (::stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+    return FileStamp{static_cast<std::uint64_t>(status.st_size), status.st_ino, nanoseconds_of(status.st_mtim),
+                     nanoseconds_of(status.st_ctim)};
+}
+
+// Linux stamps files from a clock that ticks at least every 10 ms. Lustre keeps whole seconds, and FAT even ones.
+bool is_old_enough(const FileStamp& stamp, std::int64_t now_ns) {
+    const std::int64_t margin = stamp.changed_ns % second_ns == 0 ? 3 * second_ns : second_ns / 20;
+    return std::max(stamp.modified_ns, stamp.changed_ns) < now_ns - margin;
+}
+
+ReadWatch::ReadWatch(std::string path)
+    : path_(std::move(path)),
+      start_ns_(std::chrono::nanoseconds(std::chrono::system_clock::now().time_since_epoch()).count()),
+      before_(stamp_of(path_)) {}
+
+std::optional<FileStamp> ReadWatch::trusted_stamp() const {
+    return before_ && is_old_enough(*before_, start_ns_) && stamp_of(path_) == before_ ? before_ : std::nullopt;
 }
 
 }  // namespace lcsk::io

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "io/export/table.hpp"
-#include "io/results/source.hpp"
+#include "io/results/model.hpp"
 
 namespace lcsk::io {
 

@@ -2,11 +2,177 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
 #include "io/base/error.hpp"
-#include "io/export/formats.hpp"
+#include "io/export/matrix.hpp"
+#include "io/export/table.hpp"
 
 namespace lcsk::io {
 namespace {
+
+// The record that holds one side of a block.
+const RecordRow& record_at(const std::vector<RecordRow>& records, const Overview& overview, std::int64_t sequence,
+                           std::int64_t start, std::int64_t end) {
+    const auto after = std::partition_point(records.begin(), records.end(), [&](const RecordRow& record) {
+        return std::pair(record.sequence, record.offset) <= std::pair(sequence, start);
+    });
+    if (after != records.begin() && after[-1].sequence == sequence && end <= after[-1].offset + after[-1].length)
+        return after[-1];
+    throw WorkError(fmt::format("the results are damaged: a block at {} of {} lies in no record", start,
+                                overview.sequences[sequence].name));
+}
+
+// A line of skani or FastANI, for scripts that were written against those.
+struct PeerLine {
+    std::int64_t query;
+    std::int64_t reference;
+    double identity;
+    double aligned_query;
+    double aligned_reference;
+
+    PeerLine turned() const { return {reference, query, identity, aligned_reference, aligned_query}; }
+};
+
+using PeerLineVisitor = std::function<void(const PeerLine&)>;
+
+// Neither program has a line for a pair without an identity.
+void for_each_identity(ResultsSource& source, const PeerLineVisitor& visit) {
+    const engine::MeasureDefinition& measure = source.overview().header.definition();
+    const std::size_t identity = measure.column_for(engine::Role::identity).value();
+    const std::size_t aligned_a = measure.column_for(engine::Role::aligned_a).value();
+    const std::size_t aligned_b = measure.column_for(engine::Role::aligned_b).value();
+    source.for_each_row([&](const PairResult& row) {
+        if (std::isnan(row.columns[identity])) return;
+        visit({row.a, row.b, row.columns[identity], row.columns[aligned_a], row.columns[aligned_b]});
+    });
+}
+
+// The lines query by query, the highest identity first, since scripts take the first line for the best hit.
+// To bound the memory, they are listed again for each range of queries.
+void sort_by_query(std::size_t sequences, const std::function<void(const PeerLineVisitor&)>& list,
+                   const PeerLineVisitor& visit) {
+    constexpr std::size_t max_held = 8'000'000;
+    std::vector<std::size_t> counts(sequences);
+    list([&](const PeerLine& line) { ++counts[line.query]; });
+    std::vector<PeerLine> lines;
+    for (std::int64_t first = 0, end = 0; first < std::ssize(counts); first = end) {
+        std::size_t held = counts[end++];
+        while (end < std::ssize(counts) && held + counts[end] <= max_held) held += counts[end++];
+        lines.clear();
+        lines.reserve(held);
+        list([&](const PeerLine& line) {
+            if (line.query >= first && line.query < end) lines.push_back(line);
+        });
+        std::ranges::sort(lines, {},
+                          [](const PeerLine& line) { return std::tuple(line.query, -line.identity, line.reference); });
+        for (const PeerLine& line : lines) visit(line);
+    }
+}
+
+// A name stands in where there is no path, or where `paths_tell_apart` is false.
+std::vector<std::string> files_of(const Overview& overview, bool paths_tell_apart) {
+    std::vector<std::string> files;
+    files.reserve(overview.sequences.size());
+    for (const SequenceRow& row : overview.sequences)
+        files.push_back(tsv_name(paths_tell_apart && !row.path.empty() ? row.path : row.name));
+    return files;
+}
+
+std::vector<std::string> first_header_lines(ResultsSource& source) {
+    const std::vector<SequenceRow>& sequences = source.overview().sequences;
+    std::vector<std::string> lines;
+    lines.reserve(sequences.size());
+    for (const SequenceRow& sequence : sequences) lines.push_back(sequence.header);
+    // A file of version 1 has only the first word of each.
+    for (const RecordRow& record : source.records()) {
+        if (lines[record.sequence].empty()) lines[record.sequence] = record.name;
+    }
+    for (std::size_t row = 0; row < lines.size(); ++row) {
+        lines[row] = tsv_name(lines[row].empty() ? sequences[row].name : lines[row]);
+    }
+    return lines;
+}
+
+void write_chains(ResultsSource& source, TextOutput& output) {
+    const std::vector<std::string> names = names_of(source.overview().sequences, tsv_name);
+    output.put("a\tb\tstrand\ta_start\tb_start\tlength\n");
+    source.scan({.runs = true}, [&](const RowBatch& batch) {
+        batch.for_each([&](const PairResult& row, std::span<const Run> runs, std::span<const Block> /*blocks*/) {
+            for (const Run& run : runs) {
+                output.put_line(names[row.a], names[row.b], run.strand > 0 ? "+" : "-", run.a_start, run.b_start,
+                                run.length);
+            }
+        });
+    });
+}
+
+void write_paf(ResultsSource& source, TextOutput& output) {
+    constexpr std::int64_t no_mapping_quality = 255;
+    const Overview& overview = source.overview();
+    const std::vector<std::string> names = names_of(overview.sequences, tsv_name);
+    const std::vector<RecordRow> records = source.records();
+    const auto name_of = [&](const RecordRow& record) {
+        return record.name.empty() ? names[record.sequence] : tsv_name(record.name);
+    };
+    source.scan({.blocks = true}, [&](const RowBatch& batch) {
+        batch.for_each([&](const PairResult& row, std::span<const Run> /*runs*/, std::span<const Block> blocks) {
+            for (const Block& block : blocks) {
+                const RecordRow& a = record_at(records, overview, row.a, block.a_start, block.a_end);
+                const RecordRow& b = record_at(records, overview, row.b, block.b_start, block.b_end);
+                // Drafts share record names such as contig_1, so two tags say whose records these are.
+                const std::string tags =
+                    fmt::format("NM:i:{}\tqn:Z:{}\ttn:Z:{}", block.columns - block.matches, names[row.a], names[row.b]);
+                output.put_line(name_of(a), a.length, block.a_start - a.offset, block.a_end - a.offset,
+                                block.strand > 0 ? "+" : "-", name_of(b), b.length, block.b_start - b.offset,
+                                block.b_end - b.offset, block.matches, block.columns, no_mapping_quality, tags);
+            }
+        });
+    });
+}
+
+void write_skani(ResultsSource& source, TextOutput& output) {
+    const Overview& overview = source.overview();
+    const std::vector<std::string> files = files_of(overview, true);
+    const std::vector<std::string> headers = first_header_lines(source);
+    const auto put_line = [&](const PeerLine& line) {
+        output.put_line(files[line.reference], files[line.query], Fixed{line.identity, 2},
+                        Fixed{line.aligned_reference, 2}, Fixed{line.aligned_query, 2}, headers[line.reference],
+                        headers[line.query]);
+    };
+    output.put("Ref_file\tQuery_file\tANI\tAlign_fraction_ref\tAlign_fraction_query\tRef_name\tQuery_name\n");
+    if (overview.header.pairing == Pairing::against_references) {
+        sort_by_query(files.size(), [&](const PeerLineVisitor& visit) { for_each_identity(source, visit); }, put_line);
+    } else {
+        // `skani triangle --sparse` takes the earlier of two genomes for the reference.
+        for_each_identity(source, [&](const PeerLine& line) { put_line(line.turned()); });
+    }
+}
+
+void write_fastani(ResultsSource& source, TextOutput& output) {
+    constexpr std::int64_t fragment_length = 3000;
+    const Overview& overview = source.overview();
+    const std::vector<std::string> files = files_of(overview, overview.header.unit != "record");
+    const auto has_own_row = [&](const PeerLine& line) {
+        return overview.header.pairing == Pairing::against_references && overview.sequences[line.query].is_query &&
+               overview.sequences[line.reference].is_reference;
+    };
+    const auto list_both_directions = [&](const PeerLineVisitor& visit) {
+        for_each_identity(source, [&](const PeerLine& line) {
+            visit(line);
+            if (line.query != line.reference && !has_own_row(line.turned())) visit(line.turned());
+        });
+    };
+    sort_by_query(files.size(), list_both_directions, [&](const PeerLine& line) {
+        // Readers divide the one count by the other, so the total is never 0.
+        const std::int64_t total = std::max<std::int64_t>(overview.sequences[line.query].length / fragment_length, 1);
+        output.put_line(files[line.query], files[line.reference], Fixed{line.identity, 4},
+                        std::llround(line.aligned_query / 100 * static_cast<double>(total)), total);
+    });
+}
 
 std::string_view name_of(ExportFormat format) {
     return export_format_names.at(static_cast<std::size_t>(format));

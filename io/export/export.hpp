@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "io/export/row_filter.hpp"
-#include "io/results/source.hpp"
+#include "io/export/hits.hpp"
+#include "io/results/model.hpp"
 
 namespace lcsk::io {
 

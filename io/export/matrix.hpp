@@ -2,11 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "io/export/columns.hpp"
-#include "io/results/model.hpp"
 
 namespace lcsk::io {
 
@@ -41,5 +41,14 @@ private:
 // The two edges of a matrix: queries and references in a job that has them, and otherwise all sequences.
 std::vector<std::int64_t> sequences_down(const Overview& overview);
 std::vector<std::int64_t> sequences_across(const Overview& overview);
+
+// The formats with a line for each sequence take 8 bytes a cell, and throw InputError past 20,000 by 20,000.
+void write_matrix(ResultsSource& source, const PairColumn& value, TextOutput& output);
+void write_triangle(ResultsSource& source, const PairColumn& value, TextOutput& output);
+// `strict` shortens the names for PHYLIP's own programs.
+void write_phylip(ResultsSource& source, const PairColumn& value, bool strict, TextOutput& output,
+                  std::vector<std::string>& warnings);
+void write_newick(ResultsSource& source, const PairColumn& value, TextOutput& output,
+                  std::vector<std::string>& warnings);
 
 }  // namespace lcsk::io

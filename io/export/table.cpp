@@ -1,10 +1,29 @@
 #include "io/export/table.hpp"
 
+#include <algorithm>
+#include <cctype>
 #include <cmath>
 
-#include "io/export/names.hpp"
-
 namespace lcsk::io {
+namespace {
+
+std::string in_quotes(std::string_view text, char quote = '"') {
+    std::string quoted(1, quote);
+    for (const char character : text) quoted.append(character == quote ? 2 : 1, character);
+    return quoted + quote;
+}
+
+std::string on_one_line(std::string_view name) {
+    std::string escaped;
+    for (const char character : name) {
+        const std::size_t special = std::string_view("\t\n\r").find(character);
+        if (special != std::string_view::npos) escaped += '\\';
+        escaped += special == std::string_view::npos ? character : "tnr"[special];
+    }
+    return escaped;
+}
+
+}  // namespace
 
 int distance_decimals(double distance) {
     return distance >= 1e-4 || !(distance > 0) ? 6 : 2 - static_cast<int>(std::floor(std::log10(distance)));
@@ -23,7 +42,8 @@ void write_table(const Table& table, bool as_csv, const std::filesystem::path& p
     std::vector<TableColumn> columns = table.columns;
     for (TableColumn& column : columns) {
         // A heading may be a user's too.
-        if (!is_plain_heading(column.name)) column.name = spell(column.name);
+        const auto is_plain = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
+        if (!std::ranges::all_of(column.name, is_plain)) column.name = spell(column.name);
         if (column.type != CellType::text) continue;
         for (std::string& text : column.texts) text = spell(text);
     }
@@ -40,6 +60,34 @@ void write_table(const Table& table, bool as_csv, const std::filesystem::path& p
             put_row([&](std::size_t index) { put_cell(output, columns[index], cells[index]); });
         });
     });
+}
+
+std::string tsv_name(std::string_view name) {
+    return name.starts_with('"') ? in_quotes(on_one_line(name)) : on_one_line(name);
+}
+
+bool breaks_a_tree(unsigned char character) {
+    return character <= ' ' ||
+           std::string_view("()[]:;,'\"").find(static_cast<char>(character)) != std::string_view::npos;
+}
+
+std::string newick_name(std::string_view name) {
+    const bool is_plain = !name.empty() && std::ranges::none_of(name, breaks_a_tree) &&
+                          name.find_first_of("_{}=\\") == std::string_view::npos;
+    return is_plain ? std::string(name) : in_quotes(on_one_line(name), '\'');
+}
+
+std::string csv_name(std::string_view name) {
+    const std::size_t first = name.find_first_not_of(' ');
+    const bool formula = first != std::string_view::npos && name.find_first_of("=+-@\t\r\n") == first;
+    return in_quotes(std::string(formula ? "'" : "").append(name));
+}
+
+std::vector<std::string> names_of(const std::vector<SequenceRow>& sequences, std::string (*spell)(std::string_view)) {
+    std::vector<std::string> names;
+    names.reserve(sequences.size());
+    for (const SequenceRow& sequence : sequences) names.push_back(spell(sequence.name));
+    return names;
 }
 
 }  // namespace lcsk::io

@@ -6,10 +6,12 @@
 #include <functional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "io/export/text_output.hpp"
+#include "io/results/model.hpp"
 
 namespace lcsk::io {
 
@@ -72,5 +74,18 @@ int distance_decimals(double distance);
 
 // Text is written as it stands.
 void put_cell(TextOutput& output, const TableColumn& column, double cell);
+
+// Sequence names as each format must have them, so that no name can change the shape of its file.
+
+// Tabs and line ends become \t, \n and \r. A name that opens with a quote is quoted, or readers would take it for one.
+std::string tsv_name(std::string_view name);
+// The name is quoted, with an apostrophe before what a spreadsheet would run as a formula.
+std::string csv_name(std::string_view name);
+// Blanks and the punctuation of Newick.
+bool breaks_a_tree(unsigned char character);
+// A name is quoted unless it is plain, as one with an underscore is not: without quotes, that stands for a blank.
+std::string newick_name(std::string_view name);
+
+std::vector<std::string> names_of(const std::vector<SequenceRow>& sequences, std::string (*spell)(std::string_view));
 
 }  // namespace lcsk::io

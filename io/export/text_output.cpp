@@ -12,7 +12,7 @@
 #include <optional>
 
 #include "io/base/error.hpp"
-#include "io/base/staged_file.hpp"
+#include "io/base/lock.hpp"
 
 namespace lcsk::io {
 namespace {

@@ -119,7 +119,7 @@ private:
     std::vector<double> table_;
     std::size_t leaves_;
     std::vector<Row> rows_;
-    std::vector<double> means_;  // These are the values of u.
+    std::vector<double> means_;  // The values of u.
     std::vector<std::vector<Branch>> tree_;
 };
 

@@ -14,7 +14,7 @@
 
 #include "engine/core/sequence.hpp"
 #include "io/base/bytes.hpp"
-#include "io/base/file_stamp.hpp"
+#include "io/base/raw_file.hpp"
 #include "io/input/record.hpp"
 
 namespace lcsk::io {

@@ -8,7 +8,7 @@
 #include <set>
 
 #include "io/base/error.hpp"
-#include "io/base/staged_file.hpp"
+#include "io/base/lock.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/formats.hpp"
 

@@ -1,4 +1,4 @@
-// Finished pairs as bytes: what a journal stores, what an MPI rank sends, and what is sorted into a results file.
+// What a journal's frames hold. Finished pairs are sent between ranks and sorted in the same bytes.
 #pragma once
 
 #include <cstdint>
@@ -51,5 +51,17 @@ PackedRow read_row(ByteReader& reader);
 std::string encode_chain(std::span<const Run> runs, std::span<const Block> blocks);
 // Replaces what the two vectors hold.
 void decode_chain(std::string_view bytes, std::vector<Run>& runs, std::vector<Block>& blocks);
+
+// A job as a journal describes it: all that its results file will hold except the pairs' rows.
+struct Description {
+    Overview overview;
+    CoverageColumns coverage;
+};
+
+std::string encode_description(const Overview& overview, const CoverageColumns& coverage,
+                               std::span<const RecordRow> records);
+
+// The records can be many and are seldom wanted, so they are read only where `records` is given.
+Description decode_description(std::string_view bytes, std::vector<RecordRow>* records = nullptr);
 
 }  // namespace lcsk::io

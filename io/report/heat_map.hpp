@@ -3,11 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
 #include "io/export/matrix.hpp"
-#include "io/report/colour_bars.hpp"
+#include "io/report/map_keys.hpp"
 #include "io/report/survey.hpp"
 
 namespace lcsk::io {
@@ -29,21 +30,28 @@ struct ValueStyle {
 
 ValueStyle style_of(const PairColumn& column, Measure measure);
 
-struct MapAxis {
+struct Tree {
     // How many of the pairs between the two sides of a join have a value.
     enum class Support : std::uint8_t { none, some, all };
 
-    // Nodes are numbered with the leaves first, and then the joins.
+    // Nodes are numbered with the leaves first, by their place in `order`, and then the joins.
     struct Join {
-        std::size_t first;
+        std::size_t first;  // Its leaves come right before those of `second`.
         std::size_t second;
-        double height;  // The mean distance of the pairs that have a value, in the unit of the values.
-        Support support;
+        double height;  // The mean distance between the two sides.
+        Support support = Support::all;
     };
 
-    std::vector<std::int64_t> sequences;
-    std::vector<Join> joins;
-    std::vector<std::size_t> in_matrix;  // Each leaf's row or column of the matrix.
+    std::vector<std::size_t> order;  // The items from the first leaf to the last.
+    std::vector<Join> joins;         // Children come before their parents.
+};
+
+// Average linkage (UPGMA), in O(count^2) time and memory. `distance` is symmetric, thread-safe and never NaN.
+Tree cluster(std::size_t count, const std::function<double(std::size_t, std::size_t)>& distance);
+
+// The items are rows or columns of the matrix. Heights are over the pairs that have a value, in the unit of the values.
+struct MapAxis : Tree {
+    std::vector<std::int64_t> sequences;  // By leaf.
 };
 
 // The members lie next to each other along both edges.
@@ -57,9 +65,7 @@ struct HeatMap {
     // Reads the source once, and warns of what is left out. `survey` must outlive it.
     HeatMap(ResultsSource& source, const ReportSurvey& survey, std::vector<std::string>& warnings);
 
-    double at(std::size_t row, std::size_t column) const {
-        return values.at(down.in_matrix[row], across.in_matrix[column]);
-    }
+    double at(std::size_t row, std::size_t column) const { return values.at(down.order[row], across.order[column]); }
     std::string title() const;
     // NaN without clusters.
     double threshold() const { return clusters.empty() ? missing_value : survey.options.clusters->threshold; }

@@ -12,13 +12,4 @@ std::string map_svg(const HeatMap& map);
 std::string map_json(const HeatMap& map);
 std::string style_json(const ValueStyle& style);
 
-// The keys above the map, which explain its marks and colour bars.
-struct MapKeys {
-    std::string elements;  // SVG, from the origin.
-    double width = 0;
-    double height = 0;
-};
-
-MapKeys draw_map_keys(const HeatMap& map);
-
 }  // namespace lcsk::io

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "io/report/labels.hpp"
-#include "io/results/source.hpp"
+#include "io/results/model.hpp"
 
 namespace lcsk::io {
 

@@ -31,7 +31,7 @@ thread_local int library_locks_held = 0;
     constexpr std::string_view marker = "errno = ";
     if (const std::size_t place = text.rfind(marker); place != std::string::npos) {
         const auto number = static_cast<int>(std::strtol(text.c_str() + place + marker.size(), nullptr, 10));
-        // These two come of an address in the file that makes no sense.
+        // Both come from an address in the file that makes no sense.
         if (number == EINVAL || number == EOVERFLOW) throw Error(prefix + std::strerror(number));
         throw SystemError(prefix + std::strerror(number));
     }

@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <memory>
 
-#include "io/results/source.hpp"
+#include "io/results/model.hpp"
 
 namespace lcsk::io {
 

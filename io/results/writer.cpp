@@ -8,7 +8,7 @@
 #include <optional>
 
 #include "io/base/error.hpp"
-#include "io/base/staged_file.hpp"
+#include "io/base/lock.hpp"
 #include "io/base/text.hpp"
 #include "io/results/schema.hpp"
 

@@ -9,7 +9,7 @@
 
 #include "engine/core/sequence.hpp"
 #include "engine/sketch/sketch.hpp"
-#include "io/base/file_stamp.hpp"
+#include "io/base/raw_file.hpp"
 #include "io/input/record.hpp"
 
 namespace lcsk::jobs {

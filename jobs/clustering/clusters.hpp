@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "io/report/report.hpp"
-#include "io/results/source.hpp"
+#include "io/results/model.hpp"
 #include "jobs/clustering/ranking.hpp"
 #include "jobs/clustering/rule.hpp"
 

@@ -6,7 +6,7 @@
 
 #include <string_view>
 
-#include "io/journal/description.hpp"
+#include "io/journal/entry.hpp"
 #include "jobs/pairs/pair_map.hpp"
 
 namespace lcsk::jobs {

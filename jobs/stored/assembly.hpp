@@ -12,7 +12,7 @@
 #include "engine/core/stopwatch.hpp"
 #include "io/base/lock.hpp"
 #include "io/journal/row_sorter.hpp"
-#include "io/results/source.hpp"
+#include "io/results/model.hpp"
 #include "jobs/stored/stored_work.hpp"
 
 namespace lcsk::jobs {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/base/error.hpp"
-#include "io/base/staged_file.hpp"
+#include "io/base/lock.hpp"
 #include "io/input/encoding.hpp"
 #include "io/results/schema.hpp"
 #include "jobs/messages.hpp"

@@ -1,7 +1,7 @@
 // The parts of `cluster` that others call. Its question is in question.hpp.
 #pragma once
 
-#include "io/results/source.hpp"
+#include "io/results/model.hpp"
 #include "jobs/clustering/ranking.hpp"
 #include "jobs/tasks/task.hpp"
 

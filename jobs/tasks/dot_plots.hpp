@@ -1,7 +1,7 @@
 // Aligns the nearest pairs of a finished job once more, so that its page has dot plots though the job stored no chains.
 #pragma once
 
-#include "io/results/source.hpp"
+#include "io/results/model.hpp"
 #include "jobs/collection/collection.hpp"
 #include "jobs/executor/context.hpp"
 

@@ -11,8 +11,8 @@
 #include <sstream>
 
 #include "io/base/error.hpp"
-#include "io/base/file_stamp.hpp"
-#include "io/base/staged_file.hpp"
+#include "io/base/lock.hpp"
+#include "io/base/raw_file.hpp"
 #include "io/input/encoding.hpp"
 #include "io/input/file_names.hpp"
 #include "jobs/catalog/output_guard.hpp"

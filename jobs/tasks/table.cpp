@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "io/export/names.hpp"
+#include "io/export/table.hpp"
 
 lcsk::io::ExportColumn lcsk::io::find_column(std::string_view name, Measure measure) {
     using Kind = ExportColumn::Kind;

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "io/export/columns.hpp"
-#include "io/export/row_filter.hpp"
+#include "io/export/hits.hpp"
 #include "jobs/cli/cli.hpp"
 #include "jobs/index/update_index.hpp"
 #include "jobs/messages.hpp"

@@ -12,7 +12,7 @@
 
 #include "io/base/error.hpp"
 #include "io/export/text_output.hpp"
-#include "io/report/clustering.hpp"
+#include "io/report/heat_map.hpp"
 #include "io/results/hdf5_file.hpp"
 #include "io/results/reader.hpp"
 #include "io/results/writer.hpp"

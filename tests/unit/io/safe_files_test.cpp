@@ -10,7 +10,6 @@
 
 #include "io/base/error.hpp"
 #include "io/base/lock.hpp"
-#include "io/base/staged_file.hpp"
 #include "io/base/system.hpp"
 #include "io/export/text_output.hpp"
 #include "io/journal/journal.hpp"

@@ -1,4 +1,4 @@
-// The colours of the columns of the user's labels.
+// What the heat map's colours and marks mean: the bars of the user's labels, and the keys.
 #pragma once
 
 #include <cstdint>
@@ -28,5 +28,16 @@ struct ColourBar {
 // The colours suit the `shown` sequences. `labels` must outlive the bars. Warns of each column that is left out.
 std::vector<ColourBar> make_colour_bars(const Labels& labels, std::span<const std::int64_t> shown,
                                         std::vector<std::string>& warnings);
+
+struct HeatMap;
+
+// The keys above the map, which explain its marks and colour bars.
+struct MapKeys {
+    std::string elements;  // SVG, from the origin.
+    double width = 0;
+    double height = 0;
+};
+
+MapKeys draw_map_keys(const HeatMap& map);
 
 }  // namespace lcsk::io
