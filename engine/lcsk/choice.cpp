@@ -5,6 +5,7 @@
 
 #include "engine/bit_parallel/bit_parallel.hpp"
 #include "engine/bit_parallel/lane_block.hpp"
+#include "engine/contours/contours.hpp"
 #include "engine/lcsk/solvers.hpp"
 #include "engine/sweep/row_sweep.hpp"
 
@@ -24,8 +25,7 @@ Options with_table_algorithm(Options options) {
 
 }  // namespace
 
-Algorithm choose_algorithm(const Problem& problem, double matches, std::size_t threads) {
-    if (problem.k > most_table_k) return Algorithm::sweep;
+Choice choose_algorithm(const Problem& problem, double matches, bool may_fill_table, std::size_t threads) {
     const Options options = with_table_algorithm(
         {problem.k, problem.a.alphabet(), problem.measure, Strand::forward, Algorithm::automatic, problem.want_chain});
     const std::size_t rows = problem.a.size();
@@ -37,10 +37,20 @@ Algorithm choose_algorithm(const Problem& problem, double matches, std::size_t t
     const double share = static_cast<double>(width) / columns;
 
     const double sweep = sweep_rows_cost(options, rows, width, share * matches);
+    if (!may_fill_table || problem.k > most_table_k) return {Algorithm::sweep, sweep};
     const double table = options.algorithm == Algorithm::dp
                              ? listed_solver_cost(options, rows, std::min(columns, 2 * width), 0)
                              : bit_parallel_cost(options, rows, columns, width, lane_count(), threads);
-    return sweep < table ? Algorithm::sweep : options.algorithm;
+    return sweep < table ? Choice{Algorithm::sweep, sweep} : Choice{options.algorithm, table};
+}
+
+// The row sweep is slower than its estimate just where contours do well, on the bunched matches of repeats.
+bool is_worth_trying_contours(const Problem& problem, Choice choice) {
+    if (problem.measure != Measure::lcsk) return false;
+    const double least = least_contours_cost(problem.a.size(), problem.b.size());
+    if (choice.algorithm == Algorithm::sweep) return choice.seconds > 3 * least;
+    // With under a thousand different k-strings, chance alone gives a contour more corners than the table has words.
+    return problem.k * symbol_bits(problem.a.alphabet()) >= 10 && choice.seconds > 6 * least;
 }
 
 bool prefers_sweep(const Options& options, std::uint64_t length_a, std::uint64_t length_b, double matches) {

@@ -1,6 +1,5 @@
 #include "engine/lcsk/joined_pair.hpp"
 
-#include "engine/core/coded_lists.hpp"
 #include "engine/core/k_strings.hpp"
 #include "engine/sweep/run_chain.hpp"
 
@@ -169,14 +168,12 @@ double joined_pair_cost(const LcskSettings& settings, std::uint64_t length_a, st
 
 std::uint64_t most_hits(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b,
                         std::uint64_t memory_bytes, double other_seconds) {
-    // A join that overflows is wasted, so it may take about a tenth of the time that filling the table would.
-    constexpr std::uint64_t cells_per_hit = 36'000;
     const std::uint64_t total = length_a + length_b;
-    // Making a strand's match lists costs about this many hits: more where it takes a suffix array.
-    const bool coded = k_strings_fit_codes(settings.options.alphabet, settings.options.k);
-    const std::uint64_t listing = settings.strand_count() * (coded ? total / 3 * 2 : 2 * total);
-    const std::uint64_t worthwhile = std::clamp(length_a * length_b / cells_per_hit, listing, 12 * total) + 64;
-    const auto quicker = static_cast<std::uint64_t>(std::min<double>(worthwhile, other_seconds / seconds_per_run));
+    // Hits that come from repeats are dear, and a join that overflows is wasted, so they get about half the time of
+    // making the match lists. Those that arise by chance are cheap, and biased genomes have many times the expected.
+    const double by_chance = 20 * settings.strand_count() * settings.chance_matches(length_a, length_b);
+    const double worthwhile = 0.5 * total + by_chance + 64;
+    const auto quicker = static_cast<std::uint64_t>(std::min(worthwhile, other_seconds / seconds_per_run));
     // A pair whose hits took more would have no room to be chained.
     return std::min(quicker, memory_bytes / 2 / sizeof(Hit));
 }

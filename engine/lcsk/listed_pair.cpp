@@ -1,6 +1,7 @@
 #include "engine/lcsk/listed_pair.hpp"
 
 #include "engine/bit_parallel/bit_parallel.hpp"
+#include "engine/contours/contours.hpp"
 #include "engine/core/coded_lists.hpp"
 #include "engine/lcsk/choice.hpp"
 #include "engine/lcsk/solvers.hpp"
@@ -28,11 +29,16 @@ public:
     std::uint64_t with_whole_lists(Algorithm algorithm) const {
         Options options = options_;
         options.algorithm = algorithm;
-        const std::uint64_t building = settings_.lists_by_codes() ? coded_lists_bytes(options, rows_, columns_)
-                                                                  : paper::suffix_array_bytes(rows_, columns_);
+        const std::uint64_t building = settings_.follows_paper() ? paper::suffix_array_bytes(rows_, columns_) : coded_lists_bytes(options, rows_, columns_);
         const std::uint64_t solving =
             finished_lists_bytes(options, rows_, columns_) + solver_bytes(options, rows_, columns_);
         return held_throughout() + std::max(building, solving);
+    }
+
+    std::uint64_t with_contours() const {
+        if (options_.measure == Measure::lcsk_plus && options_.k > 1) return 0;
+        return held_throughout() + finished_lists_bytes(options_, rows_, columns_) +
+               contours_bytes(options_, rows_, columns_);
     }
 
     std::uint64_t with_block_lists() const {
@@ -63,7 +69,7 @@ ListedPair::ListedPair(const IndexedPair& pair, std::uint64_t memory_bytes)
     if (pair.settings.follows_paper()) {
         lists();
     } else if (ListedBytes(pair.settings, pair.a.size(), pair.b.size()).for_anchors() <= memory_bytes) {
-        anchors_ = find_anchors(pair.settings.options, *a_, *b_, pair.stop);
+        anchors_ = find_anchors(pair, *a_, *b_);
     }
 }
 
@@ -79,9 +85,7 @@ const MatchLists& ListedPair::lists() {
     if (lists_) return *lists_;
     pair_.stop.check();
     const std::size_t k = pair_.settings.options.k;
-    return lists_.emplace(pair_.settings.lists_by_codes()
-                              ? match_lists_by_codes(*a_, *b_, k)
-                              : paper::match_lists_by_suffix_array(*a_, *b_, k, pair_.stop));
+    return lists_.emplace(pair_.settings.follows_paper() ? paper::match_lists_by_suffix_array(*a_, *b_, k, pair_.stop) : match_lists_by_codes(*a_, *b_, k, pair_.stop));
 }
 
 Outcome ListedPair::compare(std::size_t threads) {
@@ -106,6 +110,9 @@ StrandSolution ListedPair::solve_strand(std::size_t strand, std::int64_t min_sco
     const std::size_t columns = b_->size();
     // A strand with far fewer anchors is solved second, and is unlikely to beat the minimum that the other has set.
     const bool is_unlikely = 2 * total_length(anchors_[strand]) + rows / 8 < total_length(anchors_[1 - strand]);
+    // Where k is short for the lengths, most k-strings are somewhere in A by chance.
+    const bool is_selective = pair_.settings.chance_matches(rows, problem.k) < 2;
+    if (is_unlikely && is_selective && shares_too_little(problem)) return {{}, algorithm == Algorithm::automatic ? Algorithm::sweep : algorithm};
     if (columns >= shortest_banded && !is_unlikely)
         problem.min_score = std::max(min_score, greedy_score(problem, anchors_[strand]));
     if (algorithm == Algorithm::bit_parallel) return {solve_bit_parallel(problem, lists(), threads), algorithm};
@@ -116,10 +123,15 @@ StrandSolution ListedPair::solve_strand(std::size_t strand, std::int64_t min_sco
     const bool in_blocks = bytes.with_whole_lists(Algorithm::sweep) > memory_bytes_ ||
                            (blocks_are_quicker && bytes.with_block_lists() <= memory_bytes_);
     const double matches = is_short && !in_blocks ? lists().match_count() : estimate_match_count(problem);
-    if (algorithm == Algorithm::automatic) {
-        const bool table_fits = bytes.with_whole_lists(algorithm) <= memory_bytes_;
-        algorithm = table_fits ? choose_algorithm(problem, matches, threads) : Algorithm::sweep;
+    const bool may_fill_table = algorithm == Algorithm::automatic && bytes.with_whole_lists(algorithm) <= memory_bytes_;
+    const Choice choice = choose_algorithm(problem, matches, may_fill_table, threads);
+    // Unrelated sequences have long contours where chance matches are dense.
+    const bool is_related = 4 * total_length(anchors_[strand]) > std::min(rows, columns);
+    if ((is_selective || is_related) && is_worth_trying_contours(problem, choice) && bytes.with_contours() <= memory_bytes_) {
+        std::optional<Solution> solution = follow_contours(problem, lists(), choice.seconds);
+        if (solution) return {std::move(*solution), Algorithm::sweep};
     }
+    algorithm = choice.algorithm;
     if (algorithm == Algorithm::sweep) return {sweep_rows(problem, in_blocks ? nullptr : &lists(), matches), algorithm};
     if (algorithm == Algorithm::bit_parallel) return {solve_bit_parallel(problem, lists(), threads), algorithm};
     return {solve_with(algorithm, problem, lists()), algorithm};
@@ -132,16 +144,16 @@ std::uint64_t ListedPair::least_bytes(const LcskSettings& settings, std::uint64_
     if (settings.joins(length_a, length_b)) return by_sweep;
     const bool sweeps =
         prefers_sweep(settings.options, length_a, length_b, settings.chance_matches(length_a, length_b));
-    return sweeps ? std::max(by_sweep, bytes.for_anchors()) : ample_bytes(settings, length_a, length_b);
+    return std::max(bytes.for_anchors(), sweeps ? by_sweep : bytes.with_whole_lists(settings.options.algorithm));
 }
 
 std::uint64_t ListedPair::ample_bytes(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b) {
     const ListedBytes bytes(settings, length_a, length_b);
-    return std::max(bytes.for_anchors(), bytes.with_whole_lists(settings.options.algorithm));
+    return std::max({bytes.for_anchors(), bytes.with_whole_lists(settings.options.algorithm), bytes.with_contours()});
 }
 
 double ListedPair::cost(const LcskSettings& settings, std::uint64_t length_a, std::uint64_t length_b) {
-    const double lists = (settings.lists_by_codes() ? 12e-9 : 150e-9) * static_cast<double>(length_a + length_b);
+    const double lists = (settings.follows_paper() ? 150e-9 : 12e-9) * static_cast<double>(length_a + length_b);
     const double matches = settings.chance_matches(length_a, length_b);
     return settings.strand_count() * (lists + solver_cost(settings.options, length_a, length_b, matches));
 }

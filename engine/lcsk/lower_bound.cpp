@@ -13,7 +13,8 @@ namespace {
 // Below this a band saves less than the anchors cost.
 constexpr std::size_t shortest_anchored = 8192;
 // A pair may have one hit for this many symbols. With more it is too repetitive for anchors to help.
-constexpr std::size_t symbols_per_anchor_hit = 24;
+constexpr std::size_t symbols_per_anchor_hit = 16;
+constexpr std::size_t rows_per_check = std::size_t{1} << 16;
 
 std::size_t anchor_length(const Options& options) {
     return std::max<std::size_t>(options.k, options.alphabet == Alphabet::dna ? 19 : 12);
@@ -151,6 +152,33 @@ private:
     std::int64_t score_ = 0;
 };
 
+// A Bloom filter of a sequence's k-strings, with 16 bits for each. A stranger passes about once in 60 times.
+class KStringFilter {
+public:
+    KStringFilter(const Sequence& sequence, std::size_t k, const Stop& stop) : words_(sequence.size() / 4 + 1, 0) {
+        for (std::size_t begin = 0; begin < sequence.size(); begin += rows_per_check) {
+            stop.check();
+            for_each_k_string(sequence, k, begin, begin + rows_per_check, [this](Position /*start*/, std::uint64_t code) {
+                const auto [word, bits] = place_of(code);
+                words_[word] |= bits;
+            });
+        }
+    }
+
+    bool may_hold(std::uint64_t code) const {
+        const auto [word, bits] = place_of(code);
+        return (words_[word] & bits) == bits;
+    }
+
+private:
+    std::pair<std::size_t, Word> place_of(std::uint64_t code) const {
+        const std::uint64_t hash = (code ^ code >> 29) * 0xBF58476D1CE4E5B9;
+        return {(hash >> 32) * words_.size() >> 32, Word{1} << (hash >> 26 & 63) | Word{1} << (hash >> 20 & 63)};
+    }
+
+    Buffer<Word> words_;
+};
+
 // The positions follow the golden ratio, so that they fall in step with no repeat.
 std::vector<std::uint64_t> sample_hashes(const KStrings& strings, std::size_t count) {
     std::vector<std::uint64_t> hashes;
@@ -162,22 +190,16 @@ std::vector<std::uint64_t> sample_hashes(const KStrings& strings, std::size_t co
     return hashes;
 }
 
-}  // namespace
-
-std::array<Anchors, 2> find_anchors(const Options& options, const Sequence& a, const Sequence& b, const Stop& stop) {
-    std::array<Anchors, 2> anchors;
-    const std::size_t rows = a.size();
-    const std::size_t columns = b.size();
-    if (std::min(rows, columns) < shortest_anchored) return anchors;
-
-    const SeedScheme scheme = anchor_scheme(options, std::max(rows, columns));
-    const SeedIndex index_a(scheme, a, stop);
-    const SeedIndex index_b(scheme, b, stop);
-    const JoinPair pair{&index_a, &index_b, (rows + columns) / symbols_per_anchor_hit};
-    SeedJoin join(scheme);
+// Any subset of the matches gives a valid chain, so seeds with many copies are left out.
+std::array<Anchors, 2> chain_rare_seeds(const SeedScheme& scheme, std::size_t length, const SeedIndex& a,
+                                        const SeedIndex& b, const Stop& stop) {
+    const std::size_t rows = a.forward().packed.size();
+    const std::size_t columns = b.forward().packed.size();
+    const JoinPair pair{&a, &b, (rows + columns) / symbols_per_anchor_hit};
+    SeedJoin join(scheme, JoinedSeeds::rare);
     join.join({&pair, 1}, UINT64_MAX, stop);
+    std::array<Anchors, 2> anchors;
     if (join.overflowed(0)) return anchors;
-    const std::size_t length = anchor_length(options);
     StrandRuns runs;
     Buffer<Match> sorted;
     Buffer<Match> spare;
@@ -189,6 +211,21 @@ std::array<Anchors, 2> find_anchors(const Options& options, const Sequence& a, c
         if (std::optional<Solution> solution = chain_runs(problem)) anchors[strand] = std::move(solution->chain);
     }
     return anchors;
+}
+
+}  // namespace
+
+std::array<Anchors, 2> find_anchors(const IndexedPair& pair, const Sequence& a, const Sequence& b) {
+    if (std::min(a.size(), b.size()) < shortest_anchored) return {};
+    const LcskSettings& settings = pair.settings;
+    // The pair's own indexes serve where few matches of k symbols are chance.
+    if (pair.a.index() && pair.b.index() && settings.chance_matches(a.size(), b.size()) < a.size() / 1000.0) {
+        return chain_rare_seeds(settings.scheme, settings.options.k, *pair.a.index(), *pair.b.index(), pair.stop);
+    }
+    const SeedScheme scheme = anchor_scheme(settings.options, std::max(a.size(), b.size()));
+    const SeedIndex index_a(scheme, a, pair.stop);
+    const SeedIndex index_b(scheme, b, pair.stop);
+    return chain_rare_seeds(scheme, anchor_length(settings.options), index_a, index_b, pair.stop);
 }
 
 std::uint64_t anchor_search_bytes(const Options& options, std::uint64_t length_a, std::uint64_t length_b) {
@@ -216,6 +253,27 @@ std::int64_t greedy_score(const Problem& problem, const Anchors& anchors) {
     const bool trusted = 2 * total_length(anchors) > std::min(end.row, end.column);
     const std::int64_t guided = anchors.empty() ? 0 : score_along(anchors);
     return trusted ? guided : std::max(guided, score_along({}));
+}
+
+// For lcsk the bound is the most such k-strings that do not overlap, and for lcsk+ the symbols that they cover.
+bool shares_too_little(const Problem& problem) {
+    const KStringFilter filter(problem.a, problem.k, problem.stop);
+    const std::size_t k = problem.k;
+    const std::size_t columns = problem.b.size();
+    const bool plus = problem.measure == Measure::lcsk_plus;
+    const std::size_t needed = problem.min_score * (plus ? 1 : k);
+    std::size_t symbols = 0;
+    std::size_t end = 0;  // of the last k-string that was counted
+    for (std::size_t begin = 0; begin < columns && symbols < needed; begin += rows_per_check) {
+        if (symbols + columns - begin < needed) return true;
+        problem.stop.check();
+        for_each_k_string(problem.b, k, begin, begin + rows_per_check, [&](std::size_t column, std::uint64_t code) {
+            const bool counts = filter.may_hold(code) & (plus | (column >= end));
+            symbols += counts ? column + k - std::max(column, end) : 0;
+            end = counts ? column + k : end;
+        });
+    }
+    return symbols < needed;
 }
 
 double estimate_match_count(const Problem& problem) {

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "engine/core/coded_lists.hpp"
 #include "engine/core/names.hpp"
 #include "engine/core/sequence.hpp"
 
@@ -25,10 +24,6 @@ LcskSettings::LcskSettings(const Options& given, std::uint64_t typical, double l
 bool LcskSettings::follows_paper() const {
     const Algorithm algorithm = options.algorithm;
     return algorithm != Algorithm::automatic && algorithm != Algorithm::sweep && algorithm != Algorithm::bit_parallel;
-}
-
-bool LcskSettings::lists_by_codes() const {
-    return !follows_paper() && k_strings_fit_codes(options.alphabet, options.k);
 }
 
 double LcskSettings::chance_matches(std::uint64_t length_a, std::uint64_t length_b) const {

@@ -19,10 +19,8 @@ struct LcskSettings {
     std::size_t strand_count() const { return options.strand == Strand::both ? 2 : 1; }
     // How many symbols a score of one takes.
     std::int64_t symbols_per_point() const { return options.measure == Measure::lcsk_plus ? 1 : options.k; }
-    // Whether one of the paper's algorithms is forced.
+    // Whether one of the paper's algorithms is forced. Their match lists come from a suffix array.
     bool follows_paper() const;
-    // Otherwise match lists come from a suffix array.
-    bool lists_by_codes() const;
 
     // The matches that unrelated sequences have on one strand.
     double chance_matches(std::uint64_t length_a, std::uint64_t length_b) const;

@@ -24,6 +24,8 @@ constexpr std::size_t widest = 16;
 
 // A slot that is this much fuller than chance would make it holds a repeat, and may cost its size squared.
 constexpr std::uint32_t least_crowded_slot = 512;
+// A slot holds one or two seeds by chance.
+constexpr std::uint32_t most_in_rare_slot = 6;
 // Finding one member's part of such a slot takes as long as comparing this many tags.
 constexpr std::uint32_t search_cost = 128;
 constexpr std::size_t batch_size = 256;
@@ -162,6 +164,7 @@ private:
         const unsigned slot_bits = std::clamp<unsigned>(std::bit_width(count), 2, tag::key_bits + 1) - 1;
         const unsigned shift = slot_shift_ = 32 - slot_bits;
         crowded_slot_ = least_crowded_slot + std::min(4 * scheme_.equal_by_chance(in_all_buckets), 16384.0);
+        if (plan_.seeds == JoinedSeeds::rare) crowded_slot_ = most_in_rare_slot;
         table_.passed.resize(batch_size + crowded_slot_ + 1);
         table_.hits.resize(table_.passed.size());
         table_.slots.assign(std::size_t{1} << slot_bits, {0, 0});
@@ -228,6 +231,7 @@ private:
 
     // Takes the slot one member at a time, so that the work counts against the pair that causes it.
     HWY_NOINLINE void probe_crowded(Seed seed, std::uint32_t slot_begin, std::uint32_t slot_end) {
+        if (plan_.seeds == JoinedSeeds::rare) return;
         const SlotTable::Origin* origins = table_.origins.data();
         HitStore::ListedHit* const hit = table_.hits.data();
         const TagTest test(seed.tag, scheme_.masks_for(seed));

@@ -8,12 +8,24 @@ constexpr std::uint64_t comparisons_per_hit = 256;
 // As many blocks as fill a huge page.
 constexpr std::size_t most_blocks_at_once = 4096;
 
+// At k = 16, a run holds on average 4 pairs of equal seeds in human repeats, and 9 in those of Plasmodium.
+constexpr double most_seeds_per_hit = 10;
+
+// Spares a join that would overflow late.
+bool is_doomed(const JoinPair& pair, JoinedSeeds seeds) {
+    if (!pair.a->has_seeds() || !pair.b->has_seeds()) return true;
+    // One long run has up to a pair of equal seeds for each seed, and only one hit.
+    const double most = most_seeds_per_hit * pair.most_hits + std::min(pair.a->seed_count(), pair.b->seed_count());
+    return seeds == JoinedSeeds::all && std::max(pair.a->equal_seeds(), pair.b->equal_seeds()) > most &&
+           pair.a->equal_seeds(*pair.b) > most;
+}
+
 }  // namespace
 
 JoinCosts::JoinCosts(const JoinPlan& plan) : plan_(plan), hits_(plan.pairs.size()) {
     for (std::size_t number = 0; number < hits_.size(); ++number) {
         const JoinPair& pair = plan.pairs[number];
-        if (!pair.a->has_seeds() || !pair.b->has_seeds()) add(number, pair.most_hits + 1);
+        if (is_doomed(pair, plan.seeds)) add(number, pair.most_hits + 1);
     }
 }
 

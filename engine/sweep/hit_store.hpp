@@ -34,7 +34,7 @@ enum class HitKind : std::uint8_t { unmeasured, of_length_k };
 // All the threads of a join count here what each pair has cost. A pair that passes its limit overflows, and is dropped.
 class JoinCosts {
 public:
-    // A pair with an index that has no seeds has overflowed from the start.
+    // A pair overflows at the start if an index has no seeds, or if the two show far too many equal ones.
     explicit JoinCosts(const JoinPlan& plan);
 
     // Returns false if the pair has overflowed.

@@ -24,7 +24,7 @@ struct Candidate {
 
 // The A's come last, in the reverse of the order in which they appear. That suits rectangles and triangles of pairs.
 // Where it would put a pair's B after its A, the B joins a second time.
-JoinPlan::JoinPlan(std::span<const JoinPair> candidates) {
+JoinPlan::JoinPlan(std::span<const JoinPair> candidates, JoinedSeeds joined) : seeds(joined) {
     std::vector<Candidate> all;
     std::unordered_map<const SeedIndex*, std::size_t> numbers;
     const auto number_of = [&](const SeedIndex* index) {

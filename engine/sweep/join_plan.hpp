@@ -15,6 +15,9 @@ struct JoinPair {
     std::uint64_t most_hits;  // beyond which it overflows
 };
 
+// `rare` leaves out the seeds of which the B's have more than a few copies, and with them the runs that start there.
+enum class JoinedSeeds : std::uint8_t { all, rare };
+
 // In every bucket each member probes a table, which holds the seeds of the members before it, and then inserts its own.
 // The B of each pair comes before its A.
 struct JoinPlan {
@@ -27,13 +30,14 @@ struct JoinPlan {
 
     static constexpr std::uint32_t no_pair = UINT32_MAX;
 
+    JoinedSeeds seeds;
     std::vector<Member> members;
     std::span<const JoinPair> pairs;
     // Element [a * members.size() + b] is the position in `pairs` of the pair of those members.
     std::vector<std::uint32_t> pair_of;
 
     // Takes leading pairs, at least one, while they share enough sequences to gain from one join.
-    explicit JoinPlan(std::span<const JoinPair> candidates);
+    JoinPlan(std::span<const JoinPair> candidates, JoinedSeeds joined);
 };
 
 }  // namespace lcsk::engine

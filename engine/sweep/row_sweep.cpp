@@ -139,7 +139,7 @@ private:
             apply_updates(row);
             if (!can_reach_min_score(row)) return false;
             const std::size_t height = std::min(most_rows, useful_region(row, row).columns() / 2 + (1 << 15));
-            list_region(problem_.a, problem_.b, k_, useful_region(row, std::min(rows, row + height)), lists);
+            list_region(problem_, useful_region(row, std::min(rows, row + height)), lists);
             if (!sweep(lists, row)) return false;
         }
         return true;

@@ -70,7 +70,22 @@ SeedIndex::SeedIndex(const SeedScheme& scheme, const Sequence& sequence, const S
         segments_.clear();
     } else {
         seed_count_ = used;
+        own_equal_seeds_ = equal_seeds(*this);
     }
+}
+
+// Equal seeds share a bucket and others do so by chance, so this is the covariance of the sizes.
+double SeedIndex::equal_seeds(const SeedIndex& other) const {
+    if (!has_seeds() || !other.has_seeds()) return 0;
+    const auto size_of = [](const SeedIndex& index, std::size_t bucket) {
+        std::size_t size = 0;
+        for (const Segment& segment : index.segments_) size += segment.bucket(bucket).size();
+        return static_cast<double>(size);
+    };
+    const std::size_t buckets = segments_.front().bucket_starts.size() - 2;
+    double products = 0;
+    for (std::size_t bucket = 0; bucket < buckets; ++bucket) products += size_of(*this, bucket) * size_of(other, bucket);
+    return products - static_cast<double>(seed_count_) * other.seed_count_ / buckets;
 }
 
 std::uint64_t SeedIndex::bytes(const SeedScheme& scheme, std::uint64_t length) {

@@ -40,11 +40,17 @@ public:
     // none, and cannot be joined.
     bool has_seeds() const { return !segments_.empty(); }
 
+    // Estimates the pairs of equal seeds with another index of the same scheme, from the sizes of their buckets alone.
+    double equal_seeds(const SeedIndex& other) const;
+    // The same with itself, which is at hand. No estimate with another index exceeds both of theirs.
+    double equal_seeds() const { return own_equal_seeds_; }
+
 private:
     PackedStrand forward_;
     PackedStrand reverse_;
     std::vector<Segment> segments_;
     std::size_t seed_count_ = 0;
+    double own_equal_seeds_ = 0;
 };
 
 }  // namespace lcsk::engine

@@ -13,7 +13,7 @@ constexpr std::size_t group_size = 8;
 
 void SeedJoin::join(std::span<const JoinPair> candidates, std::uint64_t memory_bytes, const Stop& stop) {
     while (true) {
-        costs_.emplace(plan_.emplace(candidates));
+        costs_.emplace(plan_.emplace(candidates, seeds_));
         const std::optional<std::size_t> fitting = try_join(pairs().size() == 1 ? UINT64_MAX : memory_bytes, stop);
         if (!fitting) return;
         candidates = candidates.first(std::clamp<std::size_t>(*fitting, 1, pairs().size() * 7 / 8));

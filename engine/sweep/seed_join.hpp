@@ -13,7 +13,7 @@ namespace lcsk::engine {
 // An object holds the hits of its latest join, and uses their memory again for the next.
 class SeedJoin {
 public:
-    explicit SeedJoin(const SeedScheme& scheme) : scheme_(scheme) {}
+    explicit SeedJoin(const SeedScheme& scheme, JoinedSeeds seeds = JoinedSeeds::all) : scheme_(scheme), seeds_(seeds) {}
     SeedJoin(const SeedJoin&) = delete;
     SeedJoin& operator=(const SeedJoin&) = delete;
 
@@ -34,6 +34,7 @@ private:
     std::size_t pairs_that_fit(const HitStore& store, double share_done, std::uint64_t memory_bytes) const;
 
     const SeedScheme& scheme_;
+    JoinedSeeds seeds_;
     std::optional<JoinPlan> plan_;
     std::optional<JoinCosts> costs_;
     std::vector<HitStore> stores_;  // one for each thread

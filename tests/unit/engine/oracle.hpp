@@ -194,4 +194,45 @@ inline Case make_case(std::uint64_t seed, std::size_t longest = 400) {
     return {finish(a), finish(b), k};
 }
 
+// Periodic, nearly periodic, or nested: copies of a unit that is itself a changed tandem repeat, as in satellites. At
+// times there are several such arrays between stretches without repeats.
+inline std::string repeat_text(Dice& dice, std::size_t length) {
+    const auto tandem = [](const std::string& unit, std::size_t size) {
+        std::string text(size, ' ');
+        for (std::size_t place = 0; place < size; ++place) text[place] = unit[place % unit.size()];
+        return text;
+    };
+    const bool is_one_array = dice.one_in(2);
+    std::string unit;
+    std::string text;
+    while (text.size() < length) {
+        if (unit.empty() || dice.one_in(2)) {
+            unit = dice.text("ACGT", dice.between(1, dice.one_in(2) ? 6 : 40));
+            for (std::size_t depth = dice.below(3); depth > 0; --depth) {
+                unit = dice.mutated(tandem(unit, unit.size() * dice.between(2, 4)), "ACGT", 25) + 'A';
+            }
+        }
+        const std::string array = tandem(unit, is_one_array ? length : dice.between(1, length / 4 + 1));
+        text += dice.one_in(2) ? array : dice.mutated(array, "ACGT", dice.between(20, 200));
+        if (!is_one_array) text += dice.text("ACGT", dice.below(length / 4 + 1));
+    }
+    return text.substr(0, length);
+}
+
+// Such a text or a changed copy, against another copy that may lack a piece, have an N, or be on the other strand.
+inline Case make_repeat_case(std::uint64_t seed, std::size_t length) {
+    Dice dice(seed);
+    const std::size_t k = dice.between(1, dice.one_in(4) ? 40 : 16);
+    const std::size_t spacing = dice.between(2 * k, 10 * k + 50);
+    const std::string ancestor = repeat_text(dice, length);
+    const std::string a = dice.one_in(2) ? ancestor : dice.mutated(ancestor, "ACGT", spacing);
+    std::string b = dice.mutated(ancestor, dice.one_in(4) ? "ACGTN" : "ACGT", spacing);
+    if (dice.one_in(3)) b.erase(dice.below(b.size() + 1), dice.below(length / 5 + 1));
+    if (dice.one_in(3)) b = reverse_complement(b);
+    Case made{sequence_of(Alphabet::dna, cut_into_records(dice, a, dice.one_in(4) ? 3 : 0)),
+              sequence_of(Alphabet::dna, cut_into_records(dice, b, dice.one_in(4) ? 3 : 0)), k};
+    if (dice.one_in(2)) std::swap(made.a, made.b);
+    return made;
+}
+
 }  // namespace lcsk::oracle
