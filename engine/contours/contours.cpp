@@ -62,7 +62,8 @@ public:
     Position group(Position line) const { return lists_.group_of_row[line]; }
     bool may_match_before(Position line, Position end) const { return next_match_[line] < end; }
 
-    // Passes lines that have no match left before `end`, but not so many that the search from the other side waits long.
+    // Passes lines that have no match left before `end`, but not so many that the search from the other side waits
+    // long.
     std::size_t skip(std::size_t line, Position end) {
         if (line % block == 0) {
             const std::size_t last = std::min(line / block + 8, least_of_block_.size());
@@ -87,7 +88,8 @@ public:
         std::size_t count = matches.size();
         if (known != 0) {
             place = place_[line];
-            for (count = 4; place + count < matches.size() && matches[place + count - 1] < from; count *= 4) place += count;
+            for (count = 4; place + count < matches.size() && matches[place + count - 1] < from; count *= 4)
+                place += count;
             count = std::min(count, matches.size() - place);
         }
         for (; count > 1; count -= count / 2) place += matches[place + count / 2 - 1] < from ? count / 2 : 0;
@@ -99,8 +101,8 @@ private:
     static constexpr std::size_t block = 32;
 
     const MatchLists& lists_;
-    Buffer<Position> next_match_;  // for each line, its match that was last found, or 0
-    Buffer<Position> place_;  // of that match in the line's list, unless it is 0
+    Buffer<Position> next_match_;      // for each line, its match that was last found, or 0
+    Buffer<Position> place_;           // of that match in the line's list, unless it is 0
     Buffer<Position> least_of_block_;  // at most the least next match of a block of lines
     Buffer<Position> ends_;
 };
@@ -256,7 +258,8 @@ std::uint64_t contours_bytes(const Options& options, std::uint64_t length_a, std
     // Three lists of corners, and the links, may each be twice as long as they need be.
     const std::uint64_t shorter = std::min(length_a, length_b);
     const std::uint64_t corners = 6 * 3 * sizeof(Position) * most_corners(shorter);
-    const std::uint64_t chain = 2 * ChainLinks::bytes_per_link * most_links(shorter) + 2 * sizeof(Match) * shorter / options.k;
+    const std::uint64_t chain =
+        2 * ChainLinks::bytes_per_link * most_links(shorter) + 2 * sizeof(Match) * shorter / options.k;
     return finished_lists_bytes(options, length_a, length_b) + lines + corners + (options.chains ? chain : 0);
 }
 

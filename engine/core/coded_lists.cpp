@@ -55,11 +55,12 @@ public:
           row_mask_(static_cast<Position>(std::bit_ceil(region.rows() + 1) - 1)),
           slots_(2 * region.rows() + 1, 0) {
         group_of_row.assign(region.rows(), 0);
-        look_up(a, region.first_row, region.end_row, [&](Position start, Position group, Position* slot, Position check) {
-            const auto row = static_cast<Position>(start - region.first_row);
-            if (group == 0) *slot = check | (row + 1);
-            group_of_row[row] = group == 0 ? count_++ : group;
-        });
+        look_up(a, region.first_row, region.end_row,
+                [&](Position start, Position group, Position* slot, Position check) {
+                    const auto row = static_cast<Position>(start - region.first_row);
+                    if (group == 0) *slot = check | (row + 1);
+                    group_of_row[row] = group == 0 ? count_++ : group;
+                });
     }
 
     std::size_t count() const { return count_; }

@@ -29,7 +29,8 @@ public:
     std::uint64_t with_whole_lists(Algorithm algorithm) const {
         Options options = options_;
         options.algorithm = algorithm;
-        const std::uint64_t building = settings_.follows_paper() ? paper::suffix_array_bytes(rows_, columns_) : coded_lists_bytes(options, rows_, columns_);
+        const std::uint64_t building = settings_.follows_paper() ? paper::suffix_array_bytes(rows_, columns_)
+                                                                 : coded_lists_bytes(options, rows_, columns_);
         const std::uint64_t solving =
             finished_lists_bytes(options, rows_, columns_) + solver_bytes(options, rows_, columns_);
         return held_throughout() + std::max(building, solving);
@@ -85,7 +86,8 @@ const MatchLists& ListedPair::lists() {
     if (lists_) return *lists_;
     pair_.stop.check();
     const std::size_t k = pair_.settings.options.k;
-    return lists_.emplace(pair_.settings.follows_paper() ? paper::match_lists_by_suffix_array(*a_, *b_, k, pair_.stop) : match_lists_by_codes(*a_, *b_, k, pair_.stop));
+    return lists_.emplace(pair_.settings.follows_paper() ? paper::match_lists_by_suffix_array(*a_, *b_, k, pair_.stop)
+                                                         : match_lists_by_codes(*a_, *b_, k, pair_.stop));
 }
 
 Outcome ListedPair::compare(std::size_t threads) {
@@ -112,7 +114,8 @@ StrandSolution ListedPair::solve_strand(std::size_t strand, std::int64_t min_sco
     const bool is_unlikely = 2 * total_length(anchors_[strand]) + rows / 8 < total_length(anchors_[1 - strand]);
     // Where k is short for the lengths, most k-strings are somewhere in A by chance.
     const bool is_selective = pair_.settings.chance_matches(rows, problem.k) < 2;
-    if (is_unlikely && is_selective && shares_too_little(problem)) return {{}, algorithm == Algorithm::automatic ? Algorithm::sweep : algorithm};
+    if (is_unlikely && is_selective && shares_too_little(problem))
+        return {{}, algorithm == Algorithm::automatic ? Algorithm::sweep : algorithm};
     if (columns >= shortest_banded && !is_unlikely)
         problem.min_score = std::max(min_score, greedy_score(problem, anchors_[strand]));
     if (algorithm == Algorithm::bit_parallel) return {solve_bit_parallel(problem, lists(), threads), algorithm};
@@ -127,7 +130,8 @@ StrandSolution ListedPair::solve_strand(std::size_t strand, std::int64_t min_sco
     const Choice choice = choose_algorithm(problem, matches, may_fill_table, threads);
     // Unrelated sequences have long contours where chance matches are dense.
     const bool is_related = 4 * total_length(anchors_[strand]) > std::min(rows, columns);
-    if ((is_selective || is_related) && is_worth_trying_contours(problem, choice) && bytes.with_contours() <= memory_bytes_) {
+    if ((is_selective || is_related) && is_worth_trying_contours(problem, choice) &&
+        bytes.with_contours() <= memory_bytes_) {
         std::optional<Solution> solution = follow_contours(problem, lists(), choice.seconds);
         if (solution) return {std::move(*solution), Algorithm::sweep};
     }

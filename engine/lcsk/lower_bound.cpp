@@ -158,10 +158,11 @@ public:
     KStringFilter(const Sequence& sequence, std::size_t k, const Stop& stop) : words_(sequence.size() / 4 + 1, 0) {
         for (std::size_t begin = 0; begin < sequence.size(); begin += rows_per_check) {
             stop.check();
-            for_each_k_string(sequence, k, begin, begin + rows_per_check, [this](Position /*start*/, std::uint64_t code) {
-                const auto [word, bits] = place_of(code);
-                words_[word] |= bits;
-            });
+            for_each_k_string(sequence, k, begin, begin + rows_per_check,
+                              [this](Position /*start*/, std::uint64_t code) {
+                                  const auto [word, bits] = place_of(code);
+                                  words_[word] |= bits;
+                              });
         }
     }
 

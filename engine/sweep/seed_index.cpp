@@ -84,7 +84,8 @@ double SeedIndex::equal_seeds(const SeedIndex& other) const {
     };
     const std::size_t buckets = segments_.front().bucket_starts.size() - 2;
     double products = 0;
-    for (std::size_t bucket = 0; bucket < buckets; ++bucket) products += size_of(*this, bucket) * size_of(other, bucket);
+    for (std::size_t bucket = 0; bucket < buckets; ++bucket)
+        products += size_of(*this, bucket) * size_of(other, bucket);
     return products - static_cast<double>(seed_count_) * other.seed_count_ / buckets;
 }
 

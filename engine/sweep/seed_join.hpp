@@ -13,7 +13,8 @@ namespace lcsk::engine {
 // An object holds the hits of its latest join, and uses their memory again for the next.
 class SeedJoin {
 public:
-    explicit SeedJoin(const SeedScheme& scheme, JoinedSeeds seeds = JoinedSeeds::all) : scheme_(scheme), seeds_(seeds) {}
+    explicit SeedJoin(const SeedScheme& scheme, JoinedSeeds seeds = JoinedSeeds::all)
+        : scheme_(scheme), seeds_(seeds) {}
     SeedJoin(const SeedJoin&) = delete;
     SeedJoin& operator=(const SeedJoin&) = delete;
 

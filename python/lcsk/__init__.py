@@ -10,9 +10,9 @@ does. They take the commands' options as keywords, and return pandas DataFrames.
 
 from . import _core
 from ._commands import ani, cluster, index, read, run, search
-from ._compare import Block, Result, Run, compare
+from ._compare import Block, Result, Run, chain, compare
 from ._errors import InputError, InputWarning, WorkError
 
-__all__ = ["Block", "InputError", "InputWarning", "Result", "Run", "WorkError", "ani", "cluster", "compare", "index",
-           "read", "run", "search"]
+__all__ = ["Block", "InputError", "InputWarning", "Result", "Run", "WorkError", "ani", "chain", "cluster", "compare",
+           "index", "read", "run", "search"]
 __version__: str = _core.version

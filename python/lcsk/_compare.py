@@ -1,11 +1,13 @@
-"""Compares two sequences in memory."""
+"""Compares two sequences in memory, or chains the caller's matches between them."""
 
 import functools
+import operator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from . import _core
-from ._errors import ArgumentError
+from ._errors import ArgumentError, InputError
 from ._request import word_of
 from ._sequences import Sequence, records_of
 from ._waiting import Listener, wait_for
@@ -43,7 +45,7 @@ class Block(NamedTuple):
 
 @dataclass(slots=True)
 class Result:
-    """What `compare` finds.
+    """What `compare` finds. `chain` fills only `score` and `chain`.
 
     `strand` is 1 or -1, and `similarity` is a fraction. `ani`, `aligned_a` and `aligned_b` are percentages, and NaN
     for the other measures; `ani` is also NaN where too little aligns. `chain` and `blocks` need chains=True.
@@ -90,6 +92,51 @@ def compare(a: Sequence, b: Sequence, *, k: int | None = None, alphabet: str = "
         result.chain = list(map(Run._make, result.chain))
         result.blocks = list(map(Block._make, result.blocks))
     return result
+
+
+def chain(matches: Iterable[Iterable[int]], *, k: int | None = None, alphabet: str = "dna",
+          measure: str = "lcsk") -> Result:
+    """Finds the best chain of your own k-mer matches, in O(r log r) time for r matches.
+
+    matches: pairs (a_start, b_start) that count from 0, or a NumPy array of two columns. They may be in any order, and
+        a repeated one counts once.
+    k: the length of every match; by default that of `alphabet`, which has no other use here.
+    measure: "lcsk" counts the matches in the chain. "lcsk+" counts its symbols, and joins matches that are one apart on
+        a diagonal.
+
+    >>> chain([(0, 1), (3, 3)], k=2, measure="lcsk+").score
+    4
+    """
+    try:
+        options = _options(k, alphabet, measure, None, "auto", False)
+    except TypeError:
+        raise ArgumentError("each option of lcsk.chain takes one value") from None
+    result = Result(*_core.chain(_match_array(matches), options))
+    result.chain = list(map(Run._make, result.chain))
+    return result
+
+
+def _match_array(matches: Any) -> Any:
+    """The matches as 64-bit integers in two columns. NumPy alone would round a fraction, and wrap a large number."""
+    import numpy
+
+    if hasattr(matches, "__array__"):
+        matches = numpy.asarray(matches)
+        if matches.shape[1:] == (2,) and matches.dtype.kind in "iu" and matches.max(initial=0).item() < 2 ** 63:
+            return numpy.ascontiguousarray(matches, dtype=numpy.int64)
+        matches = matches.tolist()
+    if not isinstance(matches, Iterable):
+        raise ArgumentError("matches must be pairs (a_start, b_start), or an array of two columns")
+    starts = []
+    for number, match in enumerate(matches):
+        try:
+            a_start, b_start = map(operator.index, match)
+        except (TypeError, ValueError):
+            raise ArgumentError(f"match {number}, {match!r:.60}, is not two integers (a_start, b_start)") from None
+        if not (-2 ** 63 <= a_start < 2 ** 63 and -2 ** 63 <= b_start < 2 ** 63):
+            raise InputError(f"match {number} has a start outside 0 to 2^63 - 1")
+        starts += a_start, b_start
+    return numpy.array(starts, dtype=numpy.int64).reshape(-1, 2)
 
 
 def _contigs(sequence: Sequence, name: str) -> tuple[list[str | bytes], int]:

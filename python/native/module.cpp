@@ -152,6 +152,21 @@ nb::object compare_at_once(const nb::list& a, const nb::list& b, const Options& 
     return to_python(result);
 }
 
+using MatchArray = nb::ndarray<const std::int64_t, nb::shape<-1, 2>, nb::c_contig, nb::device::cpu>;
+
+nb::object chain_at_once(const MatchArray& starts, const Options& options) {
+    std::vector<Match> matches(starts.shape(0));
+    for (std::size_t row = 0; row < matches.size(); ++row) matches[row] = {starts(row, 0), starts(row, 1)};
+    Result result;
+    try {
+        const nb::gil_scoped_release released;
+        result = chain(matches, options);
+    } catch (const std::invalid_argument& error) {
+        throw io::InputError(error.what());
+    }
+    return to_python(result);
+}
+
 void define_call(nb::module_& module) {
     nb::class_<PythonCall>(module, "Call")
         .def("__init__",
@@ -195,6 +210,7 @@ void define_module(nb::module_& module) {
     define_call(module);
     module.def("options_of", options_of);
     module.def("compare", compare_at_once);
+    module.def("chain", chain_at_once);
     module.def("end_idle_threads", end_idle_threads, nb::call_guard<nb::gil_scoped_release>());
 }
 

@@ -32,7 +32,8 @@ BOOST_AUTO_TEST_CASE(any_minimum_score) {
         const engine::MatchLists lists = engine::match_lists_by_codes(a, b, k, stop);
         for (const std::int64_t least : {std::int64_t{0}, score * 3 / 4, score, score + 1}) {
             for (const bool chains : {false, true}) {
-                const auto solution = follow_contours({a, b, k, Measure::lcsk, chains, least, stop}, lists, no_time_limit);
+                const auto solution =
+                    follow_contours({a, b, k, Measure::lcsk, chains, least, stop}, lists, no_time_limit);
                 if (!solution) {
                     BOOST_REQUIRE(chains);  // for too many back-links
                     ++given_up;
@@ -40,7 +41,8 @@ BOOST_AUTO_TEST_CASE(any_minimum_score) {
                     BOOST_REQUIRE_LT(solution->score, least);
                 } else {
                     BOOST_REQUIRE_EQUAL(solution->score, score);
-                    if (chains) BOOST_REQUIRE_EQUAL(oracle::chain_fault(a, b, k, Measure::lcsk, solution->chain, score), "");
+                    if (chains)
+                        BOOST_REQUIRE_EQUAL(oracle::chain_fault(a, b, k, Measure::lcsk, solution->chain, score), "");
                 }
             }
         }
@@ -85,7 +87,8 @@ BOOST_AUTO_TEST_CASE(long_repeats) {
         BOOST_TEST_INFO_SCOPE("seed " << seed);
         const auto [a, b, k] = oracle::make_repeat_case(seed, 11'000);
         const std::array pair{a, b};
-        Options options{k, Alphabet::dna, seed % 4 == 3 ? Measure::lcsk_plus : Measure::lcsk, Strand::both, Algorithm::dp};
+        Options options{k, Alphabet::dna, seed % 4 == 3 ? Measure::lcsk_plus : Measure::lcsk, Strand::both,
+                        Algorithm::dp};
         const Result by_table = run_pair(pair, options, a.size());
         for (const Algorithm algorithm : {Algorithm::automatic, Algorithm::sweep}) {
             options.algorithm = algorithm;

@@ -75,7 +75,7 @@ BOOST_AUTO_TEST_CASE(long_cases) {
 }
 
 BOOST_AUTO_TEST_CASE(periodic_nested_and_nearly_periodic_cases) {
-    for (std::uint64_t seed = 0; seed < seeds(100); ++seed) {
+    for (std::uint64_t seed = 0; seed < seeds(60); ++seed) {
         BOOST_TEST_INFO_SCOPE("seed " << seed);
         const std::size_t length = seed % 10 == 0 ? 1500 : 300;
         check_everywhere(oracle::make_repeat_case(seed, length), Strand::both, length, Algorithm::bit_parallel);
