@@ -13,7 +13,7 @@ namespace {
 // The motif is its own reverse complement, so both strands give the same windows.
 constexpr std::array<Symbol, 4> motif{3, 2, 1, 0};
 constexpr std::size_t anchor_bases = 7;
-// It is a multiple of three, so that the three positions of a codon are sampled alike.
+// A multiple of 3, to sample the codon positions evenly.
 constexpr std::size_t side_sites = 9;
 constexpr std::size_t before_motif = anchor_bases + side_sites;
 constexpr std::size_t window_length = 2 * before_motif + motif.size();
@@ -49,7 +49,7 @@ void add_window(const Symbol* window, int sparse_bits, std::vector<std::uint64_t
     windows.push_back(anchors[strand] << site_bits | pack_both_ends(window, anchor_bases, side_sites)[strand]);
 }
 
-// Gives a bit in each of eight bytes at whose position the motif starts.
+// A bit in each of eight bytes at whose position the motif starts.
 std::uint64_t motif_starts(const Symbol* bases) {
     constexpr std::uint64_t each_byte = 0x0101010101010101;
     std::uint64_t differing = 0;

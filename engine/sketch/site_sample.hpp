@@ -18,9 +18,9 @@ namespace lcsk::engine {
 struct SiteComparison {
     std::uint64_t sites = 0;
     std::uint64_t differences = 0;
-    std::uint64_t squared_differences = 0;  // It sums the square of each window's differences.
+    std::uint64_t squared_differences = 0;  // The sum of the square of each window's differences.
 
-    // It is somewhat high, since anchors survive best where little differs, and gaps are not counted.
+    // Somewhat high, since anchors survive best where little differs, and gaps are not counted.
     double identity() const;
     // The pair's `ani` is all but sure to be no higher.
     double highest_identity() const;
@@ -35,7 +35,7 @@ public:
     std::uint64_t bytes() const { return sizeof(*this) + sizeof(std::uint64_t) * windows_.size(); }
 
 private:
-    std::vector<std::uint64_t> windows_;  // They ascend. Each has its anchors above its sites, at two bits a base.
+    std::vector<std::uint64_t> windows_;  // Ascending. Each has its anchors above its sites, at two bits a base.
 };
 
 }  // namespace lcsk::engine

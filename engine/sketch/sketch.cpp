@@ -9,6 +9,7 @@
 #include <cstring>
 
 #include "engine/core/sort.hpp"
+#include "engine/sketch/key_filter.hpp"
 
 namespace lcsk::engine {
 namespace {
@@ -19,9 +20,12 @@ constexpr int tests_a_plane = 4;
 constexpr int parity_tests = 2 * tests_a_plane;
 constexpr std::size_t block_words = 64;
 
-using Tiers = std::array<std::vector<std::uint32_t>, Sketch::sparsest_level + 1>;
+struct Tiers : std::array<std::vector<std::uint32_t>, Sketch::sparsest_level + 1> {
+    const KeyFilter* filter = nullptr;
+    int filtered_below = 0;
+};
 
-// It holds one of the two bits of some bases. A last word serves the seeds that start in the one before.
+// One of the two bits of some bases. A last word serves the seeds that start in the one before.
 using Plane = std::array<std::uint64_t, block_words + 1>;
 
 std::uint64_t bits_from(const Plane& plane, std::size_t word, int offset) {
@@ -74,7 +78,9 @@ void add_seed(std::uint64_t window, int level, Tiers& tiers) {
     const int first_failed = std::countr_zero(failed);
     const int tier = failed != 0 ? first_failed / 32 * tests_a_plane + first_failed % 32 / 3
                                  : parity_tests + std::countl_zero(static_cast<std::uint32_t>(hash) | 1U << 29);
-    if (tier >= level) tiers[tier].push_back(static_cast<std::uint32_t>(hash >> 32));
+    const auto key = static_cast<std::uint32_t>(hash >> 32);
+    if (tier < level || failed == tested) return;
+    if (tier >= tiers.filtered_below || tiers.filter->may_have(key)) tiers[tier].push_back(key);
 }
 
 // Clears the bit of each seed that fails one of the plane's first `count` tests.
@@ -128,9 +134,10 @@ int Sketch::densest_level(std::uint64_t length) {
     return bits >= 20 ? 7 : std::max(2, bits - 14);
 }
 
-Sketch::Sketch(const Sequence& sequence, int level) : level_(level) {
-    Tiers tiers;
-    for (int tier = level; tier <= sparsest_level; ++tier) tiers[tier].reserve((sequence.size() >> tier) * 5 / 8 + 16);
+Sketch::Sketch(const Sequence& sequence, int level, const KeyFilter* filter, int filtered_below) : level_(level) {
+    Tiers tiers{{}, filter, filtered_below};
+    for (int tier = std::max(level, filtered_below); tier <= sparsest_level; ++tier)
+        tiers[tier].reserve((sequence.size() >> tier) * 5 / 8 + 16);
     for (const Stretch& stretch : sequence.stretches()) {
         add_stretch(sequence.symbols().subspan(stretch.begin, stretch.end - stretch.begin), level, tiers);
     }
@@ -143,23 +150,27 @@ Sketch::Sketch(const Sequence& sequence, int level) : level_(level) {
     auto words = std::make_shared<std::vector<std::uint32_t>>();
     words->reserve(header_words + total);
     words->resize(header_words);
-    (*words)[0] = level;
     for (int tier = sparsest_level; tier >= level; --tier) {
         words->insert(words->end(), tiers[tier].begin(), tiers[tier].end());
         (*words)[tier] = static_cast<std::uint32_t>(words->size() - header_words);
     }
+    (*words)[0] = level;
+    stored_keys_ = static_cast<std::uint32_t>(total);
     words_ = words->data();
     owner_ = std::move(words);
 }
 
 std::optional<Sketch> Sketch::in_place(std::span<const std::uint32_t> words, std::shared_ptr<const void> owner) {
-    if (words.size() < header_words || words[0] < 1 || words[0] > sparsest_level) return std::nullopt;
-    const std::span<const std::uint32_t> sizes = words.subspan(words[0], header_words - words[0]);
-    if (!std::ranges::is_sorted(sizes, std::greater()) || sizes[0] != words.size() - header_words) return std::nullopt;
+    if (words.size() < header_words || words[0] > sparsest_level) return std::nullopt;
+    const std::span<const std::uint32_t> sizes = words.first(header_words).subspan(std::max(words[0], 1U));
+    const std::size_t key_count = words.size() - header_words;
+    if (!std::ranges::is_sorted(sizes, std::greater())) return std::nullopt;
+    if (words[0] == 0 ? sizes[0] > key_count : sizes[0] != key_count) return std::nullopt;
     Sketch sketch;
     sketch.owner_ = std::move(owner);
     sketch.words_ = words.data();
     sketch.level_ = static_cast<int>(words[0]);
+    sketch.stored_keys_ = static_cast<std::uint32_t>(key_count);
     return sketch;
 }
 

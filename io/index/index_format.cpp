@@ -123,10 +123,10 @@ std::string encode_head(const IndexHead& head) {
     return page;
 }
 
-std::optional<IndexHead> decode_head(std::string_view page) {
+std::optional<IndexHead> decode_head(std::string_view page) try {
     if (page.size() < index_page_bytes || !page.starts_with(index_signature)) return std::nullopt;
     const std::string_view body = page.substr(0, index_page_bytes - checksum_bytes);
-    if (ByteReader(page.substr(body.size())).word() != checksum_of(body)) return std::nullopt;
+    if (ByteReader(page.substr(body.size(), checksum_bytes)).word() != checksum_of(body)) return std::nullopt;
     ByteReader reader(body.substr(index_signature.size()));
     IndexHead head;
     head.version = reader.word();
@@ -136,6 +136,8 @@ std::optional<IndexHead> decode_head(std::string_view page) {
     head.committed = get_part(reader, INT64_MAX);
     head.pending = get_part(reader, INT64_MAX);
     return head;
+} catch (const WorkError&) {
+    return std::nullopt;
 }
 
 std::string encode_segment(const IndexPart& previous, std::span<const std::string> removed,

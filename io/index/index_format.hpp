@@ -89,7 +89,7 @@ struct SequenceOutline {
 };
 
 std::string encode_head(const IndexHead& head);
-// Nothing for a page that fails its checksum, and only the version of a newer head.
+// Nothing for a damaged page, and only the version of a newer head.
 std::optional<IndexHead> decode_head(std::string_view page);
 
 std::string encode_segment(const IndexPart& previous, std::span<const std::string> removed,

@@ -16,10 +16,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string_view page_at(std::string_view pages, std::size_t offset) {
-    return pages.substr(std::min(offset, pages.size()), index_page_bytes);
-}
-
 RawFile open_index(const fs::path& path, const std::string& name) {
     std::error_code unknown;
     if (!fs::exists(path, unknown)) throw InputError(name + ": no such file");
@@ -57,7 +53,8 @@ bool is_index(const fs::path& path) {
     try {
         const std::optional<RawFile> file = RawFile::open_to_read(path);
         const std::string pages = file ? file->read(0, index_heads_bytes) : "";
-        return pages.starts_with(index_signature) || decode_head(page_at(pages, index_page_bytes));
+        return pages.starts_with(index_signature) ||
+               decode_head(pages.substr(std::min(pages.size(), index_page_bytes)));
     } catch (const WorkError&) {
         return false;
     }
@@ -89,15 +86,8 @@ IndexReader::IndexReader(const fs::path& path, std::string name)
 void IndexReader::read_heads() {
     const std::string pages = file_.read(0, index_heads_bytes);
     if (pages.size() < index_heads_bytes) refuse_damaged(fmt::format("it is truncated after {} bytes", pages.size()));
-    const auto decode = [&](std::size_t offset) -> std::optional<IndexHead> {
-        try {
-            return decode_head(page_at(pages, offset));
-        } catch (const WorkError&) {
-            return std::nullopt;
-        }
-    };
-    const std::optional<IndexHead> first = decode(0);
-    const std::optional<IndexHead> second = decode(index_page_bytes);
+    const std::optional<IndexHead> first = decode_head(pages);
+    const std::optional<IndexHead> second = decode_head(pages.substr(index_page_bytes));
     if (!first && !second) refuse_damaged("both copies of its head fail their checksums");
     const std::uint64_t version = std::max(first ? first->version : 0, second ? second->version : 0);
     if (version > index_format_version) {
@@ -134,16 +124,14 @@ std::vector<IndexSegment> IndexReader::read_segments(IndexPart last) const {
     return segments;
 }
 
-std::vector<IndexEntry> IndexReader::pending_entries() const {
+std::vector<IndexEntry> IndexReader::pending_entries() const try {
     std::vector<IndexEntry> entries;
-    try {
-        for (IndexSegment& segment : read_segments(head_.pending)) {
-            std::ranges::move(segment.entries, std::back_inserter(entries));
-        }
-    } catch (const WorkError&) {
-        return {};
+    for (IndexSegment& segment : read_segments(head_.pending)) {
+        std::ranges::move(segment.entries, std::back_inserter(entries));
     }
     return entries;
+} catch (const WorkError&) {
+    return {};
 }
 
 const IndexEntry* IndexReader::find(std::string_view name) const {

@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
+#include "io/export/table.hpp"
 #include "jobs/executor/context.hpp"
 #include "jobs/exit_code.hpp"
 #include "jobs/manifest/options.hpp"
-#include "jobs/tasks/table.hpp"
 #include "jobs/tasks/task.hpp"
 
 namespace lcsk::jobs {
@@ -41,7 +41,7 @@ ExitCode export_command(const Arguments& arguments);
 ExitCode report_command(const Arguments& arguments);
 io::ExportOptions read_export_options(const Settings& settings, Reporter& reporter);
 // Both write nothing where the options have no output.
-Table export_index(const std::filesystem::path& path, const io::ExportOptions& options);
+io::Table export_index(const std::filesystem::path& path, const io::ExportOptions& options);
 std::unique_ptr<io::ResultsSource> export_results(const std::filesystem::path& path, const io::ExportOptions& options,
                                                   Reporter& reporter);
 // As `export` or `report` would write it.

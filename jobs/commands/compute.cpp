@@ -4,7 +4,7 @@
 #include "io/base/error.hpp"
 #include "jobs/catalog/output_guard.hpp"
 #include "jobs/commands/commands.hpp"
-#include "jobs/index/update_index.hpp"
+#include "jobs/index/index.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
 #include "jobs/process/setup.hpp"
@@ -111,9 +111,9 @@ ExitCode index_command(const Arguments& arguments) {
     const IndexRequest request = make_index_request(with_genomes(arguments));
     return as_command(request.job, {arguments.command_line}, [&](const RunContext& context) {
         warn_of_ending(context.job.output, "index", context.reporter);
-        const IndexCounts counts = update_index(request, context);
-        if (counts.unreadable == 0) return ExitCode::done;
-        print_warning(fmt::format("the index lacks {}", counted(counts.unreadable, "unreadable input")));
+        const std::uint64_t unreadable = update_index(request, context);
+        if (unreadable == 0) return ExitCode::done;
+        print_warning(fmt::format("the index lacks {}", counted(unreadable, "unreadable input")));
         return ExitCode::incomplete;
     });
 }

@@ -9,7 +9,7 @@
 #include "jobs/catalog/output_guard.hpp"
 #include "jobs/clustering/clusters.hpp"
 #include "jobs/commands/commands.hpp"
-#include "jobs/index/index_table.hpp"
+#include "jobs/index/index.hpp"
 #include "jobs/process/console.hpp"
 #include "jobs/stored/store.hpp"
 
@@ -56,7 +56,7 @@ io::ExportOptions read_export_options(const Settings& settings, Reporter& report
     return options;
 }
 
-Table export_index(const std::filesystem::path& path, const io::ExportOptions& options) {
+io::Table export_index(const std::filesystem::path& path, const io::ExportOptions& options) {
     const std::string name = io::printable(path.native());
     const bool is_csv = options.format == io::ExportFormat::csv;
     if ((!is_csv && options.format != io::ExportFormat::tsv) || !options.value.empty() ||
@@ -66,9 +66,8 @@ Table export_index(const std::filesystem::path& path, const io::ExportOptions& o
             name));
     }
     refuse_replacing_inputs({options.output}, {path});
-    Table table = index_table({path, name}, options.columns);
-    if (options.output.empty()) return table;
-    io::write_text(options.output, [&](io::TextOutput& output) { (is_csv ? write_csv : write_tsv)(table, output); });
+    io::Table table = index_table({path, name}, options.columns);
+    if (!options.output.empty()) io::write_table(table, is_csv, options.output);
     return table;
 }
 

@@ -1,5 +1,6 @@
 #include "jobs/executor/executor.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <map>
 #include <mutex>
@@ -47,9 +48,9 @@ public:
 
 }  // namespace
 
-void Channel::for_each_task(const std::function<void(std::string_view task)>& work) {
+void Channel::for_each_task(const std::function<void(std::string_view task)>& work, std::size_t most_threads) {
     std::atomic<bool> has_failed = false;
-    engine::run_workers(engine::thread_count(), [&](std::size_t /*thread*/) {
+    engine::run_workers(std::min(engine::thread_count(), most_threads), [&](std::size_t /*thread*/) {
         try {
             for (std::optional<std::string> task; !has_failed && (task = next_task());) work(*task);
         } catch (...) {

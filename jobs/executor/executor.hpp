@@ -8,6 +8,7 @@
 //     context.executor.run(count_step, {.setup = ..., .next_task = ..., .hear = ..., .own_share = ...});
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
@@ -29,8 +30,8 @@ public:
     // Any number of replies, at any time. Worker 0 hears them in order.
     virtual void reply(std::string bytes) = 0;
 
-    // Calls `work` for every task that this worker can get, on all threads of the caller's arena.
-    void for_each_task(const std::function<void(std::string_view task)>& work);
+    // Calls `work` for every task that this worker can get, on up to `most_threads` of the caller's arena.
+    void for_each_task(const std::function<void(std::string_view task)>& work, std::size_t most_threads = SIZE_MAX);
 };
 
 class Worker;

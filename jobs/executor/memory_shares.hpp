@@ -31,6 +31,10 @@ inline constexpr Share most_for_tiles{1.0 / 2};
 // A source of pairs, of the memory that it is given: sampled sites, and the pairs of one round.
 inline constexpr Share site_samples{1.0 / 16};
 inline constexpr Share round_of_pairs{1.0 / 16};
+// The screen, of the same: its tasks, the spilled keys that stay in memory, and afterwards its longest lists.
+inline constexpr Share screen_tasks{3.0 / 4};
+inline constexpr Share screen_scratch{1.0 / 6};
+inline constexpr Share screen_lists{1.0 / 8};
 
 // While assembling, of what is then free; while answering or verifying, for sequences that are read again.
 inline constexpr Share sorted_rows{1.0 / 2};
@@ -39,6 +43,7 @@ inline constexpr Share sequences_read_again{1.0 / 2};
 static_assert(rows_in_memory.fraction < spare.fraction);
 static_assert(spare.fraction + readers.fraction + kept_sequences.fraction < 1);
 static_assert(spare.fraction + kept_sequences.fraction + user_table.fraction + exceptional_pairs.fraction < 1);
+static_assert(screen_tasks.fraction + screen_scratch.fraction < 1);
 static_assert(most_for_tiles.fraction + site_samples.fraction + round_of_pairs.fraction < 1);
 
 }  // namespace lcsk::jobs::shares

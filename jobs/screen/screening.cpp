@@ -3,134 +3,136 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "engine/core/workers.hpp"
-#include "engine/sketch/candidates.hpp"
+#include "engine/sketch/screen_stages.hpp"
+#include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/screen/near_ids.hpp"
-#include "jobs/screen/sketch_blocks.hpp"
+#include "jobs/screen/spill_shelf.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-// Putting a sketch into an index costs as much as comparing it with about this many others.
-constexpr std::uint64_t comparisons_for_indexing = 4;
+using engine::ScreenStage;
 
-using Sequences = std::vector<engine::SketchedSequence>;
+// Beyond this, files in the system's cache serve as well as memory of the job's own.
+constexpr std::uint64_t most_scratch_memory = std::uint64_t{256} << 20;
 
-// Leaves out each sequence's pair with itself.
-PairRanges part_of(const PairRanges& pairs, IdRange rows, IdRange columns) {
-    PairRanges part;
-    for (SequenceId x = rows.begin; x < rows.end; ++x) {
-        const std::span<const IdRange> row = pairs.row(x);
-        for (auto ids = first_past(row, columns.begin); ids != row.end() && ids->begin < columns.end; ++ids) {
-            part.add(PairSpan{x, std::max({ids->begin, columns.begin, x + 1}), std::min(ids->end, columns.end)});
-        }
-    }
-    return part;
+engine::SketchSource source_of(Collection& collection, const std::vector<std::uint32_t>& rows) {
+    return {[&](SequenceId x, int level) { return collection.sketch(rows[x], level); },
+            [&](SequenceId x) { return collection.load(rows[x]); }};
 }
 
-// `find(id, scratch, spans)` appends what passes with one id. The calls are spread over threads.
-template <class Find>
-PairRanges gather(std::span<const SequenceId> ids, const engine::Stop& stop, const Find& find) {
-    std::vector<std::vector<PairSpan>> found(ids.size());
-    engine::share_out<engine::Candidates::Scratch>(ids.size(), engine::thread_count(),
-                                                   [&](std::size_t index, engine::Candidates::Scratch& scratch) {
-                                                       stop.check();
-                                                       find(ids[index], scratch, found[index]);
-                                                   });
-    PairRanges passing;
-    for (std::vector<PairSpan>& spans : found) {
-        for (const PairSpan& span : std::exchange(spans, {})) passing.add(span);
+engine::ScreenQuestion question_of(const JobLayout& layout, const ScreenRequest& request) {
+    engine::ScreenQuestion question{request.thresholds.min_ani, request.thresholds.min_aligned,
+                                    request.counts_on_demand};
+    question.members.reserve(layout.ids().count());
+    for (SequenceId x = 0; x < layout.ids().count(); ++x) {
+        question.members.push_back(
+            {static_cast<std::uint64_t>(layout.sequence_of(x).length), 0, request.partners.empty() ? 1U : 0U});
     }
-    return passing;
+    for (const SequenceId x : request.asked) question.members[x].is_asked = 1;
+    for (const SequenceId x : request.partners) question.members[x].is_partner = 1;
+    return question;
 }
 
-class BlockScreen {
-public:
-    BlockScreen(const engine::Screen& screen, PairRanges pairs, const engine::Stop& stop)
-        : screen_(screen), pairs_(std::move(pairs)), stop_(stop) {}
-
-    // It asks about whichever side has fewer sequences: the queries, or those that were added to a job.
-    PairRanges passing(const SketchBlocks& sketches) const {
-        const std::vector<PairSpan> spans = pairs_.spans();
-        const std::vector<SequenceId> ids = ids_of(spans);
-        std::vector<SequenceId> rows;
-        std::vector<IdRange> columns;
-        std::uint64_t pair_count = 0;
-        for (const PairSpan& span : spans) {
-            if (rows.empty() || rows.back() != span.row) rows.push_back(span.row);
-            columns.push_back({span.begin, span.end});
-            pair_count += span.size();
+// The two sides of these pairs, leaving out each sequence's pair with itself.
+ScreenRequest request_for(const Job& job, const PairRanges& pairs) {
+    ScreenRequest request{job, {}};
+    std::vector<IdRange> columns;
+    for (SequenceId x = 0; x < pairs.row_count(); ++x) {
+        for (const auto [begin, end] : pairs.row(x)) {
+            if (end == x + 1) continue;
+            if (request.asked.empty() || request.asked.back() != x) request.asked.push_back(x);
+            columns.push_back({std::max(begin, x + 1), end});
         }
-        const std::vector<SequenceId> column_ids = ids_in(std::move(columns));
-
-        Sequences sequences = sketches.load(ids);
-        const bool has_few_sides = std::min(rows.size(), column_ids.size()) <= ids.size() / 4;
-        if (pair_count <= comparisons_for_indexing * ids.size() && (!has_few_sides || pair_count < ids.size() / 2)) {
-            return one_by_one(sequences, rows);
-        }
-        if (2 * column_ids.size() < rows.size()) return by_columns(std::move(sequences), column_ids).within(pairs_);
-        return by_rows(std::move(sequences), rows).within(pairs_);
     }
+    request.partners = ids_in(std::move(columns));
+    return request;
+}
 
-private:
-    PairRanges one_by_one(const Sequences& sequences, std::span<const SequenceId> rows) const {
-        return gather(rows, stop_, [&](SequenceId x, auto& /*scratch*/, std::vector<PairSpan>& found) {
-            for (const auto [begin, end] : pairs_.row(x)) {
-                for (SequenceId y = begin; y < end; ++y) {
-                    if (screen_.passes(sequences[x], sequences[y])) found.push_back({x, y, y + 1});
-                }
-            }
-        });
-    }
-
-    PairRanges by_rows(Sequences sequences, std::span<const SequenceId> rows) const {
-        const engine::Candidates candidates(screen_, std::move(sequences), rows, stop_);
-        return gather(rows, stop_, [&](SequenceId x, auto& scratch, std::vector<PairSpan>& found) {
-            std::vector<IdRange> partners;
-            for (const auto [begin, end] : candidates.above(x, scratch)) partners.push_back({begin, end});
-            coalesce(partners);
-            for (const auto [begin, end] : partners) found.push_back({x, begin, end});
-        });
-    }
-
-    PairRanges by_columns(Sequences sequences, std::span<const SequenceId> columns) const {
-        const engine::Candidates candidates(screen_, std::move(sequences), columns, stop_);
-        return gather(columns, stop_, [&](SequenceId y, auto& scratch, std::vector<PairSpan>& found) {
-            for (const engine::Candidates::Candidate& candidate : candidates.of(y, scratch)) {
-                if (candidate.id < y) found.push_back({candidate.id, y, y + 1});
-            }
-        });
-    }
-
-    const engine::Screen& screen_;
-    PairRanges pairs_;
-    const engine::Stop& stop_;
-};
+// A join counts every pair of a family, of which a short list may want few.
+bool is_short_list(const JobLayout& layout, const PairRanges& pairs, const ScreenRequest& request) {
+    const std::size_t shorter_side = std::min(request.asked.size(), request.partners.size());
+    return layout.pairs().shape == PairSet::Shape::listed && layout.pair_map().count(pairs) <= 8 * shorter_side;
+}
 
 }  // namespace
 
-PairRanges screen_pairs(const SourceContext& context) {
+Candidates::Candidates(const SourceContext& context, const ScreenRequest& request)
+    : question_(question_of(context.layout, request)) {
+    const std::uint64_t memory_bytes = shares::screen_tasks.of(context.memory_bytes);
+    const std::uint64_t most_chunk_keys = memory_bytes / 2 / engine::ScreenPlan::task_bytes_a_key;
+    plan_ = std::make_unique<engine::ScreenPlan>(question_,
+                                                 most_chunk_keys / std::min<std::size_t>(engine::thread_count(), 4));
+    shelf_ = make_scratch_shelf(std::min(shares::screen_scratch.of(context.memory_bytes), most_scratch_memory));
+    const engine::ScreenContext screen{*plan_, source_of(context.collection, context.layout.ids().first_rows()),
+                                       *shelf_, memory_bytes, context.stop};
+    for (const ScreenStage stage : {ScreenStage::sketching, ScreenStage::joining, ScreenStage::counting}) {
+        const std::size_t count = engine::start_stage(stage, screen, engine::thread_count());
+        const engine::StageTasks tasks = engine::tasks_of(stage, screen);
+        engine::share_out(count, tasks.threads, [&](std::size_t task, auto& /*unused*/) { tasks.run(task); });
+        context.collection.release_sketches();
+    }
+    engine::start_stage(ScreenStage::finished, screen, 1);
+    rows_ = std::make_unique<engine::CandidateRows>(*plan_, *shelf_, shares::screen_lists.of(context.memory_bytes));
+}
+
+std::vector<IdRange> Candidates::partners_of(SequenceId x) const {
+    std::vector<IdRange> partners;
+    for (const auto [begin, end] : rows_->ranges_of(x)) partners.push_back({begin, end});
+    coalesce(partners);
+    return partners;
+}
+
+PassingPairs::PassingPairs(const SourceContext& context) : to_do_(context.to_do) {
+    const ScreenRequest request = request_for(context.job, to_do_);
+    if (!is_short_list(context.layout, to_do_, request)) {
+        candidates_ = std::make_unique<Candidates>(context, request);
+        return;
+    }
     const engine::Screen screen(context.job);
-    const PairRanges near = near_pairs(context, screen);
-    const SourceContext narrowed{context.job,        context.layout, near,
-                                 context.collection, context.stop,   context.memory_bytes};
-    const SketchBlocks sketches(narrowed, screen);
-    const std::vector<IdRange>& blocks = sketches.blocks();
-    PairRanges passing;
-    for (auto rows = blocks.begin(); rows != blocks.end(); ++rows) {
-        for (auto columns = rows; columns != blocks.end(); ++columns) {
-            PairRanges part = part_of(near, *rows, *columns);
-            if (!part.empty()) passing.add(BlockScreen(screen, std::move(part), context.stop).passing(sketches));
+    const engine::SketchSource source = source_of(context.collection, context.layout.ids().first_rows());
+    listed_.resize(to_do_.row_count());
+    engine::share_out(listed_.size(), engine::thread_count(), [&](SequenceId x, engine::NoScratch& /*unused*/) {
+        for (const auto [begin, end] : to_do_.row(x)) {
+            for (SequenceId y = begin; y < end; ++y) {
+                context.stop.check();
+                if (screen.passes(context.layout.sequence_of(x).length, context.layout.sequence_of(y).length,
+                                  std::bind_front(source.sketch, x), std::bind_front(source.sketch, y))) {
+                    listed_[x].push_back({y, y + 1});
+                }
+            }
+        }
+    });
+    context.collection.release_sketches();
+}
+
+std::vector<IdRange> PassingPairs::row(SequenceId x) const {
+    const std::span<const IdRange> wanted = to_do_.row(x);
+    if (wanted.empty()) return {};
+    std::vector<IdRange> passing;
+    if (wanted.front().begin == x) passing.push_back({x, x + 1});
+    for (const auto [begin, end] : candidates_ ? candidates_->partners_of(x) : listed_[x]) {
+        for (auto ids = first_past(wanted, begin); ids != wanted.end() && ids->begin < end; ++ids) {
+            passing.push_back({std::max(begin, ids->begin), std::min(end, ids->end)});
         }
     }
-    for (SequenceId x = 0; x < context.to_do.row_count(); ++x) {
-        if (context.to_do.contains(x, x)) passing.add_pair(x, x);
-    }
-    context.collection.release_sketches();
+    coalesce(passing);
     return passing;
+}
+
+PairRanges screen_pairs(const SourceContext& context, std::uint64_t enough) {
+    const PassingPairs passing(context);
+    PairRanges pairs;
+    std::uint64_t count = 0;
+    for (SequenceId x = 0; x < context.to_do.row_count() && count <= enough; ++x) {
+        for (const auto [begin, end] : passing.row(x)) {
+            pairs.add(PairSpan{x, begin, end});
+            count += end - std::max(begin, x + 1);
+        }
+    }
+    return pairs;
 }
 
 std::optional<std::string> hint_on_short_sequences(const Job& job, const JobLayout& layout) {

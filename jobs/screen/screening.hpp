@@ -1,13 +1,56 @@
-// Finds the pairs of a job that pass the screen, in time that follows the sequences and those pairs alone.
+// The screen of a job, within the source's memory. No list of all passing pairs is held.
 #pragma once
 
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "engine/sketch/candidate_rows.hpp"
 #include "jobs/sources/pair_source.hpp"
 
 namespace lcsk::jobs {
 
-// Gives those of `context.to_do` that pass, and has the collection release its sketches. A sequence always passes
-// against its equal. It works on the threads of the caller's arena.
-PairRanges screen_pairs(const SourceContext& context);
+struct ScreenRequest {
+    engine::RowOptions thresholds;
+    std::vector<SequenceId> asked;
+    std::vector<SequenceId> partners = {};  // Empty for all.
+    bool counts_on_demand = false;          // For a caller that asks about few members of a large family.
+};
+
+// The constructor runs the screen, and has the collection release its sketches. The rest is
+// thread-safe, and reads one row from disk for each call.
+class Candidates {
+public:
+    Candidates(const SourceContext& context, const ScreenRequest& request);
+
+    // The other partners that pass with `x`, which was asked about. Sorted by id.
+    std::vector<engine::Candidate> of(SequenceId x) const { return rows_->of(x); }
+    // The same ids, coalesced, and perhaps with `x` itself.
+    std::vector<IdRange> partners_of(SequenceId x) const;
+
+private:
+    engine::ScreenQuestion question_;
+    std::unique_ptr<engine::ScreenPlan> plan_;
+    std::unique_ptr<engine::Shelf> shelf_;
+    std::unique_ptr<engine::CandidateRows> rows_;
+};
+
+// The pairs of `context.to_do` that pass. A sequence always passes against its equal.
+class PassingPairs {
+public:
+    explicit PassingPairs(const SourceContext& context);
+
+    // The partners y >= x, coalesced. Thread-safe.
+    std::vector<IdRange> row(SequenceId x) const;
+
+private:
+    const PairRanges& to_do_;
+    std::unique_ptr<Candidates> candidates_;
+    std::vector<std::vector<IdRange>> listed_;  // Without candidates_: by row, those of a short list that pass.
+};
+
+// Those pairs in memory. Ends with the row that brings them over `enough`.
+PairRanges screen_pairs(const SourceContext& context, std::uint64_t enough = UINT64_MAX);
 
 // Says so where a screened job has so many short sequences that the screen can save it little.
 std::optional<std::string> hint_on_short_sequences(const Job& job, const JobLayout& layout);

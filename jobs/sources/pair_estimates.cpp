@@ -7,8 +7,6 @@
 #include <numeric>
 #include <tuple>
 
-#include "jobs/screen/near_ids.hpp"
-
 namespace lcsk::jobs {
 namespace {
 
@@ -28,43 +26,18 @@ float rounded_up(double value) {
 
 }  // namespace
 
-engine::Candidates find_candidates(const SourceContext& context, const engine::RowOptions& thresholds,
-                                   std::span<const SequenceId> asked) {
-    const engine::Screen screen(thresholds);
-    std::vector<engine::SketchedSequence> sequences(context.layout.ids().count());
-    const std::vector<bool> is_near = find_near_ids(context, screen, asked);
-    tbb::parallel_for(std::size_t{0}, sequences.size(), [&](std::size_t x) {
-        context.stop.check();
-        if (!is_near[x]) return;
-        const std::uint32_t row = context.layout.ids().first_rows()[x];
-        const std::uint64_t length = context.collection.length(row);
-        sequences[x] = {length, context.collection.sketch(row, screen.level_for(length))};
-    });
-    return {screen, std::move(sequences), asked, context.stop};
-}
-
-std::uint64_t PairEstimates::bytes(const SourceContext& context, const engine::RowOptions& thresholds) {
-    const engine::Screen screen(thresholds);
-    std::uint64_t keys = 0;
-    for (const std::uint32_t row : context.layout.ids().first_rows()) {
-        const std::uint64_t length = context.collection.length(row);
-        keys += (length >> screen.level_for(length)) + engine::Sketch::header_words;
-    }
-    return keys * sizeof(std::uint32_t) + engine::SketchIndex::most_bytes(keys) + sample_bytes_for(context);
-}
-
 PairEstimates::PairEstimates(const SourceContext& context, const engine::RowOptions& thresholds,
                              std::span<const SequenceId> asked, double aligned_percent)
     : context_(context),
-      candidates_(find_candidates(context, thresholds, asked)),
+      candidates_(context, {.thresholds = thresholds, .asked = {asked.begin(), asked.end()}, .counts_on_demand = true}),
       aligned_percent_(aligned_percent),
       samples_(context.layout.ids().count()),
       room_for_samples_(sample_bytes_for(context)) {}
 
-std::vector<PairEstimate> PairEstimates::of(SequenceId x, Scratch& scratch) const {
+std::vector<PairEstimate> PairEstimates::of(SequenceId x, Scratch& /*scratch*/) const {
     context_.stop.check();
     std::vector<PairEstimate> estimates;
-    for (const auto& [other, estimate] : candidates_.of(x, scratch)) {
+    for (const auto& [other, estimate] : candidates_.of(x)) {
         const double highest = aligned_percent_ > 0 ? estimate.highest_identity(aligned_percent_) : 100;
         estimates.push_back({other, static_cast<float>(estimate.identity()), 100, rounded_up(highest)});
     }

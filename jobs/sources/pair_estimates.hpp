@@ -7,9 +7,8 @@
 #include <span>
 #include <vector>
 
-#include "engine/sketch/candidates.hpp"
 #include "engine/sketch/site_sample.hpp"
-#include "jobs/sources/pair_source.hpp"
+#include "jobs/screen/screening.hpp"
 
 namespace lcsk::jobs {
 
@@ -21,21 +20,14 @@ struct PairEstimate {
     float highest_identity;  // It holds if as much aligns as PairEstimates was told.
 };
 
-// Indexes the sketches of all the job's sequences. Only the ids in `asked` can be asked about.
-engine::Candidates find_candidates(const SourceContext& context, const engine::RowOptions& thresholds,
-                                   std::span<const SequenceId> asked);
-
 // All its functions may be called from several threads at once.
 class PairEstimates {
 public:
-    using Scratch = engine::Candidates::Scratch;
+    struct Scratch {};
 
     // The pairs are those that pass the screen under `thresholds`. Only the ids in `asked` can be asked about.
     PairEstimates(const SourceContext& context, const engine::RowOptions& thresholds, std::span<const SequenceId> asked,
                   double aligned_percent);
-
-    // It holds about this much at most.
-    static std::uint64_t bytes(const SourceContext& context, const engine::RowOptions& thresholds);
 
     // These rest on sketches alone, and ascend by id.
     std::vector<PairEstimate> of(SequenceId x, Scratch& scratch) const;
@@ -48,7 +40,7 @@ private:
     std::shared_ptr<const engine::SiteSample> sample_of(SequenceId x);
 
     SourceContext context_;
-    engine::Candidates candidates_;
+    Candidates candidates_;
     double aligned_percent_;
 
     std::mutex samples_mutex_;

@@ -22,25 +22,24 @@ public:
     explicit ScreenedPairs(const SourceContext& context) : context_(context) {}
 
     std::optional<Round> next_round() override {
-        if (!passing_) passing_ = screen_pairs(context_);
+        if (!passing_) passing_.emplace(context_);
         constexpr std::uint64_t bytes_for_span = 128;
         const std::uint64_t most_spans = shares::round_of_pairs.of(context_.memory_bytes) / bytes_for_span;
         Round round;
         for (std::uint64_t spans = 0; next_row_ < context_.to_do.row_count() && spans <= most_spans; ++next_row_) {
-            for (const auto [begin, end] : passing_->row(next_row_))
-                round.to_compute.add(PairSpan{next_row_, begin, end});
+            const std::vector<IdRange> partners = passing_->row(next_row_);
+            for (const auto [begin, end] : partners) round.to_compute.add(PairSpan{next_row_, begin, end});
             for (const auto [begin, end] : context_.to_do.row(next_row_))
                 round.skipped.add(PairSpan{next_row_, begin, end});
-            spans += passing_->row(next_row_).size();
+            spans += partners.size();
         }
         round.is_last = next_row_ == context_.to_do.row_count();
-        if (round.is_last) passing_.reset();
         return round;
     }
 
 private:
     SourceContext context_;
-    std::optional<PairRanges> passing_;
+    std::optional<PassingPairs> passing_;
     SequenceId next_row_ = 0;
 };
 

@@ -136,18 +136,19 @@ void warn_of_mixed_representatives(std::span<const TaskRow> rows, const ClusterR
     if (members.empty()) return;
     const Genomes::Loader load = genomes.open(members);
     const engine::Screen screen({.min_ani = rule.min_identity});
-    const auto sketched = [&](const TaskRow* row) -> engine::SketchedSequence {
-        const auto sequence = load(row->pair.a);
-        return {sequence->size(), {*sequence, screen.level_for(sequence->size())}};
+    const auto passes = [&](const engine::Sequence& a, const engine::Sequence& b) {
+        return screen.passes(
+            a.size(), b.size(), [&](int level) { return engine::Sketch(a, level); },
+            [&](int level) { return engine::Sketch(b, level); });
     };
     const auto name = [&](std::int64_t genome) { return io::printable(genomes.overview.sequences[genome].name); };
     std::vector<std::string> mixed;
     for (auto pair = pairs.begin(); pair != pairs.end();) {
         const TaskRow* largest = pair->first;
-        const engine::SketchedSequence own = sketched(largest);
+        const auto own = load(largest->pair.a);
         for (bool is_mixed = false; pair != pairs.end() && pair->first == largest; ++pair) {
             genomes.context.stop.check();
-            if (is_mixed || screen.passes(own, sketched(pair->second))) continue;
+            if (is_mixed || passes(*own, *load(pair->second->pair.a))) continue;
             is_mixed = true;
             mixed.push_back(fmt::format("{} (joins {} and {})", name(largest->pair.b), name(largest->pair.a),
                                         name(pair->second->pair.a)));

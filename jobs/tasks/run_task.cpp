@@ -57,8 +57,9 @@ public:
         if (context.job.screen && !context.to_do.empty() && std::ranges::none_of(task_.outputs, shows_every_pair)) {
             source = question_->needed_pairs(context);
         }
-        const bool fills_drawing = source && std::ranges::any_of(task_.outputs, &TaskOutput::is_drawing) &&
-                                   (has_few_pairs(context.to_do) || has_few_pairs(screen_pairs(context)));
+        const bool fills_drawing =
+            source && std::ranges::any_of(task_.outputs, &TaskOutput::is_drawing) &&
+            (has_few_pairs(context.to_do) || has_few_pairs(screen_pairs(context, most_pairs_for_drawing)));
         return source && !fills_drawing ? std::move(source) : make_pair_source(context);
     }
 

@@ -10,7 +10,7 @@
 
 #include "io/export/export.hpp"
 #include "jobs/clustering/rule.hpp"
-#include "jobs/index/index_request.hpp"
+#include "jobs/index/index.hpp"
 #include "jobs/manifest/job.hpp"
 #include "jobs/reporter.hpp"
 

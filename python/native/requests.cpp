@@ -6,7 +6,7 @@
 #include "io/export/columns.hpp"
 #include "io/export/hits.hpp"
 #include "jobs/cli/cli.hpp"
-#include "jobs/index/update_index.hpp"
+#include "jobs/index/index.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/run/steps.hpp"
 #include "jobs/tasks/run_task.hpp"
@@ -18,13 +18,11 @@ namespace {
 
 using JobBody = std::function<Frame(const jobs::RunContext&)>;
 
-template <class Table>
-Frame frame_of(const Table& table, const engine::Stop& stop) {
+Frame frame_of(const io::Table& table, const engine::Stop& stop) {
     Frame frame;
     for (const auto& column : table.columns) {
-        const bool is_count = column.type == decltype(column.type)::count;
-        const bool is_text = column.type == decltype(column.type)::text || !column.texts.empty();
-        frame.push_back({column.name, is_text ? "text" : (is_count ? "count" : "number"), column.texts});
+        const bool is_count = column.type == io::CellType::count;
+        frame.push_back({column.name, column.has_texts() ? "text" : (is_count ? "count" : "number"), column.texts});
     }
     table.for_each_row([&](std::span<const double> row) {
         stop.check();
@@ -87,7 +85,7 @@ Work work_of_index(Request& request) {
     const auto index = std::make_shared<jobs::IndexRequest>(jobs::make_index_request(request.arguments.flags));
     return work_of_job(request, {index, &index->job}, [index](const jobs::RunContext& context) {
         jobs::warn_of_ending(context.job.output, "index", context.reporter);
-        if (const auto unreadable = jobs::update_index(*index, context).unreadable; unreadable > 0) {
+        if (const auto unreadable = jobs::update_index(*index, context); unreadable > 0) {
             context.reporter.warn("the index lacks " + jobs::counted(unreadable, "unreadable input"));
         }
         return frame_of(jobs::export_index(context.job.output, {}), context.stop);

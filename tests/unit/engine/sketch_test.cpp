@@ -1,10 +1,12 @@
-// Sketches against their definition, the index against every pair, and the screen where the truth is known.
+// Sketches against their definition, the join against every pair, and the screen where the truth is known.
 
 #include <boost/test/unit_test.hpp>
-#include <numeric>
+#include <cstring>
+#include <map>
 #include <set>
 
-#include "engine/sketch/candidates.hpp"
+#include "engine/sketch/candidate_rows.hpp"
+#include "engine/sketch/screen_stages.hpp"
 #include "tests/unit/engine/evolve.hpp"
 
 namespace {
@@ -12,18 +14,61 @@ namespace {
 using namespace lcsk;
 using engine::Screen;
 using engine::Sketch;
-using engine::SketchedSequence;
 
 Sketch sketch_of(const std::vector<std::string>& records, int level) {
     const std::vector<std::string_view> views(records.begin(), records.end());
     return {engine::Sequence::from_records(Alphabet::dna, views), level};
 }
 
-SketchedSequence sketched(const Screen& screen, const std::string& bases) {
-    return {bases.size(), sketch_of({bases}, screen.level_for(bases.size()))};
+bool passes(const Screen& screen, const std::string& a, const std::string& b) {
+    return screen.passes(
+        a.size(), b.size(), [&](int level) { return sketch_of({a}, level); },
+        [&](int level) { return sketch_of({b}, level); });
 }
 
-// Gives the distinct seeds that pass the first `level` tests, each on the strand that sorts first.
+// For one thread at a time.
+class PlainShelf final : public engine::Shelf {
+public:
+    bool has(Chunk chunk) const override { return chunks_.contains({chunk.kind, chunk.number}); }
+    void drop(Kind kind) override {
+        std::erase_if(chunks_, [&](const auto& chunk) { return chunk.first.first == kind; });
+    }
+
+    void write(Chunk chunk, const std::function<void(const AddSlice&)>& produce) override {
+        std::vector<std::vector<std::byte>> slices;
+        produce([&](std::span<const std::byte> slice) { slices.emplace_back(slice.begin(), slice.end()); });
+        chunks_[{chunk.kind, chunk.number}] = std::move(slices);
+    }
+
+    void read_into(Chunk chunk, Slices slices, const MakeRoom& make_room) const override {
+        const std::vector<std::vector<std::byte>>& stored = chunks_.at({chunk.kind, chunk.number});
+        for (std::size_t slice = slices.first; slice < std::min(slices.end, stored.size()); slice += slices.stride) {
+            std::ranges::copy(stored[slice], make_room(stored[slice].size()));
+        }
+    }
+
+private:
+    std::map<std::pair<Kind, std::size_t>, std::vector<std::vector<std::byte>>> chunks_;
+};
+
+// Families of sequences from 40 bases to 150 kb, of which two are too large for their lists to be copied.
+std::vector<std::string> mixed_families(oracle::Dice& dice) {
+    std::vector<std::string> sequences;
+    for (int family = 0; family < 10; ++family) {
+        const bool is_large = family < 2;
+        const std::string ancestor = dice.text("ACGT", std::size_t{300} << (is_large ? 3 + family : dice.below(10)));
+        for (int member = 0; member < (is_large ? 55 : 5); ++member) {
+            const std::size_t length =
+                dice.one_in(is_large ? 8 : 2) ? std::size_t{40} << dice.below(8) : ancestor.size();
+            const std::string part = ancestor.substr(dice.below(ancestor.size() / 8), length);
+            sequences.push_back(oracle::evolve(dice, part, dice.below(is_large ? 25 : 250)).bases);
+        }
+    }
+    sequences.emplace_back(5000, 'A');
+    return sequences;
+}
+
+// The distinct seeds that pass the first `level` tests, each on the strand that sorts first.
 std::set<std::string> plain_seeds(const std::string& bases, int level) {
     std::set<std::string> seeds;
     for (std::size_t start = 0; start + 26 <= bases.size(); ++start) {
@@ -31,13 +76,16 @@ std::set<std::string> plain_seeds(const std::string& bases, int level) {
         if (seed.find('N') != std::string::npos) continue;
         const auto code = [&](int at) { return std::string_view("ACGT").find(seed[at]); };
         bool passes = true;
-        for (int test = 0; test < level; ++test) {
+        bool passes_any = false;
+        for (int test = 0; test < 8; ++test) {
             const int at = 3 * (test % 4);
-            passes = passes && ((code(at) ^ code(at + 1) ^ code(24 - at) ^ code(25 - at)) >> test / 4 & 1) != 0;
+            const bool is_odd = ((code(at) ^ code(at + 1) ^ code(24 - at) ^ code(25 - at)) >> test / 4 & 1) != 0;
+            passes = passes && (is_odd || test >= level);
+            passes_any = passes_any || is_odd;
         }
         std::string other = oracle::reverse_complement(seed);
         for (int at = 2; at < 26; at += 3) seed[at] = other[at] = '-';
-        if (passes) seeds.insert(std::min(seed, other));
+        if (passes && passes_any) seeds.insert(std::min(seed, other));
     }
     return seeds;
 }
@@ -49,7 +97,7 @@ BOOST_AUTO_TEST_SUITE(sketch)
 BOOST_AUTO_TEST_CASE(holds_the_seeds_of_its_definition_on_either_strand) {
     for (std::uint64_t seed = 0; seed < 24; ++seed) {
         oracle::Dice dice(seed);
-        const int level = static_cast<int>(seed % 8) + 1;
+        const int level = static_cast<int>(seed % 9);
         std::string bases = dice.text("ACGT", dice.one_in(3) ? dice.between(20, 200) : dice.between(4000, 9000));
         bases += (dice.one_in(2) ? "N" : "") + bases.substr(0, 60);
         const std::string relative = oracle::evolve(dice, bases, 30).bases;
@@ -57,7 +105,7 @@ BOOST_AUTO_TEST_CASE(holds_the_seeds_of_its_definition_on_either_strand) {
         const Sketch sketch = sketch_of({bases}, level);
         BOOST_TEST(sketch.size() == seeds.size());
         BOOST_TEST(
-            count_shared(sketch, sketch_of({relative}, 1)) ==
+            count_shared(sketch, sketch_of({relative}, 0)) ==
             std::ranges::count_if(plain_seeds(relative, level), [&](const auto& s) { return seeds.contains(s); }));
         BOOST_TEST((sketch == sketch_of({oracle::reverse_complement(bases)}, level)));
         for (int sparser = level; sparser <= Sketch::sparsest_level; ++sparser) {
@@ -69,7 +117,7 @@ BOOST_AUTO_TEST_CASE(holds_the_seeds_of_its_definition_on_either_strand) {
         simple += 'N';
         for (int copy = 0; copy < 100; ++copy) simple += unit;
     }
-    BOOST_TEST(sketch_of({simple}, 1).size() == 0);
+    BOOST_TEST(sketch_of({simple}, 0).size() == 0);
 }
 
 BOOST_AUTO_TEST_CASE(is_read_in_place_only_where_its_header_fits) {
@@ -79,41 +127,63 @@ BOOST_AUTO_TEST_CASE(is_read_in_place_only_where_its_header_fits) {
     BOOST_TEST(!Sketch::in_place(std::span(words).first(words.size() - 1)));
     words[5] = words[2] + 1;
     BOOST_TEST(!Sketch::in_place(words));
+    const Sketch densest = sketch_of({oracle::Dice(1).text("ACGT", 5000)}, 0);
+    BOOST_TEST((Sketch::in_place(densest.stored_form()) == densest));
 }
 
 BOOST_AUTO_TEST_CASE(candidates_are_just_the_pairs_that_pass) {
-    for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    using engine::ScreenStage;
+    const engine::Stop never;
+    for (std::uint64_t seed = 0; seed < 12; ++seed) {
         oracle::Dice dice(seed);
-        const Screen screen({.min_ani = seed % 2 == 0 ? 0.0 : 95.0});
-        std::vector<SketchedSequence> sequences;
-        std::vector<std::uint32_t> asked;
-        std::string ancestor;
-        for (std::uint32_t id = 0; id < 40; ++id) {
-            if (id % 5 == 0) ancestor = dice.text("ACGT", std::size_t{300} << dice.below(10));
-            const std::string part = ancestor.substr(dice.one_in(2) ? 0 : dice.below(ancestor.size()));
-            sequences.push_back(sketched(screen, oracle::evolve(dice, part, dice.below(250)).bases));
-            if (seed < 3 || dice.one_in(10)) asked.push_back(id);
+        const std::vector<std::string> sequences = mixed_families(dice);
+        engine::ScreenQuestion question{seed % 3 == 0 ? 0.0 : 95.0, seed % 3 == 2 ? 85.0 : -1.0, seed % 2 == 1};
+        std::vector<Sketch> densest;
+        for (const std::string& bases : sequences) {
+            question.members.push_back(
+                {bases.size(), seed / 3 != 2 || dice.one_in(20), seed / 3 != 3 || dice.one_in(20)});
+            densest.push_back(sketch_of({bases}, 0));
         }
-        const engine::Candidates candidates(screen, sequences, asked, engine::Stop());
-        engine::Candidates::Scratch scratch;
-        for (const std::uint32_t id : asked) {
+        const engine::SketchSource source{[&](std::uint32_t id, int level) { return densest[id].thinned(level); },
+                                          [&](std::uint32_t id) {
+                                              return std::make_shared<const engine::Sequence>(
+                                                  engine::Sequence::from_text(Alphabet::dna, sequences[id]));
+                                          }};
+        const engine::ScreenPlan plan(question, seed < 3 ? UINT64_MAX : 0);
+        PlainShelf shelf;
+        const engine::ScreenContext context{plan, source, shelf, seed % 4 == 0 ? 1024U : 1U << 30, never};
+        for (const ScreenStage stage : {ScreenStage::sketching, ScreenStage::joining, ScreenStage::counting}) {
+            std::size_t left = start_stage(stage, context, 1 + seed % 2);
+            for (const engine::StageTasks tasks = tasks_of(stage, context); left > 0;) tasks.run(--left);
+        }
+        start_stage(ScreenStage::finished, context, 1);
+
+        const engine::CandidateRows rows(plan, shelf, context.memory_bytes);
+        for (std::uint32_t id = 0; id < sequences.size(); ++id) {
+            if (question.members[id].is_asked == 0) continue;
             std::vector<std::uint32_t> expected;
             for (std::uint32_t other = 0; other < sequences.size(); ++other) {
-                if (other != id && screen.passes(sequences[id], sequences[other])) expected.push_back(other);
+                if (other != id && question.members[other].is_partner != 0 &&
+                    plan.screen.passes(sequences[id].size(), sequences[other].size(),
+                                       std::bind_front(source.sketch, id), std::bind_front(source.sketch, other))) {
+                    expected.push_back(other);
+                }
             }
             std::vector<std::uint32_t> found;
-            for (const auto& [other, estimate] : candidates.of(id, scratch)) {
+            std::size_t miscounted = 0;
+            for (const auto& [other, estimate] : rows.of(id)) {
                 found.push_back(other);
-                BOOST_TEST(estimate.shared == count_shared(sequences[id].sketch, sequences[other].sketch));
+                const int level = plan.members[id].levels.of_pair(plan.members[other].levels);
+                const std::uint32_t shared = count_shared(densest[id].thinned(level), densest[other]);
+                miscounted += estimate.shared == (shared < Screen::fewest_shared ? 0 : shared) ? 0 : 1;
             }
-            BOOST_TEST(found == expected);
-            std::erase_if(expected, [&](std::uint32_t other) { return other < id; });
-            found.clear();
-            for (auto [other, end] : candidates.above(id, scratch)) {
-                while (other < end) found.push_back(other++);
+            BOOST_TEST((found == expected && miscounted == 0), "seed " << seed << ", id " << id);
+            std::set<std::uint32_t> in_ranges;
+            for (auto [other, end] : rows.ranges_of(id)) {
+                while (other < end) in_ranges.insert(other++);
             }
-            std::ranges::sort(found);
-            BOOST_TEST(found == expected);
+            in_ranges.erase(id);
+            BOOST_TEST(std::ranges::equal(in_ranges, expected));
         }
     }
 }
@@ -122,23 +192,52 @@ BOOST_AUTO_TEST_CASE(the_screen_keeps_weak_relatives_and_skips_strangers) {
     oracle::Dice dice(7);
     const Screen screen({});
     const std::string genome = dice.text("ACGT", 600'000);
-    const SketchedSequence whole = sketched(screen, genome);
+    const Sketch whole = sketch_of({genome}, screen.level_for(genome.size()));
     for (const std::size_t length : {600, 5'000, 120'000, 600'000}) {
         const oracle::Descendant part = oracle::evolve(dice, genome.substr(0, length), 160);
-        const SketchedSequence relative = sketched(screen, part.bases);
-        BOOST_TEST(screen.passes(whole, relative));
-        BOOST_TEST(engine::SketchEstimate(whole.sketch, relative.sketch).highest_identity(100) >= part.identity);
+        const Sketch relative = sketch_of({part.bases}, whole.level());
+        BOOST_TEST(passes(screen, genome, part.bases));
+        const engine::SketchEstimate estimate{count_shared(whole, relative), std::min(whole.size(), relative.size())};
+        BOOST_TEST(estimate.highest_identity(100) >= part.identity);
     }
-    BOOST_TEST(!screen.passes(whole, sketched(screen, dice.text("ACGT", 600'000))));
+    BOOST_TEST(!passes(screen, genome, dice.text("ACGT", 600'000)));
 
-    const SketchedSequence phage = sketched(screen, genome.substr(0, 40'000));
-    BOOST_TEST(screen.passes(phage, sketched(screen, oracle::evolve(dice, genome.substr(0, 40'000), 270).bases)));
-    BOOST_TEST(!screen.passes(phage, sketched(screen, genome.substr(50'000, 40'000))));
-    BOOST_TEST(!screen.passes(sketched(screen, genome.substr(0, 3000)), sketched(screen, genome.substr(3000, 9000))));
+    const std::string phage = genome.substr(0, 40'000);
+    BOOST_TEST(passes(screen, phage, oracle::evolve(dice, phage, 270).bases));
+    BOOST_TEST(!passes(screen, phage, genome.substr(50'000, 40'000)));
+    BOOST_TEST(!passes(screen, genome.substr(0, 3000), genome.substr(3000, 9000)));
 
     const Screen species({.min_ani = 95});
-    BOOST_TEST(species.passes(sketched(species, genome), sketched(species, oracle::evolve(dice, genome, 45).bases)));
-    BOOST_TEST(!species.passes(sketched(species, genome), sketched(species, oracle::evolve(dice, genome, 200).bases)));
+    BOOST_TEST(passes(species, genome, oracle::evolve(dice, genome, 45).bases));
+    BOOST_TEST(!passes(species, genome, oracle::evolve(dice, genome, 200).bases));
+}
+
+BOOST_AUTO_TEST_CASE(short_sequences_are_judged_at_95_percent) {
+    oracle::Dice dice(8);
+    const Screen species({.min_ani = 95});
+    const std::string chromosome = dice.text("ACGT", 600'000);
+    const Sketch densest = sketch_of({chromosome}, 0);
+    const auto passes_with_chromosome = [&](const std::string& bases) {
+        return species.passes(chromosome.size(), bases.size(), std::bind_front(&Sketch::thinned, densest),
+                              [&](int level) { return sketch_of({bases}, level); });
+    };
+    for (const std::size_t length : {300, 600, 5000}) {
+        int lost = 0;
+        int strangers = 0;
+        for (std::size_t round = 0; round < 50; ++round) {
+            const std::string shared = chromosome.substr(round * length, length / 4);
+            const oracle::Descendant evolved = oracle::evolve(dice, shared, 30);
+            if (evolved.identity < 95) continue;
+            const std::string relative = evolved.bases + dice.text("ACGT", length - shared.size());
+            lost +=
+                passes_with_chromosome(relative) && passes(species, chromosome.substr(round * length, length), relative)
+                    ? 0
+                    : 1;
+            const std::string stranger = dice.text("ACGT", length);
+            strangers += passes_with_chromosome(stranger) || passes(species, stranger, relative) ? 1 : 0;
+        }
+        BOOST_TEST((lost == 0 && strangers <= 1), length << ": " << lost << " lost, " << strangers << " strangers");
+    }
 }
 
 BOOST_AUTO_TEST_SUITE_END()
