@@ -157,7 +157,7 @@ def test_labels_give_names_and_bars_and_stay_text(lcsk, tmp_path, family, table)
     data = page_data(lcsk, tmp_path, family, "--labels", "labels.txt")
     assert {row[-1]: row[1] for row in data["sequences"]} == {name: f"Strain {n}" for n, name in enumerate(HOSTS, 1)}
     figure = ElementTree.fromstring(f"<g>{data['map']['figure']}</g>")
-    bar = [(shape[0].text, shape.get("fill"), float(shape.get("height"))) for shape in figure.iterfind(".//rect[title]")]
+    bar = [(rect[0].text, rect.get("fill"), float(rect.get("height"))) for rect in figure.iterfind(".//rect[title]")]
     assert len({shape[:2] for shape in bar}) == len({colour for _, colour, _ in bar}) == 4
     assert [tooltip for tooltip, _, height in bar for _ in range(round(height / data["map"]["fullCell"]))] == [
         f"host: {list(HOSTS.values())[row]}" for row in data["map"]["down"]]
