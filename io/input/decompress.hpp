@@ -5,7 +5,7 @@
 #include <memory>
 #include <string_view>
 
-#include "io/input/stream.hpp"
+#include "io/input/input_file.hpp"
 
 namespace lcsk::io {
 
@@ -17,7 +17,7 @@ Compression compression_of(std::string_view head);
 // Takes off every layer of compression, if there is any. No decoder's window may need more than `memory_bytes`.
 Stream decompressed(Stream stream, std::uint64_t memory_bytes);
 
-// Guesses the size after decompression, for reserving memory. Returns 0 for a pipe.
+// A guess, for reserving memory. 0 for a pipe.
 std::uint64_t likely_decompressed_bytes(InputFile& file);
 
 }  // namespace lcsk::io

@@ -1,4 +1,4 @@
 #pragma once
 
 #include "io/base/text.hpp"
-#include "io/input/stream.hpp"
+#include "io/input/input_file.hpp"

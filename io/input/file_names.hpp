@@ -1,4 +1,4 @@
-// Tells what a file's name says about it. A file is always read by its content; its name only helps to choose files.
+// What a file's name says about it. A file is always read by its content; its name only helps to choose files.
 #pragma once
 
 #include <cstdint>
@@ -18,10 +18,10 @@ struct FileNameParts {
 
 FileNameParts parts_of_name(std::string_view file_name);
 
-// Returns "x" for "x.fna.gz" and for "x.fa.txt".
+// "x" for "x.fna.gz" and for "x.fa.txt".
 std::string_view without_endings(std::string_view file_name);
 
-// Returns whether the name ends as that of a sequence file does, before any ending of compression.
+// Whether the name ends as that of a sequence file does, before any ending of compression.
 bool has_sequence_ending(std::string_view file_name);
 
 }  // namespace lcsk::io

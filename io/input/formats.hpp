@@ -13,7 +13,7 @@ inline constexpr std::string_view index_signature = "\x89lcsk-index\r\n\x1A\n";
 
 enum class SequenceFormat { fasta, fastq, genbank, embl, gff, bare };
 
-// Each of these three returns a reason to refuse the file, if there is one: what it looks like, and what to do.
+// The next three give a reason to refuse the file, if there is one: what it looks like, and what to do.
 
 // `head` is the first bytes after decompression.
 std::optional<std::string> why_not_text(std::string_view head);

@@ -1,7 +1,9 @@
-// Gives a user's file as raw bytes that can be read more than once, even where it is a pipe.
+// A user's file as raw bytes that can be read more than once, even where it is a pipe.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -23,10 +25,10 @@ struct DamageError : InputError {
     using InputError::InputError;
 };
 
-// Returns whether the path names a descriptor of this process, such as /dev/stdin, and so means nothing to another.
+// Whether the path names a descriptor of this process, such as /dev/stdin, and so means nothing to another.
 bool is_descriptor_path(std::string_view path);
 
-// Only one thread at a time may use it.
+// One thread at a time.
 class InputFile {
 public:
     // Messages call it `name`. Throws InputError where it cannot be opened. `stop` must outlive it.
@@ -36,7 +38,7 @@ public:
     const engine::Stop& stop() const { return *stop_; }
     // The size of a pipe is unknown.
     std::optional<std::uint64_t> size() const { return size_; }
-    // Returns where the last read ended.
+    // Where the last read ended.
     std::uint64_t position() const { return position_; }
 
     // Returns how much it read, and 0 at the end. In a pipe, `offset` is at most what has been read before.
@@ -55,9 +57,52 @@ private:
     std::optional<std::uint64_t> size_;
     std::uint64_t position_ = 0;
 
-    std::optional<ScratchFile> pipe_copy_;
+    std::optional<RawFile> pipe_copy_;
     std::uint64_t copied_bytes_ = 0;
     bool pipe_ended_ = false;
+};
+
+// The stages of reading are ByteSources, each pulling from the one before through a Stream, which adds looking ahead.
+class ByteSource {
+public:
+    virtual ~ByteSource() = default;
+
+    // Fills the start of `into` and returns the count, which is 0 only at the end and on every call after it.
+    virtual std::size_t read(std::span<char> into) = 0;
+};
+
+class Stream {
+public:
+    // `peek` can be asked for no more than this.
+    static constexpr std::size_t max_look_ahead = 8192;
+
+    // The file's own bytes, from its start.
+    explicit Stream(InputFile& file);
+    // The bytes that `source` makes from the file's.
+    Stream(InputFile& file, std::unique_ptr<ByteSource> source) : file_(&file), source_(std::move(source)) {}
+
+    InputFile& file() const { return *file_; }
+
+    // The bytes at hand, which are fewer than `least` only at the end. They last until the next `peek`.
+    std::string_view peek(std::size_t least = 1) {
+        if (end_ - begin_ < least && !ended_) refill(least);
+        return {buffer_.get() + begin_, end_ - begin_};
+    }
+    void consume(std::size_t count) { begin_ += count; }
+
+    // As ByteSource::read. What was not peeked at goes from the source straight to `into`.
+    std::size_t read(std::span<char> into);
+
+private:
+    void refill(std::size_t least);
+
+    InputFile* file_;
+    std::unique_ptr<ByteSource> source_;
+    std::unique_ptr<char[]> buffer_;
+    std::size_t capacity_ = 0;
+    std::size_t begin_ = 0;
+    std::size_t end_ = 0;
+    bool ended_ = false;
 };
 
 }  // namespace lcsk::io

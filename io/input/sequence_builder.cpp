@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::uint64_t mebibyte = 1 << 20;
 constexpr std::uint64_t long_length = 128 * mebibyte;
-// This covers a record and what a catalog notes about it, in vectors that double.
+// For a record and what a catalog notes about it, in vectors that double.
 constexpr std::uint64_t bytes_per_record = 224;
 
 // Annotation and quality scores come to some tens of bytes a symbol at most.

@@ -32,7 +32,7 @@ public:
 
     std::uint64_t total_length() const { return total_length_; }
     std::uint64_t longest_length() const { return longest_length_; }
-    // Returns the length of the longest sequence that the limits allow.
+    // The length of the longest sequence that the limits allow.
     std::uint64_t allowed_length() const;
 
 private:

@@ -9,7 +9,6 @@
 
 #include "engine/core/sequence.hpp"
 #include "io/input/formats.hpp"
-#include "io/input/held_record.hpp"
 #include "io/input/input_file.hpp"
 #include "io/input/record.hpp"
 
@@ -24,10 +23,10 @@ struct ReadOptions {
     bool split_records = false;  // Each record is a sequence, and not the file as a whole.
     std::uint64_t max_length = engine::max_sequence_length;
     std::uint64_t memory_bytes = UINT64_MAX;  // A file whose reading would hold more is refused.
-    std::uint64_t known_length = 0;           // It is set where the file was read before.
-    // It is told what the reader is about to hold, whenever that has grown by a mebibyte. It may wait for memory.
-    std::function<void(std::uint64_t bytes)> on_growth;
-    std::function<void(SequenceFormat format)> on_format;
+    std::uint64_t known_length = 0;           // Set where the file was read before.
+    // Told what the reader is about to hold, whenever that has grown by a mebibyte. May wait for memory.
+    std::function<void(std::uint64_t bytes)> on_growth = {};
+    std::function<void(SequenceFormat format)> on_format = {};
 };
 
 using SequenceSink = std::function<void(engine::Sequence&& sequence)>;
@@ -40,7 +39,7 @@ std::vector<InputRecord> read_sequences(InputFile& file, const ReadOptions& opti
 std::vector<InputRecord> read_held(const HeldRecords& records, const std::string& name, const ReadOptions& options,
                                    const SequenceSink& sink);
 
-// Returns false where the content is plainly something else. A damaged file may hold sequences.
+// False where the content is plainly something else. A damaged file may hold sequences.
 bool may_hold_sequences(InputFile& file, Alphabet alphabet);
 
 }  // namespace lcsk::io

@@ -18,7 +18,7 @@ using TextRows = std::span<const TextRow>;
 
 constexpr std::size_t max_title_rows = 30;
 
-// Gives "genome0" for "Genome_17".
+// "genome0" for "Genome_17".
 std::string series_pattern(std::string_view name) {
     std::string pattern;
     for (const char character : heading_key(name)) {

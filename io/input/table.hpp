@@ -20,9 +20,9 @@ struct TableHints {
     std::size_t columns = 1;
     CellTest is_heading = [](const std::string& /*cell*/) { return false; };
     CellTest is_entry = [](const std::string& /*cell*/) { return false; };
-    // In a table without a header, this decides about the rows above the first one that has an entry.
+    // In a table without a header: decides about the rows above the first one that has an entry.
     std::function<bool(const TextRow& row, const TextRow& first_with_entry)> is_title;
-    // A heading may happen to be an entry too. This decides whether the first row that has one is the header.
+    // A heading may happen to be an entry too. Decides whether the first row that has one is the header.
     std::function<bool(const TextRow& row, const TextRow& next)> is_header_despite_entry;
 };
 
@@ -39,25 +39,25 @@ public:
     const TextRow& header() const { return layout_.header; }
     // For a header that has no cell over the row names, as R writes it.
     void move_headings_right() { layout_.header.cells.emplace(layout_.header.cells.begin()); }
-    // Returns an empty text for a column without a heading.
+    // Empty for a column without a heading.
     const std::string& heading(std::size_t column) const { return layout_.header.cell(column); }
-    // Returns the column of the first of these names that the header has. Only letters and digits count, in any case.
+    // The column of the first of these names that the header has. Only letters and digits count, in any case.
     std::optional<std::size_t> column_named(const std::vector<std::string_view>& names) const;
-    // Returns text such as `3 ("note")`, for messages.
+    // Such as `3 ("note")`, for messages.
     std::string describe_column(std::size_t column) const;
 
-    // These three tell what the first rows of data hold.
+    // What the first rows of data hold.
     const std::vector<TextRow>& first_rows() const { return layout_.rows; }
     std::size_t entries_in(std::size_t column) const { return column < width() ? layout_.entries[column] : 0; }
     bool first_column_counts_up() const;
-    // Returns whether the header shows that the first column holds row numbers.
+    // Whether the header shows that the first column holds row numbers.
     bool has_row_numbers() const;
 
     // Visits every row of data, and returns warnings about what was left out.
     std::vector<std::string> for_each_row(const std::function<void(const TextRow&)>& visit,
                                           const CellsWanted& wanted = {}) const;
 
-    // This is the table as it reads under one delimiter.
+    // The table as it reads under one delimiter.
     struct Layout {
         char delimiter = no_delimiter;
         std::vector<TextRow> titles;
@@ -78,7 +78,7 @@ private:
 // The letters and digits of a heading, in lower case: "completeness" for "Completeness (%)".
 std::string heading_key(std::string_view text);
 
-// Returns whether two names look like members of one series, as "Genome_2" and "genome17", or "runA" and "runB", do.
+// Whether two names look like members of one series, as "Genome_2" and "genome17", or "runA" and "runB", do.
 bool are_of_one_series(std::string_view a, std::string_view b);
 
 }  // namespace lcsk::io

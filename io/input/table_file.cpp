@@ -174,15 +174,6 @@ void split_rows(std::string_view text, char delimiter, const TextRowVisitor& vis
 
 TableFile::TableFile(const std::string& path, std::string_view what, const engine::Stop& stop)
     : file_(std::make_shared<InputFile>(path, printable(path), stop)), what_(what) {
-    inspect_start();
-}
-
-TableFile::TableFile(InputFile& file, std::string_view what, std::uint64_t, std::uint64_t)
-    : file_(std::make_shared<InputFile>(std::move(file))), what_(what) {
-    inspect_start();
-}
-
-void TableFile::inspect_start() {
     TextReader reader = reader_of(*file_);
     if (!reader.skip_blanks()) file_->refuse("the file is empty");
     const std::uint64_t first_line = reader.line_number();

@@ -43,8 +43,6 @@ class TableFile {
 public:
     // `what` says what the file should be, as in "a list of paths". `stop` must outlive the table. Throws InputError.
     TableFile(const std::string& path, std::string_view what, const engine::Stop& stop);
-    // Takes the file over.
-    TableFile(InputFile& file, std::string_view what, std::uint64_t = 0, std::uint64_t = 0);
 
     // For a table whose every row will be held: refuses one of over 256 MiB, `memory_bytes` or 10,000,000 lines.
     void check_size(std::uint64_t memory_bytes) const;
@@ -62,8 +60,6 @@ public:
     void for_each_row(char delimiter, const TextRowVisitor& visit, const CellsWanted& wanted = {}) const;
 
 private:
-    void inspect_start();
-
     std::shared_ptr<InputFile> file_;
     std::string what_;
     std::uint32_t separator_line_ = 0;

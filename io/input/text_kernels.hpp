@@ -1,4 +1,4 @@
-// These loops touch every byte of a sequence file, and so are vectorised for the instruction set in use.
+// The loops that touch every byte of a sequence file, vectorised for the instruction set in use.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// This is the one text layer under sequences, lists, pair tables and manifests. Whatever the file's compression,
+// The one text layer under sequences, lists, pair tables and manifests. Whatever the file's compression,
 // encoding and line ends, its readers see UTF-8 with '\n'.
 #pragma once
 
@@ -7,19 +7,19 @@
 #include <string>
 #include <string_view>
 
-#include "io/input/stream.hpp"
+#include "io/input/input_file.hpp"
 
 namespace lcsk::io {
 
 class TextReader {
 public:
-    // It is told the size of the text so far whenever more arrives, so that it can throw at a limit.
+    // Told the size of the text so far whenever more arrives, so that it can throw at a limit.
     using SizeCheck = std::function<void(std::uint64_t text_bytes)>;
 
     // Throws InputError for a file that is not text, saying what it is. `memory_bytes` bounds decompression.
     TextReader(InputFile& file, std::uint64_t memory_bytes, SizeCheck check_size);
 
-    // These two work as those of Stream do.
+    // As those of Stream.
     std::string_view peek(std::size_t least = 1) {
         if (ahead_.size() < least) refill(least);
         return ahead_;
@@ -66,7 +66,7 @@ TextReader::SizeCheck size_limit(const InputFile& file, std::uint64_t max_bytes,
 // The whole file, under size_limit.
 std::string read_text(InputFile& file, std::uint64_t max_bytes, std::string_view what);
 
-// Returns text such as "512 MiB".
+// Such as "512 MiB".
 std::string describe_bytes(std::uint64_t bytes);
 
 }  // namespace lcsk::io

@@ -15,10 +15,10 @@ namespace lcsk::io {
 struct Labels {
     struct Column {
         std::string heading;
-        std::vector<std::string> cells;  // It has a cell for each sequence, which is empty where the table has none.
+        std::vector<std::string> cells;  // One for each sequence; empty where the table has none.
     };
 
-    std::vector<std::string> display_names;  // It is empty, or filled like a column's cells.
+    std::vector<std::string> display_names;  // Empty, or filled like a column's cells.
     std::vector<Column> columns;
     std::vector<std::string> warnings;
 };

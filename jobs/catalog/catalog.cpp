@@ -12,17 +12,14 @@
 #include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
 #include "jobs/catalog/naming.hpp"
-#include "jobs/catalog/pair_resolver.hpp"
-#include "jobs/catalog/scan_cache.hpp"
-#include "jobs/catalog/sequence_store.hpp"
-#include "jobs/catalog/sequence_warnings.hpp"
+#include "jobs/catalog/pair_table.hpp"
 #include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-// This is reached only where the paths of a pair table stand for many records each.
+// Reached only where the paths of a pair table stand for many records each.
 constexpr std::uint64_t max_listed_pairs = 100'000'000;
 
 class CatalogBuilder {
@@ -32,7 +29,6 @@ public:
         catalog_.inputs = std::move(listing_.inputs);
         catalog_.warnings = std::move(listing_.warnings);
         rows_of_input_.resize(catalog_.inputs.size());
-        doubts_.resize(catalog_.inputs.size());
         catalog_.indexes = std::move(listing_.indexes);
         for (std::uint32_t input = 0; input < catalog_.inputs.size() && !catalog_.indexes.empty(); ++input) {
             if (catalog_.inputs[input].kind == Input::Kind::file) files_by_path_[catalog_.inputs[input].path] = input;
@@ -52,7 +48,7 @@ public:
         if (listing_.pair_table || !job_.pairs.empty()) list_pairs();
         if (errors_.empty() && pairs.size() == 0 && job_.needs_pairs) errors_.push_back(why_no_pairs());
         throw_if_any(errors_);
-        add_sequence_warnings(job_, doubts_, catalog_);
+        add_sequence_warnings(job_, input_warnings_, catalog_);
         return std::move(catalog_);
     }
 
@@ -91,23 +87,14 @@ private:
         const io::IndexEntry* entry = catalog_.inputs[input].entry;
         if (const auto row = entry != nullptr ? row_of_source(*entry) : std::nullopt) return range = {*row, *row + 1};
         range.begin = catalog_.rows.size();
-        Scan scan = std::move(scans_[input]);
-        const std::uint32_t first_record = catalog_.records.size();
-        const bool is_bad = !scan.error.empty();
-        if (scan.sequences.empty()) catalog_.rows.push_back({{}, "", input, 0, first_record, 0, false});
-        if (is_bad) {
+        Scan& scan = scans_[input];
+        if (!scan.error.empty()) {
             report_bad_input(with_place(scan.error, catalog_.inputs[input].place) +
                              (scan.sequences.empty() ? "" : "; its finished pairs are kept"));
         }
-        const std::uint32_t records_each = job_.unit == Unit::file || entry != nullptr ? scan.records.size() : 1;
-        for (std::uint32_t part = 0; part < scan.sequences.size(); ++part) {
-            catalog_.rows.push_back(
-                {scan.sequences[part], "", input, part, first_record + part, records_each, true, is_bad});
-            if (!scan.sketches.empty()) catalog_.rows.back().sketch = std::move(scan.sketches[part]);
-        }
-        catalog_.records.insert(catalog_.records.end(), std::make_move_iterator(scan.records.begin()),
-                                std::make_move_iterator(scan.records.end()));
-        doubts_[input] = scan.doubt;
+        input_warnings_.resize(scans_.size());
+        input_warnings_[input] = scan.warning;
+        catalog_.add_rows(input, std::move(scan));
         range.end = catalog_.rows.size();
         return range;
     }
@@ -144,7 +131,6 @@ private:
             {Input::Kind::file, std::filesystem::absolute(folder / text), io::printable(text), "", 0, {}});
         scans_.emplace_back();
         rows_of_input_.emplace_back();
-        doubts_.emplace_back();
         return rows_of(static_cast<std::uint32_t>(scans_.size() - 1));
     }
 
@@ -211,11 +197,24 @@ private:
     std::vector<std::string> errors_;
     Catalog catalog_;
     std::vector<RowRange> rows_of_input_;
-    std::vector<InputWarning> doubts_;
-    std::unordered_map<std::string, std::uint32_t> files_by_path_;  // It is filled only in a job with an index.
+    std::vector<InputWarning> input_warnings_;
+    std::unordered_map<std::string, std::uint32_t> files_by_path_;  // Filled only in a job with an index.
 };
 
 }  // namespace
+
+void Catalog::add_rows(std::uint32_t input, Scan scan) {
+    const auto first_record = static_cast<std::uint32_t>(records.size());
+    if (scan.sequences.empty()) rows.push_back({{}, "", input, 0, first_record, 0, false});
+    const auto records_each = static_cast<std::uint32_t>(scan.sequences.size() == 1 ? scan.records.size() : 1);
+    for (std::uint32_t part = 0; part < scan.sequences.size(); ++part) {
+        rows.push_back(
+            {scan.sequences[part], "", input, part, first_record + part, records_each, true, !scan.error.empty()});
+        if (!scan.sketches.empty()) rows.back().sketch = std::move(scan.sketches[part]);
+    }
+    records.insert(records.end(), std::make_move_iterator(scan.records.begin()),
+                   std::make_move_iterator(scan.records.end()));
+}
 
 Catalog assemble_catalog(const Job& job, Listing listing, std::vector<Scan> scans) {
     return CatalogBuilder(job, std::move(listing), std::move(scans)).build();
@@ -235,21 +234,6 @@ void for_each_input(const Listing& listing, const std::function<void(std::uint32
     };
     tbb::parallel_for(std::size_t{0}, std::min<std::size_t>(tbb::this_task_arena::max_concurrency(), count),
                       visit_inputs);
-}
-
-Catalog build_catalog(const Job& job, SequenceStore& store, const StoredPaths& stored_paths, ScanCache* cache) {
-    Listing listing = list_inputs(job, store.stop(), stored_paths);
-    std::vector<Scan> scans(listing.inputs.size());
-    if (cache != nullptr) {
-        cache->open(listing);
-        store.use_cache(*cache);
-    }
-    for_each_input(listing, [&](std::uint32_t input) {
-        store.stop().check();
-        scans[input] = store.scan(listing, input);
-    });
-    if (cache != nullptr) cache->close();
-    return assemble_catalog(job, std::move(listing), std::move(scans));
 }
 
 }  // namespace lcsk::jobs

@@ -16,7 +16,7 @@ namespace {
 
 constexpr std::uint32_t no_input = UINT32_MAX;
 
-// It gives what Sequence::self_score does, without the bases.
+// As Sequence::self_score, without the bases.
 std::int64_t self_score_of(std::span<const engine::Stretch> stretches, std::uint64_t k, Measure measure) {
     std::int64_t score = 0;
     for (const engine::Stretch& stretch : stretches) {

@@ -7,20 +7,19 @@
 #include <unordered_map>
 #include <vector>
 
-#include "jobs/catalog/listing.hpp"
-#include "jobs/catalog/scan.hpp"
+#include "jobs/catalog/catalog.hpp"
 
 namespace lcsk::jobs {
 
-// Returns whether a regular file of this size is an index. It seldom needs to open one that is named as sequences are.
+// For a regular file of this size. Seldom opens one that is named as sequences are.
 bool is_index_file(const std::string& path, std::uint64_t bytes);
 
 class IndexInputs {
 public:
-    // It fills the listing's inputs, errors and indexes.
+    // Fills the listing's inputs, errors and indexes.
     IndexInputs(const Job& job, Listing& listing) : job_(job), listing_(listing) {}
 
-    // `file` is the index, and `key` is the same for every path to it. Gives the inputs of all its sequences, or else
+    // `file` is the index, and `key` is the same for every path to it. Returns the inputs of all its sequences, or else
     // of the one that has the name.
     std::vector<std::uint32_t> add(const Input& file, const std::string& key, const std::string* name = nullptr);
 
@@ -29,7 +28,7 @@ public:
 
 private:
     struct OpenIndex {
-        const io::IndexReader* reader = nullptr;  // It is null where the index was refused.
+        const io::IndexReader* reader = nullptr;  // Null where the index was refused.
         std::vector<std::uint32_t> input_of_entry;
     };
 
@@ -41,10 +40,10 @@ private:
     std::unordered_map<std::string, OpenIndex> indexes_;
 };
 
-// Gives the facts of an input that is an entry of an index, but neither its records nor its sketch.
+// The facts of an entry of an index, with neither its records nor its sketch.
 Scan scan_entry(const Input& input, const Options& options);
 
-// Gives "x has no sequence named y", with the nearest name that it has.
+// "x has no sequence named y", with the nearest name that it has.
 std::string describe_unknown_entry(const io::IndexReader& index, const std::string& name);
 
 }  // namespace lcsk::jobs

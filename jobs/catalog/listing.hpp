@@ -24,32 +24,24 @@ using OpenIndexes = std::vector<std::shared_ptr<const io::IndexReader>>;
 struct Input {
     enum class Kind : std::uint8_t {
         file,
-        pipe,     // It can be read once, and by this process alone.
-        literal,  // Its `path` is empty, `shown` is its name, and `held` has its records.
-        entry,    // It is one sequence of an index, and its `bytes` are its length.
+        pipe,     // Readable once, and by this process alone.
+        literal,  // No `path`: `shown` is its name, and `held` has its records.
+        entry,    // One sequence of an index.
     };
 
     Kind kind = Kind::file;
-    std::string path;         // The path is absolute.
-    std::string shown;        // Messages show the path as the user would write it from the working folder.
-    std::string place;        // The input was first listed here.
-    std::uint64_t bytes = 0;  // This is the size on disk, or 0 where that is unknown.
-    std::shared_ptr<const io::HeldRecords> held;
+    std::string path = {};    // Absolute.
+    std::string shown = {};   // For messages: as the user would write it from the working folder.
+    std::string place = {};   // Where it was first listed.
+    std::uint64_t bytes = 0;  // The size on disk or an entry's length; 0 where unknown.
+    std::shared_ptr<const io::HeldRecords> held = {};
     const io::IndexReader* index = nullptr;
     const io::IndexEntry* entry = nullptr;
 };
 
-// Returns text such as "a.fa: no such file (listed at job.toml:3)".
-std::string with_place(const std::string& message, const std::string& place);
-
-// Returns whether the job takes each file for one genome.
-inline bool compares_genome_files(const Job& job) {
-    return job.options.alphabet == Alphabet::dna && job.unit == Unit::file;
-}
-
 // The same job and files give the same listing in every process. Its numbers are indices of `inputs`.
 struct Listing {
-    std::vector<Input> inputs;  // Each file comes once: the sequences, the references, then those of `pairs`.
+    std::vector<Input> inputs;  // Each file once: the sequences, the references, then those of `pairs`.
     std::vector<std::uint32_t> queries;
     std::vector<std::uint32_t> references;
     OpenIndexes indexes;  // Inputs point into them.
@@ -58,15 +50,46 @@ struct Listing {
     std::optional<io::TableFile> pair_table;
     std::unordered_map<std::string, std::vector<std::uint32_t>> pair_files;
 
-    std::vector<std::string> errors;  // They are held back, to be reported together with the bad files.
+    std::vector<std::string> errors;  // Held back, to be reported together with the bad files.
     std::vector<std::string> warnings;
-    std::string subfolder_advice;  // It ends the message of a job that has too few sequences.
+    std::string subfolder_advice;  // Ends the message of a job that has too few sequences.
 };
 
 // The files that the job's output already holds stay in the job, even where a folder would pass them over.
 using StoredPaths = std::vector<std::string>;
 
-// Throws io::InputError only where one of the job's outputs is one of its inputs.
+// Throws io::InputError only where one of the job's outputs is one of its inputs. `stop` must outlive the listing.
 Listing list_inputs(const Job& job, const engine::Stop& stop, const StoredPaths& stored_paths = {});
+
+inline bool compares_genome_files(const Job& job) {
+    return job.options.alphabet == Alphabet::dna && job.unit == Unit::file;
+}
+
+// Such as "a.fa: no such file (listed at job.toml:3)".
+std::string with_place(const std::string& message, const std::string& place);
+
+// Spells out the first few warnings of one kind and counts the rest, as a job may have a million sequences.
+class WarningGroup {
+public:
+    static constexpr std::size_t max_spelled_out = 10;
+
+    explicit WarningGroup(std::string_view plural) : plural_(plural) {}
+
+    template <class Describe>
+    void add(Describe describe) {
+        if (++count_ <= max_spelled_out) first_.push_back(describe());
+    }
+
+    void append_to(std::vector<std::string>& warnings) const {
+        warnings.insert(warnings.end(), first_.begin(), first_.end());
+        if (count_ > max_spelled_out)
+            warnings.push_back("and " + std::to_string(count_ - max_spelled_out) + " more " + plural_);
+    }
+
+private:
+    std::string plural_;
+    std::vector<std::string> first_;
+    std::size_t count_ = 0;
+};
 
 }  // namespace lcsk::jobs

@@ -2,19 +2,22 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <unordered_map>
 #include <unordered_set>
 
+#include "engine/measures.hpp"
 #include "io/base/text.hpp"
 #include "io/index/index_format.hpp"
 #include "io/input/file_names.hpp"
+#include "jobs/catalog/folders.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
 struct FileName {
     std::string name;
-    std::string_view folders;  // These are not yet in the name, as in "/data/x".
+    std::string_view folders;  // Not yet in the name, as in "/data/x".
 
     void take_folder() {
         const std::size_t slash = folders.rfind('/');
@@ -73,7 +76,7 @@ void add_numbers(const std::vector<std::string*>& names) {
     }
 }
 
-// Returns a name for each input, which is empty for one that has no row.
+// A name for each input; empty for one that has no row.
 std::vector<FileName> name_files(const Catalog& catalog, Alphabet alphabet, Unit unit) {
     std::vector<FileName> files(catalog.inputs.size());
     std::vector<FileName*> used;
@@ -92,6 +95,83 @@ std::vector<FileName> name_files(const Catalog& catalog, Alphabet alphabet, Unit
     add_folders(std::move(used));
     add_numbers(names);
     return files;
+}
+
+void warn_of_contents(const Job& job, std::span<const InputWarning> found, Catalog& catalog) {
+    WarningGroup dna("files look like dna");
+    WarningGroup reads("files look like reads");
+    for (std::size_t input = 0; input < found.size(); ++input) {
+        const std::string& shown = catalog.inputs[input].shown;
+        if (found[input] == InputWarning::dna_as_protein) {
+            dna.add([&] { return shown + " looks like dna, but alphabet is protein"; });
+        } else if (found[input] == InputWarning::reads_as_genome) {
+            reads.add([&] {
+                return fmt::format("{} looks like reads, not an assembly, so {}; assemble the reads first", shown,
+                                   engine::definition_of(job.options.measure).has(engine::Role::identity)
+                                       ? "its identities are not those of its genome"
+                                       : "its scores depend on their order and depth");
+            });
+        }
+    }
+    dna.append_to(catalog.warnings);
+    reads.append_to(catalog.warnings);
+}
+
+// A folder passes such files over, but a glob such as "*.fna" does not.
+void warn_of_parts_among_genomes(Catalog& catalog) {
+    WarningGroup genes("files are named like files of genes");
+    WarningGroup chromosomes("files are named like chromosomes");
+    bool has_genome = false;
+    bool has_several_folders = false;
+    const auto folder_of_row = [&](const CatalogRow& row) {
+        const std::string_view path = catalog.inputs[row.input].path;
+        return path.substr(0, path.rfind('/'));
+    };
+    for (const CatalogRow& row : catalog.rows) {
+        const Input& input = catalog.inputs[row.input];
+        has_several_folders = has_several_folders || folder_of_row(row) != folder_of_row(catalog.rows[0]);
+        if (is_named_like_genes(input.path)) {
+            if (!row.readable) continue;
+            genes.add([&] { return input.shown + " is named like a file of genes, but is compared as a genome"; });
+        } else if (is_named_like_chromosome(input.path)) {
+            chromosomes.add(
+                [&] { return input.shown + " is named like a part of an assembly, but is compared as a genome"; });
+        } else {
+            has_genome = true;
+        }
+    }
+    if (has_genome) genes.append_to(catalog.warnings);
+    if (has_genome || has_several_folders) chromosomes.append_to(catalog.warnings);
+}
+
+void warn_of_short_sequences(const Job& job, Catalog& catalog) {
+    const std::uint64_t k = job.options.k;
+    WarningGroup scoreless("sequences score 0 against everything");
+    WarningGroup with_short_records("files have records that are empty or shorter than k");
+    for (std::size_t index = 0; index < catalog.rows.size(); ++index) {
+        const CatalogRow& row = catalog.rows[index];
+        const auto records = catalog.records_of(index);
+        // Without scores, k plays no part.
+        const auto is_short = [&](const io::InputRecord& record) { return job.scores && record.length < k; };
+        if (row.readable && row.self_score == 0) {
+            scoreless.add([&] {
+                const std::string cause = row.length == 0 ? "is empty"
+                                          : row.length < k
+                                              ? fmt::format("is shorter than k = {}", k)
+                                              : fmt::format("has no k = {} symbols in a row that can match", k);
+                return fmt::format("{} {}, and scores 0 against everything", io::printable(row.name), cause);
+            });
+        } else if (const auto first = std::find_if(records.begin(), records.end(), is_short); first != records.end()) {
+            with_short_records.add([&] {
+                return fmt::format(
+                    "{}: {} of its records, first {}, can match nothing, being empty or shorter than k = {}",
+                    catalog.input_of(index).shown, std::count_if(first, records.end(), is_short),
+                    io::printable(first->name), k);
+            });
+        }
+    }
+    scoreless.append_to(catalog.warnings);
+    with_short_records.append_to(catalog.warnings);
 }
 
 }  // namespace
@@ -124,6 +204,12 @@ void name_rows(Catalog& catalog, const Job& job) {
         names.push_back(&row.name);
     }
     add_numbers(names);
+}
+
+void add_sequence_warnings(const Job& job, std::span<const InputWarning> found, Catalog& catalog) {
+    warn_of_contents(job, found, catalog);
+    if (compares_genome_files(job)) warn_of_parts_among_genomes(catalog);
+    warn_of_short_sequences(job, catalog);
 }
 
 }  // namespace lcsk::jobs

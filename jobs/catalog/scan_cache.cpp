@@ -9,33 +9,29 @@
 #include <utility>
 
 #include "engine/sketch/screen.hpp"
-#include "io/base/bytes.hpp"
 #include "io/base/system.hpp"
 #include "io/index/index_format.hpp"
+#include "jobs/executor/message.hpp"
+
+namespace lcsk::io {
+
+inline auto fields_of(InputRecord& record) {
+    return std::tie(record.name, record.offset, record.length, record.header);
+}
+
+}  // namespace lcsk::io
 
 namespace lcsk::jobs {
 namespace {
 
-// It goes up whenever a scan's bytes change, or what a reader makes of a file.
-constexpr int scan_cache_version = 1;
+// Goes up whenever a scan's bytes change, or what a reader makes of a file.
+constexpr int scan_cache_version = 2;
 // Less than this is read in a moment, and is not worth a file.
 constexpr std::uint64_t least_cached_bytes = 1 << 20;
 constexpr std::size_t max_frame_head_bytes = 4096 + 128;
 
 constexpr std::string_view unfinished_mark = "-";
 constexpr std::string_view finished_mark = "+";
-
-std::uint64_t file_bytes_of(const Listing& listing) {
-    std::uint64_t bytes = 0;
-    for (const Input& input : listing.inputs) bytes += input.kind == Input::Kind::file ? input.bytes : 0;
-    return bytes;
-}
-
-std::string read_range(const io::RawFile& file, std::uint64_t offset, std::size_t count) {
-    std::string bytes(count, '\0');
-    bytes.resize(file.read(offset, bytes));
-    return bytes;
-}
 
 // A denser sketch serves as well. Returns false where the job needs sketches that the scan lacks.
 bool fit_sketches(Scan& scan, const Job& job) {
@@ -55,13 +51,33 @@ std::string cached_form(const Scan& scan) {
     constexpr std::uint64_t most_sketch_bytes = std::uint64_t{16} << 20;
     std::uint64_t bytes = 0;
     for (const engine::Sketch& sketch : scan.sketches) bytes += sketch.bytes();
-    if (scan.sketches.size() == 1 || bytes <= most_sketch_bytes) return serialise(scan);
-    Scan lighter = scan;
-    lighter.sketches.clear();
-    return serialise(lighter);
+    return serialise(scan, scan.sketches.size() == 1 || bytes <= most_sketch_bytes);
 }
 
 }  // namespace
+
+std::string serialise(const Scan& scan, bool with_sketches) {
+    std::string bytes = pack(scan.error, scan.warning, scan.stamp, scan.sequences, scan.records);
+    for (std::size_t part = 0; with_sketches && part < scan.sketches.size(); ++part) {
+        bytes += pack(scan.sketches[part].stored_form());
+    }
+    return bytes;
+}
+
+Scan deserialise_scan(std::string_view bytes) {
+    Scan scan;
+    io::ByteReader reader(bytes);
+    std::apply([&](auto&... fields) { (transfer(reader, fields), ...); },
+               std::tie(scan.error, scan.warning, scan.stamp, scan.sequences, scan.records));
+    while (!reader.at_end()) {
+        const auto words = std::make_shared<std::vector<std::uint32_t>>();
+        transfer(reader, *words);
+        const auto sketch = words->empty() ? std::optional(engine::Sketch()) : engine::Sketch::in_place(*words, words);
+        if (!sketch) io::ByteReader::malformed();
+        scan.sketches.push_back(*sketch);
+    }
+    return scan;
+}
 
 ScanCache::ScanCache(std::filesystem::path path, const Job& job, Use use, const engine::Stop& stop)
     : path_(std::move(path)), job_(job), use_(use), stop_(stop) {}
@@ -70,7 +86,7 @@ ScanCache::~ScanCache() {
     if (is_new_ && !is_accepted_ && !stop_.requested()) ::unlink(path_.c_str());
 }
 
-// It names all that a scan depends on besides its file.
+// All that a scan depends on besides its file.
 std::string ScanCache::opening() const {
     const Options& options = job_.options;
     return fmt::format("lcsk-inputs {} {} {} {} {} {} {}\n", scan_cache_version, io::program_version(),
@@ -78,18 +94,15 @@ std::string ScanCache::opening() const {
                        static_cast<int>(options.measure), options.k);
 }
 
-bool ScanCache::fits_job(const std::string& stored_opening) const {
-    if (job_.reread || stored_opening.empty() || stored_opening.substr(1) != opening()) return false;
-    return use_.has_work || !stored_opening.starts_with(finished_mark);
-}
-
 // The shards of a job share the file, and one that finds it locked only reads. Where the system has no locks, two
 // writers may spoil each other's frames, which then fail their checksums.
 void ScanCache::open(const Listing& listing) {
     try {
+        std::uint64_t input_bytes = 0;
+        for (const Input& input : listing.inputs) input_bytes += input.kind == Input::Kind::file ? input.bytes : 0;
         std::error_code absent;
         const bool exists = std::filesystem::exists(path_, absent);
-        if (!exists && (!use_.may_write || file_bytes_of(listing) < least_cached_bytes)) return;
+        if (!exists && (!use_.may_write || input_bytes < least_cached_bytes)) return;
         const bool writes = use_.may_write && (!exists || ::access(path_.c_str(), W_OK) == 0);
         file_ = writes ? io::RawFile::open_to_update(path_) : io::RawFile::open_to_read(path_);
         if (!file_) return;
@@ -97,8 +110,11 @@ void ScanCache::open(const Listing& listing) {
         is_new_ = is_writer_ && !exists;
 
         end_ = unfinished_mark.size() + opening().size();
-        if (fits_job(read_range(*file_, 0, end_))) {
-            list_frames();
+        const std::string stored = file_->read(0, end_);
+        if (!job_.reread && stored.ends_with(opening()) && (use_.has_work || !stored.starts_with(finished_mark))) {
+            const std::uint64_t file_bytes = file_->size();
+            while (end_ < file_bytes && read_frame(file_bytes)) stop_.check();
+            if (is_writer_ && end_ < file_bytes) file_->truncate(end_);
         } else if (is_writer_) {
             file_->truncate(0);
             file_->write(0, std::string(unfinished_mark) + opening());
@@ -108,26 +124,16 @@ void ScanCache::open(const Listing& listing) {
     }
 }
 
-void ScanCache::list_frames() {
-    const std::uint64_t file_bytes = file_->size();
-    while (end_ < file_bytes && read_frame(file_bytes)) stop_.check();
-    if (is_writer_ && end_ < file_bytes) file_->truncate(end_);
-}
-
 // Returns false at a frame that is cut short or damaged.
 bool ScanCache::read_frame(std::uint64_t file_bytes) {
-    const std::string bytes = read_range(*file_, end_, max_frame_head_bytes);
+    const std::string bytes = file_->read(end_, max_frame_head_bytes);
     try {
         io::ByteReader reader(bytes);
-        const std::string_view path = reader.text();
-        Frame frame;
-        frame.offset = end_;
-        frame.stamp = {reader.count(), reader.count(), reader.integer(), reader.integer()};
-        frame.scan_bytes = reader.count_below(file_bytes);
-        frame.scan_checksum = reader.word();
-        const std::uint64_t checksum = io::checksum_of({bytes.data(), bytes.size() - reader.rest().size()});
-        if (reader.word() != checksum) return false;
-        frame.head_bytes = bytes.size() - reader.rest().size();
+        const std::string_view head = reader.text();
+        if (reader.word() != io::checksum_of(head)) return false;
+        std::string_view path;
+        Frame frame{.offset = end_, .head_bytes = bytes.size() - reader.rest().size()};
+        unpack(head, path, frame.stamp, frame.scan_bytes, frame.scan_checksum);
         if (end_ + frame.bytes() > file_bytes) return false;
         frames_[std::string(path)] = frame;
         end_ += frame.bytes();
@@ -150,14 +156,16 @@ std::optional<Scan> ScanCache::find(const Input& input) {
     return scan;
 }
 
-std::optional<Scan> ScanCache::find_again(const Input& input) const {
+engine::Sketch ScanCache::find_sketch(const Input& input) const {
     const auto found = frames_.find(input.path);
-    return found != frames_.end() && found->second.is_used ? read_scan(found->second) : std::nullopt;
+    if (job_.unit != Unit::file || found == frames_.end() || !found->second.is_used) return {};
+    const std::optional<Scan> scan = read_scan(found->second);
+    return scan && !scan->sketches.empty() ? scan->sketches.front() : engine::Sketch();
 }
 
 std::optional<Scan> ScanCache::read_scan(const Frame& frame) const {
     try {
-        const std::string bytes = read_range(*file_, frame.offset + frame.head_bytes, frame.scan_bytes);
+        const std::string bytes = file_->read(frame.offset + frame.head_bytes, frame.scan_bytes);
         if (io::checksum_of(bytes) != frame.scan_checksum) return std::nullopt;
         Scan scan = deserialise_scan(bytes);
         return fit_sketches(scan, job_) ? std::optional(std::move(scan)) : std::nullopt;
@@ -170,16 +178,9 @@ void ScanCache::add(const Input& input, const Scan& scan) {
     if (!file_ || !scan.stamp) return;
     const std::string payload = cached_form(scan);
     Frame frame{0, 0, payload.size(), io::checksum_of(payload), *scan.stamp, true};
-    std::string head;
-    io::ByteWriter writer(head);
-    writer.text(input.path);
-    writer.count(frame.stamp.bytes);
-    writer.count(frame.stamp.inode);
-    writer.integer(frame.stamp.modified_ns);
-    writer.integer(frame.stamp.changed_ns);
-    writer.count(frame.scan_bytes);
-    writer.word(frame.scan_checksum);
-    writer.word(io::checksum_of(head));
+    const std::string fields = pack(input.path, frame.stamp, frame.scan_bytes, frame.scan_checksum);
+    std::string head = pack(fields);
+    io::ByteWriter(head).word(io::checksum_of(fields));
     frame.head_bytes = head.size();
 
     const std::lock_guard lock(mutex_);
@@ -216,14 +217,14 @@ void ScanCache::rewrite_used_frames() {
     end_ = start.size();
     for (auto& [path, frame] : frames_) {
         if (!frame.is_used) continue;
-        file_->write(end_, read_range(old, frame.offset, frame.bytes()));
+        file_->write(end_, old.read(frame.offset, frame.bytes()));
         frame.offset = std::exchange(end_, end_ + frame.bytes());
     }
 }
 
 void ScanCache::note_job_finished() {
     try {
-        if (is_writer_ && read_range(*file_, 0, 1) != finished_mark) file_->write(0, finished_mark);
+        if (is_writer_ && file_->read(0, 1) != finished_mark) file_->write(0, finished_mark);
     } catch (const io::WorkError&) {
         give_up();
     }

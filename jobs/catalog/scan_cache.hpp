@@ -1,8 +1,7 @@
 // Keeps the scans of a job's files beside its output, so that a later run need not read one that has not changed.
 //
-// It only saves time, and so never fails a job: what it cannot read is missing, and if it cannot write it goes away.
-// Scans are appended as they come, so a run that is stopped while it reads has still got further. docs/formats.md has
-// the layout.
+// Best effort: a read error is a miss, and a write error deletes the file. Scans are appended as they come, so a run
+// that is stopped while it reads has still got further. docs/formats.md has the layout.
 #pragma once
 
 #include <atomic>
@@ -15,13 +14,15 @@
 
 #include "engine/core/stop.hpp"
 #include "io/base/raw_file.hpp"
-#include "jobs/catalog/listing.hpp"
-#include "jobs/catalog/scan.hpp"
+#include "jobs/catalog/catalog.hpp"
 
 namespace lcsk::jobs {
 
-// Its steps come in the order in which they are declared. The two that find, and `add`, may be called from several
-// threads at once.
+// For the cache, whose version must follow a change, and for the processes of one run.
+std::string serialise(const Scan& scan, bool with_sketches = true);
+Scan deserialise_scan(std::string_view bytes);
+
+// Used in the order of its declarations. `find`, `add` and `find_sketch` are thread-safe.
 class ScanCache {
 public:
     struct Use {
@@ -29,7 +30,7 @@ public:
         bool has_work = true;  // The output has results or a journal. Whoever deleted those wants a fresh start.
     };
 
-    // It touches no file yet. `job` and `stop` must outlive it.
+    // Touches no file yet. `job` and `stop` must outlive the cache.
     ScanCache(std::filesystem::path path, const Job& job, Use use, const engine::Stop& stop);
     ScanCache(const ScanCache&) = delete;
     ScanCache& operator=(const ScanCache&) = delete;
@@ -39,12 +40,12 @@ public:
     void open(const Listing& listing);
     bool is_writer() const { return is_writer_; }
     std::optional<Scan> find(const Input& input);
-    // It keeps only a scan that has a stamp.
+    // Ignores a scan without a stamp.
     void add(const Input& input, const Scan& scan);
     // Drops the scans that this run had no use for, if they are most of the file.
     void close();
-    // Gives a scan that this run has found or added, whatever has become of its file since.
-    std::optional<Scan> find_again(const Input& input) const;
+    // Of a whole file that this run has found or added, whatever has become of the file since.
+    engine::Sketch find_sketch(const Input& input) const;
     void note_job_accepted() { is_accepted_ = true; }
     void note_job_finished();
 
@@ -54,15 +55,13 @@ private:
         std::uint64_t head_bytes = 0;
         std::uint64_t scan_bytes = 0;
         std::uint64_t scan_checksum = 0;
-        io::FileStamp stamp;
+        io::FileStamp stamp = {};
         bool is_used = false;
 
         std::uint64_t bytes() const { return head_bytes + scan_bytes; }
     };
 
     std::string opening() const;
-    bool fits_job(const std::string& stored_opening) const;
-    void list_frames();
     bool read_frame(std::uint64_t file_bytes);
     std::optional<Scan> read_scan(const Frame& frame) const;
     void rewrite_used_frames();
@@ -79,7 +78,7 @@ private:
     std::mutex mutex_;
     std::atomic<bool> is_writer_ = false;
     std::uint64_t end_ = 0;
-    std::unordered_map<std::string, Frame> frames_;  // They are kept under their files' paths.
+    std::unordered_map<std::string, Frame> frames_;  // By the paths of their files.
 };
 
 }  // namespace lcsk::jobs

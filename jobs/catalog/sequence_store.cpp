@@ -3,328 +3,267 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <atomic>
-#include <map>
-#include <mutex>
+#include <utility>
 
 #include "engine/sketch/screen.hpp"
 #include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/input/sequence_reader.hpp"
 #include "jobs/catalog/index_inputs.hpp"
-#include "jobs/catalog/kept_sequence.hpp"
-#include "jobs/catalog/read_budget.hpp"
-#include "jobs/catalog/scan_cache.hpp"
-#include "jobs/catalog/sequence_warnings.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
 bool starts_like_dna(const engine::Sequence& protein) {
     constexpr std::size_t min_length_to_judge = 100;
-    if (protein.size() < min_length_to_judge) return false;
-    const auto start = protein.symbols().first(min_length_to_judge);
     const auto is_base = [](engine::Symbol code) {
         return std::string_view("ACGTUN").find(static_cast<char>('A' + code)) != std::string_view::npos;
     };
-    return std::all_of(start.begin(), start.end(), is_base);
+    return protein.size() >= min_length_to_judge &&
+           std::ranges::all_of(protein.symbols().first(min_length_to_judge), is_base);
 }
 
-io::ReadOptions read_options(Alphabet alphabet, Unit unit) {
-    io::ReadOptions options;
-    options.alphabet = alphabet;
-    options.split_records = unit == Unit::record;
-    return options;
+// The names that the SRA, Illumina, PacBio and Nanopore give to reads.
+bool is_named_like_read(std::string_view name) {
+    const bool is_sra = io::is_one_of(name.substr(0, 3), "SRR ERR DRR") && name.find('.') != name.npos &&
+                        name.find_first_not_of("0123456789./", 3) == name.npos;
+    const bool is_uuid = name.size() == 36 && std::ranges::count(name, '-') == 4 &&
+                         name.find_first_not_of("0123456789abcdef-") == name.npos;
+    return is_sra || is_uuid || std::ranges::count(name, ':') >= 6 || name.ends_with("/ccs");
+}
+
+// Even a poor assembly has some contig of over a thousand bases, and one in FASTQ has only a few records.
+bool look_like_reads(std::span<const io::InputRecord> records, io::SequenceFormat format) {
+    constexpr engine::Position max_short_read_length = 1000;
+    const bool all_are_short = std::ranges::all_of(
+        records, [](const io::InputRecord& record) { return record.length <= max_short_read_length; });
+    if (format == io::SequenceFormat::fastq) return records.size() >= (all_are_short ? 3 : 10);
+    return records.size() >= 100 && (all_are_short || is_named_like_read(records[0].name));
 }
 
 }  // namespace
 
-class SequenceStore::State {
+// Bounds the memory of all readers together, though none knows beforehand how much it will need. Readers draw on a
+// shared pool as they grow. One that finds it empty waits for the single right to go on beyond it, and whoever holds
+// that right waits for nothing, so there is no deadlock.
+class SequenceStore::ReadLease {
 public:
-    State(const Job& job, StoreLimits limits, const engine::Stop& stop)
-        : options_(job.options),
-          unit_(job.unit),
-          wants_genomes_(compares_genome_files(job)),
-          screen_(job.screen ? std::optional(engine::Screen(job)) : std::nullopt),
-          stop_(stop),
-          packs_bases_(limits.packs_bases),
-          memory_bytes_(limits.memory_bytes),
-          keep_bytes_(std::min(limits.keep_bytes, limits.memory_bytes / 2)),
-          read_budget_(limits.memory_bytes - keep_bytes_) {}
+    explicit ReadLease(SequenceStore& store) : store_(store), beyond_pool_(store.beyond_pool_, std::defer_lock) {}
+    ReadLease(const ReadLease&) = delete;
+    ReadLease& operator=(const ReadLease&) = delete;
+    ~ReadLease() { store_.leased_bytes_ -= bytes_; }
 
-    const engine::Stop& stop() const { return stop_; }
-    std::uint64_t kept_bytes() const { return kept_bytes_; }
+    std::uint64_t most_bytes() const { return readers_bytes() - pool_bytes(); }
 
-    void use_cache(ScanCache& cache) { cache_ = &cache; }
-
-    Scan scan(const Input& input, std::uint32_t index, const SequenceVisitor& visit) {
-        if (input.entry != nullptr) return scan_entry(input, options_);
-        std::optional<Scan> known = cache_ != nullptr ? cache_->find(input) : std::nullopt;
-        // The cache gets the one sketch of a file even where memory has no room for it.
-        const bool caches_sketch = cache_ != nullptr && cache_->is_writer() && unit_ == Unit::file;
-        Scan scan = known ? std::move(*known) : read_scan(input, index, visit, caches_sketch);
-        if (cache_ != nullptr && !known) cache_->add(input, scan);
-        if (known || caches_sketch) drop_sketches_without_room(scan);
-        return scan;
-    }
-
-    void drop_sketches_without_room(Scan& scan) {
-        for (engine::Sketch& sketch : scan.sketches) {
-            if (!has_room_for_sketch(sketch.bytes())) sketch = {};
+    void grow_to(std::uint64_t bytes) {
+        if (beyond_pool_ || bytes <= bytes_) return;
+        const std::uint64_t more = bytes - bytes_;
+        if ((store_.leased_bytes_ += more) <= pool_bytes()) {
+            bytes_ = bytes;
+            return;
         }
-    }
-
-    engine::Sketch cached_sketch(const Input& input) const {
-        const std::optional<Scan> known =
-            cache_ != nullptr && unit_ == Unit::file ? cache_->find_again(input) : std::nullopt;
-        return known && !known->sketches.empty() ? known->sketches.front() : engine::Sketch();
-    }
-
-    Scan read_scan(const Input& input, std::uint32_t index, const SequenceVisitor& visit, bool caches_sketch) {
-        InputState& state = state_of(index);
-        const std::lock_guard lock(state.mutex);
-        ReadBudget::Lease lease(read_budget_);
-        io::ReadOptions options = read_options(options_.alphabet, unit_);
-        options.memory_bytes = read_budget_.max_lease_bytes();
-        options.on_growth = [&](std::uint64_t bytes) { lease.grow_to(bytes); };
-        io::SequenceFormat format = io::SequenceFormat::bare;
-        options.on_format = [&](io::SequenceFormat found) { format = found; };
-
-        const io::ReadWatch watch(input.kind == Input::Kind::file ? input.path : "");
-        Scan scan;
-        try {
-            scan.records = read(input, state, options, [&](engine::Sequence&& sequence) {
-                if (scan.sequences.empty() && options_.alphabet == Alphabet::protein && starts_like_dna(sequence)) {
-                    scan.doubt = InputWarning::dna_as_protein;
-                }
-                scan.sequences.push_back({sequence.size(), sequence.self_score(options_.k, options_.measure),
-                                          sequence.unmatchable_count(), sequence.digest()});
-                if (screen_) scan.sketches.push_back(make_sketch(sequence, caches_sketch));
-                if (visit) visit(sequence);
-                keep(state, scan.sequences.size() - 1, std::move(sequence));
-            });
-            if (wants_genomes_ && look_like_reads(scan.records, format)) scan.doubt = InputWarning::reads_as_genome;
-            scan.stamp = watch.trusted_stamp();
-            return scan;
-        } catch (const io::InputError& error) {
-            scan = {};
-            scan.error = error.what();
-        }
-        for (std::optional<KeptSequence>& kept : state.kept) release(kept);
-        return scan;
-    }
-
-    SequencePtr load(const Catalog& catalog, std::uint32_t index, bool and_release) {
-        const CatalogRow& row = catalog.rows[index];
-        if (const Input& input = catalog.inputs[row.input]; input.entry != nullptr) {
-            // Another rank may have described the entry, from the index as it was a moment earlier.
-            if (input.entry->digest != row.digest) {
-                throw io::WorkError(input.shown + ": the index changed as the job began; run the job again");
-            }
-            return std::make_shared<const engine::Sequence>(input.index->load(*input.entry));
-        }
-        InputState& state = state_of(row.input);
-        std::unique_lock lock(state.mutex);
-        if (row.part < state.kept.size() && state.kept[row.part]) {
-            SequencePtr sequence = state.kept[row.part]->get();
-            if (and_release) release(state.kept[row.part]);
-            return sequence;
-        }
-
-        const std::size_t first = index - row.part;
-        const bool has_several_records = first + 1 < catalog.rows.size() && catalog.rows[first + 1].part == 1;
-        if (!has_several_records) {
-            SequencePtr loaded;
-            read_checked(catalog, first, state, [&](engine::Sequence&& sequence) {
-                loaded = std::make_shared<const engine::Sequence>(std::move(sequence));
-            });
-            return loaded;
-        }
-        if (state.spill_offsets.empty()) spill(catalog, first, state);
-        const std::uint64_t offset = state.spill_offsets[row.part];
-        lock.unlock();
-        engine::Buffer<engine::Symbol> symbols(row.length);
-        spill_file().read_at(offset, std::as_writable_bytes(std::span(symbols)));
-        return std::make_shared<const engine::Sequence>(options_.alphabet, std::move(symbols));
-    }
-
-    void keep_at_most(std::uint64_t bytes) {
-        keep_bytes_ = std::min(bytes, keep_bytes_.load());
-        if (kept_bytes_ <= bytes) return;
-        std::vector<InputState*> last_first;
-        {
-            const std::lock_guard lock(inputs_mutex_);
-            for (auto entry = inputs_.rbegin(); entry != inputs_.rend(); ++entry) last_first.push_back(&entry->second);
-        }
-        for (InputState* state : last_first) {
-            const std::lock_guard lock(state->mutex);
-            for (; kept_bytes_ > bytes && !state->kept.empty(); state->kept.pop_back()) release(state->kept.back());
-        }
+        store_.leased_bytes_ -= more;
+        beyond_pool_.lock();
+        store_.leased_bytes_ -= std::exchange(bytes_, 0);
     }
 
 private:
-    // This is what the store has of one input.
-    struct InputState {
-        std::mutex mutex;                               // It is also held while the input is read.
-        std::vector<std::optional<KeptSequence>> kept;  // These are its first sequences, each empty once released.
-        std::vector<std::uint64_t> spill_offsets;       // Either all its records have one, or none has.
-        std::unique_ptr<io::InputFile> pipe;
-    };
+    std::uint64_t readers_bytes() const { return store_.limits_.memory_bytes - store_.limits_.keep_bytes; }
+    std::uint64_t pool_bytes() const { return readers_bytes() / 4; }
 
-    InputState& state_of(std::uint32_t input) {
-        const std::lock_guard lock(inputs_mutex_);
-        return inputs_[input];
-    }
-
-    bool has_room_for_sketch(std::uint64_t bytes) { return (sketch_bytes_ += bytes) <= memory_bytes_ / 4; }
-
-    engine::Sketch make_sketch(const engine::Sequence& sequence, bool even_without_room) {
-        const int level = screen_->level_for(sequence.size());
-        const bool makes = even_without_room || has_room_for_sketch(sizeof(std::uint32_t) * (sequence.size() >> level));
-        return makes ? engine::Sketch(sequence, level) : engine::Sketch();
-    }
-
-    void keep(InputState& state, std::size_t part, engine::Sequence&& sequence) {
-        if (state.kept.size() != part) return;
-        const std::uint64_t bytes = KeptSequence::bytes_for(sequence, packs_bases_);
-        if (kept_bytes_.fetch_add(bytes) + bytes > keep_bytes_) {
-            kept_bytes_ -= bytes;
-            return;
-        }
-        state.kept.emplace_back(KeptSequence(std::move(sequence), packs_bases_));
-    }
-
-    void release(std::optional<KeptSequence>& kept) {
-        if (kept) kept_bytes_ -= kept->bytes();
-        kept.reset();
-    }
-
-    std::vector<io::InputRecord> read(const Input& input, InputState& state, const io::ReadOptions& options,
-                                      const io::SequenceSink& sink) {
-        if (input.kind == Input::Kind::literal) return io::read_held(*input.held, input.shown, options, sink);
-        if (input.kind == Input::Kind::pipe) {
-            if (!state.pipe) state.pipe = std::make_unique<io::InputFile>(input.path, input.shown, stop_);
-            return io::read_sequences(*state.pipe, options, sink);
-        }
-        io::InputFile file(input.path, input.shown, stop_);
-        return io::read_sequences(file, options, sink);
-    }
-
-    // Reads the input of the rows from `first` on, which must still be what the catalog found.
-    void read_checked(const Catalog& catalog, std::size_t first, InputState& state, const io::SequenceSink& sink) {
-        const Input& input = catalog.input_of(first);
-        const auto has_row = [&](std::size_t row) {
-            return row < catalog.rows.size() && catalog.rows[row].input == catalog.rows[first].input;
-        };
-        const auto changed = [&] {
-            return io::WorkError(
-                fmt::format("{}: the file changed while the job ran; run the job again, with --reread if this recurs",
-                            input.shown));
-        };
-        io::ReadOptions options = read_options(options_.alphabet, unit_);
-        options.memory_bytes = memory_bytes_;
-        if (unit_ == Unit::file) options.known_length = catalog.rows[first].length;
-        std::size_t row = first;
-        try {
-            read(input, state, options, [&](engine::Sequence&& sequence) {
-                if (!has_row(row) || sequence.digest() != catalog.rows[row++].digest) throw changed();
-                sink(std::move(sequence));
-            });
-        } catch (const io::InputError& error) {
-            throw io::WorkError(fmt::format("{}; it could be read when the job began", error.what()));
-        }
-        if (has_row(row)) throw changed();
-    }
-
-    void spill(const Catalog& catalog, std::size_t first, InputState& state) {
-        std::vector<std::uint64_t> offsets;
-        const io::ScratchFile& file = spill_file();
-        read_checked(catalog, first, state, [&](engine::Sequence&& sequence) {
-            offsets.push_back(spilled_bytes_.fetch_add(sequence.size()));
-            file.write_at(offsets.back(), std::as_bytes(sequence.symbols()));
-        });
-        state.spill_offsets = std::move(offsets);
-    }
-
-    const io::ScratchFile& spill_file() {
-        const std::lock_guard lock(inputs_mutex_);
-        if (!spill_file_) spill_file_.emplace();
-        return *spill_file_;
-    }
-
-    Options options_;
-    Unit unit_;
-    bool wants_genomes_;
-    std::optional<engine::Screen> screen_;
-    const engine::Stop& stop_;
-    bool packs_bases_;
-    std::uint64_t memory_bytes_;
-    std::atomic<std::uint64_t> keep_bytes_;
-    std::atomic<std::uint64_t> kept_bytes_ = 0;
-    std::atomic<std::uint64_t> sketch_bytes_ = 0;
-    ReadBudget read_budget_;
-    ScanCache* cache_ = nullptr;
-
-    std::mutex inputs_mutex_;
-    std::map<std::uint32_t, InputState> inputs_;
-    std::optional<io::ScratchFile> spill_file_;
-    std::atomic<std::uint64_t> spilled_bytes_ = 0;
+    SequenceStore& store_;
+    std::unique_lock<std::mutex> beyond_pool_;
+    std::uint64_t bytes_ = 0;
 };
 
 SequenceStore::SequenceStore(const Job& job, StoreLimits limits, const engine::Stop& stop)
-    : state_(std::make_unique<State>(job, limits, stop)) {}
-
-SequenceStore::~SequenceStore() = default;
-
-const engine::Stop& SequenceStore::stop() const {
-    return state_->stop();
+    : limits_(limits), stop_(stop) {
+    static_cast<engine::RowOptions&>(settings_) = job;
+    settings_.options = job.options;
+    settings_.unit = job.unit;
+    keep_bytes_ = limits_.keep_bytes = std::min(limits.keep_bytes, limits.memory_bytes / 2);
 }
 
-void SequenceStore::use_cache(ScanCache& cache) {
-    state_->use_cache(cache);
+Scan SequenceStore::scan(const Listing& listing, std::uint32_t input, const SequenceVisitor& visit,
+                         bool always_sketches) {
+    const Input& source = listing.inputs[input];
+    const Options& options = settings_.options;
+    if (source.entry != nullptr) return scan_entry(source, options);
+    InputState& state = state_of(input);
+    const std::lock_guard lock(state.mutex);
+    ReadLease lease(*this);
+    io::SequenceFormat format = io::SequenceFormat::bare;
+    const io::ReadOptions reading{.memory_bytes = lease.most_bytes(),
+                                  .on_growth = [&](std::uint64_t bytes) { lease.grow_to(bytes); },
+                                  .on_format = [&](io::SequenceFormat found) { format = found; }};
+    const io::ReadWatch watch(source.kind == Input::Kind::file ? source.path : "");
+    Scan scan;
+    try {
+        scan.records = read(source, state, reading, [&](engine::Sequence&& sequence) {
+            if (scan.sequences.empty() && options.alphabet == Alphabet::protein && starts_like_dna(sequence)) {
+                scan.warning = InputWarning::dna_as_protein;
+            }
+            scan.sequences.push_back({sequence.size(), sequence.self_score(options.k, options.measure),
+                                      sequence.unmatchable_count(), sequence.digest()});
+            if (settings_.screen) scan.sketches.push_back(make_sketch(sequence, always_sketches));
+            if (visit) visit(sequence);
+            keep(state, scan.sequences.size() - 1, std::move(sequence));
+        });
+        if (compares_genome_files(settings_) && look_like_reads(scan.records, format)) {
+            scan.warning = InputWarning::reads_as_genome;
+        }
+        scan.stamp = watch.trusted_stamp();
+    } catch (const io::InputError& error) {
+        scan = {};
+        scan.error = error.what();
+        for (KeptSequence& kept : state.kept) release(kept);
+    }
+    return scan;
+}
+
+engine::Sketch SequenceStore::make_sketch(const engine::Sequence& sequence, bool even_without_room) {
+    const int level = engine::Screen(settings_).level_for(sequence.size());
+    const bool makes = even_without_room || has_room_for_sketch(sizeof(std::uint32_t) * (sequence.size() >> level));
+    return makes ? engine::Sketch(sequence, level) : engine::Sketch();
 }
 
 void SequenceStore::drop_sketches_without_room(Scan& scan) {
-    state_->drop_sketches_without_room(scan);
+    for (engine::Sketch& sketch : scan.sketches) {
+        if (!has_room_for_sketch(sketch.bytes())) sketch = {};
+    }
 }
 
-engine::Sketch SequenceStore::cached_sketch(const Input& input) const {
-    return state_->cached_sketch(input);
+SequencePtr SequenceStore::load(const Catalog& catalog, std::uint32_t row, bool and_release) {
+    const CatalogRow& wanted = catalog.rows[row];
+    if (const Input& input = catalog.input_of(row); input.entry != nullptr) {
+        // Another rank may have described the entry, from the index as it was a moment earlier.
+        if (input.entry->digest != wanted.digest) {
+            throw io::WorkError(input.shown + ": the index changed as the job began; run the job again");
+        }
+        return std::make_shared<const engine::Sequence>(input.index->load(*input.entry));
+    }
+    InputState& state = state_of(wanted.input);
+    std::unique_lock lock(state.mutex);
+    SequencePtr loaded;
+    if (wanted.part < state.kept.size() && state.kept[wanted.part].bytes > 0) {
+        loaded = state.kept[wanted.part].get(wanted.length);
+        if (and_release) release(state.kept[wanted.part]);
+        return loaded;
+    }
+
+    const std::size_t first = row - wanted.part;
+    if (first + 1 == catalog.rows.size() || catalog.rows[first + 1].part == 0) {
+        read_again(catalog, first, state, [&](engine::Sequence&& sequence) {
+            loaded = std::make_shared<const engine::Sequence>(std::move(sequence));
+        });
+        return loaded;
+    }
+    const io::RawFile& spill = spill_file();
+    if (state.spill_offsets.empty()) {
+        std::vector<std::uint64_t> offsets;
+        read_again(catalog, first, state, [&](engine::Sequence&& sequence) {
+            offsets.push_back(spilled_bytes_.fetch_add(sequence.size()));
+            spill.write_at(offsets.back(), std::as_bytes(sequence.symbols()));
+        });
+        state.spill_offsets = std::move(offsets);
+    }
+    lock.unlock();
+    engine::Buffer<engine::Symbol> symbols(wanted.length);
+    spill.read_at(state.spill_offsets[wanted.part], std::as_writable_bytes(std::span(symbols)));
+    return std::make_shared<const engine::Sequence>(settings_.options.alphabet, std::move(symbols));
 }
 
-Scan SequenceStore::scan(const Listing& listing, std::uint32_t input, const SequenceVisitor& visit) {
-    return state_->scan(listing.inputs[input], input, visit);
+void SequenceStore::keep(InputState& state, std::size_t part, engine::Sequence&& sequence) {
+    constexpr std::uint64_t heap_overhead = 320;
+    if (state.kept.size() != part) return;
+    const bool packs = limits_.packs_bases && sequence.alphabet() == Alphabet::dna;
+    const auto starts = sequence.record_starts();
+    const auto stretches = sequence.stretches();
+    const std::uint64_t bytes = heap_overhead + (packs ? (sequence.size() + 3) / 4 : sequence.size()) +
+                                starts.size_bytes() + stretches.size_bytes();
+    if ((kept_bytes_ += bytes) > keep_bytes_) {
+        kept_bytes_ -= bytes;
+    } else if (packs) {
+        state.kept.push_back({bytes, nullptr, io::pack_bases(sequence), std::vector(starts.begin(), starts.end()),
+                              std::vector(stretches.begin(), stretches.end())});
+    } else {
+        state.kept.push_back({bytes, std::make_shared<const engine::Sequence>(std::move(sequence))});
+    }
 }
 
-SequencePtr SequenceStore::load(const Catalog& catalog, std::uint32_t row) {
-    return state_->load(catalog, row, false);
+SequencePtr SequenceStore::KeptSequence::get(std::uint64_t length) const {
+    if (whole) return whole;
+    io::SequenceOutline outline{{}, stretches};
+    outline.records.reserve(record_starts.size());
+    for (const engine::Position start : record_starts) outline.records.push_back({"", start});
+    outline.records.back().length = length - record_starts.back();
+    return std::make_shared<const engine::Sequence>(io::unpack_bases(packed_bases, outline));
 }
 
-SequencePtr SequenceStore::take(const Catalog& catalog, std::uint32_t row) {
-    return state_->load(catalog, row, true);
-}
-
-std::uint64_t SequenceStore::kept_bytes() const {
-    return state_->kept_bytes();
+// Assigning an empty string would leave its buffer in place.
+void SequenceStore::release(KeptSequence& kept) {
+    kept_bytes_ -= std::exchange(kept, {}).bytes;
 }
 
 void SequenceStore::keep_at_most(std::uint64_t bytes) {
-    state_->keep_at_most(bytes);
+    keep_bytes_ = std::min(bytes, keep_bytes_.load());
+    if (kept_bytes_ <= bytes) return;
+    std::vector<InputState*> last_first;
+    {
+        const std::lock_guard lock(inputs_mutex_);
+        for (auto entry = inputs_.rbegin(); entry != inputs_.rend(); ++entry) last_first.push_back(&entry->second);
+    }
+    for (InputState* state : last_first) {
+        const std::lock_guard lock(state->mutex);
+        for (; kept_bytes_ > bytes && !state->kept.empty(); state->kept.pop_back()) release(state->kept.back());
+        if (state->kept.empty()) state->kept.shrink_to_fit();
+    }
 }
 
-std::vector<SequencePtr> read_again(const std::string& path, Alphabet alphabet, Unit unit) {
-    std::error_code ignored;
-    const std::string shown = io::printable(path);
-    if (io::is_descriptor_path(path) || std::filesystem::is_other(path, ignored)) {
-        throw io::InputError(fmt::format("{}: was a pipe, and cannot be read again", shown));
+SequenceStore::InputState& SequenceStore::state_of(std::uint32_t input) {
+    const std::lock_guard lock(inputs_mutex_);
+    return inputs_[input];
+}
+
+const io::RawFile& SequenceStore::spill_file() {
+    const std::lock_guard lock(inputs_mutex_);
+    if (!spill_file_) spill_file_ = io::RawFile::scratch();
+    return *spill_file_;
+}
+
+std::vector<io::InputRecord> SequenceStore::read(const Input& input, InputState& state, io::ReadOptions options,
+                                                 const io::SequenceSink& sink) {
+    options.alphabet = settings_.options.alphabet;
+    options.split_records = settings_.unit == Unit::record;
+    if (input.kind == Input::Kind::literal) return io::read_held(*input.held, input.shown, options, sink);
+    if (input.kind == Input::Kind::pipe) {
+        if (!state.pipe) state.pipe = std::make_unique<io::InputFile>(input.path, input.shown, stop_);
+        return io::read_sequences(*state.pipe, options, sink);
     }
-    const engine::Stop never;
-    io::InputFile file(path, shown, never);
-    std::vector<SequencePtr> sequences;
-    io::read_sequences(file, read_options(alphabet, unit), [&](engine::Sequence&& sequence) {
-        sequences.push_back(std::make_shared<const engine::Sequence>(std::move(sequence)));
-    });
-    return sequences;
+    io::InputFile file(input.path, input.shown, stop_);
+    return io::read_sequences(file, options, sink);
+}
+
+// The input must still be what the catalog found.
+void SequenceStore::read_again(const Catalog& catalog, std::size_t first_row, InputState& state,
+                               const io::SequenceSink& sink) {
+    const Input& input = catalog.input_of(first_row);
+    std::size_t row = first_row;
+    const auto has_row = [&] { return row < catalog.rows.size() && &catalog.input_of(row) == &input; };
+    const auto changed = [&] {
+        return io::WorkError(input.shown +
+                             ": the file changed while the job ran; run the job again, with --reread if this recurs");
+    };
+    const io::ReadOptions options{.memory_bytes = limits_.memory_bytes,
+                                  .known_length = settings_.unit == Unit::file ? catalog.rows[row].length : 0};
+    try {
+        read(input, state, options, [&](engine::Sequence&& sequence) {
+            if (!has_row() || sequence.digest() != catalog.rows[row++].digest) throw changed();
+            sink(std::move(sequence));
+        });
+    } catch (const io::InputError& error) {
+        throw io::WorkError(fmt::format("{}; it could be read when the job began", error.what()));
+    }
+    if (has_row()) throw changed();
 }
 
 }  // namespace lcsk::jobs

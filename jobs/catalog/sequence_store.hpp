@@ -1,18 +1,16 @@
 // Reads a job's inputs for the catalog, and hands out their sequences afterwards.
 //
-// What a scan reads is kept while the allowance lasts, so a job that fits reads each file once. Beyond that a file is
-// read again and checked against its digest: a pipe from its temporary copy, and a file of `unit = "record"` only once
-// more, into a temporary file from which each record can be had alone.
+// What a scan reads is kept while there is room, so a job that fits reads each file once. Beyond that a file is read
+// again and checked against its digest: a pipe from its temporary copy, and a file of `unit = "record"` only once more,
+// into a temporary file from which each record can be had alone.
 #pragma once
 
-#include <cstdint>
-#include <functional>
+#include <atomic>
+#include <map>
 #include <memory>
-#include <string>
-#include <vector>
+#include <mutex>
 
-#include "engine/core/sequence.hpp"
-#include "engine/core/stop.hpp"
+#include "io/input/sequence_reader.hpp"
 #include "jobs/catalog/catalog.hpp"
 
 namespace lcsk::jobs {
@@ -21,47 +19,77 @@ using SequencePtr = std::shared_ptr<const engine::Sequence>;
 using SequenceVisitor = std::function<void(const engine::Sequence&)>;
 
 struct StoreLimits {
-    std::uint64_t memory_bytes = UINT64_MAX;  // It covers what is kept and all the readers together.
-    std::uint64_t keep_bytes = UINT64_MAX;    // This part of it, but at most half, is for what is kept.
-    bool packs_bases = false;                 // Dna is then kept at two bits a base.
+    std::uint64_t memory_bytes = UINT64_MAX;  // For what is kept and all the readers together.
+    std::uint64_t keep_bytes = UINT64_MAX;    // The part for what is kept: at most half.
+    bool packs_bases = false;                 // Dna is kept at two bits a base.
 };
 
-// All its functions may be called from several threads at once.
+// Thread-safe.
 class SequenceStore {
 public:
-    // `stop` must outlive it.
+    // `stop` must outlive the store.
     SequenceStore(const Job& job, StoreLimits limits, const engine::Stop& stop);
-    ~SequenceStore();
 
-    const engine::Stop& stop() const;
-
-    // Scans then come from the cache where it has them, and else go into it. It must outlive the store.
-    void use_cache(ScanCache& cache);
-    // Counts the sketches of a scan from elsewhere against the store's room for them.
-    void drop_sketches_without_room(Scan& scan);
-    // Gives the cache's sketch of a whole file, for which memory had no room, or else none.
-    engine::Sketch cached_sketch(const Input& input) const;
+    const engine::Stop& stop() const { return stop_; }
 
     // A bad input gives a Scan with an error. Throws engine::Stopped, and io::WorkError for a full temporary folder.
-    // `visit` sees each sequence that is read, which an entry of an index is not.
-    Scan scan(const Listing& listing, std::uint32_t input, const SequenceVisitor& visit = {});
+    // `visit` sees each sequence that is read, which an entry of an index is not. With `always_sketches`, sketches are
+    // made even without room, and the caller then passes the scan to drop_sketches_without_room.
+    Scan scan(const Listing& listing, std::uint32_t input, const SequenceVisitor& visit = {},
+              bool always_sketches = false);
+    void drop_sketches_without_room(Scan& scan);
 
-    // Works whether or not this store scanned the row's input. Throws io::WorkError where the file has changed since.
-    SequencePtr load(const Catalog& catalog, std::uint32_t row);
-    // Works as `load` does, but the store no longer keeps or counts the sequence.
-    SequencePtr take(const Catalog& catalog, std::uint32_t row);
+    // Works whether or not this store scanned the input. Throws io::WorkError where the file has changed since.
+    SequencePtr load(const Catalog& catalog, std::uint32_t row, bool and_release = false);
 
-    std::uint64_t kept_bytes() const;
-    // Lowers the allowance, and releases what is over it, the last inputs first.
+    std::uint64_t kept_bytes() const { return kept_bytes_; }
+    // Releases what is over the new limit, the last inputs first.
     void keep_at_most(std::uint64_t bytes);
 
 private:
-    class State;
-    std::unique_ptr<State> state_;
-};
+    // Either whole, or as an index stores it.
+    struct KeptSequence {
+        std::uint64_t bytes = 0;  // 0 once released.
+        SequencePtr whole = {};
+        std::string packed_bases = {};
+        std::vector<engine::Position> record_starts = {};
+        std::vector<engine::Stretch> stretches = {};
 
-// Reads a stored path again, for checking results: its one sequence, or one for each record. Throws io::InputError,
-// also to say that the path was a pipe.
-std::vector<SequencePtr> read_again(const std::string& path, Alphabet alphabet, Unit unit);
+        SequencePtr get(std::uint64_t length) const;
+    };
+
+    struct InputState {
+        std::mutex mutex;                          // Also held while the input is read.
+        std::vector<KeptSequence> kept;            // Its first sequences.
+        std::vector<std::uint64_t> spill_offsets;  // For all its records, or none.
+        std::unique_ptr<io::InputFile> pipe;
+    };
+
+    class ReadLease;
+
+    InputState& state_of(std::uint32_t input);
+    bool has_room_for_sketch(std::uint64_t bytes) { return (sketch_bytes_ += bytes) <= limits_.memory_bytes / 4; }
+    engine::Sketch make_sketch(const engine::Sequence& sequence, bool even_without_room);
+    void keep(InputState& state, std::size_t part, engine::Sequence&& sequence);
+    void release(KeptSequence& kept);
+    std::vector<io::InputRecord> read(const Input& input, InputState& state, io::ReadOptions options,
+                                      const io::SequenceSink& sink);
+    void read_again(const Catalog& catalog, std::size_t first_row, InputState& state, const io::SequenceSink& sink);
+    const io::RawFile& spill_file();
+
+    Job settings_;  // Without its inputs.
+    StoreLimits limits_;
+    const engine::Stop& stop_;
+    std::atomic<std::uint64_t> keep_bytes_;
+    std::atomic<std::uint64_t> kept_bytes_ = 0;
+    std::atomic<std::uint64_t> sketch_bytes_ = 0;
+    std::atomic<std::uint64_t> leased_bytes_ = 0;
+    std::mutex beyond_pool_;
+
+    std::mutex inputs_mutex_;
+    std::map<std::uint32_t, InputState> inputs_;
+    std::optional<io::RawFile> spill_file_;
+    std::atomic<std::uint64_t> spilled_bytes_ = 0;
+};
 
 }  // namespace lcsk::jobs

@@ -24,8 +24,4 @@ struct GenomeQuality {
 // where such rows of one table disagree, or one could mean different genomes.
 GenomeQuality read_genome_quality(std::span<const io::TableFile> tables, std::span<const io::SequenceRow> sequences);
 
-inline GenomeQuality read_genome_quality(const io::TableFile& table, std::span<const io::SequenceRow> sequences) {
-    return read_genome_quality({&table, 1}, sequences);
-}
-
 }  // namespace lcsk::jobs

@@ -121,8 +121,8 @@ ExitCode report_command(const Arguments& arguments) {
     io::ReportOptions options{io::ReportForm::html, path.filename().string(), {}, clusters_to_draw(*results, settings)};
     if (!labels.empty()) {
         const engine::Stop never;
-        io::InputFile file(labels, io::printable(labels.native()), never);
-        options.labels = io::read_labels(io::TableFile(file, "a table of labels"), results->overview().sequences);
+        options.labels =
+            io::read_labels(io::TableFile(labels, "a table of labels", never), results->overview().sequences);
     }
     for (const std::filesystem::path& output : outputs) {
         options.output = output;

@@ -12,13 +12,13 @@
 #include "io/input/encoding.hpp"
 #include "io/report/json.hpp"
 #include "io/results/reader.hpp"
+#include "jobs/collection/collection.hpp"
 #include "jobs/commands/commands.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/plan/estimate.hpp"
 #include "jobs/process/setup.hpp"
 #include "jobs/verify/pair_check.hpp"
-#include "jobs/verify/stored_inputs.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -185,9 +185,9 @@ std::string as_lines(const std::vector<std::string>& lines) {
 
 // An input that is gone takes nothing from scores, but it leaves chains unproven.
 void judge_inputs(const StoredInputs& inputs, bool chains, const std::string& results) {
-    std::vector<std::string> faults = inputs.changed();
-    std::vector<std::string> warnings = inputs.pipes();
-    for (std::string& line : inputs.unreadable()) (chains ? faults : warnings).push_back(std::move(line));
+    std::vector<std::string> faults = inputs.changed;
+    std::vector<std::string> warnings = inputs.pipes;
+    for (const std::string& line : inputs.unreadable) (chains ? faults : warnings).push_back(line);
     if (!warnings.empty()) print_warning(as_lines(warnings));
     if (faults.empty()) return;
     throw io::WorkError(

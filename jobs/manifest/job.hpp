@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "engine/measure/measure.hpp"
-#include "io/input/held_record.hpp"
+#include "io/input/record.hpp"
 
 namespace lcsk::jobs {
 

@@ -3,7 +3,7 @@
 // file, which any later run can take up.
 #include <fmt/format.h>
 
-#include "jobs/collection/read_inputs.hpp"
+#include "jobs/collection/collection.hpp"
 #include "jobs/executor/message.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"

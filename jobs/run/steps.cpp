@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "jobs/collection/read_inputs.hpp"
+#include "jobs/collection/collection.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"

@@ -31,7 +31,12 @@ public:
     }
 
 private:
-    Rank rank_of(std::int64_t x) const { return ranking_.rank_of(context_.layout.ids().first_rows()[x]); }
+    Rank rank_of(std::int64_t x) const {
+        Rank rank = no_rank;  // Of equal sequences, a stand-in has none.
+        for (const std::uint32_t sequence : context_.layout.ids().rows_of(x))
+            rank = std::min(rank, ranking_.rank_of(sequence));
+        return rank;
+    }
     SequenceId id_of(Rank rank) const { return context_.layout.ids().id_of(ranking_.sequences_of(rank).front()); }
 
     PairRanges possible_links() const {

@@ -50,13 +50,15 @@ void recall(const io::SequenceRow& sequence, std::span<const io::RecordRow> reco
     }
 }
 
-// The part of `pairs` with an id that only stand-ins have. A readable file of equal content serves in their place.
-PairRanges pairs_of_stand_ins(const JobLayout& layout, const PairRanges& pairs) {
+// The part of `pairs` that has a stand-in. With `uses_copies`, not one that a readable file of equal content serves
+// for.
+PairRanges pairs_of_stand_ins(const JobLayout& layout, const PairRanges& pairs, bool uses_copies) {
     const auto is_stand_in = [&](std::uint32_t row) { return layout.sequences()[row].is_stand_in; };
     std::vector<IdRange> lost;
     PairRanges touched;
     for (SequenceId x = 0; x < layout.ids().count(); ++x) {
-        if (!std::ranges::all_of(layout.ids().rows_of(x), is_stand_in)) continue;
+        const auto rows = layout.ids().rows_of(x);
+        if (!(uses_copies ? std::ranges::all_of(rows, is_stand_in) : std::ranges::any_of(rows, is_stand_in))) continue;
         lost.push_back({x, x + 1});
         touched.add_pair(x, x);
     }
@@ -87,14 +89,14 @@ void recall_unreadable_inputs(const StoredWork& stored, std::span<const Input> i
 }
 
 void postpone_pairs_of_stand_ins(JobLayout& layout, PairRanges& to_do) {
-    PairRanges waiting = pairs_of_stand_ins(layout, to_do);
+    PairRanges waiting = pairs_of_stand_ins(layout, to_do, true);
     if (waiting.empty()) return;
     to_do = to_do.without(waiting);
     layout.postpone(std::move(waiting));
 }
 
 std::uint64_t count_pairs_of_bad_inputs(const JobLayout& layout) {
-    return layout.unreadable_count() + layout.pair_map().count(pairs_of_stand_ins(layout, layout.scope()));
+    return layout.unreadable_count() + layout.pair_map().count(pairs_of_stand_ins(layout, layout.scope(), false));
 }
 
 }  // namespace lcsk::jobs

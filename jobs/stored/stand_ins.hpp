@@ -2,8 +2,7 @@
 // finished pairs are then kept, and its others wait until the file is whole again.
 #pragma once
 
-#include "jobs/catalog/listing.hpp"
-#include "jobs/catalog/scan.hpp"
+#include "jobs/catalog/catalog.hpp"
 #include "jobs/stored/stored_work.hpp"
 
 namespace lcsk::jobs {

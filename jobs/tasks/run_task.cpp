@@ -8,6 +8,7 @@
 #include "io/base/error.hpp"
 #include "jobs/catalog/output_guard.hpp"
 #include "jobs/clustering/clusters.hpp"
+#include "jobs/collection/collection.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/run/steps.hpp"
 #include "jobs/screen/screening.hpp"
@@ -15,7 +16,6 @@
 #include "jobs/stored/stand_ins.hpp"
 #include "jobs/tasks/dot_plots.hpp"
 #include "jobs/tasks/question.hpp"
-#include "jobs/verify/stored_inputs.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -127,16 +127,15 @@ private:
 Genomes::Loader Genomes::read_again(std::span<const std::int64_t> wanted) const {
     if (wanted.empty()) return {};
     // A sequence without a length is not read.
-    const auto part = std::make_shared<io::Overview>(
-        io::Overview{overview.header, std::vector<io::SequenceRow>(overview.sequences.size()), {}});
-    for (const std::int64_t genome : wanted) part->sequences[genome] = overview.sequences[genome];
+    io::Overview part{overview.header, std::vector<io::SequenceRow>(overview.sequences.size()), {}};
+    for (const std::int64_t genome : wanted) part.sequences[genome] = overview.sequences[genome];
     const auto inputs =
-        std::make_shared<StoredInputs>(*part, shares::sequences_read_again.of(context.resources.memory_bytes));
-    for (const std::vector<std::string>& faults : {inputs->changed(), inputs->unreadable(), inputs->pipes()}) {
+        std::make_shared<StoredInputs>(part, shares::sequences_read_again.of(context.resources.memory_bytes));
+    for (const std::vector<std::string>& faults : {inputs->changed, inputs->unreadable, inputs->pipes}) {
         if (!faults.empty())
             throw io::InputError("--representatives needs the genomes as they were clustered, and " + faults[0]);
     }
-    return [part, inputs](std::int64_t genome) { return inputs->get(genome); };
+    return [inputs](std::int64_t genome) { return inputs->get(genome); };
 }
 
 Genomes::Loader Genomes::open(std::span<const std::int64_t> wanted) const {

@@ -22,7 +22,7 @@ std::string about(const Block& block, std::string_view fault) {
     return fmt::format("the block at {} of A and {} of B {}", block.a_start, block.b_start, fault);
 }
 
-// It says which lengths a run may have. In a row without a score, the runs are those of an alignment and may have any.
+// Which lengths a run may have. In a row without a score, the runs are those of an alignment and may have any.
 struct RunLengths {
     RunLengths(const io::PairResult& row, const io::ResultsHeader& header)
         : k(row.score == io::missing_count ? 1 : header.k), unit(header.measure == Measure::lcsk_plus ? 1 : k) {}

@@ -83,7 +83,7 @@ def test_a_copy_serves_for_the_unreadable_file(lcsk, write):
     lcsk(*job)
     write(1, DAMAGE["empty"])
     write(3)
-    lcsk(*job)
+    lcsk(*job, code=3)
     assert set(statuses(lcsk).values()) == {"ok"}
 
 
@@ -110,3 +110,13 @@ def test_shards_go_on_and_merge(lcsk, write):
     write(1)
     night(0)
     assert list(statuses(lcsk).values()) == 6 * ["ok"]
+
+
+@pytest.mark.parametrize("method", ["greedy", "average"])
+@pytest.mark.parametrize("bad", range(3))
+def test_clusters_are_those_of_the_readable_genomes(lcsk, write, method, bad):
+    job = ("cluster", "g", "--min-ani", 85, "--method", method, "--keep-going")
+    lcsk(*job, "-o", "x.h5", "--representatives", "kept")
+    write(bad, DAMAGE["truncated"])
+    night = lcsk(*job, "-o", "x.h5", "-o", "-", "--representatives", "kept", code=3)
+    assert night.stdout == lcsk(*job, code=3).stdout

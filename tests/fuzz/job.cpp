@@ -7,6 +7,7 @@
 #include "io/input/encoding.hpp"
 #include "io/input/table.hpp"
 #include "io/input/text_reader.hpp"
+#include "jobs/catalog/scan_cache.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "tests/fuzz/support.hpp"
 

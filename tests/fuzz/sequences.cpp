@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "engine/core/simd.hpp"
+#include "io/input/input_file.hpp"
 #include "io/input/sequence_reader.hpp"
-#include "io/input/stream.hpp"
 #include "tests/fuzz/support.hpp"
 
 namespace lcsk::fuzz {

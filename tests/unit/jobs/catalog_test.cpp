@@ -3,7 +3,7 @@
 #include <random>
 
 #include "io/base/error.hpp"
-#include "jobs/catalog/kept_sequence.hpp"
+#include "jobs/catalog/scan_cache.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
@@ -11,6 +11,13 @@
 
 namespace lcsk::jobs {
 namespace {
+
+Catalog build_catalog(const Job& job, SequenceStore& store) {
+    Listing listing = list_inputs(job, store.stop());
+    std::vector<Scan> scans(listing.inputs.size());
+    for_each_input(listing, [&](std::uint32_t input) { scans[input] = store.scan(listing, input); });
+    return assemble_catalog(job, std::move(listing), std::move(scans));
+}
 
 struct Inputs : tests::Folder {
     Job job_of(const FlagValues& flags) const { return make_job(std::nullopt, flags, OutputIs::optional); }
@@ -116,7 +123,7 @@ BOOST_AUTO_TEST_CASE(a_job_that_fits_never_opens_a_file_again) {
         const Catalog catalog = build_catalog(job, store);
         for (const Input& input : catalog.inputs) std::filesystem::remove(input.path);
         expect_all_load(store, catalog);
-        for (std::uint32_t row = 0; row < catalog.rows.size(); ++row) store.take(catalog, row);
+        for (std::uint32_t row = 0; row < catalog.rows.size(); ++row) store.load(catalog, row, true);
         BOOST_TEST(store.kept_bytes() == 0U);
     }
 }
@@ -130,10 +137,18 @@ BOOST_AUTO_TEST_CASE(packed_dna_comes_back_as_it_was) {
         }
         const std::vector<std::string_view> views(records.begin(), records.end());
         const auto read = [&] { return engine::Sequence::from_records(Alphabet::dna, views); };
-        const KeptSequence packed(read(), true);
-        BOOST_REQUIRE(std::ranges::equal(packed.get()->symbols(), read().symbols()));
-        BOOST_REQUIRE(std::ranges::equal(packed.get()->record_starts(), read().record_starts()));
-        BOOST_REQUIRE_EQUAL(KeptSequence(read(), false).bytes() - packed.bytes(), read().size() * 3 / 4);
+        const auto held = std::make_shared<io::HeldRecords>();
+        for (const std::string& record : records) held->push_back({"r", record});
+        Job job = make_job_without_inputs({});
+        job.sequences = {{"s", {}, "", held}};
+        job.needs_pairs = false;
+        SequenceStore whole(job, {}, stop);
+        SequenceStore packed(job, {.packs_bases = true}, stop);
+        build_catalog(job, whole);
+        const SequencePtr unpacked = packed.load(build_catalog(job, packed), 0);
+        BOOST_REQUIRE(std::ranges::equal(unpacked->symbols(), read().symbols()));
+        BOOST_REQUIRE(std::ranges::equal(unpacked->record_starts(), read().record_starts()));
+        BOOST_REQUIRE_EQUAL(whole.kept_bytes() - packed.kept_bytes(), read().size() * 3 / 4);
     }
 }
 

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "io/export/export.hpp"
-#include "jobs/collection/memory_collection.hpp"
+#include "jobs/collection/collection.hpp"
 #include "jobs/executor/resource_limits.hpp"
 #include "jobs/run/steps.hpp"
 #include "jobs/sources/sources.hpp"
@@ -31,21 +31,20 @@ std::vector<std::string> three_families(std::size_t count) {
     return texts;
 }
 
-JobInputs inputs_of(const Job& job, const std::vector<std::string>& texts) {
-    std::vector<NamedSequence> sequences;
-    sequences.reserve(texts.size());
+Job job_of(const FlagValues& flags, const std::vector<std::string>& texts) {
+    Job job = make_job_without_inputs(flags);
     for (const std::string& text : texts) {
-        sequences.push_back({"s" + std::to_string(sequences.size()),
-                             std::make_shared<engine::Sequence>(engine::Sequence::from_text(Alphabet::dna, text))});
+        const auto held = std::make_shared<io::HeldRecords>(1, io::HeldRecord{"", text});
+        job.sequences.push_back({"s" + std::to_string(job.sequences.size()), {}, "", held});
     }
-    return inputs_in_memory(job.options, std::move(sequences));
+    return job;
 }
 
 class JobInMemory {
 public:
     JobInMemory(std::size_t count, const FlagValues& flags, Reporter* reporter = nullptr)
         : texts_(three_families(count)),
-          job_(make_job_without_inputs(flags)),
+          job_(job_of(flags, texts_)),
           context_{job_, {2, std::uint64_t{1} << 30}, stop, reporter != nullptr ? *reporter : silent_} {}
 
     ScoresByRows scores(PairSource* source = nullptr) {
@@ -77,7 +76,7 @@ private:
     Reporter silent_;
     RunContext context_;
     Store store_{context_};
-    JobInputs inputs_ = inputs_of(job_, texts_);
+    JobInputs inputs_ = read_inputs(context_);
 
 public:
     Plan plan = make_plan(context_, *inputs_.collection, inputs_.pairs, store_);

@@ -1,15 +1,15 @@
-// Chooses the files that a folder gives to a job, and words the warnings about the rest.
+// Chooses the files that a folder gives to a job, and words the warnings about the rest. Genomes are told from the
+// genes, proteins and annotation that Prokka, Bakta and NCBI leave beside them by the files' names alone.
 #pragma once
 
-#include <filesystem>
 #include <functional>
-#include <string>
-#include <unordered_map>
-#include <vector>
 
 #include "jobs/catalog/listing.hpp"
 
 namespace lcsk::jobs {
+
+bool is_named_like_genes(std::string_view path);
+bool is_named_like_chromosome(std::string_view path);
 
 class FolderReader {
 public:
@@ -20,7 +20,7 @@ public:
 
     // Notes that a subfolder was not entered. `glob` would reach the files in it.
     void pass_over_subfolder(const std::string& subfolder, const std::string& glob);
-    // Returns how to reach the sequence files in the subfolders that were passed over, or an empty text.
+    // How to reach the sequence files in the subfolders that were passed over; may be empty.
     const std::string& subfolder_advice() const { return subfolder_advice_; }
     void forget_subfolder_advice() { subfolder_advice_.clear(); }
 

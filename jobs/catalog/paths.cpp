@@ -1,9 +1,10 @@
-#include "jobs/catalog/glob.hpp"
+#include "jobs/catalog/paths.hpp"
 
 #include <fmt/format.h>
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "io/base/error.hpp"
 #include "io/base/text.hpp"
@@ -53,6 +54,16 @@ void add_with_subfolders(const fs::path& folder, std::vector<std::string>& paths
     }
 }
 
+std::string without_quotes(std::string_view text) {
+    using Quotes = std::pair<std::string_view, std::string_view>;
+    for (const auto& [open, close] : {Quotes{"'", "'"}, Quotes{"\"", "\""}, Quotes{"“", "”"}, Quotes{"‘", "’"}}) {
+        if (text.size() > open.size() + close.size() && text.starts_with(open) && text.ends_with(close)) {
+            return std::string(text.substr(open.size(), text.size() - open.size() - close.size()));
+        }
+    }
+    return std::string(text);
+}
+
 }  // namespace
 
 bool has_wildcards(std::string_view text) {
@@ -96,6 +107,32 @@ std::vector<std::string> list_folder(const fs::path& folder) {
     add_matches(folder, "*", paths);
     std::sort(paths.begin(), paths.end());
     return paths;
+}
+
+std::vector<std::string> other_spellings(const std::string& text) {
+    std::vector<std::string> spellings;
+    std::string spelling = text;
+    const auto add = [&](std::string changed) {
+        if (changed != spelling && !changed.empty()) spellings.push_back(spelling = std::move(changed));
+    };
+    add(std::string(io::trimmed(std::string_view(spelling).substr(0, spelling.find(" # ")))));
+    add(io::valid_utf8(spelling));
+    add(without_quotes(spelling));
+    add(io::replaced(spelling, "\\", "/"));
+    add(io::replaced(spelling, "\u00A0", " "));
+    add(io::with_accents(spelling, io::Accents::joined));
+    add(io::with_accents(spelling, io::Accents::separate));
+    return spellings;
+}
+
+std::optional<InputSpec> find_spelling(InputSpec spec) {
+    if (spec.text.empty()) return std::nullopt;
+    if (is_present(spec.path())) return spec;
+    for (std::string& spelling : other_spellings(spec.text)) {
+        spec.text = std::move(spelling);
+        if (is_present(spec.path())) return spec;
+    }
+    return std::nullopt;
 }
 
 }  // namespace lcsk::jobs

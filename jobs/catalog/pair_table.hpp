@@ -1,6 +1,7 @@
 // Reads the pairs that a job lists, once the names of its sequences are known, and tells what each cell stands for.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -8,6 +9,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "io/input/table.hpp"
 #include "jobs/catalog/catalog.hpp"
 
 namespace lcsk::jobs {
@@ -15,7 +17,7 @@ namespace lcsk::jobs {
 struct WrittenPair {
     const std::string& a;
     const std::string& b;
-    std::uint32_t line;  // For an inline list, this is the pair's index in it.
+    std::uint32_t line;  // In an inline list, the index of the pair.
     bool may_be_header = false;
 };
 
