@@ -5,7 +5,7 @@
 #include <bit>
 #include <cstring>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/formats.hpp"
 
 namespace lcsk::io {

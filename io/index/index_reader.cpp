@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "io/base/error.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/formats.hpp"
 
 namespace lcsk::io {

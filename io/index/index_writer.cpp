@@ -9,7 +9,7 @@
 
 #include "io/base/error.hpp"
 #include "io/base/lock.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/formats.hpp"
 
 namespace lcsk::io {

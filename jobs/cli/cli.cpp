@@ -18,7 +18,7 @@
 
 #include "engine/core/stop.hpp"
 #include "io/base/error.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "jobs/cli/command_table.hpp"
 #include "jobs/executor/resource_limits.hpp"
 #include "jobs/messages.hpp"

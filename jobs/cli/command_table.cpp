@@ -9,8 +9,8 @@
 #include "engine/core/simd.hpp"
 #include "io/base/error.hpp"
 #include "io/base/system.hpp"
+#include "io/base/text.hpp"
 #include "io/export/columns.hpp"
-#include "io/input/encoding.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/tasks/columns.hpp"
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "io/base/error.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/report/report.hpp"
 #include "jobs/catalog/output_guard.hpp"
 #include "jobs/clustering/clusters.hpp"

@@ -8,8 +8,8 @@
 
 #include "engine/measures.hpp"
 #include "io/base/error.hpp"
+#include "io/base/text.hpp"
 #include "io/index/index_writer.hpp"
-#include "io/input/encoding.hpp"
 #include "io/report/json.hpp"
 #include "io/results/reader.hpp"
 #include "jobs/collection/collection.hpp"

@@ -12,7 +12,7 @@
 #include <utility>
 
 #include "io/base/error.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "jobs/catalog/catalog.hpp"
 #include "jobs/catalog/index_inputs.hpp"
 #include "jobs/index/read_entries.hpp"

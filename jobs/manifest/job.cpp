@@ -9,7 +9,7 @@
 
 #include "engine/measures.hpp"
 #include "io/base/error.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
 

@@ -11,8 +11,8 @@
 #include "engine/core/simd.hpp"
 #include "engine/measures.hpp"
 #include "io/base/error.hpp"
+#include "io/base/text.hpp"
 #include "io/export/export.hpp"
-#include "io/input/encoding.hpp"
 #include "jobs/clustering/rule.hpp"
 
 namespace lcsk::jobs {

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/text_reader.hpp"
 #include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"

@@ -4,7 +4,7 @@
 
 #include "io/base/error.hpp"
 #include "io/base/lock.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/results/schema.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/job_layout.hpp"

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "io/base/error.hpp"
+#include "io/base/text.hpp"
 #include "io/export/hits.hpp"
-#include "io/input/encoding.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/sources/task_sources.hpp"
 #include "jobs/tasks/question.hpp"

@@ -8,8 +8,8 @@
 
 #include "engine/sketch/screen.hpp"
 #include "io/base/error.hpp"
+#include "io/base/text.hpp"
 #include "io/export/columns.hpp"
-#include "io/input/encoding.hpp"
 #include "jobs/clustering/clusters.hpp"
 #include "jobs/clustering/quality.hpp"
 #include "jobs/messages.hpp"

@@ -13,7 +13,7 @@
 #include "io/base/error.hpp"
 #include "io/base/lock.hpp"
 #include "io/base/raw_file.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 #include "jobs/catalog/output_guard.hpp"
 #include "jobs/messages.hpp"

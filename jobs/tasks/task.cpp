@@ -11,7 +11,7 @@
 #include "engine/measures.hpp"
 #include "io/base/error.hpp"
 #include "io/base/raw_file.hpp"
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/file_names.hpp"
 #include "io/input/input_file.hpp"
 #include "jobs/manifest/options.hpp"

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <set>
 
-#include "io/input/encoding.hpp"
+#include "io/base/text.hpp"
 #include "io/input/table.hpp"
 #include "io/input/text_reader.hpp"
 #include "jobs/catalog/scan_cache.hpp"

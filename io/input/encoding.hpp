@@ -1,4 +1,0 @@
-#pragma once
-
-#include "io/base/text.hpp"
-#include "io/input/input_file.hpp"
