@@ -161,7 +161,7 @@ Rank closest(std::span<const Edge> links, const Predicate& may_join) {
     for (const Edge& link : links) {
         if (may_join(link) && (found == nullptr || link.identity > found->identity)) found = &link;
     }
-    return found != nullptr ? found->better : links.front().worse;
+    return found != nullptr ? Rank{found->better} : links.front().worse;
 }
 
 // Best genome first, each joins the closest representative that it is linked to, or else becomes one.
@@ -178,9 +178,10 @@ std::vector<Rank> greedy(Rank count, std::span<const Edge> links) {
 std::vector<Rank> single_linkage(Rank count, std::span<const Edge> links) {
     Partition clusters(count);
     std::vector<bool> is_fragment(count);
+    const auto is_one_way = [](const Edge& link) { return !link.is_mutual; };
     const auto is_to_fragment = [&](const Edge& link) -> bool { return is_fragment[link.better]; };
     for_each_genome(links, [&](Rank genome, std::span<const Edge> own) {
-        is_fragment[genome] = !std::ranges::all_of(own, &Edge::is_mutual) || std::ranges::all_of(own, is_to_fragment);
+        is_fragment[genome] = std::ranges::any_of(own, is_one_way) || std::ranges::all_of(own, is_to_fragment);
         if (is_fragment[genome]) return clusters.join(genome, closest(own, [](const Edge& /*link*/) { return true; }));
         for (const Edge& link : own) {
             if (!is_to_fragment(link)) clusters.join(genome, link.better);
@@ -219,7 +220,7 @@ std::optional<Edge> edge_of(const engine::Values& values, Rank a, Rank b, const 
     const double identity = rule.identity(values);
     if (a == b || a == no_rank || b == no_rank || !(identity >= least_identity)) return std::nullopt;
     if (!rule.aligns_enough(values, a > b)) return std::nullopt;
-    return Edge{std::min(a, b), std::max(a, b), identity, rule.covers(values, a < b)};
+    return Edge{std::min(a, b), rule.covers(values, a < b), std::max(a, b), identity};
 }
 
 std::vector<Edge> edges_of(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule,
@@ -239,7 +240,7 @@ std::vector<Rank> connected_components(Rank count, std::span<const Edge> links) 
 }
 
 void sort_edges(std::vector<Edge>& edges) {
-    const auto ends = [](const Edge& edge) { return std::pair(edge.worse, edge.better); };
+    const auto ends = [](const Edge& edge) { return std::pair(edge.worse, Rank{edge.better}); };
     std::ranges::sort(edges, {}, ends);
     edges.erase(std::ranges::unique(edges, {}, ends).begin(), edges.end());
 }

@@ -15,10 +15,10 @@ namespace lcsk::jobs {
 
 // A pair in which enough of the worse genome aligns. It is a link if it reaches the threshold too.
 struct Edge {
-    Rank better;
+    Rank better : 31;    // Bit fields keep an edge at 16 bytes, and there may be many millions.
+    bool is_mutual : 1;  // Enough of the better genome aligns as well. Otherwise the worse is a fragment of it.
     Rank worse;
     double identity;
-    bool is_mutual;  // Enough of the better genome aligns as well. Otherwise the worse is a fragment of it.
 };
 
 // The edge of a pair whose A and B have these ranks, if it has one of at least `least_identity`.

@@ -206,7 +206,7 @@ std::string RepresentativesOutput::fasta_of(std::int64_t genome, const Genomes::
 }
 
 // A file gets its name only once it is whole and recorded, so a kill leaves nothing that the next run does not know.
-// It is not synced, which would take minutes for 100,000 contigs.
+// Syncing each file would take minutes for 100,000 contigs.
 void RepresentativesOutput::put(std::int64_t genome, const Genomes::Loader& load, std::ostream& record) const {
     const Entry& entry = entries_[genome];
     const fs::path temporary = io::temporary_path(path_);

@@ -23,7 +23,7 @@ constexpr std::array toy_columns{
     Column{"longer", ColumnType::count},
 };
 
-// It does not keep the symbols.
+// Keeps none of the symbols.
 struct BaseCounts : engine::Prepared {
     explicit BaseCounts(const engine::Sequence& sequence)
         : Prepared(sequence.size()),
