@@ -12,7 +12,7 @@
 #include "io/base/text.hpp"
 #include "io/export/columns.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/tasks/columns.hpp"
+#include "jobs/tasks/question.hpp"
 
 namespace lcsk::jobs {
 namespace {

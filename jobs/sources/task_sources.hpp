@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "jobs/clustering/ranking.hpp"
+#include "jobs/clustering/clusters.hpp"
 #include "jobs/clustering/rule.hpp"
 #include "jobs/sources/pair_source.hpp"
 

@@ -1,11 +1,9 @@
-#include "jobs/tasks/cluster.hpp"
+// The task `cluster`: the pairs that its job stores, the check of stored results, and its rows and warnings.
 
 #include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <tuple>
-
 #include "engine/sketch/screen.hpp"
 #include "io/base/error.hpp"
 #include "io/base/text.hpp"
@@ -15,10 +13,121 @@
 #include "jobs/messages.hpp"
 #include "jobs/sources/task_sources.hpp"
 #include "jobs/stored/stored_work.hpp"
-#include "jobs/tasks/representatives.hpp"
+#include "jobs/tasks/question.hpp"
 
 namespace lcsk::jobs {
 namespace {
+
+[[noreturn]] void refuse_results(const Task& task, const io::Overview& overview, std::string_view lack,
+                                 std::string_view flag = {}) {
+    const io::ResultsHeader& header = overview.header;
+    // A file of another measure, or of only some of the pairs, stays as it is.
+    const bool can_grow = header.measure == task.rule.measure && header.pairing == io::Pairing::all_against_all &&
+                          header.shard_count <= 1;
+    throw io::InputError(fmt::format(
+        "{} {}. Name the genomes in its place, with --unit {}{}{}", task.results.string(), lack, header.unit, flag,
+        can_grow ? " -o " + quoted_for_shell(task.results.native()) + " to complete it" : ""));
+}
+
+// How many of the genomes for which `matters` holds have a pair that is not done.
+std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std::function<bool(Rank)>& matters) {
+    Reporter silent;
+    const StoredWork stored = open_for_looking(OutputPaths(task.results), silent);
+    const JobLayout& layout = stored.parts().back()->layout();
+    PairRanges settled = stored.under_way() != nullptr ? stored.settled(layout, UINT64_MAX) : layout.scope();
+    const SequenceId count = layout.ids().count();
+    std::vector<Rank> ranks(count, no_rank);
+    for (Rank rank = 0; rank < ranking.size(); ++rank)
+        ranks[layout.ids().id_of(ranking.sequences_of(rank).front())] = rank;
+    // A genome without a rank takes no part, so its pairs are not needed.
+    const IdRange all{0, count};
+    for (SequenceId x = 0; x < count; ++x) {
+        const IdRange alone{x, x + 1};
+        if (ranks[x] == no_rank) settled.add_product({&alone, 1}, {&all, 1});
+    }
+
+    // Each span adds one partner to a range of ids, which is noted at the range's two ends.
+    std::vector<std::int64_t> partners(count);
+    std::vector<std::int64_t> steps(count + 1);
+    for (const PairSpan& span : settled.spans()) {
+        const SequenceId begin = std::max(span.begin, span.row + 1);
+        partners[span.row] += span.end - begin;
+        ++steps[begin];
+        --steps[span.end];
+    }
+    std::size_t unsettled = 0;
+    std::int64_t as_second = 0;
+    for (SequenceId x = 0; x < count; ++x) {
+        as_second += steps[x];
+        const bool is_settled = partners[x] + as_second + 1 == count;
+        if (!is_settled && matters(ranks[x])) ++unsettled;
+    }
+    return unsettled;
+}
+
+// Average linkage can merge only what links connect, and needs every pair within such a component.
+bool has_all_pairs_within_clusters(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule) {
+    const std::vector<Rank> clusters =
+        connected_components(ranking.size(), edges_of(results, ranking, rule, rule.min_identity));
+    std::vector<std::uint64_t> sizes(ranking.size());
+    std::uint64_t wanted = 0;
+    for (const Rank cluster : clusters) wanted += sizes[cluster]++;
+    std::vector<Edge> rows = edges_of(results, ranking, {.min_aligned = 0, .measure = rule.measure}, 0);
+    sort_edges(rows);
+    return std::cmp_equal(wanted, std::ranges::count_if(rows, [&](const Edge& edge) {
+                              return clusters[edge.better] == clusters[edge.worse];
+                          }));
+}
+
+void check_thresholds(const Task& task, io::ResultsSource& results, const Ranking& ranking) {
+    const io::Overview& overview = results.overview();
+    const io::ResultsHeader& stored = overview.header;
+    const ClusterRule& rule = task.rule;
+    engine::RowOptions wanted = rule.thresholds(task.job);
+    wanted.refresh = false;
+    if (!stored.definition().has_every_row(stored, wanted)) {
+        refuse_results(task, overview, "was computed with higher thresholds than this clustering's, and lacks pairs");
+    }
+    if (rule.method == ClusterMethod::average && (stored.min_ani > 0 || stored.min_similarity > 0) &&
+        !has_all_pairs_within_clusters(results, ranking, rule)) {
+        refuse_results(task, overview, "lacks the pairs under its threshold, which average linkage needs");
+    }
+
+    const bool floor_fell = rule.definition().aligned_floor(wanted) < rule.definition().aligned_floor(stored);
+    if (!rule.by_total_ani && !floor_fell) return;
+    results.for_each_row([&](const io::PairResult& row) {
+        if (row.status == io::Status::unreadable_input || !std::isnan(rule.identity(row))) return;
+        if (!rule.aligns_enough(row, ranking.rank_of(row.a) > ranking.rank_of(row.b))) return;
+        if (rule.by_total_ani) refuse_results(task, overview, "has pairs without total_ani", " --refresh");
+        refuse_results(task, overview, "has no ani for pairs that align so little");
+    });
+}
+
+// Throws io::InputError unless the stored results hold every pair that the task needs.
+void check_results_suffice(const Task& task, io::ResultsSource& results, const Ranking& ranking) {
+    const io::Overview& overview = results.overview();
+    if (overview.header.measure != task.rule.measure) {
+        refuse_results(
+            task, overview,
+            fmt::format("has the measure {0}, and these clusters need {1}; --measure {0} clusters it as it is",
+                        overview.header.definition().name(), task.rule.definition().name()));
+    }
+    check_thresholds(task, results, ranking);
+
+    // Greedy clustering looks only at the pairs of its representatives.
+    const bool is_greedy = task.rule.method == ClusterMethod::greedy;
+    std::vector<Rank> representatives;
+    if (is_greedy) {
+        representatives =
+            find_representatives(ranking, edges_of(results, ranking, task.rule, task.rule.min_identity), task.rule);
+    }
+    const std::size_t unsettled =
+        count_unsettled(task, ranking, [&](Rank rank) { return !is_greedy || representatives[rank] == rank; });
+    if (unsettled == 0) return;
+    refuse_results(
+        task, overview,
+        fmt::format("is partial, and lacks pairs of {} that this clustering needs", counted(unsettled, "genome")));
+}
 
 // The options of the work that an output holds. What is wrong with that output, the run will say.
 std::optional<engine::RowOptions> stored_options(const std::filesystem::path& output) try {
@@ -169,7 +278,7 @@ public:
         : task_(task),
           genomes_(genomes),
           ranking_(genomes.overview, genomes.records(), quality_scores(quality_tables, genomes)) {
-        if (!task.representatives.empty()) representatives_.emplace(task, genomes);
+        if (!task.representatives.empty()) write_representatives_ = representatives_writer(task, genomes);
         if (genomes.overview.sequences.size() != 1 || genomes.records().size() < 2) return;
         genomes.context.reporter.hint(fmt::format(
             "{} is the only genome, and its {} records are taken for its contigs; --unit record clusters them",
@@ -192,9 +301,9 @@ public:
             counted(clusters.representatives.size(), "cluster"), rule.min_identity,
             rule.definition().has(engine::Role::identity) ? "%" : "", rule.column_name());
         Answer answer{rows_from(std::move(rows)), std::move(summary), clusters};
-        if (!representatives_) return answer;
+        if (!write_representatives_) return answer;
         answer.write_more = [this, chosen = clusters.representatives, load = genomes_.open(clusters.representatives)] {
-            representatives_->write(chosen, load);
+            write_representatives_(chosen, load);
         };
         return answer;
     }
@@ -203,7 +312,7 @@ private:
     const Task& task_;
     const Genomes& genomes_;
     Ranking ranking_;
-    std::optional<RepresentativesOutput> representatives_;
+    RepresentativesWriter write_representatives_;
 };
 
 }  // namespace

@@ -1,20 +1,40 @@
-// What sets one task apart from the others: the pairs that it needs, and the rows that it makes of them.
+// What sets one task apart from the others: the pairs that it needs, the rows that it makes of them, and its columns.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
-
+#include "io/export/table.hpp"
 #include "io/input/table_file.hpp"
 #include "io/report/report.hpp"
 #include "jobs/executor/context.hpp"
 #include "jobs/sources/pair_source.hpp"
-#include "jobs/tasks/columns.hpp"
+#include "jobs/tasks/task.hpp"
 
 namespace lcsk::jobs {
+
+// Every task's row is about a pair: any two genomes, a query and a hit, or a genome and its representative.
+struct TaskRow {
+    io::PairResult pair;      // `b` is missing_count where `a` has no partner.
+    bool has_values = true;   // False where only the two sequences are known.
+    std::int64_t number = 0;  // The hit's rank or the genome's cluster, or 0 for none.
+};
+
+using TaskRowVisitor = std::function<void(const TaskRow&)>;
+using TaskRows = std::function<void(const TaskRowVisitor&)>;
+
+TaskRows rows_from(std::vector<TaskRow> rows);
+
+// The columns that the task has under any measure: its own, and all that `export` has for a pair.
+std::vector<std::string> possible_columns(TaskKind kind);
+
+// Those that the task asks for, or its default ones. Throws io::InputError for one that its measure lacks.
+// `overview` must outlive them.
+std::vector<io::ColumnOf<TaskRow>> task_columns(const Task& task, const io::Overview& overview);
 
 // The sequences of a job, or of stored results.
 struct Genomes {
@@ -57,5 +77,15 @@ std::unique_ptr<Question> ani_question(const Task& task, const Genomes& genomes)
 std::unique_ptr<Question> search_question(const Task& task, const Genomes& genomes);
 std::unique_ptr<Question> cluster_question(const Task& task, const Genomes& genomes,
                                            std::span<const io::TableFile> quality_tables);
+
+// The last step of reading the options: fits the rule to the measure, and the job's thresholds to the rule.
+void complete_cluster_task(Task& task);
+
+// Writes the chosen genomes for --representatives. Throws io::InputError, with nothing changed, where a genome's file
+// has changed since it was read.
+using RepresentativesWriter = std::function<void(std::span<const std::int64_t> chosen, const Genomes::Loader& load)>;
+// Changes nothing. Throws io::InputError where writing could replace an input or, without `overwrite`, another file
+// under a name that a genome would get. Both arguments must outlive the writer.
+RepresentativesWriter representatives_writer(const Task& task, const Genomes& genomes);
 
 }  // namespace lcsk::jobs

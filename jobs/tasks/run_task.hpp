@@ -5,6 +5,8 @@
 #include <functional>
 
 #include "io/export/table.hpp"
+#include "io/report/report.hpp"
+#include "jobs/collection/collection.hpp"
 #include "jobs/executor/context.hpp"
 #include "jobs/tasks/task.hpp"
 
@@ -15,5 +17,11 @@ namespace lcsk::jobs {
 // Returns how many pairs keep_going left without a result.
 std::uint64_t run_task(const Task& task, const RunContext& context,
                        const std::function<void(const io::Table&)>& use = {});
+
+// Writes a page or a figure. A page gets dot plots where there is a `collection`, and species where no `clusters` are
+// given.
+void write_drawing(const RunContext& context, Collection* collection, io::ResultsSource& results,
+                   const TaskOutput& output, std::optional<io::DrawnClusters> clusters = {},
+                   const io::Labels& labels = {});
 
 }  // namespace lcsk::jobs

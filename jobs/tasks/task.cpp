@@ -17,8 +17,7 @@
 #include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/stored/store.hpp"
-#include "jobs/tasks/cluster.hpp"
-#include "jobs/tasks/columns.hpp"
+#include "jobs/tasks/question.hpp"
 
 namespace lcsk::jobs {
 namespace {

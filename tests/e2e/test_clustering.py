@@ -146,13 +146,14 @@ def test_greedy_aligns_each_genome_about_once_and_grows(lcsk, tmp_path):
     ("cluster", "--min-aligned 20"), ("cluster --method complete", "--method average"),
     ("ani --min-ani 80", "--preset virus-genus"), ("ani", "--min-aligned 5"), ("run", ""),
 ])
-def test_results_that_lack_pairs_get_the_command_that_completes_them(lcsk, tmp_path, made, asked):
+def test_results_that_lack_pairs_get_the_options_that_complete_them(lcsk, tmp_path, made, asked):
     for name, text in lineage(seed=4, count=20, length=8000, step=0.03).items():
         write_fasta(tmp_path / "my genomes" / f"{name}.fa", text)
     lcsk(*made.split(), "--sequences", "my genomes", "-o", "r.h5")
-    advice = shlex.split(lcsk("cluster", "r.h5", *asked.split(), code=2).stderr.splitlines()[-1])
-    assert advice[:3] == ["lcsk", "cluster", "my genomes"]
-    answer = lcsk(*advice[1:]).stdout or lcsk("cluster", "r.h5", *asked.split()).stdout
+    advice = lcsk("cluster", "r.h5", *asked.split(), code=2).stderr.split("its place, with ")[1]
+    assert ("-o r.h5" in advice) == (made != "run")
+    flags = shlex.split(advice.replace("to complete it", ""))
+    answer = lcsk("cluster", "my genomes", *asked.split(), *flags).stdout or lcsk("cluster", "r.h5", *asked.split()).stdout
     assert answer == lcsk("cluster", "my genomes", "--no-screen", *asked.split()).stdout
 
 
