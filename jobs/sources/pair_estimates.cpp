@@ -7,16 +7,18 @@
 #include <numeric>
 #include <tuple>
 
+#include "jobs/executor/memory_shares.hpp"
+
 namespace lcsk::jobs {
 namespace {
 
 // With fewer, the sketches' own estimate is the better one.
 constexpr std::uint64_t least_telling_sites = 500;
-// It holds the samples of some 4,000 bacteria. Those beyond it are made again when they are needed.
+// The samples of some 4,000 bacteria. Any more are made again when they are needed.
 constexpr std::uint64_t most_sample_bytes = std::uint64_t{256} << 20;
 
 std::uint64_t sample_bytes_for(const SourceContext& context) {
-    return std::min(most_sample_bytes, context.memory_bytes / 16);
+    return std::min(most_sample_bytes, shares::site_samples.of(context.memory_bytes));
 }
 
 // A float that stands for an upper bound must not be rounded down.
@@ -26,15 +28,21 @@ float rounded_up(double value) {
 
 }  // namespace
 
-PairEstimates::PairEstimates(const SourceContext& context, const engine::RowOptions& thresholds,
-                             std::span<const SequenceId> asked, double aligned_percent)
+std::uint64_t PairEstimates::kept_bytes(const SourceContext& context) {
+    constexpr std::uint64_t bytes_for_id = 128;
+    const std::uint64_t scratch = shares::screen_scratch.of(context.memory_bytes) / 4;  // What the screen leaves in it.
+    return bytes_for_id * context.layout.ids().count() + shares::screen_lists.of(context.memory_bytes) + scratch +
+           sample_bytes_for(context);
+}
+
+PairEstimates::PairEstimates(const SourceContext& context, const ScreenRequest& request, double aligned_percent)
     : context_(context),
-      candidates_(context, {.thresholds = thresholds, .asked = {asked.begin(), asked.end()}, .counts_on_demand = true}),
+      candidates_(context, request),
       aligned_percent_(aligned_percent),
       samples_(context.layout.ids().count()),
       room_for_samples_(sample_bytes_for(context)) {}
 
-std::vector<PairEstimate> PairEstimates::of(SequenceId x, Scratch& /*scratch*/) const {
+std::vector<PairEstimate> PairEstimates::of(SequenceId x) const {
     context_.stop.check();
     std::vector<PairEstimate> estimates;
     for (const auto& [other, estimate] : candidates_.of(x)) {

@@ -4,7 +4,6 @@
 
 #include <memory>
 #include <mutex>
-#include <span>
 #include <vector>
 
 #include "engine/sketch/site_sample.hpp"
@@ -12,25 +11,25 @@
 
 namespace lcsk::jobs {
 
-// It is about one sequence's pair with `other`. All are percentages.
+// One sequence's pair with `other`, in percent.
 struct PairEstimate {
     SequenceId other;
     float likely_identity;
-    float likely_aligned;    // It is the share of the smaller sequence.
-    float highest_identity;  // It holds if as much aligns as PairEstimates was told.
+    float likely_aligned;    // Of the smaller sequence.
+    float highest_identity;  // Given that as much aligns as PairEstimates was told.
 };
 
-// All its functions may be called from several threads at once.
+// Thread-safe.
 class PairEstimates {
 public:
-    struct Scratch {};
+    // Runs the screen. The upper bounds suppose that at least `aligned_percent` aligns.
+    PairEstimates(const SourceContext& context, const ScreenRequest& request, double aligned_percent);
 
-    // The pairs are those that pass the screen under `thresholds`. Only the ids in `asked` can be asked about.
-    PairEstimates(const SourceContext& context, const engine::RowOptions& thresholds, std::span<const SequenceId> asked,
-                  double aligned_percent);
+    // The most that one holds from round to round.
+    static std::uint64_t kept_bytes(const SourceContext& context);
 
-    // These rest on sketches alone, and ascend by id.
-    std::vector<PairEstimate> of(SequenceId x, Scratch& scratch) const;
+    // Candidate pairs by sketch alone, sorted by id.
+    std::vector<PairEstimate> of(SequenceId x) const;
 
     // Compares sampled sites, which tells apart the genomes of one species, and then drops the estimates that cannot
     // reach `least_identity`. The first time for each sequence, that takes a pass over its bases.
@@ -48,7 +47,6 @@ private:
     std::uint64_t room_for_samples_;
 };
 
-// Lists the ids of a job.
 std::vector<SequenceId> all_ids(const JobLayout& layout);
 
 // Moves the `count` likeliest to the front.

@@ -11,7 +11,7 @@
 #include "jobs/clustering/clusters.hpp"
 #include "jobs/clustering/quality.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/sources/task_sources.hpp"
+#include "jobs/sources/sources.hpp"
 #include "jobs/stored/stored_work.hpp"
 #include "jobs/tasks/question.hpp"
 

@@ -12,7 +12,7 @@
 #include "io/export/columns.hpp"
 #include "io/export/hits.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/sources/task_sources.hpp"
+#include "jobs/sources/sources.hpp"
 
 namespace lcsk::jobs {
 namespace {

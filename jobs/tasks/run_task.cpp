@@ -14,6 +14,7 @@
 #include "jobs/messages.hpp"
 #include "jobs/run/steps.hpp"
 #include "jobs/screen/screening.hpp"
+#include "jobs/sources/pair_estimates.hpp"
 #include "jobs/sources/sources.hpp"
 #include "jobs/stored/stand_ins.hpp"
 #include "jobs/tasks/question.hpp"
@@ -243,7 +244,12 @@ std::uint64_t run_task(const Task& task, const RunContext& context, const std::f
     Plan plan = make_plan(context, collection, std::move(inputs.pairs), store);
     Genomes genomes{context, plan.layout.overview(), [&] { return collection.records(); }, &collection, start.count()};
     const Inquiry inquiry(task, std::move(genomes), std::move(tables));
-    Execution execution = execute(plan, *inquiry.source(plan.source_context()), store);
+    std::unique_ptr<PairSource> source = inquiry.source(plan.source_context());
+    // Without room, the source still serves: aligning all pairs would cost far more than going over the budget a
+    // little.
+    if (source->is_selective()) set_aside(plan, PairEstimates::kept_bytes(plan.source_context()));
+    Execution execution = execute(plan, *source, store);
+    source.reset();
     Results results = assemble(plan, std::move(execution));
     inquiry.answer(results.rows(), use);
     return count_pairs_of_bad_inputs(plan.layout);

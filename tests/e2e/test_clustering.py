@@ -153,7 +153,8 @@ def test_results_that_lack_pairs_get_the_options_that_complete_them(lcsk, tmp_pa
     advice = lcsk("cluster", "r.h5", *asked.split(), code=2).stderr.split("its place, with ")[1]
     assert ("-o r.h5" in advice) == (made != "run")
     flags = shlex.split(advice.replace("to complete it", ""))
-    answer = lcsk("cluster", "my genomes", *asked.split(), *flags).stdout or lcsk("cluster", "r.h5", *asked.split()).stdout
+    answer = lcsk("cluster", "my genomes", *asked.split(), *flags).stdout
+    answer = answer or lcsk("cluster", "r.h5", *asked.split()).stdout
     assert answer == lcsk("cluster", "my genomes", "--no-screen", *asked.split()).stdout
 
 

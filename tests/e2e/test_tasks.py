@@ -187,3 +187,15 @@ def test_a_page_needs_little_more_memory_than_its_table(lcsk, tmp_path):
     least = lcsk(*job, "--memory", "40M", code=2).stderr.split(" needs ")[1].split()[0]
     done = lcsk(*job, "--memory", least, "-o", "-", "-o", "x.html")
     assert len(rows(done.stdout)) == 1 and "dot plot" not in done.stderr and (tmp_path / "x.html").exists()
+
+
+def test_one_query_among_many_references_needs_no_room_for_their_sketches(lcsk, tmp_path):
+    dice = np.random.default_rng(1)
+    family = {f"near{n}": mutated(random_dna(1, 30000), n, 0.001 + 0.002 * n) for n in range(30)}
+    others = {f"far{n}": np.frombuffer(b"ACGT", np.uint8)[dice.integers(0, 4, 30000)].tobytes().decode()
+              for n in range(1000)}
+    write_records(tmp_path / "r.fa", {**family, **others})
+    write_records(tmp_path / "q.fa", {"q": random_dna(1, 30000)})
+    job = ["search", "q.fa", "-r", "r.fa", "--unit", "record", "--best", 1, "-t", 1, "-o", "-"]
+    tight, ample = lcsk(*job, "--memory", "90M", "-o", "tight.h5"), lcsk(*job, "-o", "ample.h5")
+    assert rows(tight.stdout)[0]["reference"] == "near0" and computed(tight) == computed(ample) < len(family)

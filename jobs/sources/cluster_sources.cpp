@@ -1,3 +1,17 @@
+// The sources for `cluster`: one for the greedy method, and one for the three linkages.
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+
+#include "jobs/sources/pair_estimates.hpp"
+#include "jobs/sources/sources.hpp"
+
+namespace lcsk::jobs {
+namespace {
+
+// A set of pairs may take so many ranges before it pays to look for a simpler one.
+constexpr std::uint64_t most_open_ranges = 4'000'000;
+
 // Greedy clustering is sequential, since a genome's fate depends on that of every better one. To align many pairs at a
 // time, each round walks through all genomes, best first, and guesses what it does not know yet:
 //
@@ -6,18 +20,6 @@
 //   - Any other is taken for a representative, and aligned with every earlier one that it may be linked to.
 //
 // A walk that needs no new pair has made no guess, and so has the true representatives. Wrong guesses cost only time.
-#include <algorithm>
-
-#include "jobs/clustering/clusters.hpp"
-#include "jobs/sources/pair_estimates.hpp"
-#include "jobs/sources/task_sources.hpp"
-
-namespace lcsk::jobs {
-namespace {
-
-// A set of pairs may take so many ranges before it pays to look for a simpler one.
-constexpr std::uint64_t most_open_ranges = 4'000'000;
-
 class GreedySource final : public PairSource {
 public:
     GreedySource(const SourceContext& context, const Ranking& ranking, const ClusterRule& rule)
@@ -46,7 +48,11 @@ public:
     }
 
     std::optional<Round> next_round() override {
-        if (!estimates_) estimates_.emplace(context_, thresholds_, all_ids(context_.layout), thresholds_.min_aligned);
+        if (!estimates_) {
+            const ScreenRequest request{
+                .thresholds = thresholds_, .asked = all_ids(context_.layout), .counts_on_demand = true};
+            estimates_.emplace(context_, request, thresholds_.min_aligned);
+        }
         Round round{.to_compute = {}, .is_last = false};
         if (!has_true_representatives_) walk(round.to_compute);
         has_true_representatives_ = has_true_representatives_ || round.to_compute.empty();
@@ -103,7 +109,7 @@ private:
 
     void make_offers(SequenceId x) {
         if (std::exchange(genomes_[x].has_made_offers, true)) return;
-        std::vector<PairEstimate> estimates = estimates_->of(x, scratch_);
+        std::vector<PairEstimate> estimates = estimates_->of(x);
         std::erase_if(estimates, [&](const PairEstimate& estimate) { return is_known(x, estimate.other); });
         estimates_->sharpen(x, estimates, thresholds_.min_ani);
         genomes_[x].has_later_partners = estimates.size() > 1;
@@ -170,7 +176,7 @@ private:
         PairRanges open;
         for (SequenceId x = 0; x < genomes_.size(); ++x) {
             if (genomes_[x].represents) continue;
-            for (const PairEstimate& estimate : estimates_->of(x, scratch_)) {
+            for (const PairEstimate& estimate : estimates_->of(x)) {
                 if (estimate.other > x && !genomes_[estimate.other].represents) open.add_pair(x, estimate.other);
             }
         }
@@ -185,10 +191,88 @@ private:
     std::vector<Genome> genomes_;    // By id.
     std::vector<SequenceId> order_;  // The best comes first.
     std::optional<PairEstimates> estimates_;
-    PairEstimates::Scratch scratch_;
     PairRanges asked_;
     bool has_true_representatives_ = false;
     std::size_t width_ = 2;  // A member meets so many more representatives in the next round.
+};
+
+class LinkageSource final : public PairSource {
+public:
+    LinkageSource(const SourceContext& context, const Ranking& ranking, const ClusterRule& rule)
+        : context_(context), ranking_(ranking), rule_(rule) {}
+
+    bool listens() const override { return rule_.method != ClusterMethod::complete; }
+    bool is_selective() const override { return true; }
+
+    void hear(const io::PairResult& row) override {
+        const auto link = edge_of(row, rank_of(row.a), rank_of(row.b), rule_, rule_.min_identity);
+        if (link) links_.push_back(*link);
+    }
+
+    std::optional<Round> next_round() override {
+        if (std::exchange(has_links_, true)) return Round{pairs_within_clusters()};
+        // The second round is small, and reads again what it needs.
+        return Round{.to_compute = possible_links(), .is_last = !listens(), .is_needed_later = [](SequenceId /*x*/) {
+                         return false;
+                     }};
+    }
+
+private:
+    Rank rank_of(std::int64_t x) const {
+        Rank rank = no_rank;  // Of equal sequences, a stand-in has none.
+        for (const std::uint32_t sequence : context_.layout.ids().rows_of(x)) {
+            rank = std::min(rank, ranking_.rank_of(sequence));
+        }
+        return rank;
+    }
+    SequenceId id_of(Rank rank) const { return context_.layout.ids().id_of(ranking_.sequences_of(rank).front()); }
+
+    PairRanges possible_links() const {
+        const engine::RowOptions thresholds = rule_.thresholds(context_.job);
+        const std::vector<SequenceId> ids = all_ids(context_.layout);
+        PairEstimates estimates(context_, {thresholds, ids}, thresholds.min_aligned);
+        std::vector<std::vector<IdRange>> partners(ids.size());
+        tbb::parallel_for(SequenceId{0}, context_.layout.ids().count(), [&](SequenceId x) {
+            std::vector<PairEstimate> later = estimates.of(x);
+            std::erase_if(later, [&](const PairEstimate& estimate) { return estimate.other < x; });
+            if (thresholds.min_ani > 0) estimates.sharpen(x, later, thresholds.min_ani);
+            for (const PairEstimate& estimate : later) partners[x].push_back({estimate.other, estimate.other + 1});
+            coalesce(partners[x]);
+            partners[x].shrink_to_fit();
+        });
+        context_.stop.check();
+        PairRanges pairs;
+        for (const SequenceId x : ids) {
+            for (const IdRange& range : partners[x]) pairs.add(PairSpan{x, range.begin, range.end});
+        }
+        return pairs;
+    }
+
+    // The table of single linkage shows each genome against its representative. Average linkage can merge only what
+    // links connect, and needs all pairs within such a component.
+    PairRanges pairs_within_clusters() {
+        const bool averages = rule_.method == ClusterMethod::average;
+        const std::vector<Rank> representatives = averages ? connected_components(ranking_.size(), links_)
+                                                           : find_representatives(ranking_, std::move(links_), rule_);
+        std::vector<std::vector<IdRange>> clusters(ranking_.size());
+        for (Rank rank = 0; rank < ranking_.size(); ++rank) {
+            clusters[representatives[rank]].push_back({id_of(rank), id_of(rank) + 1});
+        }
+        PairRanges pairs;
+        for (std::vector<IdRange>& members : clusters) {
+            if (members.size() < 2) continue;
+            const std::vector<IdRange> representative{members.front()};
+            coalesce(members);
+            pairs.add_product(averages ? members : representative, members);
+        }
+        return pairs;
+    }
+
+    SourceContext context_;
+    const Ranking& ranking_;
+    ClusterRule rule_;
+    bool has_links_ = false;
+    std::vector<Edge> links_;
 };
 
 }  // namespace
@@ -196,6 +280,11 @@ private:
 std::unique_ptr<PairSource> make_greedy_source(const SourceContext& context, const Ranking& ranking,
                                                const ClusterRule& rule) {
     return std::make_unique<GreedySource>(context, ranking, rule);
+}
+
+std::unique_ptr<PairSource> make_linkage_source(const SourceContext& context, const Ranking& ranking,
+                                                const ClusterRule& rule) {
+    return std::make_unique<LinkageSource>(context, ranking, rule);
 }
 
 }  // namespace lcsk::jobs
