@@ -7,6 +7,7 @@
 
 #include "io/base/error.hpp"
 #include "jobs/catalog/index_inputs.hpp"
+#include "jobs/catalog/scan_cache.hpp"
 #include "jobs/catalog/sequence_store.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/executor/message.hpp"

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "io/index/index_writer.hpp"
+#include "jobs/catalog/catalog.hpp"
 #include "jobs/catalog/listing.hpp"
-#include "jobs/catalog/scan.hpp"
 #include "jobs/executor/context.hpp"
 
 namespace lcsk::jobs {
