@@ -20,7 +20,8 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<std::uint32_t, 16> d;
-constexpr std::size_t widest = 16;
+// The most tags that are tested at once.
+constexpr std::size_t widest = 32;
 
 // A slot that is this much fuller than chance would make it holds a repeat, and may cost its size squared.
 constexpr std::uint32_t least_crowded_slot = 512;
@@ -44,8 +45,18 @@ class TagTest {
 public:
     HWY_INLINE TagTest(std::uint32_t own, const TagMasks& masks) : own_(own), masks_(masks) {}
 
-    // A bit for each of the first `count` tags, up to a vector's worth, that makes a hit.
-    HWY_INLINE std::uint32_t operator()(const std::uint32_t* tags, std::uint32_t count) const {
+    // A bit for each of the first `count` tags, up to that many vectors' worth, that makes a hit.
+    template <std::size_t vectors>
+    HWY_INLINE std::uint32_t passing(const std::uint32_t* tags, std::uint32_t count) const {
+        std::uint64_t lanes = 0;
+        for (std::size_t first = 0; first < vectors * hn::Lanes(d); first += hn::Lanes(d)) {
+            lanes |= passing_in_vector(tags + first) << first;
+        }
+        return lanes & ((std::uint64_t{1} << std::min<std::uint32_t>(count, widest)) - 1);
+    }
+
+private:
+    HWY_INLINE std::uint64_t passing_in_vector(const std::uint32_t* tags) const {
         const auto own = hn::Set(d, own_);
         const auto differences = hn::Xor(hn::LoadU(d, tags), own);
         const auto within = [&](std::size_t window)
@@ -56,10 +67,9 @@ public:
         const auto passed = hn::AndNot(hn::Eq(before, hn::Zero(d)), hn::Eq(least, hn::Zero(d)));
         std::uint64_t lanes = 0;
         hn::StoreMaskBits(d, passed, reinterpret_cast<std::uint8_t*>(&lanes));
-        return lanes & ((1U << std::min<std::uint32_t>(count, widest)) - 1);
+        return lanes;
     }
 
-private:
     std::uint32_t own_;
     const TagMasks& masks_;
 };
@@ -126,7 +136,7 @@ public:
                 if (bucket_ + 1 < scheme_.bucket_count()) prefetch_all(segment.bucket(bucket_ + 1));
                 if (!member.probes) continue;
                 segment_start_ = segment.start;
-                probe(segment.bucket(bucket_));
+                probe_by_fill(segment.bucket(bucket_));
                 if (store_.bytes() > most_bytes) return false;
                 stop.check();
             }
@@ -180,6 +190,7 @@ private:
                 for (const Seed& seed : segment.bucket(bucket_)) ++slots[seed.tag >> shift].end;
             }
         }
+        fill_per_insertion_ = usual_slot_size() / count;
         std::uint32_t start = 0;
         for (SlotTable::Slot& slot : table_.slots) {
             const std::uint32_t size = slot.end;
@@ -189,12 +200,24 @@ private:
         return true;
     }
 
+    // Of the slot that holds a random seed, from a sample. The slots hold only their sizes as yet.
+    double usual_slot_size() const {
+        std::uint64_t seeds = 1;
+        std::uint64_t neighbours = 0;
+        for (const SlotTable::Slot slot : std::span(table_.slots).first(table_.slots.size() / 8)) {
+            seeds += slot.end;
+            neighbours += std::uint64_t{slot.end} * std::min<std::uint32_t>(slot.end, widest);
+        }
+        return static_cast<double>(neighbours) / seeds;
+    }
+
     HWY_NOINLINE void insert(const SeedIndex::Segment& segment, std::uint32_t member) {
         SlotTable::Slot* const slots = table_.slots.data();
         std::uint32_t* const tags = table_.tags.data();
         SlotTable::Origin* const origins = table_.origins.data();
         const unsigned shift = slot_shift_;
         const Position start = segment.start;
+        usual_fill_ += fill_per_insertion_ * segment.bucket(bucket_).size();
         for (const Seed seed : segment.bucket(bucket_)) {
             const std::uint32_t entry = slots[seed.tag >> shift].end++;
             tags[entry] = seed.tag;
@@ -202,7 +225,16 @@ private:
         }
     }
 
+    // Relatives put a copy each in a slot. A loop whose length varies is mispredicted, so one step should take most
+    // slots.
+    void probe_by_fill(std::span<const Seed> seeds) {
+        if (2 * usual_fill_ <= hn::Lanes(d)) return probe<1>(seeds);
+        if (usual_fill_ <= hn::Lanes(d)) return probe<2>(seeds);
+        probe<std::min<std::size_t>(4, widest / hn::MaxLanes(d))>(seeds);
+    }
+
     // The tags that pass are noted first and recorded later, which keeps this loop free of branches on them.
+    template <std::size_t vectors>
     HWY_NOINLINE void probe(std::span<const Seed> seeds) {
         const SlotTable::Slot* const slots = table_.slots.data();
         const std::uint32_t* const tags = table_.tags.data();
@@ -220,10 +252,10 @@ private:
             const Seed own = seed;
             const TagTest test(own.tag, scheme.masks_for(own));
             do {
-                const std::uint32_t lanes = test(tags + entry, end - entry);
+                const std::uint32_t lanes = test.passing<vectors>(tags + entry, end - entry);
                 *next = {own, entry, lanes};
                 next += lanes != 0;
-                entry += hn::Lanes(d);
+                entry += vectors * hn::Lanes(d);
             } while (entry < end);
         }
         record_all(first, next);
@@ -243,7 +275,8 @@ private:
             const std::uint32_t pair = pair_with_[member];
             if (pair == JoinPlan::no_pair || !store_.count_comparisons(pair, end - begin + search_cost)) continue;
             for (std::uint32_t entry = begin; entry < end; entry += hn::Lanes(d)) {
-                for (std::uint32_t lanes = test(&table_.tags[entry], end - entry); lanes != 0; lanes &= lanes - 1) {
+                for (std::uint32_t lanes = test.passing<1>(&table_.tags[entry], end - entry); lanes != 0;
+                     lanes &= lanes - 1) {
                     store_.add({hit, recorder().record(seed, entry + std::countr_zero(lanes), hit)});
                 }
             }
@@ -275,6 +308,8 @@ private:
     HitStore& store_;
     unsigned slot_shift_ = 0;
     std::uint32_t crowded_slot_ = 0;
+    double usual_fill_ = 0;  // of the slot of a typical seed, so far
+    double fill_per_insertion_ = 0;
     // Of the member that is probing.
     const std::uint32_t* pair_with_ = nullptr;
     Position segment_start_ = 0;

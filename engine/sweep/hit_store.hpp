@@ -70,7 +70,8 @@ public:
     void add(std::span<const ListedHit> hits) {
         List* const lists = lists_.data();
         for (const ListedHit& listed : hits) __builtin_prefetch(lists[listed.list].next, 1);
-        for (const auto [number, hit] : hits) {
+        // By reference, since a copy is stored in two parts and loaded across them, which stalls the processor.
+        for (const auto& [number, hit] : hits) {
             List& list = lists[number];
             if (list.next != list.end || add_block(number / lists_per_pair, list)) *list.next++ = hit;
         }

@@ -30,10 +30,10 @@ void copy_by_rows(const HitBlocks& blocks, std::size_t count, std::size_t rows, 
 }
 
 // Each round compares two words of every match that has not ended, so that no branch depends on a match's length.
-// The runs that it stores may overwrite the hits. Returns their end.
+// The runs that it stores may overwrite the hits. Returns their end. The symbols of the `coming` hits are fetched.
 template <unsigned log_bits>
-Match* measure_block(const PackedStrand& a, const PackedStrand& b, std::span<const Match> hits, std::size_t k,
-                     Match* runs) {
+Match* measure_block(const PackedStrand& a, const PackedStrand& b, std::span<const Match> hits,
+                     std::span<const Match> coming, std::size_t k, Match* runs) {
     constexpr std::size_t most_rounds = 10;
     std::array<Position, runs_per_block> lengths;
     std::array<std::uint32_t, runs_per_block> unfinished;
@@ -42,6 +42,11 @@ Match* measure_block(const PackedStrand& a, const PackedStrand& b, std::span<con
     Position last_row = 0;
     Position last_column = 0;
     for (std::uint32_t i = 0; i < hits.size(); ++i) {
+        if (i < coming.size()) {
+            a.packed.prefetch(coming[i].row + 64);
+            b.packed.prefetch(coming[i].column);
+            b.packed.prefetch(coming[i].column + 128);
+        }
         lengths[i] = step.equal_from(hits[i].row, hits[i].column);
         unfinished[count] = i;
         count += lengths[i] == step.symbols;
@@ -86,12 +91,7 @@ void measure_runs(const PackedStrand& a, const PackedStrand& b, std::size_t k, B
             stop.check();
             const std::span<const Match> block = rest.first(std::min(runs_per_block, rest.size()));
             rest = rest.subspan(block.size());
-            for (const Match& hit : rest.first(std::min(runs_per_block, rest.size()))) {
-                a.packed.prefetch(hit.row + 64);
-                b.packed.prefetch(hit.column);
-                b.packed.prefetch(hit.column + 64);
-            }
-            next = (a.packed.holds_bases() ? measure_block<1> : measure_block<3>)(a, b, block, k, next);
+            next = (a.packed.holds_bases() ? measure_block<1> : measure_block<3>)(a, b, block, rest, k, next);
         }
         ends[task] = next;
     });

@@ -9,10 +9,12 @@ import numpy as np
 from contest import KS, best_forced, seconds, write_records
 from harness import Bench, Row
 
+MOST_SLOWDOWN = 1.25
+
 
 def slowdown(bench: Bench, records: Path, length: int, k: int) -> tuple[float, str]:
     """Where a rival wins clearly, the two run again in turns, and their medians are compared."""
-    _, rival = best_forced(records, length, k, seconds(records, k, "auto") / 1.2)
+    _, rival = best_forced(records, length, k, seconds(records, k, "auto") / 1.1)
     if not rival:
         return 1.0, "auto"
     turns = [(seconds(records, k, "auto"), seconds(records, k, rival)) for _ in range(bench.repeats + 2)]
@@ -29,5 +31,6 @@ def run(bench: Bench) -> Iterator[Row]:
         ratio, rival, length, k = max(results)
         worst = f"at worst {ratio:.2f} × the time of `{rival}`, at {length:,} bases and k = {k}"
         yield Row(f"`auto`, {kind}, k from 1 to 32, lengths to {lengths[-1]:,}",
-                  f"{sum(result[0] > 1.5 for result in results)} of {len(results)} points over; "
-                  f"{worst if ratio > 1.2 else 'none over 1.2 ×'}", "at most 1.5 ×", ratio <= 1.5)
+                  f"{sum(result[0] > MOST_SLOWDOWN for result in results)} of {len(results)} points over; "
+                  f"{worst if ratio > 1.1 else 'none over 1.1 ×'}", f"at most {MOST_SLOWDOWN} ×",
+                  ratio <= MOST_SLOWDOWN)
