@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <vector>
+
 #include "io/report/report.hpp"
 #include "io/results/model.hpp"
 #include "jobs/clustering/rule.hpp"

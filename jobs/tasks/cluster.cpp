@@ -1,9 +1,11 @@
 // The task `cluster`: the pairs that its job stores, the check of stored results, and its rows and warnings.
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <tuple>
+
 #include "engine/sketch/screen.hpp"
 #include "io/base/error.hpp"
 #include "io/base/text.hpp"

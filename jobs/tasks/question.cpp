@@ -3,10 +3,12 @@
 #include "jobs/tasks/question.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <memory>
+
 #include "io/base/error.hpp"
 #include "io/base/text.hpp"
 #include "io/export/columns.hpp"

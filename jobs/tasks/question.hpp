@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <vector>
+
 #include "io/export/table.hpp"
 #include "io/input/table_file.hpp"
 #include "io/report/report.hpp"

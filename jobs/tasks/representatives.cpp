@@ -6,12 +6,14 @@
 #include <fmt/format.h>
 #include <unistd.h>
 #include <xxhash.h>
+
 #include <algorithm>
 #include <cstring>
 #include <fstream>
 #include <numeric>
 #include <set>
 #include <sstream>
+
 #include "io/base/error.hpp"
 #include "io/base/lock.hpp"
 #include "io/base/raw_file.hpp"

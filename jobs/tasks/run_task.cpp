@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 #include <tbb/parallel_for.h>
+
 #include <algorithm>
 #include <chrono>
 #include <map>
 #include <utility>
+
 #include "io/base/error.hpp"
 #include "jobs/catalog/output_guard.hpp"
 #include "jobs/clustering/clusters.hpp"
