@@ -4,7 +4,7 @@ find_package(TBB REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(BZip2 REQUIRED)
-# It is part of glibc, but where GNU libiconv is installed, as in conda, its header takes over.
+# iconv is part of glibc, but where GNU libiconv is installed, as in conda, its header takes over.
 find_package(Iconv REQUIRED)
 pkg_check_modules(LCSK_CODECS REQUIRED IMPORTED_TARGET libisal libdeflate libzstd libxxhash libutf8proc)
 

@@ -44,9 +44,6 @@ io::ExportOptions read_export_options(const Settings& settings, Reporter& report
 io::Table export_index(const std::filesystem::path& path, const io::ExportOptions& options);
 std::unique_ptr<io::ResultsSource> export_results(const std::filesystem::path& path, const io::ExportOptions& options,
                                                   Reporter& reporter);
-// As `export` or `report` would write it.
-void write_output(io::ResultsSource& results, const TaskOutput& output, const std::vector<std::string>& columns,
-                  Reporter& reporter);
 
 // inspect.cpp
 ExitCode plan_command(const Arguments& arguments);

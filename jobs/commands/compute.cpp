@@ -144,8 +144,16 @@ std::uint64_t run_and_write(const RunContext& context, const std::vector<std::st
     const std::vector<TaskOutput> outputs = check_run(context);
     if (!answer && !outputs.empty()) context.reporter.note("the other outputs wait for `lcsk run` to write them");
     if (!answer) return run_job(context, {});
-    return run_job(context, [&](Results& results) {
-        for (const TaskOutput& output : outputs) write_output(results.rows(), output, columns, context.reporter);
+    return run_job(context, [&](Results& results, Collection& collection) {
+        for (const TaskOutput& output : outputs) {
+            if (output.is_drawing()) {
+                write_drawing(context, &collection, results.rows(), output);
+                continue;
+            }
+            const io::ExportOptions options{output.format, output.is_table() ? columns : std::vector<std::string>(), "",
+                                            output.path};
+            context.reporter.warn_of_each(io::export_results(results.rows(), options));
+        }
         answer(results);
     });
 }
@@ -174,8 +182,9 @@ ExitCode pair_command(const Arguments& arguments) {
     io::check_export_options(options, job.options.measure);
     const CommandStyle style{.stop_message = Watchdog::StopMessage::plain, .shows_progress = false};
     return as_command(job, style, [&](const RunContext& context) {
-        const auto print = [&](Results& results) { console.warn_of_each(io::export_results(results.rows(), options)); };
-        return exit_code_for(run_job(context, print));
+        return exit_code_for(run_job(context, [&](Results& results, Collection& /*collection*/) {
+            console.warn_of_each(io::export_results(results.rows(), options));
+        }));
     });
 }
 

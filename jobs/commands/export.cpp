@@ -37,10 +37,6 @@ std::optional<io::DrawnClusters> clusters_to_draw(io::ResultsSource& results, co
     return find_clusters(results, Ranking(results.overview(), results.records()), rule);
 }
 
-io::ReportForm form_of(const std::filesystem::path& drawing) {
-    return io::lower_case(drawing.extension().string()) == ".svg" ? io::ReportForm::svg : io::ReportForm::html;
-}
-
 }  // namespace
 
 io::ExportOptions read_export_options(const Settings& settings, Reporter& reporter) {
@@ -80,18 +76,6 @@ std::unique_ptr<io::ResultsSource> export_results(const std::filesystem::path& p
     return results;
 }
 
-void write_output(io::ResultsSource& results, const TaskOutput& output, const std::vector<std::string>& columns,
-                  Reporter& reporter) {
-    if (output.is_drawing()) {
-        const io::ReportOptions options{form_of(output.path), output.path.stem(), output.path,
-                                        clusters_to_draw(results, Settings({}))};
-        return reporter.warn_of_each(io::write_report(results, options));
-    }
-    const io::ExportOptions options{output.format, output.is_table() ? columns : std::vector<std::string>(), "",
-                                    output.path};
-    reporter.warn_of_each(io::export_results(results, options));
-}
-
 ExitCode export_command(const Arguments& arguments) {
     Console console;
     io::ExportOptions options = read_export_options(Settings(arguments.flags), console);
@@ -126,8 +110,9 @@ ExitCode report_command(const Arguments& arguments) {
     }
     for (const std::filesystem::path& output : outputs) {
         options.output = output;
-        options.form = form_of(output);
-        warn_of_ending(output, options.form == io::ReportForm::svg ? "figure" : "page", console);
+        const bool is_figure = io::lower_case(output.extension().string()) == ".svg";
+        options.form = is_figure ? io::ReportForm::svg : io::ReportForm::html;
+        warn_of_ending(output, is_figure ? "figure" : "page", console);
         console.warn_of_each(io::write_report(*results, options));
     }
     return ExitCode::done;

@@ -174,8 +174,4 @@ Job make_job(const std::optional<std::filesystem::path>& manifest, const FlagVal
     return job;
 }
 
-Job make_job_without_inputs(const FlagValues& flags) {
-    return read_job(Settings(flags));
-}
-
 }  // namespace lcsk::jobs

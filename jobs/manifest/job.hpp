@@ -88,9 +88,6 @@ enum class OutputIs { required, optional };
 Job make_job(const std::optional<std::filesystem::path>& manifest, const FlagValues& flags,
              OutputIs output = OutputIs::required);
 
-// For a caller that holds the sequences in memory, and so needs neither inputs nor an output.
-Job make_job_without_inputs(const FlagValues& flags);
-
 // Sets what the settings give on top of `job`, and checks that it goes together. An output that is named as results
 // becomes `output`, and the others `other_outputs`.
 Job read_job(const Settings& settings, Job job = {});

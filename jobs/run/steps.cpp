@@ -99,14 +99,14 @@ Results assemble(Plan& plan, Execution execution) {
     return results;
 }
 
-std::uint64_t run_job(const RunContext& context, const std::function<void(Results&)>& answer) {
+std::uint64_t run_job(const RunContext& context, const std::function<void(Results&, Collection&)>& answer) {
     Store store(context);
     JobInputs inputs = read(context, store);
     Plan plan = make_plan(context, *inputs.collection, std::move(inputs.pairs), store);
     Execution execution = execute(plan, *make_pair_source(plan.source_context()), store);
     if (answer) {
         Results results = assemble(plan, std::move(execution));
-        answer(results);
+        answer(results, plan.collection);
     } else {
         execution.log->sync();
     }

@@ -61,6 +61,6 @@ Results assemble(Plan& plan, Execution execution);
 
 // All the steps, on the pairs that the job's keys ask for. Without `answer`, the rows stay in the journal for a later
 // run to assemble. Returns how many pairs keep_going left without a result.
-std::uint64_t run_job(const RunContext& context, const std::function<void(Results&)>& answer);
+std::uint64_t run_job(const RunContext& context, const std::function<void(Results&, Collection&)>& answer);
 
 }  // namespace lcsk::jobs

@@ -40,7 +40,7 @@ def search(queries: Genomes | None = None, references: Genomes | None = None, *,
     """What is this? Gives each query's `best` references, by default 5, or one row of NaN where it has none.
 
     The columns are query, reference, rank, ani, aligned_query, aligned_reference and same_species ("yes" or "no").
-    The arguments are as for `ani`, and the options are those of `lcsk search --help`.
+    The arguments are as for `ani`. The options are those of `lcsk search --help`, as in measure="lcsk".
     """
     return _answer(_request("search", queries), progress, references=references, best=best, output=output,
                    threads=threads, **options)
@@ -87,7 +87,7 @@ def run(manifest: Path | None = None, *, columns: Iterable[str] | None = None, p
 
 
 def read(results: Path, *, columns: Iterable[str] | None = None, **options: Any) -> DataFrame:
-    """Gives the rows of a results file, whether or not its job has finished, or lists an index.
+    """The rows of a results file, whether or not its job has finished, or the genomes of an index.
 
     options: those of `lcsk export --help`, as in min_ani=95, best=1, format="matrix" or format="chains".
     """

@@ -28,7 +28,7 @@ def is_record(value: object) -> bool:
 
 
 def records_of(sequence: Any, name: str) -> list[Record]:
-    """Gives at least one record. Messages call the sequence `name`."""
+    """At least one record. Messages call the sequence `name`."""
     if _is_contig(sequence) or not isinstance(sequence, Iterable):
         return [_record_of(sequence, name)]
     if isinstance(sequence, Mapping):

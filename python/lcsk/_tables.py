@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# These exports are tables with a header, but not of pairs.
+# Exports that are tables with a header, but not of pairs.
 OTHER_TABLES = ("matrix", "chains", "skani")
 
 

@@ -59,7 +59,7 @@ class Listener:
 
 
 def wait_for(call: _core.Call, listener: Listener, meanwhile: Callable[[], object] = lambda: None) -> Any:
-    """Gives the call's answer. Whatever is raised here stops the work first."""
+    """The call's answer. Whatever is raised here stops the work first."""
     try:
         deadline = time.monotonic() + (call.time_limit() or math.inf)
         meanwhile()

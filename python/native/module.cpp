@@ -205,7 +205,7 @@ void define_module(nb::module_& module) {
     nb::register_exception_translator(translate);
     module.attr("version") = io::program_version();
     nb::class_<Options>(module, "Options").def("__init__", [](Options* self, const nb::dict& flags) {
-        new (self) Options(jobs::make_job_without_inputs(flags_of(flags)).options);
+        new (self) Options(jobs::read_job(jobs::Settings(flags_of(flags))).options);
     });
     define_call(module);
     module.def("options_of", options_of);

@@ -20,7 +20,8 @@ using JobBody = std::function<Frame(const jobs::RunContext&)>;
 
 Frame frame_of(const io::Table& table, const engine::Stop& stop) {
     Frame frame;
-    for (const auto& column : table.columns) {
+    frame.reserve(table.columns.size());
+    for (const io::TableColumn& column : table.columns) {
         const bool is_count = column.type == io::CellType::count;
         frame.push_back({column.name, column.has_texts() ? "text" : (is_count ? "count" : "number"), column.texts});
     }

@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import re
 import shlex
 import subprocess
 
@@ -103,6 +104,17 @@ def test_run_writes_each_output_as_export_and_report_would(lcsk, tmp_path, measu
     for stem in "xy":
         assert "flipped</text>" in (tmp_path / f"{stem}.svg").read_text()
         assert "<html" in (tmp_path / f"{stem}.html").read_text()
+
+
+def test_the_page_of_run_has_the_dot_plots_of_ani(lcsk, tmp_path):
+    def pairs_of_page(*command):
+        lcsk(*command, "-o", "x.html")
+        data = re.search(r'application/json">(.*?)</script>', (tmp_path / "x.html").read_text(), re.DOTALL)[1]
+        return json.loads(data)["pairs"]
+
+    write_family(tmp_path / "g")
+    job = ["run", "--sequences", "g", "--measure", "ani", "--screen", "--no-scores", "-o", "x.h5"]
+    assert pairs_of_page(*job) == pairs_of_page("ani", "g") != pairs_of_page("report", "x.h5")
 
 
 def test_a_manifest_may_list_outputs_and_a_finished_job_writes_them_again(lcsk, tmp_path):

@@ -62,6 +62,16 @@ def test_compare_of_long_sequences_agrees_with_the_command():
     assert pickle.loads(pickle.dumps(result)) == result
 
 
+def test_run_writes_every_output_and_replaces_no_input():
+    table = lcsk.run(sequences="g", output=["x.h5", "x.tsv"], columns=["a", "b", "score"])
+    assert_as_printed(table, "export", "x.h5", "--columns", "a,b,score")
+    assert Path("x.tsv").read_text() == run_in(".", "export", "x.h5", "--columns", "a,b,score")
+    with pytest.raises(lcsk.InputError, match="would replace"):
+        lcsk.read("x.h5", output="g/close.fa")
+    with pytest.raises(lcsk.InputError, match="only one"):
+        lcsk.read("x.h5", output=["a.tsv", "b.tsv"])
+
+
 def test_each_function_gives_the_table_of_its_command():
     assert_as_printed(lcsk.ani(["g"]), "ani", "g")
     assert_as_printed(lcsk.ani(Path("g"), min_ani=97.5, threads=64, screen=False), "ani", "g", "--min-ani", 97.5)

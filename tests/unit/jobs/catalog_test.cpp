@@ -139,7 +139,7 @@ BOOST_AUTO_TEST_CASE(packed_dna_comes_back_as_it_was) {
         const auto read = [&] { return engine::Sequence::from_records(Alphabet::dna, views); };
         const auto held = std::make_shared<io::HeldRecords>();
         for (const std::string& record : records) held->push_back({"r", record});
-        Job job = make_job_without_inputs({});
+        Job job = read_job(Settings(FlagValues()));
         job.sequences = {{"s", {}, "", held}};
         job.needs_pairs = false;
         SequenceStore whole(job, {}, stop);

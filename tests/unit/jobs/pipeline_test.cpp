@@ -8,6 +8,7 @@
 #include "io/export/export.hpp"
 #include "jobs/collection/collection.hpp"
 #include "jobs/executor/resource_limits.hpp"
+#include "jobs/manifest/options.hpp"
 #include "jobs/run/steps.hpp"
 #include "jobs/sources/sources.hpp"
 #include "tests/unit/folder.hpp"
@@ -32,7 +33,7 @@ std::vector<std::string> three_families(std::size_t count) {
 }
 
 Job job_of(const FlagValues& flags, const std::vector<std::string>& texts) {
-    Job job = make_job_without_inputs(flags);
+    Job job = read_job(Settings(flags));
     for (const std::string& text : texts) {
         const auto held = std::make_shared<io::HeldRecords>(1, io::HeldRecord{"", text});
         job.sequences.push_back({"s" + std::to_string(job.sequences.size()), {}, "", held});
