@@ -127,7 +127,7 @@ def _match_array(matches: Any) -> Any:
         matches = matches.tolist()
     if not isinstance(matches, Iterable):
         raise ArgumentError("matches must be pairs (a_start, b_start), or an array of two columns")
-    starts = []
+    starts: list[int] = []
     for number, match in enumerate(matches):
         try:
             a_start, b_start = map(operator.index, match)
