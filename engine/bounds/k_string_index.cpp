@@ -58,13 +58,20 @@ public:
         std::uint64_t matches = 0;
         for (const std::uint32_t bucket : buckets_) matches += index_.postings_of(bucket).size();
         std::vector<ScoreBound> bounds = count_rows();
-        if (!bounds.empty() && matches <= most_matches_per_reference * bounds.size()) chain_matches(bounds);
+        if (bounds.empty() || matches > most_matches_per_reference * bounds.size()) return bounds;
+        if (options_.measure == Measure::lcsk_plus) {
+            chain_matches(bounds);
+        } else {
+            sweep_matches(bounds);
+        }
+        std::erase_if(bounds, [&](ScoreBound bound) { return !may_be_similar(bound); });
         return bounds;
     }
 
 private:
     bool may_be_similar(ScoreBound bound) const {
-        return similarity(bound.most_score, self_score_, index_.self_scores_[bound.reference]) >= min_similarity_;
+        return min_similarity_ <= 0 ||
+               similarity(bound.most_score, self_score_, index_.self_scores_[bound.reference]) >= min_similarity_;
     }
 
     // No reference reaches min_similarity with less, as its self-score is at least the score and the least of all.
@@ -106,6 +113,7 @@ private:
         const BitCounters& counters = counts.finish();
         const std::uint64_t least = least_useful_score();
         std::vector<ScoreBound> bounds;
+        bounds.reserve(reference_count_);
         for (std::size_t word = 0; word < words; ++word) {
             for (Word rest = counters.at_least(word, least); rest != 0; rest &= rest - 1) {
                 const auto reference = static_cast<std::uint32_t>(64 * word + std::countr_zero(rest));
@@ -118,7 +126,60 @@ private:
         return bounds;
     }
 
-    // The matches are grouped by a counting sort, which leaves those of a reference in the order that MatchChain takes.
+    // The row sweep of all the references at once. Each has its own thresholds, where element s is the leftmost end of
+    // a chain of s + 1 k-strings. A match reads them in its row, and lowers one k rows later.
+    void sweep_matches(std::vector<ScoreBound>& bounds) const {
+        constexpr Position unreached = UINT32_MAX;
+        constexpr std::size_t usual_most = 8;
+        // References whose bound cannot fall share the first thresholds, which stay unreached.
+        std::vector<std::size_t> firsts(reference_count_, 0);
+        std::size_t end = usual_most;
+        for (const ScoreBound bound : bounds) {
+            if (bound.most_score == 1) continue;
+            firsts[bound.reference] = end;
+            end += round_up(bound.most_score + 1, usual_most);
+        }
+        Buffer<Position> thresholds(end, unreached);
+        const auto score_at = [&](std::size_t first, Position column) {
+            for (std::size_t score = 0;; score += usual_most) {
+                Position reached = 0;
+                for (std::size_t next = 0; next < usual_most; ++next) reached += thresholds[first + score + next] <= column;
+                if (reached < usual_most) return score + reached;
+            }
+        };
+
+        struct Update {
+            std::size_t threshold;
+            Position column;
+        };
+        const auto k = static_cast<Position>(options_.k);
+        std::vector<Buffer<Update>> of_last_rows(k);
+        for (std::size_t row = 0;; ++row) {
+            Buffer<Update>& updates = of_last_rows[row % k];
+            for (const auto& [threshold, column] : updates) thresholds[threshold] = std::min(thresholds[threshold], column);
+            if (row == buckets_.size()) break;
+            if (row % 1024 == 0) stop_.check();
+            // The thresholds outgrow the cache, so a row's are all asked for before any is read.
+            updates.resize(index_.postings_of(buckets_[row]).size());
+            std::size_t count = 0;
+            for_each_match(row, [&](Posting posting) {
+                const std::size_t first = firsts[posting.reference];
+                __builtin_prefetch(&thresholds[first]);
+                updates[count] = {first, posting.start};
+                count += first != 0;
+            });
+            updates.resize(count);
+            for (auto& [threshold, column] : updates) {
+                threshold += score_at(threshold, column);
+                column += k;
+            }
+        }
+        for (ScoreBound& bound : bounds) {
+            if (bound.most_score > 1) bound.most_score = score_at(firsts[bound.reference], unreached - 1);
+        }
+    }
+
+    // For lcsk+. The matches are grouped by a counting sort, which leaves those of a reference in the order that MatchChain takes.
     void chain_matches(std::vector<ScoreBound>& bounds) const {
         std::vector<std::size_t> ends(reference_count_, 0);
         for (std::size_t row = 0; row < buckets_.size(); ++row) {
@@ -133,16 +194,14 @@ private:
         }
 
         const auto k = static_cast<std::int64_t>(options_.k);
-        const std::int64_t of_one_match = options_.measure == Measure::lcsk_plus ? k : 1;
         MatchChain chain(k, options_.measure);
         for (ScoreBound& bound : bounds) {
-            if (bound.most_score == of_one_match) continue;
+            if (bound.most_score == k) continue;
             stop_.check();
             const std::size_t begin = bound.reference == 0 ? 0 : ends[bound.reference - 1];
             const std::int64_t score = chain.best_score(std::span(matches).first(ends[bound.reference]).subspan(begin));
             bound.most_score = std::min(bound.most_score, score);
         }
-        std::erase_if(bounds, [&](ScoreBound bound) { return !may_be_similar(bound); });
     }
 
     const KStringIndex& index_;
@@ -173,7 +232,7 @@ std::uint64_t KStringIndex::bytes(const Options& options, std::uint64_t referenc
     const std::uint64_t index = buckets + sizeof(Posting) * symbols * 3 / 2 + sizeof(std::int64_t) * references;
     const std::uint64_t row_counts = (std::min(options.k, symbols) + 80) * (references / 8 + 8);
     const std::uint64_t chains =
-        (most_matches_per_reference * sizeof(lcsk::Match) + 6 * sizeof(ScoreBound)) * references;
+        (most_matches_per_reference * (sizeof(lcsk::Match) + sizeof(Position)) + 8 * sizeof(ScoreBound)) * references;
     return index + thread_count() * (row_counts + chains) + (1 << 16);
 }
 
