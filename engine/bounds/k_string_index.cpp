@@ -143,7 +143,8 @@ private:
         const auto score_at = [&](std::size_t first, Position column) {
             for (std::size_t score = 0;; score += usual_most) {
                 Position reached = 0;
-                for (std::size_t next = 0; next < usual_most; ++next) reached += thresholds[first + score + next] <= column;
+                for (std::size_t next = 0; next < usual_most; ++next)
+                    reached += thresholds[first + score + next] <= column;
                 if (reached < usual_most) return score + reached;
             }
         };
@@ -156,7 +157,8 @@ private:
         std::vector<Buffer<Update>> of_last_rows(k);
         for (std::size_t row = 0;; ++row) {
             Buffer<Update>& updates = of_last_rows[row % k];
-            for (const auto& [threshold, column] : updates) thresholds[threshold] = std::min(thresholds[threshold], column);
+            for (const auto& [threshold, column] : updates)
+                thresholds[threshold] = std::min(thresholds[threshold], column);
             if (row == buckets_.size()) break;
             if (row % 1024 == 0) stop_.check();
             // The thresholds outgrow the cache, so a row's are all asked for before any is read.
@@ -179,7 +181,8 @@ private:
         }
     }
 
-    // For lcsk+. The matches are grouped by a counting sort, which leaves those of a reference in the order that MatchChain takes.
+    // For lcsk+. The matches are grouped by a counting sort, which leaves those of a reference in the order that
+    // MatchChain takes.
     void chain_matches(std::vector<ScoreBound>& bounds) const {
         std::vector<std::size_t> ends(reference_count_, 0);
         for (std::size_t row = 0; row < buckets_.size(); ++row) {

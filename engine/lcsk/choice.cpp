@@ -38,9 +38,11 @@ Choice choose_algorithm(const Problem& problem, double matches, bool may_fill_ta
 
     const double sweep = sweep_rows_cost(options, rows, width, share * matches);
     if (!may_fill_table || problem.k > most_table_k) return {Algorithm::sweep, sweep};
+    // With AVX2 the lane kernel takes about 0.7 of its estimate, which is left as it is since shards divide work by it.
+    const double pace = lane_count() == usual_lanes && lanes_can_do(problem.k, symbol_bits(options.alphabet)) ? 0.7 : 1;
     const double table = options.algorithm == Algorithm::dp
                              ? listed_solver_cost(options, rows, std::min(columns, 2 * width), 0)
-                             : bit_parallel_cost(options, rows, columns, width, lane_count(), threads);
+                             : pace * bit_parallel_cost(options, rows, columns, width, lane_count(), threads);
     return sweep < table ? Choice{Algorithm::sweep, sweep} : Choice{options.algorithm, table};
 }
 

@@ -171,8 +171,8 @@ std::uint64_t most_hits(const LcskSettings& settings, std::uint64_t length_a, st
     const std::uint64_t total = length_a + length_b;
     // Hits that come from repeats are dear, and a join that overflows is wasted, so they get about half the time of
     // making the match lists. Those that arise by chance are cheap, and biased genomes have many times the expected.
-    const double by_chance = 20 * settings.strand_count() * settings.chance_matches(length_a, length_b);
-    const double worthwhile = 0.5 * total + by_chance + 64;
+    const double by_chance = 20 * settings.chance_matches(length_a, length_b);
+    const double worthwhile = settings.strand_count() * (0.25 * total + by_chance) + 64;
     const auto quicker = static_cast<std::uint64_t>(std::min(worthwhile, other_seconds / seconds_per_run));
     // A pair whose hits took more would have no room to be chained.
     return std::min(quicker, memory_bytes / 2 / sizeof(Hit));
