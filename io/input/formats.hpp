@@ -1,6 +1,7 @@
-// Tells from its first bytes what a file is.
+// Tells what a file is. It is always read by its content; its name only helps to choose files.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -29,5 +30,22 @@ SequenceFormat format_of(std::string_view head);
 
 // Tells EMBL from a table whose first heading is "ID".
 bool has_embl_lines(std::string_view head);
+
+enum class FileKind : std::uint8_t { unknown, fasta, genbank, embl, gff, reads, genes, proteins };
+
+// The parts of "x.FNA.gz" are "x" and ".fna". An unknown ending stays in the stem as well.
+struct FileNameParts {
+    std::string_view stem;
+    std::string ending;
+    FileKind kind = FileKind::unknown;
+};
+
+FileNameParts parts_of_name(std::string_view file_name);
+
+// "x" for "x.fna.gz" and for "x.fa.txt".
+std::string_view without_endings(std::string_view file_name);
+
+// Whether the name ends as that of a sequence file does, before any ending of compression.
+bool has_sequence_ending(std::string_view file_name);
 
 }  // namespace lcsk::io

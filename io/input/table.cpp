@@ -9,7 +9,7 @@
 #include <tuple>
 
 #include "io/base/text.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 
 namespace lcsk::io {
 namespace {

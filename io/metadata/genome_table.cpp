@@ -10,7 +10,7 @@
 #include <unordered_map>
 
 #include "io/base/text.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 
 namespace lcsk::io {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 #include "io/input/sequence_reader.hpp"
 #include "jobs/catalog/paths.hpp"
 

@@ -8,7 +8,7 @@
 #include "io/base/error.hpp"
 #include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {

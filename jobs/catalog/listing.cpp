@@ -7,7 +7,7 @@
 #include <unordered_set>
 
 #include "io/base/text.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 #include "jobs/catalog/folders.hpp"
 #include "jobs/catalog/index_inputs.hpp"
 #include "jobs/catalog/output_guard.hpp"

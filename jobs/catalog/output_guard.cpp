@@ -6,7 +6,7 @@
 #include <unordered_set>
 
 #include "io/base/text.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 #include "io/input/sequence_reader.hpp"
 
 namespace lcsk::jobs {

@@ -7,7 +7,7 @@
 #include <tuple>
 
 #include "io/base/text.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 #include "io/input/table.hpp"
 #include "jobs/catalog/path_list.hpp"
 #include "jobs/catalog/paths.hpp"

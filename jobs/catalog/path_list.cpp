@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "io/base/text.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 #include "io/input/table.hpp"
 #include "jobs/catalog/paths.hpp"
 

@@ -4,7 +4,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 
 namespace lcsk::jobs {
 namespace {

@@ -18,7 +18,7 @@
 #include "io/base/lock.hpp"
 #include "io/base/raw_file.hpp"
 #include "io/base/text.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 #include "jobs/catalog/output_guard.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/tasks/question.hpp"

@@ -12,7 +12,7 @@
 #include "io/base/error.hpp"
 #include "io/base/raw_file.hpp"
 #include "io/base/text.hpp"
-#include "io/input/file_names.hpp"
+#include "io/input/formats.hpp"
 #include "io/input/input_file.hpp"
 #include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
