@@ -272,9 +272,7 @@ StoredInputs::StoredInputs(const io::Overview& overview, std::uint64_t memory_by
     }
 
     Job job;
-    job.options = {.k = static_cast<std::size_t>(overview.header.k),
-                   .measure = overview.header.measure,
-                   .alphabet = overview.header.alphabet};
+    job.options = {static_cast<std::uint64_t>(overview.header.k), overview.header.alphabet, overview.header.measure};
     job.unit = overview.header.unit == "file" ? Unit::file : Unit::record;
     auto store = std::make_unique<SequenceStore>(job, StoreLimits{.keep_bytes = memory_bytes}, never_);
     std::vector<Scan> scans(listing.inputs.size());
