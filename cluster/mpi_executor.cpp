@@ -2,8 +2,8 @@
 
 #include <tbb/task_arena.h>
 
+#include <atomic>
 #include <future>
-#include <mutex>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -13,14 +13,11 @@
 namespace lcsk::cluster {
 namespace {
 
-// Rank 0 during one step. As a channel it serves the rank's own share.
-class Coordinator final : public jobs::Channel {
+// Rank 0 during one step.
+class Coordinator final : public jobs::Director {
 public:
     Coordinator(World& world, const jobs::Direction& direction, engine::Stop& stop)
-        : world_(world), direction_(direction), stop_(stop), is_active_(world.size(), true) {}
-
-    std::optional<std::string> next_task() override { return task_for(0); }
-    void reply(std::string bytes) override { hear(0, bytes); }
+        : Director(direction, stop), world_(world), stop_(stop), is_active_(world.size(), true) {}
 
     // Goes on receiving after a failure, so that no worker is left waiting.
     void serve() {
@@ -47,8 +44,7 @@ public:
         } catch (const engine::Stopped&) {
             stop_.request();
         } catch (...) {
-            const std::lock_guard lock(mutex_);
-            if (!failure_) failure_ = std::current_exception();
+            if (!has_failed_.exchange(true)) failure_ = std::current_exception();
             stop_.request();
         }
     }
@@ -59,16 +55,6 @@ public:
     }
 
 private:
-    std::optional<std::string> task_for(int rank) {
-        const std::lock_guard lock(mutex_);
-        return direction_.next_task && !stop_.requested() ? direction_.next_task(rank) : std::nullopt;
-    }
-
-    void hear(int rank, std::string_view reply) {
-        const std::lock_guard lock(mutex_);
-        direction_.hear(rank, reply);
-    }
-
     void answer(const Message& message) {
         if (message.tag == Tag::reply) return hear(message.sender, message.bytes);
         if (message.tag == Tag::request) {
@@ -86,12 +72,11 @@ private:
     }
 
     World& world_;
-    const jobs::Direction& direction_;
     engine::Stop& stop_;
-    std::mutex mutex_;
     std::vector<bool> is_active_;
     int workers_left_ = world_.size() - 1;
     bool has_sent_stop_ = false;
+    std::atomic<bool> has_failed_ = false;
     std::exception_ptr failure_;
 };
 

@@ -1,12 +1,11 @@
 #include "cluster/world.hpp"
 
-#include <mpi.h>
 #include <sched.h>
 
 #include <algorithm>
 #include <cstdlib>
-#include <list>
 #include <thread>
+#include <vector>
 
 #include "io/base/error.hpp"
 
@@ -45,15 +44,7 @@ jobs::Neighbours find_neighbours() {
 
 }  // namespace
 
-struct World::Sends {
-    struct Send {
-        std::string bytes;
-        MPI_Request request = MPI_REQUEST_NULL;
-    };
-    std::list<Send> pending;
-};
-
-World::World(int& argc, char**& argv) : sends_(std::make_unique<Sends>()) {
+World::World(int& argc, char**& argv) {
     int provided = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     allows_threads_ = provided >= MPI_THREAD_FUNNELED;
@@ -74,15 +65,15 @@ void World::abort(int exit_code) {
 
 void World::send(int receiver, Tag tag, std::string bytes) {
     if (bytes.size() > longest_message_bytes) throw io::WorkError("a message between ranks is over 2 GiB: use `lcsk`");
-    Sends::Send& send = sends_->pending.emplace_back(Sends::Send{std::move(bytes)});
+    Send& send = sends_.emplace_back(Send{std::move(bytes)});
     MPI_Isend(send.bytes.data(), static_cast<int>(send.bytes.size()), MPI_BYTE, receiver, static_cast<int>(tag),
               MPI_COMM_WORLD, &send.request);
 }
 
 std::uint64_t World::unsent_bytes() {
-    sends_->pending.remove_if([](Sends::Send& send) { return is_complete(send.request); });
+    sends_.remove_if([](Send& send) { return is_complete(send.request); });
     std::uint64_t bytes = 0;
-    for (const Sends::Send& send : sends_->pending) bytes += 1 + send.bytes.size();
+    for (const Send& send : sends_) bytes += 1 + send.bytes.size();
     return bytes;
 }
 

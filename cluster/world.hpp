@@ -3,13 +3,14 @@
 // A blocking MPI call spins on a core that could be computing, so every wait here polls with short sleeps.
 #pragma once
 
+#include <mpi.h>
+
 #include <chrono>
 #include <climits>
 #include <cstdint>
-#include <memory>
+#include <list>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "jobs/executor/resource_limits.hpp"
 
@@ -77,13 +78,16 @@ public:
     void broadcast(std::string& bytes);
 
 private:
-    struct Sends;
+    struct Send {
+        std::string bytes;
+        MPI_Request request = MPI_REQUEST_NULL;
+    };
 
     int rank_ = 0;
     int size_ = 1;
     bool allows_threads_ = false;
     jobs::Neighbours neighbours_;
-    std::unique_ptr<Sends> sends_;
+    std::list<Send> sends_;
 };
 
 }  // namespace lcsk::cluster

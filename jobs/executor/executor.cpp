@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <atomic>
 #include <map>
-#include <mutex>
 
 #include "engine/core/workers.hpp"
 
@@ -15,32 +14,12 @@ std::map<std::string_view, const Step*>& steps_by_name() {
     return steps;
 }
 
-class ThreadChannel final : public Channel {
-public:
-    ThreadChannel(const Direction& direction, const engine::Stop& stop) : direction_(direction), stop_(stop) {}
-
-    std::optional<std::string> next_task() override {
-        const std::lock_guard lock(mutex_);
-        return direction_.next_task && !stop_.requested() ? direction_.next_task(0) : std::nullopt;
-    }
-
-    void reply(std::string bytes) override {
-        const std::lock_guard lock(mutex_);
-        direction_.hear(0, bytes);
-    }
-
-private:
-    const Direction& direction_;
-    const engine::Stop& stop_;
-    std::mutex mutex_;
-};
-
 class ThreadExecutor final : public Executor {
 public:
     unsigned worker_count() const override { return 1; }
 
     void run(const Step& /*step*/, const Direction& direction, engine::Stop& stop) override {
-        ThreadChannel channel(direction, stop);
+        Director channel(direction, stop);
         if (direction.own_share) direction.own_share(channel);
         stop.check();
     }

@@ -10,6 +10,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -60,6 +61,29 @@ struct Direction {
     std::function<std::optional<std::string>(unsigned worker)> next_task = {};
     std::function<void(unsigned worker, std::string_view reply)> hear = {};
     std::function<void(Channel&)> own_share = {};  // Runs on the job's threads.
+};
+
+// Makes the calls of a direction one at a time. As a channel it serves worker 0's own share.
+class Director : public Channel {
+public:
+    Director(const Direction& direction, const engine::Stop& stop) : direction_(direction), stop_(stop) {}
+
+    std::optional<std::string> task_for(unsigned worker) {
+        const std::lock_guard lock(mutex_);
+        return direction_.next_task && !stop_.requested() ? direction_.next_task(worker) : std::nullopt;
+    }
+    void hear(unsigned worker, std::string_view bytes) {
+        const std::lock_guard lock(mutex_);
+        direction_.hear(worker, bytes);
+    }
+
+    std::optional<std::string> next_task() override { return task_for(0); }
+    void reply(std::string bytes) override { hear(0, bytes); }
+
+private:
+    const Direction& direction_;
+    const engine::Stop& stop_;
+    std::mutex mutex_;
 };
 
 class Executor {

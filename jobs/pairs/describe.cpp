@@ -34,31 +34,6 @@ std::uint64_t side_of(const JobLayout& layout, SequenceId x) {
     return layout.pair_map().is_query(x) == (pairs.queries.size() <= pairs.references.size()) ? 0 : 2;
 }
 
-// Goes breadth first through the listed pairs, which keeps the two of a pair close.
-std::vector<SequenceId> by_connections(const JobLayout& layout) {
-    std::vector<std::pair<SequenceId, SequenceId>> links;
-    for (const PairSpan& span : layout.pair_map().all_pairs().spans()) {
-        for (SequenceId y = span.begin; y < span.end; ++y) links.insert(links.end(), {{span.row, y}, {y, span.row}});
-    }
-    std::sort(links.begin(), links.end());
-
-    std::vector<SequenceId> sequence;
-    std::vector<bool> reached(layout.ids().count());
-    const auto reach = [&](SequenceId x) {
-        if (!reached[x]) sequence.push_back(x);
-        reached[x] = true;
-    };
-    std::size_t next = 0;
-    for (SequenceId start = 0; start < layout.ids().count(); ++start) {
-        for (reach(start); next < sequence.size(); ++next) {
-            const SequenceId x = sequence[next];
-            auto link = std::lower_bound(links.begin(), links.end(), std::pair(x, SequenceId{0}));
-            for (; link != links.end() && link->first == x; ++link) reach(link->second);
-        }
-    }
-    return sequence;
-}
-
 using PairRegion = std::vector<PairSpan>;
 using Halves = std::array<PairRegion, 2>;
 
@@ -133,7 +108,8 @@ std::vector<io::SequenceRow> sequences_of(const Collection& collection, const Pa
 
 void number_for_sharing(JobLayout& layout) {
     if (layout.pairs().shape == Shape::listed) {
-        layout.renumber(by_connections(layout));
+        layout.renumber(
+            partners_together(layout.pair_map().all_pairs().spans(), layout.ids().count(), Walk::breadth_first));
     } else {
         sort_contents(layout, [&](SequenceId x) { return side_of(layout, x); });
     }

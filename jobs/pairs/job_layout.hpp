@@ -29,8 +29,7 @@ public:
 
     // The id order[i] becomes i.
     void renumber(std::span<const SequenceId> order) {
-        std::vector<SequenceId> new_ids(order.size());
-        for (SequenceId x = 0; x < order.size(); ++x) new_ids[order[x]] = x;
+        const std::vector<SequenceId> new_ids = inverse(order);
         pair_map_.renumber(new_ids);
         scope_ = scope_.renumbered(new_ids);
         postponed_ = postponed_.renumbered(new_ids);

@@ -1,5 +1,6 @@
 #include "jobs/pairs/pair_ranges.hpp"
 
+#include <deque>
 #include <numeric>
 
 namespace lcsk::jobs {
@@ -86,6 +87,47 @@ std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans) {
         intervals.insert(intervals.end(), {{span.row, span.row + 1}, {span.begin, span.end}});
     }
     return ids_in(std::move(intervals));
+}
+
+std::vector<SequenceId> inverse(std::span<const SequenceId> order) {
+    std::vector<SequenceId> numbers(order.size());
+    for (SequenceId number = 0; number < order.size(); ++number) numbers[order[number]] = number;
+    return numbers;
+}
+
+std::vector<SequenceId> partners_together(std::span<const PairSpan> spans, SequenceId id_count, Walk walk) {
+    const auto for_each_link = [&](const auto& visit) {
+        for (const PairSpan& span : spans) {
+            for (SequenceId y = span.begin; y < span.end; ++y) {
+                visit(span.row, y);
+                visit(y, span.row);
+            }
+        }
+    };
+    // Once it is filled, `partners` has those of x from starts[x] to starts[x + 1], ascending.
+    std::vector<std::uint64_t> starts(id_count + 2);
+    for_each_link([&](SequenceId x, SequenceId /*y*/) { ++starts[x + 2]; });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<SequenceId> partners(starts.back());
+    for_each_link([&](SequenceId x, SequenceId y) { partners[starts[x + 1]++] = y; });
+
+    std::vector<SequenceId> order;
+    std::deque<SequenceId> waiting;
+    std::vector<bool> placed(id_count);
+    const auto place = [&](SequenceId x) {
+        if (placed[x]) return;
+        placed[x] = true;
+        order.push_back(x);
+        walk == Walk::depth_first ? waiting.push_front(x) : waiting.push_back(x);
+    };
+    for (SequenceId start = 0; start < id_count; ++start) {
+        for (place(start); !waiting.empty();) {
+            const SequenceId x = waiting.front();
+            waiting.pop_front();
+            for (std::uint64_t link = starts[x]; link < starts[x + 1]; ++link) place(partners[link]);
+        }
+    }
+    return order;
 }
 
 std::vector<io::Rectangle> rectangles_of(std::span<const PairSpan> spans) {

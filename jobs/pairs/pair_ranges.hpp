@@ -46,6 +46,14 @@ void coalesce(std::vector<IdRange>& intervals);
 std::vector<SequenceId> ids_in(std::vector<IdRange> intervals);
 std::vector<SequenceId> ids_of(const std::vector<PairSpan>& spans);
 
+// Turns a list of ids in their new order into the new number of each id.
+std::vector<SequenceId> inverse(std::span<const SequenceId> order);
+
+// Breadth first keeps the two of a pair close. Depth first keeps families whole even where single pairs link them.
+enum class Walk : std::uint8_t { breadth_first, depth_first };
+// The ids in the order of a walk along the pairs, which places all the partners of an id at once.
+std::vector<SequenceId> partners_together(std::span<const PairSpan> spans, SequenceId id_count, Walk walk);
+
 // Lengthens the last span by the pair where it can, and else begins another.
 inline void append_pair(std::vector<PairSpan>& spans, SequenceId x, SequenceId y) {
     if (spans.empty() || spans.back().row != x || spans.back().end != y) spans.push_back({x, y, y});

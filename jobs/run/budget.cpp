@@ -150,16 +150,20 @@ Budget divide_memory(const MemoryDemand& demand, unsigned threads, std::uint64_t
 
 Budget make_budget(const MemoryDemand& demand, const ResourceLimits& resources, const engine::Comparer& comparer,
                    Collection& collection) {
-    const std::uint64_t resident = minus(resources.own_part(settled_resident_bytes()), collection.kept_bytes());
-    const std::uint64_t room =
-        minus(resources.memory_bytes, resident + overhead_bytes(resources.memory_bytes, resources.threads));
-    Budget budget;
-    if (demand.sequences > 0) {
-        if (room < std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes)) {
-            refuse_pair(demand, resources, comparer, collection, resident, room);
-        }
-        budget = divide_memory(demand, resources.threads, room, collection.kept_bytes());
+    std::uint64_t resident = 0;
+    std::uint64_t room = 0;
+    const auto has_room = [&] {
+        resident = minus(resources.own_part(settled_resident_bytes()), collection.kept_bytes());
+        room = minus(resources.memory_bytes, resident + overhead_bytes(resources.memory_bytes, resources.threads));
+        return demand.sequences == 0 ||
+               room >= std::max(demand.pair_sequences_bytes + demand.pair_scratch_bytes, assembly_bytes);
+    };
+    if (!has_room()) {
+        collection.release_sketches();  // They can be made again.
+        if (!has_room()) refuse_pair(demand, resources, comparer, collection, resident, room);
     }
+    Budget budget;
+    if (demand.sequences > 0) budget = divide_memory(demand, resources.threads, room, collection.kept_bytes());
     budget.fixed_bytes = resident + overhead_bytes(0, resources.threads);
     if (collection.kept_bytes() > budget.store_bytes) {
         collection.keep_at_most(budget.store_bytes);
