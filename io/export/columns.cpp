@@ -83,16 +83,13 @@ constexpr std::array further_columns{
     sequence_text<&PairResult::b, &SequenceRow::path>("path_b"),
 };
 
-CellType cell_type(engine::ColumnType type) {
-    if (type == engine::ColumnType::count) return CellType::count;
-    return type == engine::ColumnType::percent ? CellType::percent : CellType::fraction;
-}
-
 void add_own_columns(const engine::MeasureDefinition& measure, bool defaults_only, std::vector<PairColumn>& columns) {
     for (std::size_t index = 0; index < measure.columns().size(); ++index) {
         const engine::Column& own = measure.columns()[index];
         if (defaults_only && !own.shown_by_default) continue;
-        columns.push_back({.name = own.name, .type = cell_type(own.type), .measure_column = index});
+        const CellType share = own.type == engine::ColumnType::percent ? CellType::percent : CellType::fraction;
+        const CellType type = own.type == engine::ColumnType::count ? CellType::count : share;
+        columns.push_back({.name = own.name, .type = type, .measure_column = index});
     }
 }
 

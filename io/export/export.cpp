@@ -9,7 +9,6 @@
 
 #include "io/base/error.hpp"
 #include "io/export/matrix.hpp"
-#include "io/export/table.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -39,62 +38,42 @@ struct PeerLine {
 
 using PeerLineVisitor = std::function<void(const PeerLine&)>;
 
-// Neither program has a line for a pair without an identity.
-void for_each_identity(ResultsSource& source, const PeerLineVisitor& visit) {
-    const engine::MeasureDefinition& measure = source.overview().header.definition();
+// Neither program has a line for a pair without an identity. `both_ways` adds each line's mirror image, unless the
+// results have a row for that.
+void for_each_line(ResultsSource& source, bool both_ways, const PeerLineVisitor& visit) {
+    const Overview& overview = source.overview();
+    const engine::MeasureDefinition& measure = overview.header.definition();
     const std::size_t identity = measure.column_for(engine::Role::identity).value();
     const std::size_t aligned_a = measure.column_for(engine::Role::aligned_a).value();
     const std::size_t aligned_b = measure.column_for(engine::Role::aligned_b).value();
     source.for_each_row([&](const PairResult& row) {
-        if (std::isnan(row.columns[identity])) return;
-        visit({row.a, row.b, row.columns[identity], row.columns[aligned_a], row.columns[aligned_b]});
+        const PeerLine line{row.a, row.b, row.columns[identity], row.columns[aligned_a], row.columns[aligned_b]};
+        if (std::isnan(line.identity)) return;
+        visit(line);
+        const bool has_mirror = overview.header.pairing == Pairing::against_references &&
+                                overview.sequences[row.b].is_query && overview.sequences[row.a].is_reference;
+        if (both_ways && row.a != row.b && !has_mirror) visit(line.turned());
     });
 }
 
 // The lines query by query, the highest identity first, since scripts take the first line for the best hit.
 // To bound the memory, they are listed again for each range of queries.
-void sort_by_query(std::size_t sequences, const std::function<void(const PeerLineVisitor&)>& list,
-                   const PeerLineVisitor& visit) {
+void for_each_sorted_line(ResultsSource& source, bool both_ways, const PeerLineVisitor& visit) {
     constexpr std::size_t max_held = 8'000'000;
-    std::vector<std::size_t> counts(sequences);
-    list([&](const PeerLine& line) { ++counts[line.query]; });
-    std::vector<PeerLine> lines;
+    std::vector<std::size_t> counts(source.overview().sequences.size());
+    for_each_line(source, both_ways, [&](const PeerLine& line) { ++counts[line.query]; });
     for (std::int64_t first = 0, end = 0; first < std::ssize(counts); first = end) {
         std::size_t held = counts[end++];
         while (end < std::ssize(counts) && held + counts[end] <= max_held) held += counts[end++];
-        lines.clear();
+        std::vector<PeerLine> lines;
         lines.reserve(held);
-        list([&](const PeerLine& line) {
+        for_each_line(source, both_ways, [&](const PeerLine& line) {
             if (line.query >= first && line.query < end) lines.push_back(line);
         });
         std::ranges::sort(lines, {},
                           [](const PeerLine& line) { return std::tuple(line.query, -line.identity, line.reference); });
         for (const PeerLine& line : lines) visit(line);
     }
-}
-
-// A name stands in where there is no path, or where `paths_tell_apart` is false.
-std::vector<std::string> files_of(const Overview& overview, bool paths_tell_apart) {
-    std::vector<std::string> files;
-    files.reserve(overview.sequences.size());
-    for (const SequenceRow& row : overview.sequences)
-        files.push_back(tsv_name(paths_tell_apart && !row.path.empty() ? row.path : row.name));
-    return files;
-}
-
-std::vector<std::string> first_header_lines(ResultsSource& source) {
-    const std::vector<SequenceRow>& sequences = source.overview().sequences;
-    std::vector<std::string> lines;
-    lines.reserve(sequences.size());
-    for (const SequenceRow& sequence : sequences) lines.push_back(sequence.header);
-    // A file of version 1 has only the first word of each.
-    for (const RecordRow& record : source.records()) {
-        if (lines[record.sequence].empty()) lines[record.sequence] = record.name;
-    }
-    for (std::size_t row = 0; row < lines.size(); ++row) {
-        lines[row] = tsv_name(lines[row].empty() ? sequences[row].name : lines[row]);
-    }
-    return lines;
 }
 
 void write_chains(ResultsSource& source, TextOutput& output) {
@@ -136,37 +115,30 @@ void write_paf(ResultsSource& source, TextOutput& output) {
 
 void write_skani(ResultsSource& source, TextOutput& output) {
     const Overview& overview = source.overview();
-    const std::vector<std::string> files = files_of(overview, true);
-    const std::vector<std::string> headers = first_header_lines(source);
+    const std::vector<std::string> files = names_of(overview.sequences, tsv_name, &SequenceRow::path);
+    std::vector<SequenceRow> sequences = overview.sequences;
+    // A file of version 1 has only the first word of each header line.
+    for (const RecordRow& record : source.records()) {
+        if (sequences[record.sequence].header.empty()) sequences[record.sequence].header = record.name;
+    }
+    const std::vector<std::string> headers = names_of(sequences, tsv_name, &SequenceRow::header);
     const auto put_line = [&](const PeerLine& line) {
         output.put_line(files[line.reference], files[line.query], Fixed{line.identity, 2},
                         Fixed{line.aligned_reference, 2}, Fixed{line.aligned_query, 2}, headers[line.reference],
                         headers[line.query]);
     };
     output.put("Ref_file\tQuery_file\tANI\tAlign_fraction_ref\tAlign_fraction_query\tRef_name\tQuery_name\n");
-    if (overview.header.pairing == Pairing::against_references) {
-        sort_by_query(files.size(), [&](const PeerLineVisitor& visit) { for_each_identity(source, visit); }, put_line);
-    } else {
-        // `skani triangle --sparse` takes the earlier of two genomes for the reference.
-        for_each_identity(source, [&](const PeerLine& line) { put_line(line.turned()); });
-    }
+    if (overview.header.pairing == Pairing::against_references) return for_each_sorted_line(source, false, put_line);
+    // `skani triangle --sparse` takes the earlier of two genomes for the reference.
+    for_each_line(source, false, [&](const PeerLine& line) { put_line(line.turned()); });
 }
 
 void write_fastani(ResultsSource& source, TextOutput& output) {
     constexpr std::int64_t fragment_length = 3000;
     const Overview& overview = source.overview();
-    const std::vector<std::string> files = files_of(overview, overview.header.unit != "record");
-    const auto has_own_row = [&](const PeerLine& line) {
-        return overview.header.pairing == Pairing::against_references && overview.sequences[line.query].is_query &&
-               overview.sequences[line.reference].is_reference;
-    };
-    const auto list_both_directions = [&](const PeerLineVisitor& visit) {
-        for_each_identity(source, [&](const PeerLine& line) {
-            visit(line);
-            if (line.query != line.reference && !has_own_row(line.turned())) visit(line.turned());
-        });
-    };
-    sort_by_query(files.size(), list_both_directions, [&](const PeerLine& line) {
+    const std::vector<std::string> files = names_of(
+        overview.sequences, tsv_name, overview.header.unit == "record" ? &SequenceRow::name : &SequenceRow::path);
+    for_each_sorted_line(source, true, [&](const PeerLine& line) {
         // Readers divide the one count by the other, so the total is never 0.
         const std::int64_t total = std::max<std::int64_t>(overview.sequences[line.query].length / fragment_length, 1);
         output.put_line(files[line.query], files[line.reference], Fixed{line.identity, 4},
@@ -174,52 +146,32 @@ void write_fastani(ResultsSource& source, TextOutput& output) {
     });
 }
 
-std::string_view name_of(ExportFormat format) {
-    return export_format_names.at(static_cast<std::size_t>(format));
-}
-
-void write_format(ResultsSource& source, const ExportOptions& options, TextOutput& output,
-                  std::vector<std::string>& warnings) {
-    using enum ExportFormat;
-    const ExportFormat format = options.format;
-    const PairColumn value = choose_value(options.value, source.overview().header.measure);
-    if (format == matrix) write_matrix(source, value, output);
-    if (format == triangle) write_triangle(source, value, output);
-    if (format == phylip || format == strict_phylip) write_phylip(source, value, format != phylip, output, warnings);
-    if (format == newick) write_newick(source, value, output, warnings);
-    if (format == chains) write_chains(source, output);
-    if (format == paf) write_paf(source, output);
-    if (format == skani) write_skani(source, output);
-    if (format == fastani) write_fastani(source, output);
-}
-
 }  // namespace
 
 void check_export_options(const ExportOptions& options, Measure measure) {
     using enum ExportFormat;
-    if (!options.columns.empty() && options.format != tsv && options.format != csv) {
-        throw InputError(fmt::format("--columns goes with --format tsv or csv, not {}", name_of(options.format)));
-    }
-    if (!options.value.empty() && options.format != matrix && options.format != triangle &&
-        !holds_distances(options.format)) {
-        throw InputError(fmt::format("--value goes with --format matrix or triangle, or with a tree or PHYLIP, not {}",
-                                     name_of(options.format)));
-    }
-    if (!choose_value(options.value, measure).gives_distance() && holds_distances(options.format)) {
-        throw InputError(
-            fmt::format("--format {} needs a fraction or a percentage to make distances of, and --value {} is neither",
-                        name_of(options.format), options.value));
-    }
+    const ExportFormat format = options.format;
     const engine::MeasureDefinition& definition = engine::definition_of(measure);
-    if (options.format == paf && !definition.has_blocks()) {
-        throw InputError(
-            "--format paf lists the blocks that --measure ani finds; for this measure use --format chains");
-    }
-    if ((options.format == skani || options.format == fastani) &&
-        !(definition.has(engine::Role::identity) && definition.has(engine::Role::aligned_a))) {
-        throw InputError(fmt::format("--format {} needs results of --measure ani", name_of(options.format)));
-    }
-    check_row_filter(options.filter, measure);
+    const bool has_identity = definition.has(engine::Role::identity);
+    const bool has_shares = definition.has(engine::Role::aligned_a);
+    // In `message`, {0} is the format and {1} the value.
+    const auto refuse_if = [&](bool is_wrong, std::string_view message) {
+        if (is_wrong) throw InputError(fmt::format(fmt::runtime(message), format_name(format), options.value));
+    };
+    refuse_if(!options.columns.empty() && format != tsv && format != csv,
+              "--columns goes with --format tsv or csv, not {0}");
+    refuse_if(!options.value.empty() && format != matrix && format != triangle && !holds_distances(format),
+              "--value goes with --format matrix or triangle, or with a tree or PHYLIP, not {0}");
+    refuse_if(!choose_value(options.value, measure).gives_distance() && holds_distances(format),
+              "--format {0} needs a fraction or a percentage to make distances of, and --value {1} is neither");
+    refuse_if(format == paf && !definition.has_blocks(),
+              "--format paf lists the blocks that --measure ani finds; for this measure use --format chains");
+    refuse_if((format == skani || format == fastani) && !(has_identity && has_shares),
+              "--format {0} needs results of --measure ani");
+    refuse_if(options.filter.min_ani > 0 && !has_identity,
+              "--min-ani needs results of --measure ani; for this measure use --min-similarity");
+    refuse_if(options.filter.min_aligned > 0 && !has_shares,
+              "--min-aligned needs results of --measure ani; for this measure use --min-similarity");
     choose_columns(options.columns, measure);
 }
 
@@ -228,7 +180,7 @@ std::vector<std::string> check_export(const ResultsHeader& header, const ExportO
     if (needs_chains(options.format) && !header.chains) {
         throw InputError(
             fmt::format("--format {} needs chains, and these results have none: run the job again with --chains",
-                        name_of(options.format)));
+                        format_name(options.format)));
     }
     if (options.filter.min_similarity > 0 && !header.scores) {
         throw InputError("--min-similarity needs scores, and these results have none: give --min-ani instead");
@@ -249,11 +201,19 @@ std::vector<std::string> check_export(const ResultsHeader& header, const ExportO
 std::vector<std::string> export_results(ResultsSource& source, const ExportOptions& options) {
     std::vector<std::string> warnings = check_export(source.overview().header, options);
     FilteredResults rows(source, options.filter);
-    if (options.format == ExportFormat::tsv || options.format == ExportFormat::csv) {
-        write_table(pair_table(rows, options.columns), options.format == ExportFormat::csv, options.output);
-    } else {
-        write_text(options.output, [&](TextOutput& output) { write_format(rows, options, output, warnings); });
+    using enum ExportFormat;
+    const ExportFormat format = options.format;
+    if (format == tsv || format == csv) {
+        write_table(pair_table(rows, options.columns), format == csv, options.output);
+        return warnings;
     }
+    write_text(options.output, [&](TextOutput& output) {
+        if (format == chains) return write_chains(rows, output);
+        if (format == paf) return write_paf(rows, output);
+        if (format == skani) return write_skani(rows, output);
+        if (format == fastani) return write_fastani(rows, output);
+        write_matrix(rows, format, choose_value(options.value, rows.overview().header.measure), output, warnings);
+    });
     return warnings;
 }
 

@@ -29,6 +29,10 @@ enum class ExportFormat : std::uint8_t {
 inline constexpr std::array<std::string_view, 11> export_format_names{
     "tsv", "csv", "matrix", "phylip", "triangle", "chains", "paf", "strict-phylip", "newick", "skani", "fastani"};
 
+constexpr std::string_view format_name(ExportFormat format) {
+    return export_format_names.at(static_cast<std::size_t>(format));
+}
+
 struct ExportOptions {
     ExportFormat format = ExportFormat::tsv;
     std::vector<std::string> columns;  // For tsv and csv. Empty for the default ones.

@@ -1,12 +1,8 @@
 #include "io/export/hits.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <tuple>
-
-#include "io/base/error.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -19,13 +15,15 @@ auto merit_of(const Hit& hit) {
                       hit.aligned_reference);
 }
 
-}  // namespace
-
-bool ranks_before(const Hit& x, const Hit& y, const Overview& overview) {
-    if (merit_of(x) != merit_of(y)) return merit_of(x) > merit_of(y);
-    return std::tie(overview.sequences[x.reference].digest, x.reference) <
-           std::tie(overview.sequences[y.reference].digest, y.reference);
+auto ranking(const Overview& overview) {
+    return [&overview](const Hit& x, const Hit& y) {
+        if (merit_of(x) != merit_of(y)) return merit_of(x) > merit_of(y);
+        return std::tie(overview.sequences[x.reference].digest, x.reference) <
+               std::tie(overview.sequences[y.reference].digest, y.reference);
+    };
 }
+
+}  // namespace
 
 BestHits::BestHits(const Overview& overview, std::size_t each, std::string_view ranked_by)
     : overview_(overview),
@@ -49,12 +47,12 @@ void BestHits::add(const PairResult& row) {
 
 std::vector<Hit> BestHits::of(std::int64_t query) const {
     std::vector<Hit> hits = heaps_[query];
-    std::ranges::sort(hits, [&](const Hit& x, const Hit& y) { return ranks_before(x, y, overview_); });
+    std::ranges::sort(hits, ranking(overview_));
     return hits;
 }
 
 void BestHits::offer(std::int64_t query, const Hit& hit) {
-    const auto better = [&](const Hit& x, const Hit& y) { return ranks_before(x, y, overview_); };
+    const auto better = ranking(overview_);
     std::vector<Hit>& heap = heaps_[query];
     if (heap.size() == each_ && !better(hit, heap.front())) return;
     // A list may name a pair twice.
@@ -66,15 +64,6 @@ void BestHits::offer(std::int64_t query, const Hit& hit) {
     }
     heap.push_back(hit);
     std::ranges::push_heap(heap, better);
-}
-
-void check_row_filter(const RowFilter& filter, Measure measure) {
-    const auto check = [&](std::string_view flag, double threshold, engine::Role role) {
-        if (threshold <= 0 || engine::definition_of(measure).has(role)) return;
-        throw InputError(fmt::format("{} needs results of --measure ani; for this measure use --min-similarity", flag));
-    };
-    check("--min-ani", filter.min_ani, engine::Role::identity);
-    check("--min-aligned", filter.min_aligned, engine::Role::aligned_a);
 }
 
 FilteredResults::FilteredResults(ResultsSource& source, const RowFilter& filter) : source_(source), filter_(filter) {

@@ -26,14 +26,11 @@ struct Hit {
 // Hits that align this percentage of the query come first.
 inline constexpr double well_aligned_percent = 50;
 
-// Hits that align half of the query come first, by identity, and then the others, by matching bases. So a shared
-// plasmid does not outrank the species. Other measures rank by their value. Ties go by the aligned shares or the
-// similarity, then by the references' digests, and only for equal sequences by their order. Both hits are of one query,
-// and have a value.
-bool ranks_before(const Hit& x, const Hit& y, const Overview& overview);
-
 // Keeps each query's best hits as the rows stream by. In a job with references the queries are its `sequences`.
 // In any other job both sequences of a pair are queries, and no sequence is its own hit.
+// Hits that align half of the query come first, by identity, and then the others, by matching bases. So a shared
+// plasmid does not outrank the species. Other measures rank by their value. Ties go by the aligned shares or the
+// similarity, then by the references' digests, and only for equal sequences by their order.
 class BestHits {
 public:
     // `overview` must outlive it. `ranked_by` names a column of numbers, or is empty for the measure's main one.
@@ -69,9 +66,6 @@ struct RowFilter {
 
     bool operator==(const RowFilter&) const = default;
 };
-
-// Throws InputError for a threshold that does not apply to the measure.
-void check_row_filter(const RowFilter& filter, Measure measure);
 
 // Results less the rows that an export leaves out. The others keep the job's order.
 class FilteredResults final : public ResultsSource {

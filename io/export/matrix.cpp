@@ -8,83 +8,35 @@
 #include <unordered_set>
 
 #include "io/base/error.hpp"
-#include "io/export/table.hpp"
 #include "io/export/tree.hpp"
 
 namespace lcsk::io {
 namespace {
 
-std::vector<std::int64_t> places_in(const std::vector<std::int64_t>& listed, std::size_t sequences) {
-    std::vector<std::int64_t> places(sequences, -1);
-    for (std::int64_t place = 0; place < std::ssize(listed); ++place) places[listed[place]] = place;
-    return places;
-}
-
-std::vector<std::int64_t> sequences_with(const Overview& overview, bool SequenceRow::* role) {
-    std::vector<std::int64_t> found;
-    for (std::int64_t row = 0; row < std::ssize(overview.sequences); ++row) {
-        if (overview.header.pairing != Pairing::against_references || overview.sequences[row].*role)
-            found.push_back(row);
-    }
-    return found;
-}
-
-constexpr std::uint64_t max_matrix_cells = 400'000'000;
-
-Matrix gather(ResultsSource& source, const PairColumn& value, const std::vector<std::int64_t>& rows,
-              const std::vector<std::int64_t>& columns) {
-    if (rows.size() * columns.size() > max_matrix_cells) {
-        throw InputError(fmt::format(
-            "a matrix of {} by {} sequences is over the limit of {} million cells; --format tsv has no limit",
-            rows.size(), columns.size(), max_matrix_cells / 1'000'000));
-    }
-    Matrix matrix(source.overview(), value, rows, columns);
-    source.for_each_row([&](const PairResult& row) { matrix.add(row); });
-    return matrix;
-}
-
 // A job with references leaves out the pairs among its queries and those among its references, unless it has none.
-Matrix gather_square(ResultsSource& source, const PairColumn& value, std::string_view format) {
-    const Overview& overview = source.overview();
-    const std::size_t count = overview.sequences.size();
-    if (sequences_down(overview).size() + 1 < count || sequences_across(overview).size() + 1 < count) {
+Matrix gather_square(ResultsSource& source, const PairColumn& value, ExportFormat format) {
+    std::vector<std::int64_t> all(source.overview().sequences.size());
+    std::iota(all.begin(), all.end(), 0);
+    for (const auto role : {&SequenceRow::is_query, &SequenceRow::is_reference}) {
+        if (sequences_with(source.overview(), role).size() + 1 >= all.size()) continue;
         throw InputError(fmt::format(
             "--format {} needs all pairs, and this job compares sequences with references; use --format matrix",
-            format));
+            format_name(format)));
     }
-    std::vector<std::int64_t> all(count);
-    std::iota(all.begin(), all.end(), 0);
-    return gather(source, value, all, all);
+    return {source, value, all, all};
 }
 
-// The square, row after row. A tree needs every distance, so a missing one becomes 1.
-std::vector<double> gather_distances(ResultsSource& source, const PairColumn& value, std::string_view format,
-                                     std::vector<std::string>& warnings) {
-    const std::size_t count = source.overview().sequences.size();
-    std::vector<double> distances = gather_square(source, value, format).take_cells();
-    for (double& cell : distances) cell = value.distance(cell);
-    for (std::size_t row = 0; row < count; ++row) distances[row * count + row] = 0;
-    std::size_t missing = 0;
-    for (double& distance : distances) {
-        if (!std::isnan(distance)) continue;
-        distance = 1;
-        ++missing;
-    }
-    if (missing > 0) {
+// A tree needs every distance, so a missing one becomes 1.
+void turn_into_distances(Matrix& square, const PairColumn& value, std::vector<std::string>& warnings) {
+    const std::size_t count = square.rows.size();
+    for (double& cell : square.cells) cell = value.distance(cell);
+    for (std::size_t row = 0; row < count; ++row) square.cells[row * count + row] = 0;
+    const auto is_missing = [](double cell) { return std::isnan(cell); };
+    if (const auto missing = std::ranges::count_if(square.cells, is_missing); missing > 0) {
+        std::ranges::replace_if(square.cells, is_missing, 1);
         warnings.push_back(fmt::format("the distance is missing for {} of the {} pairs, and is taken as 1 there",
                                        missing / 2, count * (count - 1) / 2));
     }
-    return distances;
-}
-
-void put_row(TextOutput& output, std::string_view name, const Matrix& matrix, std::size_t row, std::size_t cells,
-             const TableColumn& value) {
-    output.put(name);
-    for (std::size_t column = 0; column < cells; ++column) {
-        output.put('\t');
-        put_cell(output, value, matrix.at(row, column));
-    }
-    output.put('\n');
 }
 
 // PHYLIP's own programs take the first ten bytes of a row for its name, and the rest for numbers.
@@ -123,126 +75,100 @@ std::vector<std::string> strict_phylip_names(std::vector<std::string> names) {
     return names;
 }
 
-void warn_about_names(const std::vector<SequenceRow>& sequences, const std::vector<std::string>& names,
+void warn_about_names(const std::vector<SequenceRow>& sequences, const std::vector<std::string>& names, bool strict,
                       std::vector<std::string>& warnings) {
     constexpr std::size_t quicktree_limit = 100;
-    std::size_t changed = 0;
-    std::size_t too_long = 0;
-    std::size_t over_ten = 0;
-    std::string example;
+    std::vector<std::string> changed;
+    std::string key;
     for (std::size_t row = 0; row < names.size(); ++row) {
-        if (names[row] != sequences[row].name && changed++ == 0) example = names[row];
-        too_long += names[row].size() > quicktree_limit ? 1 : 0;
-        over_ten += names[row].size() > strict_phylip_bytes ? 1 : 0;
+        if (names[row] == sequences[row].name) continue;
+        changed.push_back(names[row]);
+        key += fmt::format("\n{}\t{}", names[row], tsv_name(sequences[row].name));
     }
-    if (changed > 0) {
-        warnings.push_back(fmt::format(
-            "blanks and ()[]:;,'\" would break a tree, and became _ in {} of the names, as in {}", changed, example));
+    const auto warn_if_over = [&](std::size_t bytes, std::string_view failure, std::string_view advice) {
+        const auto count = std::ranges::count_if(names, [&](const std::string& name) { return name.size() > bytes; });
+        if (count > 0) warnings.push_back(fmt::format("{}, as {} of these are; {}", failure, count, advice));
+    };
+    if (!changed.empty()) {
+        warnings.push_back(strict ? "these names were changed to suit PHYLIP, and stand for:" + key
+                                  : fmt::format("blanks and ()[]:;,'\" would break a tree, and became _ in {} of the "
+                                                "names, as in {}",
+                                                changed.size(), changed.front()));
     }
-    if (over_ten > 0) {
-        warnings.push_back(
-            fmt::format("PHYLIP's own programs, such as neighbor, reject names of over ten characters, "
-                        "as {} of these are; for them, use --format strict-phylip",
-                        over_ten));
-    }
-    if (too_long > 0) {
-        warnings.push_back(fmt::format("quicktree misreads names of over {} bytes, as {} of these are; shorten them",
-                                       quicktree_limit, too_long));
-    }
-}
-
-void list_changed_names(const std::vector<SequenceRow>& sequences, const std::vector<std::string>& names,
-                        std::vector<std::string>& warnings) {
-    std::string lines;
-    for (std::size_t row = 0; row < names.size(); ++row) {
-        if (names[row] != sequences[row].name)
-            lines += fmt::format("\n{}\t{}", names[row], tsv_name(sequences[row].name));
-    }
-    if (!lines.empty()) warnings.push_back("these names were changed to suit PHYLIP, and stand for:" + lines);
+    warn_if_over(strict_phylip_bytes, "PHYLIP's own programs, such as neighbor, reject names of over ten characters",
+                 "for them, use --format strict-phylip");
+    warn_if_over(quicktree_limit, "quicktree misreads names of over 100 bytes", "shorten them");
 }
 
 }  // namespace
 
-Matrix::Matrix(const Overview& overview, const PairColumn& value, std::vector<std::int64_t> rows,
-               std::vector<std::int64_t> columns)
-    : overview_(overview),
-      value_(value),
-      rows_(std::move(rows)),
-      columns_(std::move(columns)),
-      row_of_(places_in(rows_, overview.sequences.size())),
-      column_of_(places_in(columns_, overview.sequences.size())),
-      cells_(rows_.size() * columns_.size(), missing_value) {
-    for (const std::int64_t sequence : rows_) set(self_pair(sequence, overview));
-}
-
-void Matrix::add(const PairResult& row) {
-    set(mirrored(row, overview_));
-    set(row);
-}
-
-void Matrix::set(const PairResult& row) {
-    const std::int64_t down = row_of_[row.a];
-    const std::int64_t across = column_of_[row.b];
-    if (down >= 0 && across >= 0) cells_[down * columns_.size() + across] = value_.value(row, overview_);
-}
-
-std::vector<std::int64_t> sequences_down(const Overview& overview) {
-    return sequences_with(overview, &SequenceRow::is_query);
-}
-
-std::vector<std::int64_t> sequences_across(const Overview& overview) {
-    return sequences_with(overview, &SequenceRow::is_reference);
-}
-
-void write_matrix(ResultsSource& source, const PairColumn& value, TextOutput& output) {
+Matrix::Matrix(ResultsSource& source, const PairColumn& value, std::vector<std::int64_t> down,
+               std::vector<std::int64_t> across)
+    : rows(std::move(down)), columns(std::move(across)) {
+    constexpr std::size_t max_cells = 400'000'000;
+    if (rows.size() * columns.size() > max_cells) {
+        throw InputError(fmt::format(
+            "a matrix of {} by {} sequences is over the limit of {} million cells; --format tsv has no limit",
+            rows.size(), columns.size(), max_cells / 1'000'000));
+    }
     const Overview& overview = source.overview();
-    const Matrix matrix = gather(source, value, sequences_down(overview), sequences_across(overview));
-    const std::vector<std::string> names = names_of(overview.sequences, tsv_name);
-    const auto cells = value.in(overview);
-    output.put("name");
-    for (const std::int64_t sequence : matrix.columns()) {
-        output.put('\t');
-        output.put(names[sequence]);
-    }
-    output.put('\n');
-    for (std::size_t row = 0; row < matrix.rows().size(); ++row) {
-        put_row(output, names[matrix.rows()[row]], matrix, row, matrix.columns().size(), cells);
-    }
+    std::vector<std::int64_t> row_of(overview.sequences.size(), -1);
+    std::vector<std::int64_t> column_of = row_of;
+    for (std::int64_t row = 0; row < std::ssize(rows); ++row) row_of[rows[row]] = row;
+    for (std::int64_t column = 0; column < std::ssize(columns); ++column) column_of[columns[column]] = column;
+    cells.assign(rows.size() * columns.size(), missing_value);
+    const auto set = [&](const PairResult& pair) {
+        if (row_of[pair.a] >= 0 && column_of[pair.b] >= 0)
+            cells[row_of[pair.a] * columns.size() + column_of[pair.b]] = value.value(pair, overview);
+    };
+    for (const std::int64_t sequence : rows) set(self_pair(sequence, overview));
+    source.for_each_row([&](const PairResult& pair) {
+        set(mirrored(pair, overview));
+        set(pair);
+    });
 }
 
-void write_triangle(ResultsSource& source, const PairColumn& value, TextOutput& output) {
-    const Matrix matrix = gather_square(source, value, "triangle");
-    const std::vector<std::string> names = names_of(source.overview().sequences, tsv_name);
-    const auto cells = value.in(source.overview());
-    output.put_line(std::ssize(names));
-    for (std::size_t row = 0; row < names.size(); ++row) put_row(output, names[row], matrix, row, row, cells);
+std::vector<std::int64_t> sequences_with(const Overview& overview, bool SequenceRow::* role) {
+    std::vector<std::int64_t> found;
+    for (std::int64_t row = 0; row < std::ssize(overview.sequences); ++row) {
+        if (overview.header.pairing != Pairing::against_references || overview.sequences[row].*role)
+            found.push_back(row);
+    }
+    return found;
 }
 
-void write_phylip(ResultsSource& source, const PairColumn& value, bool strict, TextOutput& output,
+void write_matrix(ResultsSource& source, ExportFormat format, const PairColumn& value, TextOutput& output,
                   std::vector<std::string>& warnings) {
+    using enum ExportFormat;
     const Overview& overview = source.overview();
-    const std::vector<double> distances =
-        gather_distances(source, value, strict ? "strict-phylip" : "phylip", warnings);
-    std::vector<std::string> names = phylip_names(overview.sequences);
-    if (strict) names = strict_phylip_names(std::move(names));
-    const TableColumn cells{"", CellType::distance};
-    output.put_line(std::ssize(names));
-    for (std::size_t row = 0; row < names.size(); ++row) {
+    Matrix values = format == matrix ? Matrix(source, value, sequences_with(overview, &SequenceRow::is_query),
+                                              sequences_with(overview, &SequenceRow::is_reference))
+                                     : gather_square(source, value, format);
+    std::vector<std::string> names = names_of(overview.sequences, format == newick ? newick_name : tsv_name);
+    if (holds_distances(format)) turn_into_distances(values, value, warnings);
+    if (format == newick) return output.put(newick_tree(std::move(values.cells), std::move(names)));
+
+    const bool is_phylip = holds_distances(format);
+    if (is_phylip) {
+        names =
+            format == phylip ? phylip_names(overview.sequences) : strict_phylip_names(phylip_names(overview.sequences));
+        warn_about_names(overview.sequences, names, format == strict_phylip, warnings);
+    }
+    std::string heading = format == matrix ? "name" : std::to_string(names.size());
+    if (format == matrix) {
+        for (const std::int64_t sequence : values.columns) heading += '\t' + names[sequence];
+    }
+    output.put_line(heading);
+    const TableColumn cells = is_phylip ? TableColumn{"", CellType::distance} : value.in(overview);
+    for (std::size_t row = 0; row < values.rows.size(); ++row) {
         // Padding lets programs that take a name from the first ten columns read short names too.
-        output.put(fmt::format("{:10}", names[row]));
-        for (std::size_t column = 0; column < names.size(); ++column) {
-            output.put(' ');
-            put_cell(output, cells, distances[row * names.size() + column]);
+        output.put(is_phylip ? fmt::format("{:10}", names[row]) : names[values.rows[row]]);
+        for (std::size_t column = 0; column < (format == triangle ? row : values.columns.size()); ++column) {
+            output.put(is_phylip ? ' ' : '\t');
+            put_cell(output, cells, values.at(row, column));
         }
         output.put('\n');
     }
-    (strict ? list_changed_names : warn_about_names)(overview.sequences, names, warnings);
-}
-
-void write_newick(ResultsSource& source, const PairColumn& value, TextOutput& output,
-                  std::vector<std::string>& warnings) {
-    const std::vector<std::string> names = names_of(source.overview().sequences, newick_name);
-    put_newick(join_neighbours(gather_distances(source, value, "newick", warnings), names.size()), names, output);
 }
 
 }  // namespace lcsk::io

@@ -3,52 +3,29 @@
 
 #include <cstdint>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include "io/export/columns.hpp"
+#include "io/export/export.hpp"
 
 namespace lcsk::io {
 
-class Matrix {
-public:
-    // `rows` and `columns` list sequences of `overview`, which must outlive it. Every cell starts as NaN, but for
-    // those of a sequence against itself.
-    Matrix(const Overview& overview, const PairColumn& value, std::vector<std::int64_t> rows,
-           std::vector<std::int64_t> columns);
+struct Matrix {
+    // Reads the source once. Takes 8 bytes a cell, and throws InputError past 20,000 by 20,000.
+    Matrix(ResultsSource& source, const PairColumn& value, std::vector<std::int64_t> down,
+           std::vector<std::int64_t> across);
 
-    // Fills whichever of the pair's two cells the matrix has.
-    void add(const PairResult& row);
+    double at(std::size_t row, std::size_t column) const { return cells[row * columns.size() + column]; }
 
-    const std::vector<std::int64_t>& rows() const { return rows_; }
-    const std::vector<std::int64_t>& columns() const { return columns_; }
-    double at(std::size_t row, std::size_t column) const { return cells_[row * columns_.size() + column]; }
-    // Row after row.
-    std::vector<double> take_cells() && { return std::move(cells_); }
-
-private:
-    void set(const PairResult& row);
-
-    const Overview& overview_;
-    PairColumn value_;
-    std::vector<std::int64_t> rows_;
-    std::vector<std::int64_t> columns_;
-    std::vector<std::int64_t> row_of_;  // By sequence; -1 for one without a row.
-    std::vector<std::int64_t> column_of_;
-    std::vector<double> cells_;
+    std::vector<std::int64_t> rows;  // The sequences along each edge.
+    std::vector<std::int64_t> columns;
+    std::vector<double> cells;  // Row after row, and NaN for a pair that the results lack.
 };
 
-// The two edges of a matrix: queries and references in a job that has them, and otherwise all sequences.
-std::vector<std::int64_t> sequences_down(const Overview& overview);
-std::vector<std::int64_t> sequences_across(const Overview& overview);
+// An edge of a matrix: the sequences with `role` (is_query or is_reference) in a job with references, or else all.
+std::vector<std::int64_t> sequences_with(const Overview& overview, bool SequenceRow::* role);
 
-// The formats with a line for each sequence take 8 bytes a cell, and throw InputError past 20,000 by 20,000.
-void write_matrix(ResultsSource& source, const PairColumn& value, TextOutput& output);
-void write_triangle(ResultsSource& source, const PairColumn& value, TextOutput& output);
-// `strict` shortens the names for PHYLIP's own programs.
-void write_phylip(ResultsSource& source, const PairColumn& value, bool strict, TextOutput& output,
-                  std::vector<std::string>& warnings);
-void write_newick(ResultsSource& source, const PairColumn& value, TextOutput& output,
+// The formats with a line or a leaf for each sequence.
+void write_matrix(ResultsSource& source, ExportFormat format, const PairColumn& value, TextOutput& output,
                   std::vector<std::string>& warnings);
 
 }  // namespace lcsk::io

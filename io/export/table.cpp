@@ -4,23 +4,24 @@
 #include <cctype>
 #include <cmath>
 
+#include "io/base/text.hpp"
+
 namespace lcsk::io {
 namespace {
 
-std::string in_quotes(std::string_view text, char quote = '"') {
-    std::string quoted(1, quote);
-    for (const char character : text) quoted.append(character == quote ? 2 : 1, character);
-    return quoted + quote;
+std::string in_quotes(const std::string& text, const std::string& quote = "\"") {
+    return quote + replaced(text, quote, quote + quote) + quote;
 }
 
 std::string on_one_line(std::string_view name) {
-    std::string escaped;
-    for (const char character : name) {
-        const std::size_t special = std::string_view("\t\n\r").find(character);
-        if (special != std::string_view::npos) escaped += '\\';
-        escaped += special == std::string_view::npos ? character : "tnr"[special];
-    }
-    return escaped;
+    return replaced(replaced(replaced(std::string(name), "\t", "\\t"), "\n", "\\n"), "\r", "\\r");
+}
+
+// Quoted, with an apostrophe before what a spreadsheet would run as a formula.
+std::string csv_name(std::string_view name) {
+    const std::size_t first = name.find_first_not_of(' ');
+    const bool formula = first != std::string_view::npos && name.find_first_of("=+-@\t\r\n") == first;
+    return in_quotes(std::string(formula ? "'" : "").append(name));
 }
 
 }  // namespace
@@ -74,19 +75,14 @@ bool breaks_a_tree(unsigned char character) {
 std::string newick_name(std::string_view name) {
     const bool is_plain = !name.empty() && std::ranges::none_of(name, breaks_a_tree) &&
                           name.find_first_of("_{}=\\") == std::string_view::npos;
-    return is_plain ? std::string(name) : in_quotes(on_one_line(name), '\'');
+    return is_plain ? std::string(name) : in_quotes(on_one_line(name), "'");
 }
 
-std::string csv_name(std::string_view name) {
-    const std::size_t first = name.find_first_not_of(' ');
-    const bool formula = first != std::string_view::npos && name.find_first_of("=+-@\t\r\n") == first;
-    return in_quotes(std::string(formula ? "'" : "").append(name));
-}
-
-std::vector<std::string> names_of(const std::vector<SequenceRow>& sequences, std::string (*spell)(std::string_view)) {
+std::vector<std::string> names_of(const std::vector<SequenceRow>& sequences, std::string (*spell)(std::string_view),
+                                  std::string SequenceRow::* text) {
     std::vector<std::string> names;
     names.reserve(sequences.size());
-    for (const SequenceRow& sequence : sequences) names.push_back(spell(sequence.name));
+    for (const SequenceRow& row : sequences) names.push_back(spell((row.*text).empty() ? row.name : row.*text));
     return names;
 }
 

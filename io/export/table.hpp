@@ -79,13 +79,13 @@ void put_cell(TextOutput& output, const TableColumn& column, double cell);
 
 // Tabs and line ends become \t, \n and \r. A name that opens with a quote is quoted, or readers would take it for one.
 std::string tsv_name(std::string_view name);
-// The name is quoted, with an apostrophe before what a spreadsheet would run as a formula.
-std::string csv_name(std::string_view name);
 // Blanks and the punctuation of Newick.
 bool breaks_a_tree(unsigned char character);
 // A name is quoted unless it is plain, as one with an underscore is not: without quotes, that stands for a blank.
 std::string newick_name(std::string_view name);
 
-std::vector<std::string> names_of(const std::vector<SequenceRow>& sequences, std::string (*spell)(std::string_view));
+// Each sequence's `text`, or its name where that is empty.
+std::vector<std::string> names_of(const std::vector<SequenceRow>& sequences, std::string (*spell)(std::string_view),
+                                  std::string SequenceRow::* text = &SequenceRow::name);
 
 }  // namespace lcsk::io

@@ -36,23 +36,12 @@ bool is_stream(const fs::path& path) {
            text.starts_with("/dev/fd/") || text.starts_with("/proc/");
 }
 
-void write_through(int descriptor, const std::string& name, const std::function<void(TextOutput&)>& write) {
-    TextOutput output(descriptor, name);
-    write(output);
-    output.flush();
-}
-
-void write_file(const fs::path& path, const std::function<void(TextOutput&)>& write) {
-    std::optional<StagedFile> staged;
+Descriptor open_output(const fs::path& path, std::optional<StagedFile>& staged) {
     if (!is_stream(path)) staged.emplace(path);
-    const Descriptor file =
-        staged ? staged->create() : Descriptor(::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
-    if (file.get() < 0) {
-        if (errno == ENOENT || errno == ENOTDIR || errno == EISDIR) throw InputError(failure(path.native(), errno));
-        fail_to("write", path.native());
-    }
-    write_through(file.get(), path.native(), write);
-    if (staged) staged->publish();
+    Descriptor file = staged ? staged->create() : Descriptor(::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+    if (file.get() >= 0) return file;
+    if (errno == ENOENT || errno == ENOTDIR || errno == EISDIR) throw InputError(failure(path.native(), errno));
+    fail_to("write", path.native());
 }
 
 }  // namespace
@@ -82,7 +71,7 @@ void TextOutput::put_fixed(double value, int decimals) {
     used_ += point + 1 + decimals - start;
 }
 
-void TextOutput::flush() {
+void TextOutput::flush(std::size_t bytes) {
     for (std::size_t written = 0; written < used_;) {
         const ssize_t count = ::write(descriptor_, buffer_.data() + written, used_ - written);
         if (count >= 0) {
@@ -97,24 +86,21 @@ void TextOutput::flush() {
         }
     }
     used_ = 0;
-}
-
-void TextOutput::make_room(std::size_t bytes) {
-    flush();
     buffer_.resize(std::max(bytes, buffer_bytes));
 }
 
-bool write_text(const fs::path& path, const std::function<void(TextOutput&)>& write) {
+void write_text(const fs::path& path, const std::function<void(TextOutput&)>& write) {
+    const bool is_file = !path.empty() && path != "-";
+    std::optional<StagedFile> staged;
+    const Descriptor file = is_file ? open_output(path, staged) : Descriptor(-1);
+    TextOutput output(is_file ? file.get() : STDOUT_FILENO, is_file ? path.native() : "standard output");
     try {
-        if (path.empty() || path == "-") {
-            write_through(STDOUT_FILENO, "standard output", write);
-        } else {
-            write_file(path, write);
-        }
-        return true;
+        write(output);
+        output.flush();
     } catch (const ClosedPipe&) {
-        return false;
+        return;
     }
+    if (staged) staged->publish();
 }
 
 }  // namespace lcsk::io

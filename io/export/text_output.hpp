@@ -40,17 +40,17 @@ public:
         ((put_part(cells), put(--left == 0 ? '\n' : '\t')), ...);
     }
 
-    void flush();
+    // Leaves room for `bytes` more.
+    void flush(std::size_t bytes = 0);
 
 private:
     void put_part(std::string_view text) { put(text); }
     void put_part(std::int64_t value) { put_integer(value); }
     void put_part(Fixed number) { put_fixed(number.value, number.decimals); }
     char* room(std::size_t bytes) {
-        if (used_ + bytes > buffer_.size()) make_room(bytes);
+        if (used_ + bytes > buffer_.size()) flush(bytes);
         return buffer_.data() + used_;
     }
-    void make_room(std::size_t bytes);
 
     int descriptor_;
     std::string name_;
@@ -59,7 +59,7 @@ private:
 };
 
 // Lets `write` fill the file at `path`, or standard output for an empty path or "-". A regular file is replaced only
-// once it is whole. Returns false if the reader of a pipe went away, as `head` does; other failures are thrown.
-bool write_text(const std::filesystem::path& path, const std::function<void(TextOutput&)>& write);
+// once it is whole. Ends quietly if the reader of a pipe went away, as `head` does; other failures are thrown.
+void write_text(const std::filesystem::path& path, const std::function<void(TextOutput&)>& write);
 
 }  // namespace lcsk::io

@@ -4,48 +4,60 @@
 // covered by its own row. The joins are those of the plain method.
 #include "io/export/tree.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <limits>
 #include <numeric>
 #include <utility>
 
+#include "io/export/table.hpp"
+
 namespace lcsk::io {
 namespace {
 
 constexpr double unbounded = std::numeric_limits<double>::infinity();
 
+// A negative length, where the distances fit no tree, is written as 0, since many programs refuse one.
+std::string branch(std::string subtree, double length) {
+    // The sums of a few thousand joins are no more exact than this, and one SNP in a mammal is far longer.
+    constexpr double rounding_error = 1e-12;
+    length = length > rounding_error ? length : 0;
+    return std::move(subtree) + fmt::format(":{:.{}f}", length, distance_decimals(length));
+}
+
 class NeighbourJoiner {
 public:
-    NeighbourJoiner(std::vector<double> distances, std::size_t count)
-        : table_(std::move(distances)), leaves_(count), rows_(count), means_(count) {
-        for (std::size_t row = 0; row < count; ++row) {
-            rows_[row] = {row, std::accumulate(&at(row, 0), &at(row, 0) + count, 0.0), -unbounded};
+    NeighbourJoiner(std::vector<double> distances, std::vector<std::string> names)
+        : table_(std::move(distances)), subtrees_(std::move(names)), rows_(subtrees_.size()), means_(rows_.size()) {
+        for (std::size_t row = 0; row < rows_.size(); ++row) {
+            rows_[row].sum = std::accumulate(&at(row, 0), &at(row, 0) + rows_.size(), 0.0);
             at(row, row) = unbounded;  // No row is its own neighbour.
         }
     }
 
-    std::vector<std::vector<Branch>> build() {
+    std::string build() {
         while (rows_.size() > 3) {
             update_means();
             const auto [first, second] = find_neighbours();
             join(std::min(first, second), std::max(first, second));
         }
-        const double total =
-            (rows_.size() > 1 ? rows_[0].sum + rows_[1].sum : 0) + (rows_.size() > 2 ? rows_[2].sum : 0);
-        std::vector<Branch>& root = tree_.emplace_back();
-        for (const Row& row : rows_) root.push_back({row.node, row.sum - total / 4});
-        return std::move(tree_);
+        double total = 0;
+        for (const Row& row : rows_) total += row.sum;
+        std::string root = "(";
+        for (std::size_t row = 0; row < rows_.size(); ++row)
+            root += (row > 0 ? "," : "") + branch(std::move(subtrees_[row]), rows_[row].sum - total / 4);
+        return root + ");\n";
     }
 
 private:
     struct Row {
-        std::size_t node;
-        double sum;
-        double bound;
+        double sum = 0;
+        double bound = -unbounded;
     };
 
-    double& at(std::size_t row, std::size_t column) { return table_[row * leaves_ + column]; }
+    double& at(std::size_t row, std::size_t column) { return table_[row * subtrees_.size() + column]; }
 
     void update_means() {
         const double share = 1 / static_cast<double>(rows_.size() - 2);
@@ -97,8 +109,9 @@ private:
     void join(std::size_t kept, std::size_t freed) {
         const double between = at(kept, freed);
         const double length = (between + means_[kept] - means_[freed]) / 2;
-        tree_.push_back({{rows_[kept].node, length}, {rows_[freed].node, between - length}});
-        rows_[kept] = {leaves_ + tree_.size() - 1, 0, -unbounded};
+        subtrees_[kept] = '(' + branch(std::move(subtrees_[kept]), length) + ',' +
+                          branch(std::move(subtrees_[freed]), between - length) + ')';
+        rows_[kept] = {};
         for (std::size_t row = 0; row < rows_.size(); ++row) {
             if (row == kept || row == freed) continue;
             const double before = at(kept, row) + at(freed, row);
@@ -113,58 +126,20 @@ private:
         }
         rows_[freed] = rows_[last];
         means_[freed] = means_[last];
+        subtrees_[freed].swap(subtrees_[last]);
         rows_.pop_back();
     }
 
     std::vector<double> table_;
-    std::size_t leaves_;
+    std::vector<std::string> subtrees_;  // Each row's Newick text. Keeps its size as the rows shrink.
     std::vector<Row> rows_;
     std::vector<double> means_;  // The values of u.
-    std::vector<std::vector<Branch>> tree_;
 };
 
 }  // namespace
 
-std::vector<std::vector<Branch>> join_neighbours(std::vector<double> distances, std::size_t count) {
-    return NeighbourJoiner(std::move(distances), count).build();
-}
-
-void put_newick(const std::vector<std::vector<Branch>>& tree, const std::vector<std::string>& names,
-                TextOutput& output) {
-    // The sums of a few thousand joins are no more exact than this, and one SNP in a mammal is far longer.
-    constexpr double rounding_error = 1e-12;
-    const TableColumn lengths{"", CellType::distance};
-    const auto put_length = [&](double length) {
-        output.put(':');
-        put_cell(output, lengths, length > rounding_error ? length : 0);
-    };
-    // A tree may be as deep as it has leaves, so this keeps a stack of its own.
-    struct OpenNode {
-        const std::vector<Branch>* branches;
-        std::size_t written;
-        double length;
-    };
-    std::vector<OpenNode> open{{&tree.back(), 0, 0}};
-    output.put('(');
-    while (!open.empty()) {
-        OpenNode& node = open.back();
-        if (node.written == node.branches->size()) {
-            output.put(')');
-            if (open.size() > 1) put_length(node.length);
-            open.pop_back();
-            continue;
-        }
-        if (node.written > 0) output.put(',');
-        const Branch& branch = (*node.branches)[node.written++];
-        if (branch.node < names.size()) {
-            output.put(names[branch.node]);
-            put_length(branch.length);
-        } else {
-            output.put('(');
-            open.push_back({&tree[branch.node - names.size()], 0, branch.length});
-        }
-    }
-    output.put(";\n");
+std::string newick_tree(std::vector<double> distances, std::vector<std::string> names) {
+    return NeighbourJoiner(std::move(distances), std::move(names)).build();
 }
 
 }  // namespace lcsk::io

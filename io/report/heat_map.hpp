@@ -1,23 +1,17 @@
-// What the heat map shows, and in what order. map_figure.cpp draws it.
+// What the heat map shows, and in what order. Its one layout is in map_figure.cpp.
 #pragma once
 
-#include <cstddef>
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
 
 #include "io/export/matrix.hpp"
-#include "io/report/map_keys.hpp"
+#include "io/report/colours.hpp"
 #include "io/report/survey.hpp"
 
 namespace lcsk::io {
-
-// For each edge.
-inline constexpr std::size_t max_heat_map_sequences = 2'500;
-
-// So far apart, only the conserved parts of two genomes align, so `ani` says little about the rest.
-inline constexpr double unsure_ani_under = 80;
 
 // How the values of one column are called and written.
 struct ValueStyle {
@@ -30,14 +24,18 @@ struct ValueStyle {
 
 ValueStyle style_of(const PairColumn& column, Measure measure);
 
+// 1, 2 or 5 times a power of ten, that cuts `span` into about this many parts.
+double round_step(double span, int parts);
+
 struct Tree {
     // How many of the pairs between the two sides of a join have a value.
     enum class Support : std::uint8_t { none, some, all };
 
-    // Nodes are numbered with the leaves first, by their place in `order`, and then the joins.
+    // Joins the leaves from `first` up to `middle` with those from there up to `end`.
     struct Join {
-        std::size_t first;  // Its leaves come right before those of `second`.
-        std::size_t second;
+        std::size_t first;
+        std::size_t middle;
+        std::size_t end;
         double height;  // The mean distance between the two sides.
         Support support = Support::all;
     };
@@ -54,21 +52,26 @@ struct MapAxis : Tree {
     std::vector<std::int64_t> sequences;  // By leaf.
 };
 
-// The members lie next to each other along both edges.
-struct MapCluster {
-    std::size_t first;
-    std::size_t count;
-    std::int64_t number;
-};
-
 struct HeatMap {
-    // Reads the source once, and warns of what is left out. `survey` must outlive it.
-    HeatMap(ResultsSource& source, const ReportSurvey& survey, std::vector<std::string>& warnings);
+    // The members lie next to each other along both edges.
+    struct Cluster {
+        std::size_t first;
+        std::size_t count;
+        std::int64_t number;
+    };
+
+    // Reads the source once, and adds to the survey's warnings what is left out. `its_survey` must outlive it.
+    explicit HeatMap(ReportSurvey& its_survey);
 
     double at(std::size_t row, std::size_t column) const { return values.at(down.order[row], across.order[column]); }
-    std::string title() const;
     // NaN without clusters.
-    double threshold() const { return clusters.empty() ? missing_value : survey.options.clusters->threshold; }
+    double threshold() const { return clusters.empty() ? missing_value : survey.clusters->threshold; }
+    bool has_join(Tree::Support support) const {
+        return std::ranges::count(down.joins, support, &Tree::Join::support) > 0;
+    }
+    std::string svg_file() const;
+    // Members of a JSON object: the figure that page/heat_map.js crops and shrinks, and the sizes that it needs.
+    std::string figure_json() const;
 
     const ReportSurvey& survey;
     ValueStyle style;
@@ -76,7 +79,7 @@ struct HeatMap {
     bool square;  // Both edges are the same.
     MapAxis down;
     MapAxis across;
-    std::vector<MapCluster> clusters;
+    std::vector<Cluster> clusters;
     std::vector<ColourBar> bars;
     double low = 0;  // The colours span this range.
     double high = 0;

@@ -1,16 +1,31 @@
 // The pieces of JSON that the page's data is made of.
 #pragma once
 
+#include <fmt/format.h>
+
+#include <cmath>
 #include <cstdint>
 #include <string>
 #include <string_view>
 
+#include "io/base/text.hpp"
+
 namespace lcsk::io::json {
 
 // The result is safe inside a script element, and valid UTF-8 whatever `text` is.
-std::string string(std::string_view text);
+inline std::string string(std::string_view text) {
+    std::string quoted = "\"";
+    for (const char character : valid_utf8(text)) {
+        const auto code = static_cast<unsigned char>(character);
+        const bool is_plain = code >= ' ' && std::string_view("\"\\<>&").find(character) == std::string_view::npos;
+        quoted += is_plain ? std::string(1, character) : fmt::format("\\u{:04x}", code);
+    }
+    return quoted += '"';
+}
 // Thirteen significant digits, which tell one SNP in a mammal from none, or null for NaN.
-std::string number(double value);
+inline std::string number(double value) {
+    return std::isfinite(value) ? fmt::format("{:.13g}", value) : "null";
+}
 
 template <class Items, class Spell>
 std::string array(const Items& items, Spell spell) {

@@ -12,7 +12,7 @@
 
 #include "io/base/text.hpp"
 #include "io/metadata/genome_table.hpp"
-#include "io/report/svg.hpp"
+#include "io/report/colours.hpp"
 
 namespace lcsk::io {
 namespace {

@@ -6,7 +6,6 @@
 //   names     Has a model for each kind of name, which is repeated along the edge and shrinks likewise.
 //   tree      Keeps the joins that are in view. `heights` is its ruler.
 //   cells     Is painted in the reader's range of colours. `colours` is their ruler.
-#include "io/report/map_figure.hpp"
 
 #include <fmt/format.h>
 
@@ -16,6 +15,7 @@
 #include <utility>
 #include <vector>
 
+#include "io/report/heat_map.hpp"
 #include "io/report/json.hpp"
 #include "io/report/svg.hpp"
 
@@ -30,6 +30,8 @@ constexpr double least_label = 10;  // A cluster of unnamed sequences needs this
 constexpr double least_stroke = 0.4;
 constexpr double tree_depth = 120;
 constexpr double bar_width = 13;
+constexpr double keys_left = 250;
+constexpr double key_height = 17;
 
 constexpr std::size_t max_named_sequences = 500;
 constexpr std::size_t scale_shades = 254;  // With the two kinds of cell that have no shade, they fill a palette.
@@ -55,13 +57,13 @@ struct MapEdge {
     }
 };
 
-// With the two colours of the cells that have no shade.
-std::vector<Colour> map_palette() {
-    std::vector<Colour> palette(scale_shades);
-    for (std::size_t shade = 0; shade < scale_shades; ++shade)
-        palette[shade] = blend(map_scale_colours, static_cast<double>(shade) / (scale_shades - 1));
-    palette.insert(palette.end(), {unsure_colour, missing_colour});
-    return palette;
+// With `decimals`, or as many more as tell the value from `top`: 99.9995 is neither 99.9 nor 100.
+std::string brief_number(double value, double top, int decimals) {
+    if (value >= top) return fmt::format("{:g}", top);
+    const int needed = -static_cast<int>(std::floor(std::log10(top - value) + 1e-4));
+    std::string text = fmt::format("{:.{}f}", value, std::max(decimals, needed));
+    for (int extra = needed - decimals; extra > 0 && text.ends_with('0'); --extra) text.pop_back();
+    return text;
 }
 
 class MapDrawing {
@@ -73,14 +75,17 @@ public:
             if (std::ranges::any_of(map.down.sequences, has_cell)) rows_.bars.push_back(&bar);
             if (!map.square && std::ranges::any_of(map.across.sequences, has_cell)) columns_.bars.push_back(&bar);
         }
-        const MapKeys keys = draw_map_keys(map_);
-        keys_right_ = right_ = 250 + keys.width;
+        for (std::size_t shade = 0; shade < scale_shades; ++shade)
+            palette_.push_back(blend(map_scale_colours, static_cast<double>(shade) / (scale_shades - 1)));
+        palette_.insert(palette_.end(), {unsure_colour, missing_colour});
+        draw_keys();
+        keys_right_ = right_;
         columns_.start = tree_depth + 28 + rows_.bars_depth();
-        rows_.start = std::max(62.0, keys.height + 18) + (map_.square ? 0 : tree_depth / 2 + columns_.bars_depth());
+        rows_.start = std::max(62.0, key_y_ + 27) + (map_.square ? 0 : tree_depth / 2 + columns_.bars_depth());
         frame_ = {columns_.start, rows_.start, columns_.length(), rows_.length()};
         bottom_ = frame_.bottom() + 38;
 
-        draw_keys(keys);
+        draw_scale();
         body_ += for_page_ ? part("cells", "", "") : cells();
         body_ += svg::outline(frame_, ink_colour, 0.5);
         draw_tree(rows_, frame_.x - 4 - rows_.bars_depth(), tree_depth);
@@ -116,7 +121,7 @@ private:
 
     // Also widens the figure to hold the text.
     std::string text(double x, double y, const std::string& words, const svg::TextStyle& style) {
-        const double width = svg::text_width(words, style.size) * (style.bold ? 1.12 : 1);
+        const double width = svg::text_width(words, style);
         if (style.upright) bottom_ = std::max(bottom_, y + width);
         if (style.anchor == "start") right_ = std::max(right_, x + width);
         return svg::text(x, y, words, style);
@@ -129,7 +134,9 @@ private:
         const int parts = of_tree ? 2 : 4;
         if (for_page_) return part(name, fmt::format(R"(data-sizes="{} {} {} {}")", from, to, y, parts), threshold);
         std::string elements;
-        for (const double value : ticks_between(low, high, parts)) {
+        const double step = round_step(high - low, parts);
+        for (auto tick = std::llround(std::ceil(low / step - 1e-9)); tick <= std::floor(high / step + 1e-9); ++tick) {
+            const double value = static_cast<double>(tick) * step;
             const double x = std::lerp(from, to, (value - low) / (high - low));
             const bool is_last = of_tree && value == 0;  // Keeps clear of the text under the map.
             elements += svg::path(svg::line(x, y, x, y + 4));
@@ -140,11 +147,78 @@ private:
         return elements + threshold;
     }
 
-    void draw_keys(const MapKeys& keys) {
+    void put_key_text(const std::string& words, double gap, bool bold = false) {
+        const svg::TextStyle style{.size = 11, .bold = bold};
+        body_ += text(key_x_, key_y_ + 7, words, style);
+        key_x_ += svg::text_width(words, style) + gap;
+    }
+
+    void start_key_line(const std::string& heading) {
+        if (key_x_ > keys_left) key_y_ += key_height;
+        key_x_ = keys_left;
+        if (!heading.empty()) put_key_text(heading, 10, true);
+        key_indent_ = key_x_;
+    }
+
+    // Sets keys from left to right, and wraps them as words are. Returns the place for the key's mark.
+    svg::Box add_key(const std::string& words, double mark_width = 11, const std::string& before = "") {
+        const double width = svg::text_width(before + words, {.size = 11}) + mark_width;
+        if (key_x_ > key_indent_ && key_x_ + width > keys_left + 600) {
+            key_y_ += key_height;
+            key_x_ = key_indent_;
+        }
+        if (!before.empty()) put_key_text(before, 3);
+        const svg::Box mark{key_x_, key_y_ + 1.5, mark_width, 11};
+        key_x_ += mark_width + 4;
+        put_key_text(words, 10);
+        return mark;
+    }
+
+    // What the marks and the colour bars mean.
+    void draw_keys() {
+        const auto swatch = [&](const svg::Box& box, Colour colour) {
+            body_ += svg::rect(box, colour) + svg::outline(box, 0x8a91a0, 0.4);
+        };
+        const auto dashes = [&](const svg::Box& box, Colour colour, double length) {
+            body_ += svg::path(svg::line(box.x, key_y_ + 7, box.right(), key_y_ + 7), colour, 1, length);
+        };
+        if (map_.any_missing) swatch(add_key("no value"), missing_colour);
+        if (map_.any_unsure) swatch(add_key(fmt::format("under {}%: unsure", map_.style.unsure_under)), unsure_colour);
+        if (map_.has_join(Tree::Support::some))
+            dashes(add_key("branch over pairs that partly lack a value", 18), ink_colour, 2);
+        if (!map_.clusters.empty()) {
+            const DrawnClusters& clusters = *map_.survey.clusters;
+            const std::size_t count = clusters.representatives.size();
+            const std::string aligned =
+                clusters.min_aligned > 0 ? fmt::format(", {:g}% aligned", clusters.min_aligned) : "";
+            start_key_line("");
+            body_ += svg::outline(
+                add_key(fmt::format("{} cluster{} ({}{})", count, count == 1 ? "" : "s", clusters.method, aligned)),
+                cluster_colour, 1.5);
+            dashes(add_key(fmt::format("threshold, {}{}", clusters.threshold, map_.style.top > 1 ? "%" : ""), 20),
+                   cluster_colour, 4);
+            const svg::Box mark = add_key("representative", 6);
+            body_ += svg::dot(mark.x + 3, key_y_ + 7, 3, cluster_colour);
+        }
+        for (const ColourBar& bar : map_.bars) {
+            start_key_line(svg::figure_text(bar.column->heading));
+            if (bar.is_scale) {
+                const svg::Box mark =
+                    add_key(svg::figure_text(bar.keys[1].text), 80, svg::figure_text(bar.keys[0].text));
+                body_ += svg::gradient(mark, number_scale_colours, fmt::format("bar{}", &bar - map_.bars.data()));
+            } else {
+                for (const ColourBar::Key& key : bar.keys) swatch(add_key(svg::figure_text(key.text)), key.colour);
+            }
+        }
+        body_ = part("fixed", "", body_);
+    }
+
+    void draw_scale() {
         const svg::Box bar{24, 25, 200, 11};
+        const ResultsHeader& header = map_.survey.overview.header;
+        const std::string k = header.definition().has(engine::Role::identity) ? "" : fmt::format(", k = {}", header.k);
         body_ += part("fixed", "",
-                      fmt::format("<g transform=\"translate(250 8)\">\n{}</g>\n", keys.elements) +
-                          text(bar.x, 15, map_.title(), {.bold = true}) +
+                      text(bar.x, 15, map_.style.label + k, {.bold = true}) +
                           svg::gradient(bar, map_scale_colours, "scale") + svg::outline(bar, ink_colour, 0.5));
         const double x = for_page_ ? bar.x : bar.x + bar.width * (map_.threshold() - map_.low) / (map_.high - map_.low);
         const std::string threshold = x >= bar.x && x <= bar.right()
@@ -199,24 +273,17 @@ private:
 
     void draw_tree(const MapEdge& edge, double base, double depth) {
         double tallest = 0;
-        for (const MapAxis::Join& join : edge.axis.joins)
-            tallest = std::max(tallest, join.support == MapAxis::Support::none ? 0 : join.height);
+        for (const Tree::Join& join : edge.axis.joins)
+            tallest = std::max(tallest, join.support == Tree::Support::none ? 0 : join.height);
         // A threshold far beyond the root would leave no room for the branches.
         const double cut = map_.style.top - map_.threshold();
         const bool shows_cut = cut <= 5 * tallest;
         if (shows_cut) tallest = std::max(tallest, 1.1 * cut);
         const auto out = [&](double height) { return base - (tallest > 0 ? depth * height / tallest : 0); };
 
-        struct Node {
-            double out;
-            double along;
-            std::size_t first_leaf;
-            std::size_t end_leaf;
-        };
-        std::vector<Node> nodes;
-        nodes.reserve(2 * edge.axis.sequences.size());
-        for (std::size_t leaf = 0; leaf < edge.axis.sequences.size(); ++leaf)
-            nodes.push_back({base, edge.place(leaf + 0.5), leaf, leaf + 1});
+        // The depth and the place along the edge of each group that is joined so far, by its first leaf.
+        std::vector<std::pair<double, double>> tips(edge.axis.sequences.size());
+        for (std::size_t leaf = 0; leaf < tips.size(); ++leaf) tips[leaf] = {base, edge.place(leaf + 0.5)};
         // A zoom may stretch the page's lowest joins ten thousand times.
         const auto point = [&](char command, double level, double along) {
             const svg::Box at = edge.box(level, along, 0, 0);
@@ -224,14 +291,14 @@ private:
         };
         std::array<std::string, 2> joins;  // Solid and dashed.
         std::array<std::string, 2> leaves;
-        for (const MapAxis::Join& join : edge.axis.joins) {
-            const auto [one, other] = std::pair(nodes[join.first], nodes[join.second]);
-            nodes.push_back({out(join.height), (one.along + other.along) / 2, one.first_leaf, other.end_leaf});
-            if (join.support == MapAxis::Support::none) continue;
-            const std::size_t kind = join.support == MapAxis::Support::all ? 0 : 1;
-            joins[kind] += point('M', one.out, one.along) + point('L', out(join.height), one.along) +
-                           point('L', out(join.height), other.along) + point('L', other.out, other.along);
-            leaves[kind] += fmt::format("{} {} ", one.first_leaf, other.end_leaf);
+        for (const Tree::Join& join : edge.axis.joins) {
+            const auto [one, other] = std::pair(tips[join.first], tips[join.middle]);
+            tips[join.first] = {out(join.height), (one.second + other.second) / 2};
+            if (join.support == Tree::Support::none) continue;
+            const std::size_t kind = join.support == Tree::Support::all ? 0 : 1;
+            joins[kind] += point('M', one.first, one.second) + point('L', out(join.height), one.second) +
+                           point('L', out(join.height), other.second) + point('L', other.first, other.second);
+            leaves[kind] += fmt::format("{} {} ", join.first, join.end);
         }
         constexpr double room = 8;
         std::string paths;
@@ -276,12 +343,12 @@ private:
     // Returns where the names of the rows start.
     double draw_clusters() {
         if (map_.clusters.empty()) return frame_.right() + 6;
-        const std::int64_t highest = std::ranges::max(map_.clusters, {}, &MapCluster::number).number;
+        const std::int64_t highest = std::ranges::max(map_.clusters, {}, &HeatMap::Cluster::number).number;
         const double width = 8 + 6.0 * std::to_string(highest).size();
         const double x = frame_.right() + 3;
         const double dot_x = x + width + 6;
         const ReportSurvey& survey = map_.survey;
-        for (const MapCluster& cluster : map_.clusters) {
+        for (const HeatMap::Cluster& cluster : map_.clusters) {
             const double y = rows_.place(cluster.first);
             const double side = rows_.cell * cluster.count;
             // `draw(shrink)` gives elements that are `shown` "always", as a "label" if that has room, or as the label
@@ -306,7 +373,7 @@ private:
             });
             put(least_label, "unnamed", [&](double /*shrink*/) {
                 const std::string name =
-                    svg::figure_text(survey.name_of(survey.options.clusters->representatives[cluster.number - 1]));
+                    svg::figure_text(survey.name_of(survey.clusters->representatives[cluster.number - 1]));
                 return svg::dot(dot_x, y + side / 2, 2.5, cluster_colour) +
                        text(dot_x + 6, y + side / 2,
                             fmt::format("{} (n = {})", name, survey.cluster_sizes[cluster.number]), {.size = 10});
@@ -348,62 +415,25 @@ private:
     bool for_page_;
     MapEdge rows_;
     MapEdge columns_;
-    std::vector<Colour> palette_ = map_palette();
+    std::vector<Colour> palette_;  // The shades, and then the colours of an unsure and of a missing value.
     svg::Box frame_;
     std::string body_;
+    double key_x_ = keys_left;  // Where the next key goes.
+    double key_y_ = 8;
+    double key_indent_ = keys_left;
     double keys_right_ = 0;
-    double right_ = 0;  // How far the text reaches.
+    double right_ = keys_left;  // How far the text reaches.
     double bottom_ = 0;
 };
 
-// page/data.js describes the encoding, which keeps every decimal of an export.
-std::string cells_of(const HeatMap& map) {
-    constexpr std::uint32_t first_small = 2'000'000;
-    constexpr std::uint32_t first_gap = 8'000'000;
-    std::string cells;
-    std::uint32_t gap = 0;
-    for (std::size_t row = 0; row < map.down.sequences.size(); ++row) {
-        for (std::size_t column = 0; column < (map.square ? row + 1 : map.across.sequences.size()); ++column) {
-            const double distance = 1 - map.at(row, column) / map.style.top;
-            if (std::isnan(distance)) {
-                ++gap;
-                continue;
-            }
-            if (gap > 0) json::append_digits(cells, first_gap + gap, 4);
-            gap = 0;
-            const int decimals = distance_decimals(distance);
-            json::append_digits(cells,
-                                decimals == 6
-                                    ? std::lround((1 - distance) * 1e6)
-                                    : first_small + 10'000 * decimals + std::lround(distance * std::pow(10, decimals)),
-                                4);
-        }
-    }
-    return cells;
-}
-
 }  // namespace
 
-std::string map_svg(const HeatMap& map) {
-    return MapDrawing(map, false).file();
+std::string HeatMap::svg_file() const {
+    return MapDrawing(*this, false).file();
 }
 
-std::string style_json(const ValueStyle& style) {
-    return fmt::format(R"({{"label":{},"top":{},"decimals":{},"brief":{},"unsureUnder":{}}})",
-                       json::string(style.label), style.top, style.decimals, style.brief_decimals, style.unsure_under);
-}
-
-std::string map_json(const HeatMap& map) {
-    const auto cluster_json = [](const MapCluster& cluster) {
-        return fmt::format(R"({{"first":{},"count":{},"number":{}}})", cluster.first, cluster.count, cluster.number);
-    };
-    return fmt::format(
-        R"({{"style":{},"square":{},"low":{},"high":{},"threshold":{},"hasUnjoined":{},"clusters":{},"down":{},)"
-        R"("across":{},"cells":"{}",{}}})",
-        style_json(map.style), map.square, json::number(map.low), json::number(map.high), json::number(map.threshold()),
-        std::ranges::count(map.down.joins, MapAxis::Support::none, &MapAxis::Join::support) > 0,
-        json::array(map.clusters, cluster_json), json::array(map.down.sequences, json::number),
-        json::array(map.across.sequences, json::number), cells_of(map), MapDrawing(map, true).json_members());
+std::string HeatMap::figure_json() const {
+    return MapDrawing(*this, true).json_members();
 }
 
 }  // namespace lcsk::io

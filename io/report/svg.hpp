@@ -1,53 +1,21 @@
-// What figures are made of: colours, round numbers, and SVG elements, whose style is in attributes that every drawing
-// program reads.
+// SVG elements, whose style is in attributes that every drawing program reads.
 #pragma once
 
-#include <array>
-#include <cstdint>
+#include <fmt/format.h>
+#include <libdeflate.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <new>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-namespace lcsk::io {
-
-// 0xRRGGBB.
-using Colour = std::uint32_t;
-
-inline constexpr Colour ink_colour = 0x1d2433;
-inline constexpr Colour paper_colour = 0xffffff;
-inline constexpr Colour missing_colour = 0xf1f2f5;
-inline constexpr Colour unsure_colour = 0xe8dac8;
-inline constexpr Colour cluster_colour = 0xd6336c;
-inline constexpr Colour cluster_strip_colour = 0xf9d9e4;
-inline constexpr Colour rare_category_colour = 0xb4b8c0;
-
-// Lightness falls steadily along both, so they keep their order in grey and for every kind of colour blindness.
-inline constexpr std::array<Colour, 6> map_scale_colours{0xf6f9bd, 0xc4e7b7, 0x5cbec0, 0x267ab2, 0x213e8d, 0x0c1848};
-inline constexpr std::array<Colour, 3> number_scale_colours{0xfde7c8, 0xe8772e, 0x6b1d05};
-
-// The first seven are Okabe and Ito's, and the rest are from Paul Tol's muted scheme. Both suit colour-blind readers.
-inline constexpr std::array<Colour, 12> category_colours{0xe69f00, 0x56b4e9, 0x009e73, 0xcc79a7, 0x0072b2, 0xd55e00,
-                                                         0xf0e442, 0x332288, 0x999933, 0x882255, 0x44aa99, 0x117733};
-
-// `share` runs from 0 at the first stop to 1 at the last.
-Colour blend(std::span<const Colour> stops, double share);
-
-// Such as "#1d2433".
-std::string css_colour(Colour colour);
-
-// 1, 2 or 5 times a power of ten, that cuts `span` into about this many parts.
-double round_step(double span, int parts);
-
-// Removes the rounding errors of a product of round numbers.
-double tidy_number(double value);
-
-std::vector<double> ticks_between(double low, double high, int parts);
-
-// With `decimals`, or as many more as tell the value from `top`: 99.9995 is neither 99.9 nor 100.
-std::string brief_number(double value, double top, int decimals);
-
-}  // namespace lcsk::io
+#include "io/base/text.hpp"
+#include "io/report/colours.hpp"
+#include "io/report/json.hpp"
 
 namespace lcsk::io::svg {
 
@@ -69,31 +37,166 @@ struct TextStyle {
     Colour colour = ink_colour;
 };
 
+inline double rounded(double value) {
+    return std::round(value * 100) / 100;
+}
+
+inline std::string attributes_of(const Box& box) {
+    return fmt::format(R"(x="{}" y="{}" width="{}" height="{}")", rounded(box.x), rounded(box.y), rounded(box.width),
+                       rounded(box.height));
+}
+
+inline std::string escaped(const std::string& text) {
+    return replaced(replaced(replaced(replaced(text, "&", "&amp;"), "<", "&lt;"), ">", "&gt;"), "\"", "&quot;");
+}
+
+inline std::string big_endian(std::uint32_t value, int bytes = 4) {
+    std::string text;
+    while (bytes-- > 0) text += static_cast<char>(value >> (8 * bytes));
+    return text;
+}
+
+inline std::string png_of(std::span<const std::uint8_t> pixels, std::size_t width, std::span<const Colour> palette) {
+    std::vector<std::uint8_t> rows;
+    for (std::size_t start = 0; start < pixels.size(); start += width) {
+        rows.push_back(0);  // Each row starts with its filter, which is none.
+        rows.insert(rows.end(), &pixels[start], &pixels[start] + width);
+    }
+    const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
+        libdeflate_alloc_compressor(6), libdeflate_free_compressor);
+    if (!compressor) throw std::bad_alloc();
+    std::string packed(libdeflate_zlib_compress_bound(compressor.get(), rows.size()), '\0');
+    packed.resize(libdeflate_zlib_compress(compressor.get(), rows.data(), rows.size(), packed.data(), packed.size()));
+    std::string colours;
+    for (const Colour colour : palette) colours += big_endian(colour, 3);
+    const auto chunk = [](const std::string& type, const std::string& data) {
+        const std::string body = type + data;
+        return big_endian(data.size()) + body + big_endian(libdeflate_crc32(0, body.data(), body.size()));
+    };
+    const std::string eight_bit_palette{8, 3, 0, 0, 0};
+    return "\x89PNG\r\n\x1a\n" +
+           chunk("IHDR", big_endian(width) + big_endian(pixels.size() / width) + eight_bit_palette) +
+           chunk("PLTE", colours) + chunk("IDAT", packed) + chunk("IEND", "");
+}
+
+inline std::string base64_of(const std::string& bytes) {
+    std::string text;
+    for (std::size_t start = 0; start < bytes.size(); start += 3) {
+        const auto byte = [&](std::size_t at) { return at < bytes.size() ? bytes[at] & 255 : 0; };
+        json::append_digits(text, byte(start) << 16 | byte(start + 1) << 8 | byte(start + 2), 4);
+    }
+    const std::size_t padding = (3 - bytes.size() % 3) % 3;
+    return text.replace(text.size() - padding, padding, padding, '=');
+}
+
 // Valid UTF-8 of at most 48 characters, with none that XML forbids.
-std::string figure_text(std::string_view text);
+inline std::string figure_text(std::string_view text) {
+    constexpr std::ptrdiff_t limit = 48;
+    std::vector<std::string> letters;
+    for (const char byte : valid_utf8(text)) {
+        if ((byte & 0xC0) != 0x80) letters.emplace_back();
+        letters.back() += static_cast<unsigned char>(byte) < ' ' ? ' ' : byte;
+    }
+    if (std::ssize(letters) > limit) {
+        letters.erase(letters.begin() + limit / 2 + 1, letters.end() - (limit / 2 - 1));
+        letters[limit / 2] = "…";
+    }
+    std::string shortened;
+    for (const std::string& letter : letters) shortened += letter == "\uFFFE" || letter == "\uFFFF" ? " " : letter;
+    return shortened;
+}
+
 // An estimate, as no font is at hand. Suits DejaVu Sans, the widest of the usual stand-ins for Helvetica.
-double text_width(std::string_view text, double size);
+inline double text_width(std::string_view text, const TextStyle& style) {
+    double ems = 0;
+    for (const char byte : text) {
+        if ((byte & 0x80) != 0) {
+            ems += 0.36;  // A letter of two bytes gets 0.72, and an ideograph of three a full square.
+        } else if (std::string_view(" .,:;'!|()[]/-ijlftrI").find(byte) != text.npos) {
+            ems += 0.38;
+        } else {
+            ems += std::string_view("mwMW@%").find(byte) != text.npos ? 1 : byte >= 'A' && byte <= 'Z' ? 0.75 : 0.64;
+        }
+    }
+    return ems * style.size * (style.bold ? 1.12 : 1);
+}
 
 // The text is centred on y, and stays text whatever it holds.
-std::string text(double x, double y, std::string_view content, const TextStyle& style = {});
+inline std::string text(double x, double y, const std::string& content, const TextStyle& style) {
+    return fmt::format(
+        R"svg(<text y="{}" transform="translate({} {}){}" text-anchor="{}" font-size="{}" fill="{}"{}>{}</text>)svg"
+        "\n",
+        rounded(0.35 * style.size), rounded(x), rounded(y), style.upright ? " rotate(-90)" : "", style.anchor,
+        rounded(style.size), css_colour(style.colour), style.bold ? R"( font-weight="bold")" : "", escaped(content));
+}
+
 // A `tooltip` is left out of a figure that the page saves.
-std::string rect(const Box& box, Colour fill, std::string_view tooltip = {});
+inline std::string rect(const Box& box, Colour fill, const std::string& tooltip = {}) {
+    const std::string end =
+        tooltip.empty() ? "/" : fmt::format(R"(><title class="screen">{}</title></rect)", escaped(tooltip));
+    return fmt::format("<rect {} fill=\"{}\"{}>\n", attributes_of(box), css_colour(fill), end);
+}
+
 // From left to right. `id` must be unique in the figure.
-std::string gradient(const Box& box, std::span<const Colour> stops, std::string_view id);
+inline std::string gradient(const Box& box, std::span<const Colour> stops, std::string_view id) {
+    std::string elements = fmt::format(R"(<linearGradient id="{}">)", id);
+    for (std::size_t stop = 0; stop < stops.size(); ++stop) {
+        elements +=
+            fmt::format(R"(<stop offset="{}" stop-color="{}"/>)",
+                        static_cast<double>(stop) / static_cast<double>(stops.size() - 1), css_colour(stops[stop]));
+    }
+    return elements + fmt::format(R"svg(</linearGradient><rect {} fill="url(#{})"/>)svg", attributes_of(box), id);
+}
+
 // Groups shapes that meet without a blur.
-std::string crisp(std::string_view shapes);
-std::string outline(const Box& box, Colour colour, double width);
-std::string dot(double x, double y, double radius, Colour fill);
+inline std::string crisp(std::string_view shapes) {
+    return fmt::format("<g shape-rendering=\"crispEdges\">\n{}</g>\n", shapes);
+}
+
+inline std::string outline(const Box& box, Colour colour, double width) {
+    return fmt::format("<rect {} fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"/>\n", attributes_of(box),
+                       css_colour(colour), rounded(width));
+}
+
+inline std::string dot(double x, double y, double radius, Colour fill) {
+    return fmt::format("<circle cx=\"{}\" cy=\"{}\" r=\"{}\" fill=\"{}\"/>\n", rounded(x), rounded(y), rounded(radius),
+                       css_colour(fill));
+}
+
 // A command of a path.
-std::string line(double x0, double y0, double x1, double y1);
+inline std::string line(double x0, double y0, double x1, double y1) {
+    return fmt::format("M{} {}L{} {}", rounded(x0), rounded(y0), rounded(x1), rounded(y1));
+}
+
 // `dashes` is the length of a dash, or 0 for a solid line.
-std::string path(std::string_view commands, Colour colour = ink_colour, double width = 1, double dashes = 0,
-                 std::string_view attributes = {});
+inline std::string path(std::string_view commands, Colour colour = ink_colour, double width = 1, double dashes = 0,
+                        std::string_view attributes = {}) {
+    if (commands.empty()) return "";
+    return fmt::format("<path d=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{}{}/>\n", commands,
+                       css_colour(colour), rounded(width),
+                       dashes > 0 ? fmt::format(R"( stroke-dasharray="{}")", dashes) : "", attributes);
+}
+
 // Stretches a picture over the box. Its `pixels` lie row after row, and are places in a palette of up to 256 colours.
-std::string picture(const Box& box, std::span<const std::uint8_t> pixels, std::size_t width,
-                    std::span<const Colour> palette);
+inline std::string picture(const Box& box, std::span<const std::uint8_t> pixels, std::size_t width,
+                           std::span<const Colour> palette) {
+    return fmt::format(R"(<image {} preserveAspectRatio="none"{} xlink:href="data:image/png;base64,{}"/>)"
+                       "\n",
+                       attributes_of(box),
+                       box.width >= static_cast<double>(width) ? R"( style="image-rendering:pixelated")" : "",
+                       base64_of(png_of(pixels, width, palette)));
+}
 
 // Opens `zoom` times as large as it was drawn.
-std::string document(double width, double height, double zoom, std::string_view description, std::string_view body);
+inline std::string document(double width, double height, double zoom, const std::string& description,
+                            std::string_view body) {
+    const Box page{0, 0, std::ceil(width), std::ceil(height)};
+    return fmt::format(
+        R"(<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{}" )"
+        R"(height="{}" viewBox="0 0 {} {}" role="img" aria-label="{}" )"
+        "font-family=\"Helvetica, Arial, sans-serif\">\n{}{}</svg>\n",
+        std::round(zoom * page.width), std::round(zoom * page.height), page.width, page.height, escaped(description),
+        rect(page, paper_colour), body);
+}
 
 }  // namespace lcsk::io::svg

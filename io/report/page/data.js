@@ -8,7 +8,8 @@ const sequences = new Map(data.sequences.map(([row, name, length, records, clust
   [row, { name, length, records, cluster, represents, storedName }]));
 const nameOf = (row) => sequences.get(row).name;
 
-// `value` is that of the measure's main column. io/report/plots.cpp describes the fields from `lines` on.
+// `value` is that of the measure's main column. A line is the x and y of its start and of its end, from 0 to 4095 along
+// A and B, in two base-64 digits each, and so is a border. The forward lines come first, and `leftOut` short ones are cut.
 const pairFields = ['a', 'b', 'value', 'score', 'strand', 'similarity', 'ani', 'alignedA', 'alignedB', 'totalAni', 'snps',
                     'status', 'lines', 'forwardLines', 'leftOut', 'borders', 'rearranged'];
 const pairs = new Map(data.pairs.map((values) =>

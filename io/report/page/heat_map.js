@@ -103,7 +103,8 @@ class MapView {
     });
   }
 
-  // The tallest join that lies wholly in view is stretched to where the root was.
+  // The joins that lie wholly in view are stretched to the tree's depth. As in the full map, they leave room for the
+  // threshold unless it lies far beyond them.
   tree(node) {
     const [edge, isDown] = [this[node.dataset.edge], node.dataset.edge === 'rows'];
     const [base, depth, tallest, room] = numbersOf(node.dataset.sizes);
@@ -113,8 +114,9 @@ class MapView {
       const inView = (_, join) => leaves[2 * join] >= edge.first && leaves[2 * join + 1] <= edge.first + edge.count;
       return { full, joins, kept: joins.filter(inView) };
     });
-    const reach = (which) => Math.max(0, ...paths.flatMap((one) => one[which]).map((join) => base - numbersOf(join)[isDown ? 2 : 3]));
-    const stretch = reach('kept') > 0 ? reach('joins') / reach('kept') : 1;
+    const reach = Math.max(0, ...paths.flatMap(({ kept }) => kept).map((join) => base - numbersOf(join)[isDown ? 2 : 3]));
+    const cut = depth * (map.style.top - (map.threshold ?? NaN)) / tallest;
+    const stretch = reach > 0 ? depth / Math.max(reach, cut <= 5 * reach ? 1.1 * cut : 0) : 1;
     const out = (at) => base - stretch * (base - at);
     const nodes = paths.flatMap(({ full, joins, kept }) => {
       if (joins.length === 0) return out(numbersOf(full.getAttribute('d'))[0]) < base - depth ? [] : this.moved(full, { x: out });

@@ -267,26 +267,24 @@ BOOST_AUTO_TEST_CASE(clustering_is_average_linkage) {
         const Tree tree = cluster(count, distance);
         BOOST_REQUIRE(tree.joins.size() == count - 1);
 
-        std::vector<std::vector<std::size_t>> leaves;
-        leaves.reserve(count);
-        for (const std::size_t item : tree.order) leaves.push_back({item});
-        std::vector<double> heights(count, 0);
+        // The groups so far, by their first leaves.
+        std::vector<Tree::Join> groups(count);
+        for (std::size_t leaf = 0; leaf < count; ++leaf) groups[leaf].end = leaf + 1;
         for (const Tree::Join& join : tree.joins) {
-            std::vector<std::size_t> both = leaves.at(join.first);
+            BOOST_REQUIRE(groups.at(join.first).end == join.middle && groups.at(join.middle).end == join.end);
             double sum = 0;
-            for (const std::size_t y : leaves.at(join.second)) {
-                for (const std::size_t x : leaves[join.first]) sum += distance(x, y);
-                both.push_back(y);
+            for (std::size_t x = join.first; x < join.middle; ++x) {
+                for (std::size_t y = join.middle; y < join.end; ++y) sum += distance(tree.order[x], tree.order[y]);
             }
-            const auto pairs = static_cast<double>(leaves[join.first].size() * leaves[join.second].size());
+            const auto pairs = static_cast<double>((join.middle - join.first) * (join.end - join.middle));
             BOOST_TEST(std::abs(join.height - sum / pairs) < 1e-4);
-            BOOST_TEST(join.height > std::max(heights[join.first], heights[join.second]) - 1e-4);
-            leaves.push_back(both);
-            heights.push_back(join.height);
+            BOOST_TEST(join.height > std::max(groups[join.first].height, groups[join.middle].height) - 1e-4);
+            groups[join.first] = join;
         }
-        BOOST_TEST(leaves.back() == tree.order);
-        std::sort(leaves.back().begin(), leaves.back().end());
-        BOOST_CHECK(std::adjacent_find(leaves.back().begin(), leaves.back().end()) == leaves.back().end());
+        BOOST_TEST(groups[0].end == count);
+        std::vector<std::size_t> items = tree.order;
+        std::ranges::sort(items);
+        BOOST_CHECK(items.size() == count && std::ranges::adjacent_find(items) == items.end());
     }
 }
 
