@@ -160,7 +160,7 @@ void choose_colour_range(HeatMap& map) {
     }
     map.low = map.style.unsure_under;
     map.high = map.style.top;
-    if (!(high > low)) return;
+    if (!(high - low > 1e-11)) return;  // Rounding errors alone make no range.
     // The diagonal of a map of genomes should not look like its nearest pair.
     if (map.square && map.style.top > 1) high = map.style.top;
     const double step = round_step(high - low, 5);
