@@ -100,7 +100,7 @@ Outcome ListedPair::compare(std::size_t threads) {
 
 StrandSolution ListedPair::solve_strand(std::size_t strand, std::int64_t min_score, std::size_t threads) {
     const Options& options = pair_.settings.options;
-    Algorithm algorithm = options.algorithm;
+    const Algorithm algorithm = options.algorithm;
     if (min_score > std::min(pair_.a.self_score(), pair_.b.self_score())) return {{}, algorithm};
     select_strand(strand);
     // With k = 1 the two measures are one, and lcsk has the quicker methods.
@@ -108,34 +108,45 @@ StrandSolution ListedPair::solve_strand(std::size_t strand, std::int64_t min_sco
     Problem problem{*a_, *b_, options.k, measure, options.chains, min_score, pair_.stop};
     if (pair_.settings.follows_paper()) return {solve_with(algorithm, problem, lists()), algorithm};
 
+    // A strand with far fewer anchors is solved second, and is unlikely to beat the minimum that the other has set.
+    const bool is_unlikely = 2 * total_length(anchors_[strand]) + a_->size() / 8 < total_length(anchors_[1 - strand]);
+    if (is_unlikely && has_few_chance_matches() && shares_too_little(problem)) {
+        return {{}, algorithm == Algorithm::automatic ? Algorithm::sweep : algorithm};
+    }
+    if (b_->size() >= shortest_banded && !is_unlikely) {
+        problem.min_score = std::max(min_score, greedy_score(problem, anchors_[strand]));
+    }
+    if (algorithm == Algorithm::bit_parallel) return {solve_bit_parallel(problem, lists(), threads), algorithm};
+    return solve_by_choice(problem, threads);
+}
+
+// Where k is short for the lengths, most k-strings of B are somewhere in A by chance.
+bool ListedPair::has_few_chance_matches() const {
+    return pair_.settings.chance_matches(a_->size(), pair_.settings.options.k) < 2;
+}
+
+// For `auto` and `sweep`: the contours where they promise much, and else or after them the row sweep or the table.
+StrandSolution ListedPair::solve_by_choice(const Problem& problem, std::size_t threads) {
+    const Options& options = pair_.settings.options;
     const std::size_t rows = a_->size();
     const std::size_t columns = b_->size();
-    // A strand with far fewer anchors is solved second, and is unlikely to beat the minimum that the other has set.
-    const bool is_unlikely = 2 * total_length(anchors_[strand]) + rows / 8 < total_length(anchors_[1 - strand]);
-    // Where k is short for the lengths, most k-strings are somewhere in A by chance.
-    const bool is_selective = pair_.settings.chance_matches(rows, problem.k) < 2;
-    if (is_unlikely && is_selective && shares_too_little(problem))
-        return {{}, algorithm == Algorithm::automatic ? Algorithm::sweep : algorithm};
-    if (columns >= shortest_banded && !is_unlikely)
-        problem.min_score = std::max(min_score, greedy_score(problem, anchors_[strand]));
-    if (algorithm == Algorithm::bit_parallel) return {solve_bit_parallel(problem, lists(), threads), algorithm};
-
     const ListedBytes bytes(pair_.settings, rows, columns);
     const bool is_short = rows + columns < shortest_in_blocks;
     const bool blocks_are_quicker = !is_short && code_table_is_small(options.alphabet, options.k, columns);
     const bool in_blocks = bytes.with_whole_lists(Algorithm::sweep) > memory_bytes_ ||
                            (blocks_are_quicker && bytes.with_block_lists() <= memory_bytes_);
     const double matches = is_short && !in_blocks ? lists().match_count() : estimate_match_count(problem);
-    const bool may_fill_table = algorithm == Algorithm::automatic && bytes.with_whole_lists(algorithm) <= memory_bytes_;
+    const bool may_fill_table =
+        options.algorithm == Algorithm::automatic && bytes.with_whole_lists(options.algorithm) <= memory_bytes_;
     const Choice choice = choose_algorithm(problem, matches, may_fill_table, threads);
     // Unrelated sequences have long contours where chance matches are dense.
-    const bool is_related = 4 * total_length(anchors_[strand]) > std::min(rows, columns);
-    if ((is_selective || is_related) && is_worth_trying_contours(problem, choice) &&
+    const bool is_related = 4 * total_length(anchors_[strand_]) > std::min(rows, columns);
+    if ((has_few_chance_matches() || is_related) && is_worth_trying_contours(problem, choice) &&
         bytes.with_contours() <= memory_bytes_) {
         std::optional<Solution> solution = follow_contours(problem, lists(), choice.seconds);
         if (solution) return {std::move(*solution), Algorithm::sweep};
     }
-    algorithm = choice.algorithm;
+    const Algorithm algorithm = choice.algorithm;
     if (algorithm == Algorithm::sweep) return {sweep_rows(problem, in_blocks ? nullptr : &lists(), matches), algorithm};
     if (algorithm == Algorithm::bit_parallel) return {solve_bit_parallel(problem, lists(), threads), algorithm};
     return {solve_with(algorithm, problem, lists()), algorithm};

@@ -25,6 +25,8 @@ private:
     void select_strand(std::size_t strand);
     const MatchLists& lists();
     StrandSolution solve_strand(std::size_t strand, std::int64_t min_score, std::size_t threads);
+    StrandSolution solve_by_choice(const Problem& problem, std::size_t threads);
+    bool has_few_chance_matches() const;
 
     IndexedPair pair_;
     std::uint64_t memory_bytes_;
