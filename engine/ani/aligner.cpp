@@ -2,16 +2,11 @@
 
 #include <algorithm>
 
-#include "engine/ani/diagonal.hpp"
-
 namespace lcsk::engine::ani {
 namespace {
 
-// Chance seldom gives this many matches in a row on a wrong diagonal.
-constexpr Offset sure_matches = 8;
-
-// The last segments that have this many bases show how close the sequences are at an end.
-constexpr Offset recent_bases = 300;
+using tuning::recent_bases;
+using tuning::sure_matches;
 
 Offset last_flagged(BaseFlags flags) {
     return (std::bit_width(flags) - 1) / 2;
@@ -19,11 +14,11 @@ Offset last_flagged(BaseFlags flags) {
 
 }  // namespace
 
-Aligner::Aligner(const Genome& a, const Genome& b, const Scoring& scoring, const Stop& stop)
-    : pair_(a, b), stop_(stop), scoring_(scoring) {}
+Aligner::Aligner(const Genome& a, const Genome& b, const Sensitivity& sensitivity, const Stop& stop)
+    : pair_(a, b), stop_(stop), sensitivity_(sensitivity) {}
 
 Alignment Aligner::align(Offset a, Offset b, Range in_a, Range in_b) {
-    if (!band_) band_ = std::make_unique<Band>(scoring_);
+    if (!band_) band_ = std::make_unique<Band>();
     const Range before_a = pair_.a.mirrored({in_a.begin, a});
     const Range before_b = pair_.b.mirrored({in_b.begin, b});
     segments_.assign(1, {before_a.begin, before_b.begin});
@@ -56,28 +51,65 @@ Alignment Aligner::align(Offset a, Offset b, Range in_a, Range in_b) {
 
 // The last segment ends at the ranges' beginnings.
 void Aligner::extend(Range in_a, Range in_b) {
-    for (bool goes_on = true; goes_on;) {
+    for (Band::Next next = Band::Next::diagonal; next != Band::Next::end;) {
         stop_.check();
         Segment& last = segments_.back();
         const Offset settled = last.length;
-        follow_diagonal(pair_, last, in_a.end, in_b.end);
-        const Offset matches_ahead =
-            std::min({Offset{std::countr_zero(pair_.mismatches(last.a_end(), last.b_end())) / 2}, window_bases,
-                      in_a.end - last.a_end(), in_b.end - last.b_end()});
-        resize_last(length_ending_in_matches(last.length + matches_ahead, settled));
+        const bool is_distant = follow_diagonal(in_a.end, in_b.end);
+        const Offset room = std::min(in_a.end - last.a_end(), in_b.end - last.b_end());
+        if (is_distant) {
+            resize_last(length_at_peak(settled, last.length + room));
+        } else {
+            const Offset matches_ahead =
+                std::min(Offset{std::countr_zero(pair_.mismatches(last.a_end(), last.b_end())) / 2}, room);
+            resize_last(length_ending_in_matches(last.length + std::min(matches_ahead, window_bases), settled));
+        }
         const Offset a = last.a_end();
         const Offset b = last.b_end();
         if (a == in_a.end || b == in_b.end) break;
-        if (take_short_indel(in_a.end, in_b.end)) continue;
-
-        const Band::Outcome outcome = band_->fill(pair_, {a, in_a.end}, {b, in_b.end}, deepest_fall());
-        band_->trace(outcome.best, traced_);
-        for (auto segment = traced_.rbegin(); segment != traced_.rend(); ++segment) {
-            append(a + segment->a, b + segment->b, segment->length);
+        bool wide = sensitivity_.at(a).scoring.most_hopeful_mismatches >= window_bases;
+        if (flag_count(pair_.mismatches(a - window_bases, b - window_bases)) <= tuning::most_mismatches_by_lone_gap || !is_distant) {
+            const Shift shift = best_shift(pair_, a, b);
+            if (take_lone_gap(shift, in_a.end, in_b.end)) continue;
+            wide = wide || (shift.mismatches <= tuning::most_distant_mismatches &&
+                            shift.in_a + shift.in_b >= tuning::least_wide_shift);
         }
-        goes_on = outcome.goes_on && !traced_.empty();
+        next = take_band(in_a, in_b, is_distant, wide);
+        if (next == Band::Next::wide_band) next = take_band(in_a, in_b, is_distant, true);
     }
     finish(in_a.end, in_b.end);
+}
+
+Band::Next Aligner::take_band(Range in_a, Range in_b, bool is_distant, bool wide) {
+    const Offset a = segments_.back().a_end();
+    const Offset b = segments_.back().b_end();
+    const Scoring& scoring = sensitivity_.at(a).scoring;
+    const Band::Outcome outcome = band_->fill(pair_, {a, in_a.end}, {b, in_b.end}, scoring,
+                                              {wide, deepest_drop(scoring), is_distant ? tuning::most_mismatches_to_leave_distant : tuning::most_mismatches_to_leave_close});
+    band_->trace(outcome.best, traced_);
+    for (auto segment = traced_.rbegin(); segment != traced_.rend(); ++segment) {
+        // The band has placed its later gaps as well as can be.
+        if (segment - traced_.rbegin() < 2) {
+            append(a + segment->a, b + segment->b, segment->length);
+        } else {
+            segments_.push_back(counted(pair_, a + segment->a, b + segment->b, segment->length));
+        }
+    }
+    return traced_.empty() && outcome.next == Band::Next::diagonal ? Band::Next::end : outcome.next;
+}
+
+// Returns whether the sequences are distant here.
+bool Aligner::follow_diagonal(Offset a_end, Offset b_end) {
+    const auto is_distant = [&] {
+        const Segment recent = recent_differences();
+        return recent.length > window_bases && 100 * Offset{recent.mismatches} >= tuning::least_distant_percent * recent.length;
+    };
+    if (!is_distant()) {
+        follow_close_diagonal(pair_, segments_.back(), a_end, b_end);
+        if (!is_distant()) return false;
+    }
+    follow_distant_diagonal(pair_, segments_.back(), a_end, b_end);
+    return true;
 }
 
 // Gaps are counted as mismatches.
@@ -90,12 +122,12 @@ Segment Aligner::recent_differences() const {
     return recent;
 }
 
-// It grows with the square of the recent differences, up to one in five.
-int Aligner::deepest_fall() const {
+// The X-drop grows with the square of the recent differences, up to one in five.
+int Aligner::deepest_drop(const Scoring& scoring) const {
     const Segment recent = recent_differences();
     const Offset percent = std::min<Offset>(500 * Offset{recent.mismatches} / recent.length, 100);
-    const Offset rise = scoring_.fall_if_distant - scoring_.fall_if_equal;
-    return scoring_.fall_if_equal + static_cast<int>(rise * percent * percent / 10'000);
+    const Offset rise = scoring.drop_if_distant - scoring.drop_if_equal;
+    return scoring.drop_if_equal + static_cast<int>(rise * percent * percent / 10'000);
 }
 
 void Aligner::resize_last(Offset length) {
@@ -121,22 +153,45 @@ Offset Aligner::length_ending_in_matches(Offset length, Offset shortest) {
     return length;
 }
 
-// Most indels are short and stand alone. Where a whole window matches after one, no other alignment can be better.
-bool Aligner::take_short_indel(Offset a_end, Offset b_end) {
-    constexpr Offset longest = 4;
+// The length, within a window of the last segment's own, at which it has the most matches less three for each mismatch.
+Offset Aligner::length_at_peak(Offset shortest, Offset longest) {
+    const Segment& last = segments_.back();
+    const Offset first = std::max(shortest, last.length - window_bases);
+    const Offset end = std::min(longest, last.length + window_bases);
+    // The score is in the high bits of a rank, and the length in the low.
+    Offset best = 0;
+    Offset penalty = 0;
+    for (Offset start = first; start < end; start += window_bases) {
+        const auto rank_at = [&](Offset base) { return (start - first + base) * 257 - penalty; };
+        const Offset size = std::min(window_bases, end - start);
+        for (BaseFlags flags = pair_.mismatches(last.a + start, last.b + start) & first_flags(size); flags != 0;
+             flags &= flags - 1) {
+            best = std::max(best, rank_at(std::countr_zero(flags) / 2));
+            penalty += 4 * 256;
+        }
+        best = std::max(best, rank_at(size));
+    }
+    return first + best % 256;
+}
+
+// Most indels stand alone. Where one is followed at once by a good window that pays for it, the band would find no
+// better.
+bool Aligner::take_lone_gap(Shift shift, Offset a_end, Offset b_end) {
     const Offset a = segments_.back().a_end();
     const Offset b = segments_.back().b_end();
-    if (std::min(a_end - a, b_end - b) < longest + window_bases) return false;
-    const std::uint64_t a_bases = pair_.a.word(a);
-    const std::uint64_t b_bases = pair_.b.word(b);
-    if (flag_count(differing(a_bases, b_bases)) <= most_window_mismatches) return false;
-    for (Offset length = 1; length <= longest; ++length) {
-        const bool in_a = differing(a_bases >> 2 * length, b_bases) == 0;
-        if (!in_a && differing(a_bases, b_bases >> 2 * length) != 0) continue;
-        append(in_a ? a + length : a, in_a ? b : b + length, window_bases);
-        return true;
-    }
-    return false;
+    const Offset gap = shift.in_a + shift.in_b;
+    if (gap == 0 || shift.mismatches > tuning::most_mismatches_by_lone_gap) return false;
+    if (std::min(a_end - a - shift.in_a, b_end - b - shift.in_b) < window_bases) return false;
+    const Scoring& scoring = sensitivity_.at(a).scoring;
+    const Offset gain = scoring.match * window_bases - (scoring.match + scoring.mismatch) * shift.mismatches;
+    if (gain <= scoring.gap_opening + scoring.gap_extension * gap) return false;
+    // In a tandem repeat the old diagonal may be nearly as good.
+    if (flag_count(pair_.mismatches(a, b)) < shift.mismatches + tuning::most_close_mismatches) return false;
+    const BaseFlags flags = pair_.not_matches(a + shift.in_a, b + shift.in_b);
+    if (flag_count(flags) != shift.mismatches || (flags & first_flags(sure_matches)) != 0)
+        return false;
+    append(a + shift.in_a, b + shift.in_b, window_bases);
+    return true;
 }
 
 void Aligner::append(Offset a, Offset b, Offset length) {
@@ -154,7 +209,7 @@ void Aligner::move_last_gap_back() {
     const Segment before = segments_.end()[-2];
     int saved = 0;
     int most_saved = 0;
-    Offset best_shift = 0;
+    Offset best_move = 0;
     for (Offset done = window_bases; saved > most_saved - 4 && done - window_bases < before.length - 1;
          done += window_bases) {
         const BaseFlags old_ones = pair_.mismatches(before.a_end() - done, before.b_end() - done);
@@ -169,13 +224,13 @@ void Aligner::move_last_gap_back() {
             saved += (old_ones >> 2 * base & 1) != 0 ? 1 : -1;
             if (saved <= most_saved || done - base >= before.length) continue;
             most_saved = saved;
-            best_shift = done - base;
+            best_move = done - base;
         }
     }
-    if (best_shift == 0) return;
+    if (best_move == 0) return;
     segments_.pop_back();
-    resize_last(before.length - best_shift);
-    segments_.push_back(counted(pair_, after.a - best_shift, after.b - best_shift, after.length + best_shift));
+    resize_last(before.length - best_move);
+    segments_.push_back(counted(pair_, after.a - best_move, after.b - best_move, after.length + best_move));
 }
 
 // Between close sequences, a difference with only a few matches after it more likely lies past the end than before it.

@@ -40,10 +40,4 @@ void mirror(std::span<Segment> segments, const Genome& a, const Genome& b) {
     }
 }
 
-void swap_genomes(Alignment& alignment, const Genome& a, const Genome& b) {
-    if (alignment.in_b().begin >= b.size()) mirror(alignment.segments, a, b);
-    for (Segment& segment : alignment.segments) std::swap(segment.a, segment.b);
-    std::swap(alignment.counts.a_in_gaps, alignment.counts.b_in_gaps);
-}
-
 }  // namespace lcsk::engine::ani

@@ -8,18 +8,6 @@
 
 namespace lcsk::engine::ani {
 
-// A gap costs its opening, and the extension for each of its bases. A column with an unknown base scores 0.
-struct Scoring {
-    int match;
-    int mismatch;
-    int gap_opening;
-    int gap_extension;
-    // An alignment ends where its score would fall this far under its best. A poor stretch is ordinary between distant
-    // sequences, but between close ones it is a piece that was turned round or replaced.
-    int fall_if_equal;
-    int fall_if_distant;
-};
-
 // Bases of A and B that are aligned one to one.
 struct Segment {
     Offset a = 0;
@@ -48,7 +36,7 @@ struct AlignmentCounts {
     }
 };
 
-// It lies in one record of each genome: on A's plus strand, and on either strand of B.
+// Within one record of each genome: on A's plus strand, and on either strand of B.
 struct Alignment {
     std::vector<Segment> segments;
     AlignmentCounts counts;
@@ -62,8 +50,5 @@ AlignmentCounts count_columns(std::span<const Segment> segments, const Genome& a
 
 // Reads the segments along the other strand of both genomes.
 void mirror(std::span<Segment> segments, const Genome& a, const Genome& b);
-
-// Makes an alignment of A with B one of B with A.
-void swap_genomes(Alignment& alignment, const Genome& a, const Genome& b);
 
 }  // namespace lcsk::engine::ani

@@ -17,11 +17,13 @@ struct PreparedGenome : Prepared {
         : Prepared(sequence.size()),
           self_score(sequence.self_score(k, Measure::ani)),
           genome(sequence),
-          markers(genome, stored_markers(sequence.size()), stop) {}
+          markers(genome) {
+        markers.table(0, stop);
+    }
 
     std::int64_t self_score;
     Genome genome;
-    MarkerTable markers;
+    MarkerTiers markers;
 };
 
 // Equal genomes align base for base, however short or repetitive they are.
@@ -42,7 +44,7 @@ Blocks align(const PreparedGenome& a, const PreparedGenome& b, Strand strand, co
     if (a.genome.known_count() == 0 || b.genome.known_count() == 0) return {};
     const Sensitivity sensitivity(a.genome.size(), b.genome.size());
     return choose_blocks(find_alignments(a.markers, b.markers, sensitivity, strand, stop), a.genome, b.genome,
-                         sensitivity.scoring, sensitivity.least_score / 2);
+                         sensitivity);
 }
 
 double percent(Offset part, Offset whole) {
@@ -125,7 +127,7 @@ public:
     }
 
     std::uint64_t prepared_bytes(std::uint64_t length) const override {
-        return sizeof(PreparedGenome) + Genome::bytes(length) + MarkerTable::bytes(length, stored_markers(length));
+        return sizeof(PreparedGenome) + Genome::bytes(length) + MarkerTiers::bytes(length);
     }
 
     std::uint64_t pair_bytes(std::uint64_t length_a, std::uint64_t length_b) const override {
@@ -136,13 +138,14 @@ public:
                (rows_.scores ? block_solving_bytes(options(), longest_alignment(length_a, length_b)) : 0);
     }
 
-    double prepare_cost(std::uint64_t length) const override { return 2e-6 + 2e-9 * static_cast<double>(length); }
+    double prepare_cost(std::uint64_t length) const override { return 2e-6 + 1e-9 * static_cast<double>(length); }
 
-    // It is that of a pair within a species. One within a genus costs five times as much, and an unrelated one a fifth.
+    // Of a pair within a species. One within a genus costs four times as much, and an unrelated one half.
     double pair_cost(std::uint64_t length_a, std::uint64_t length_b) const override {
-        const std::uint64_t shorter = std::min(length_a, length_b);
-        const bool small = Sensitivity(static_cast<Offset>(length_a), static_cast<Offset>(length_b)).small;
-        const double aligning = 5e-6 + (small ? 4e-9 : 0.4e-9) * static_cast<double>(length_a + length_b);
+        const auto [shorter, longer] = std::minmax(length_a, length_b);
+        const Sensitivity sensitivity(static_cast<Offset>(shorter), static_cast<Offset>(longer));
+        const double aligning = 5e-6 + 0.25e-9 * static_cast<double>(shorter + longer) +
+                                20e-9 * sensitivity.short_seed_density() * static_cast<double>(longer);
         return aligning + (rows_.scores ? block_solving_cost(options(), shorter) / 2 : 0);
     }
 

@@ -4,7 +4,8 @@
 //     each genome, prepared once      local alignments           one to one    with `scores`, their exact LCSk
 //
 // The steps break ties by position, so they are not symmetric in A and B. A pair is therefore always compared in an
-// order that the genomes' content decides, and its outcome turned round afterwards.
+// order that the genomes' content decides, the shorter first, and its outcome turned round afterwards. The tuned
+// constants are all in tuning.hpp.
 #pragma once
 
 #include "engine/measure/measure.hpp"
@@ -14,8 +15,8 @@ namespace lcsk::engine::ani {
 // The positions of the measure's columns.
 enum ColumnIndex : std::uint8_t { identity, aligned_a, aligned_b, total_identity, snps, method };
 
-// It goes up whenever a change of this folder moves values, so that `refresh` can find the stored ones.
-inline constexpr int current_method = 2;
+// Goes up whenever a change of this folder moves values, so that `refresh` can find the stored ones.
+inline constexpr int current_method = 3;
 
 // Where less than this of each genome aligns, in percent, only a few conserved genes do, and `ani` has no value.
 inline double aligned_floor(const RowOptions& rows) {

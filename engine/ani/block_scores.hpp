@@ -9,7 +9,7 @@
 
 namespace lcsk::engine::ani {
 
-// There is a solution for each block, with rows and columns counted from the block's corner.
+// A solution for each block, with rows and columns counted from the block's corner.
 std::vector<Solution> solve_blocks(std::span<const Alignment> blocks, const Genome& a, const Genome& b,
                                    const Options& options, std::uint64_t memory_bytes, const Stop& stop);
 

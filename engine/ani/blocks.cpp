@@ -1,19 +1,18 @@
 #include "engine/ani/blocks.hpp"
 
 #include <algorithm>
+#include <optional>
 
-#include "engine/ani/base_set.hpp"
+#include "engine/ani/coverage.hpp"
 #include "engine/ani/diagonal.hpp"
 
 namespace lcsk::engine::ani {
 namespace {
 
-// The closer of two alignments goes first. Each is charged some differences more than it has, so that a short repeat
-// does not cut up the long alignment around it for the sake of a base or two.
+// The closer of two alignments goes first.
 double divergence(const Alignment& alignment) {
-    constexpr Offset charged_differences = 30;
     const AlignmentCounts& counts = alignment.counts;
-    return static_cast<double>(counts.mismatches + counts.gaps + charged_differences) /
+    return static_cast<double>(counts.mismatches + counts.gaps + tuning::charged_differences) /
            static_cast<double>(counts.matches + counts.mismatches + 1);
 }
 
@@ -55,6 +54,49 @@ void for_each_piece(PairReader& pair, const Alignment& alignment, std::span<cons
     end_piece();
 }
 
+// An alignment stops short of a SNP in its last few bases, which could as well be the first bases past its end. Where
+// another block starts just after, as at a rearrangement's breakpoint, they are not. Returns the bases up to that block.
+std::optional<Segment> up_to_next_block(PairReader& pair, Offset a, Offset b, const ExactCoverage& taken_a,
+                                        const ExactCoverage& taken_b, std::vector<Range>& ranges) {
+    constexpr Offset too_long = tuning::longest_breakpoint_gap + 1;
+    const Offset room =
+        std::min({too_long, pair.a.record_around(a - 1).end - a, pair.b.record_around(b - 1).end - b});
+    Offset length = room;
+    for (const auto& [taken, position] : {std::pair(&taken_a, a), std::pair(&taken_b, b)}) {
+        if (length == 0) return std::nullopt;
+        taken->find_missing({position, position + length}, ranges);
+        length = ranges.empty() || ranges.front().begin > position ? 0 : ranges.front().size();
+    }
+    if (length == 0 || length == room) return std::nullopt;
+    const Segment gap = counted(pair, a, b, length);
+    const Offset most = std::min(1 + length / tuning::sure_matches, tuning::most_breakpoint_mismatches);
+    return gap.unknown == 0 && gap.mismatches <= most ? std::optional(gap) : std::nullopt;
+}
+
+void close_breakpoints(PairReader& pair, Blocks& result, ExactCoverage& taken_a, ExactCoverage& taken_b) {
+    std::vector<Range> ranges;
+    for (Alignment& block : result.blocks) {
+        for (const bool forward : {false, true}) {
+            Segment& end = forward ? block.segments.back() : block.segments.front();
+            if (100 * Offset{end.mismatches} > end.length + 100) continue;
+            const std::optional<Segment> gap =
+                up_to_next_block(pair, forward ? end.a_end() : 2 * pair.a.size() - end.a,
+                                 forward ? end.b_end() : 2 * pair.b.size() - end.b, taken_a, taken_b, ranges);
+            if (!gap) continue;
+            taken_a.insert({gap->a, gap->a_end()});
+            taken_b.insert({gap->b, gap->b_end()});
+            const Offset moved = forward ? 0 : gap->length;
+            end = {end.a - moved, end.b - moved, end.length + gap->length, end.mismatches + gap->mismatches, end.unknown};
+            block.counts.matches += gap->length - gap->mismatches;
+            block.counts.mismatches += gap->mismatches;
+            for (AlignedBases* bases : {&result.of_a, &result.of_b}) {
+                bases->aligned += gap->length;
+                bases->matching += gap->length - gap->mismatches;
+            }
+        }
+    }
+}
+
 bool is_simple_repeat(std::uint64_t bases) {
     for (int unit = 1; unit <= 6; ++unit) {
         if (flag_count(differing(bases, bases >> 2 * unit) & first_flags(16)) <= 2) return true;
@@ -64,8 +106,7 @@ bool is_simple_repeat(std::uint64_t bases) {
 
 }  // namespace
 
-Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b, const Scoring& scoring,
-                     Offset least_score) {
+Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b, const Sensitivity& sensitivity) {
     if (alignments.empty()) return {};
     std::vector<std::pair<double, std::size_t>> order;
     order.reserve(alignments.size());
@@ -74,8 +115,8 @@ Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const G
     std::ranges::sort(order);
 
     PairReader pair(a, b);
-    BaseSet taken_a(a);
-    BaseSet taken_b(b);
+    ExactCoverage taken_a(a);
+    ExactCoverage taken_b(b);
     Blocks result;
     const auto take_a = [&](const Alignment& piece) {
         taken_a.insert(piece.in_a());
@@ -88,7 +129,8 @@ Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const G
         result.of_b.matching += piece.counts.matches;
     };
     const auto take_block = [&](Alignment& piece) {
-        if (piece.counts.score(scoring) < least_score) return;
+        const Sensitivity::Rule& rule = sensitivity.at(piece.in_a().begin);
+        if (piece.counts.score(rule.scoring) < rule.least_score / 2) return;
         take_a(piece);
         take_b(piece);
         result.blocks.push_back(std::move(piece));
@@ -108,6 +150,7 @@ Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const G
         for_each_piece(pair, alignment, free_a, free_b, take_block);
         contested.push_back(&alignment);
     }
+    close_breakpoints(pair, result, taken_a, taken_b);
     for (const Alignment* alignment : contested) {
         const Range all_a = alignment->in_a();
         const Range all_b = alignment->in_b();

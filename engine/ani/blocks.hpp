@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/ani/alignment.hpp"
+#include "engine/ani/sensitivity.hpp"
 
 namespace lcsk::engine::ani {
 
@@ -20,9 +21,8 @@ struct Blocks {
     AlignedBases of_b;
 };
 
-// What is left of an alignment is a block only if it reaches the score.
-Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b, const Scoring& scoring,
-                     Offset least_score);
+// What is left of an alignment is a block only if it reaches half the least score.
+Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b, const Sensitivity& sensitivity);
 
 // Whether the blocks align this much of either genome, apart from repeats of a unit of one to six bases. Unrelated
 // sequences share those too.

@@ -3,6 +3,9 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <array>
+
+#include "engine/ani/packing.hpp"
 
 namespace lcsk::engine::ani {
 namespace {
@@ -10,45 +13,18 @@ namespace {
 // A record of the input, read along the strand that its content decides.
 class OrientedRecord {
 public:
-    OrientedRecord(const Sequence& sequence, Range range)
-        : symbols_(sequence.symbols().data() + range.begin), range_(range) {
-        // The excess of G over C is the same from whichever origin a circle is written.
-        for (Offset start = 0; start < size(); start += 96) {
-            std::int8_t excess = 0;
-            const Offset end = std::min<Offset>(start + 96, size());
-            for (Offset at = start; at < end; ++at) excess += (symbols_[at] == 2) - (symbols_[at] == 1);
-            g_excess_ += excess;
-        }
+    // The excess of G over C decides, since it is the same from whichever origin a circle is written.
+    OrientedRecord(const Sequence& sequence, Range range, Offset g_excess)
+        : symbols_(sequence.symbols().data() + range.begin), range_(range), g_excess_(g_excess) {
         Offset at = 0;
         while (g_excess_ == 0 && at < size() - 1 && on_strand(at, false) == on_strand(at, true)) ++at;
         turned_ = g_excess_ == 0 ? on_strand(at, true) < on_strand(at, false) : g_excess_ < 0;
     }
 
     Offset size() const { return range_.size(); }
-    Offset input_begin() const { return range_.begin; }
+    Range in_input() const { return range_; }
     Offset g_excess() const { return std::abs(g_excess_); }
     bool turned() const { return turned_; }
-
-    // Up to 32 bases, packed, with A for an unknown one.
-    std::uint64_t packed(Offset at) const {
-        std::uint64_t bases = 0;
-        if (at + 32 > size()) {
-            for (Offset last = size(); last-- > at;) {
-                const Symbol symbol = on_strand(last, turned_);
-                bases = bases << 2 | (symbol == unmatchable ? 0 : symbol);
-            }
-            return bases;
-        }
-        for (Offset done = 0; done < 32; done += 8) {
-            std::uint64_t eight = Genome::load(symbols_ + (turned_ ? size() - 8 - at - done : at + done));
-            eight = turned_ ? ~__builtin_bswap64(eight) : eight & ~(eight >> 6);
-            eight &= 0x0303030303030303;
-            eight = (eight | eight >> 6) & 0x000F000F000F000F;
-            eight = (eight | eight >> 12) & 0x000000FF000000FF;
-            bases |= ((eight | eight >> 24) & 0xFFFF) << 2 * done;
-        }
-        return bases;
-    }
 
     bool precedes(const OrientedRecord& other) const {
         if (size() != other.size()) return size() > other.size();
@@ -65,17 +41,17 @@ private:
 
     const Symbol* symbols_;
     Range range_;
-    Offset g_excess_ = 0;
+    Offset g_excess_;
     bool turned_ = false;
 };
 
-std::vector<OrientedRecord> sorted_records(const Sequence& sequence) {
+std::vector<OrientedRecord> sorted_records(const Sequence& sequence, const std::uint8_t* packed) {
     std::vector<OrientedRecord> records;
     const std::span<const Position> starts = sequence.record_starts();
     for (std::size_t index = 0; index < starts.size(); ++index) {
         const Range range{starts[index],
                           static_cast<Offset>(index + 1 < starts.size() ? starts[index + 1] : sequence.size())};
-        if (range.size() > 0) records.emplace_back(sequence, range);
+        if (range.size() > 0) records.emplace_back(sequence, range, g_excess_of(packed, range));
     }
     std::ranges::stable_sort(records, &OrientedRecord::precedes);
     return records;
@@ -90,29 +66,42 @@ std::span<const Range> runs_ending_after(std::span<const Range> runs, Offset pos
 Genome::Genome(const Sequence& sequence)
     : size_(static_cast<Offset>(sequence.size())),
       known_count_(size_ - static_cast<Offset>(sequence.unmatchable_count())),
-      bytes_(bytes(sequence.size()), 0) {
+      bytes_(packed_bytes(sequence.size())) {
+    // The input is packed where the minus strand will be.
+    std::uint8_t* plus = &bytes_[margin / 4];
+    std::uint8_t* packed = plus + size_ / 4 + 32;
+    std::fill_n(bytes_.data(), margin / 4 + 1, 0);
+    std::fill(packed - 32, packed, 0);
+    std::fill(packed + size_ / 4, bytes_.data() + bytes_.size(), 0);
+    pack_symbols(sequence.symbols(), packed);
     Offset filled = 0;
-    for (const OrientedRecord& record : sorted_records(sequence)) {
-        records_.push_back({filled, record.input_begin(), record.turned()});
-        for (Offset at = 0; at < record.size(); at += 32) append_bases(filled + at, record.packed(at));
+    page_records_.reserve(size_ / page_bases + 2);
+    for (const OrientedRecord& record : sorted_records(sequence, packed)) {
+        copy_bases(packed, record.in_input(), record.turned(), plus, filled);
+        records_.push_back({filled, record.in_input().begin, record.turned()});
         filled += record.size();
+        page_records_.resize((filled - 1) / page_bases + 1, static_cast<Position>(records_.size() - 1));
         content_.g_excess += record.g_excess();
     }
+    page_records_.push_back(static_cast<Position>(records_.size() - 1));
     records_.push_back({size_, size_, false});
-    for (Offset done = 0; done < size_; done += 32) {
-        append_bases(size_ + done, reverse_complement_of(word(size_ - done - 32)));
-    }
     if (known_count_ < size_) find_unknown_runs(sequence);
+    // An unknown base of a turned record has become T.
+    for (const Range& run : std::span(unknown_runs_).first(unknown_runs_.size() / 2)) clear_bases(run);
+
+    // The strands share a byte, and a copy may not write where it reads.
+    const Offset near = std::min<Offset>(size_, 256);
+    std::array<std::uint8_t, 128> end{};
+    copy_bases(plus, {size_ - near, size_}, false, end.data(), 64);
+    copy_bases(end.data(), {64, 64 + near}, true, plus, size_);
+    if (near < size_) copy_bases(plus, {0, size_ - near}, true, plus, size_ + near);
+    clear_bases({2 * size_, 2 * size_ + 4});
+    std::fill(plus + size_ / 2 + 1, bytes_.data() + bytes_.size(), 0);
     hash_content();
 }
 
-// Everything from this position on must still be zero.
-void Genome::append_bases(Offset position, std::uint64_t bases) {
-    std::uint8_t* first = &bytes_[(position + margin) / 4];
-    const unsigned shift = 2 * (position & 3);
-    const std::uint64_t low = *first | bases << shift;
-    std::memcpy(first, &low, sizeof low);
-    first[8] = static_cast<std::uint8_t>(bases >> 1 >> (63 - shift));
+void Genome::clear_bases(Range range) {
+    for (Offset at = range.begin + margin; at < range.end + margin; ++at) bytes_[at / 4] &= ~(3U << 2 * (at % 4));
 }
 
 void Genome::find_unknown_runs(const Sequence& sequence) {
@@ -156,7 +145,10 @@ Offset Genome::unknown_count(Range range) const {
 }
 
 std::size_t Genome::record_index(Offset plus_position) const {
-    return std::ranges::upper_bound(records_, plus_position, {}, &Record::begin) - records_.begin() - 1;
+    const Position* page = &page_records_[plus_position / page_bases];
+    const auto after = std::ranges::upper_bound(records_.begin() + page[0] + 1, records_.begin() + page[1] + 1,
+                                                plus_position, {}, &Record::begin);
+    return after - records_.begin() - 1;
 }
 
 Range Genome::record_around(Offset position) const {

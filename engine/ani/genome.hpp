@@ -12,14 +12,13 @@
 #include <span>
 #include <vector>
 
+#include "engine/ani/tuning.hpp"
 #include "engine/core/buffer.hpp"
 #include "engine/core/sequence.hpp"
 
 namespace lcsk::engine::ani {
 
 static_assert(std::endian::native == std::endian::little);
-
-using Offset = std::int64_t;
 
 struct Range {
     Offset begin = 0;
@@ -63,7 +62,7 @@ inline int flag_count(BaseFlags flags) {
 class Genome {
 public:
     // Reads may start this many bases before the first position, or after the last.
-    static constexpr Offset margin = 256;
+    static constexpr Offset margin = 1024;
 
     struct Record {
         Offset begin;
@@ -78,7 +77,9 @@ public:
     };
 
     explicit Genome(const Sequence& sequence);
-    static std::uint64_t bytes(std::uint64_t length) { return length / 2 + margin; }
+    static std::uint64_t bytes(std::uint64_t length) {
+        return packed_bytes(length) + (length / page_bases + 2) * sizeof(Position);
+    }
 
     Offset size() const { return size_; }
     Offset known_count() const { return known_count_; }
@@ -104,7 +105,7 @@ public:
 
     std::size_t record_count() const { return records_.size() - 1; }
     Range record(std::size_t index) const { return {records_[index].begin, records_[index + 1].begin}; }
-    // These take positions on either strand. A range must lie within one record.
+    // Positions may be on either strand. A range must lie within one record.
     Range record_around(Offset position) const;
     InputRange in_input(Range range) const;
     Sequence part(Range range) const;
@@ -123,8 +124,11 @@ private:
         auto operator<=>(const Content&) const = default;
     };
 
+    static constexpr Offset page_bases = 2048;
+
+    static std::uint64_t packed_bytes(std::uint64_t length) { return length / 2 + margin / 2 + 32; }
     std::size_t record_index(Offset plus_position) const;
-    void append_bases(Offset position, std::uint64_t bases);
+    void clear_bases(Range range);
     void find_unknown_runs(const Sequence& sequence);
     void hash_content();
 
@@ -132,6 +136,7 @@ private:
     Offset known_count_;
     Buffer<std::uint8_t> bytes_;
     std::vector<Record> records_;  // The last one only marks the end.
+    std::vector<Position> page_records_;  // The record at the start of each page, and then the last.
     std::vector<Range> unknown_runs_;
     Content content_{};
 };
@@ -156,7 +161,7 @@ private:
 
     std::span<const Range> runs_;
     std::size_t next_run_ = 0;
-    Range known_;  // It lies just before the next run.
+    Range known_;  // Just before the next run.
 };
 
 }  // namespace lcsk::engine::ani

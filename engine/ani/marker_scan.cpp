@@ -1,5 +1,7 @@
 #include "engine/ani/marker_scan.hpp"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/ani/marker_scan.cpp"
 #include <hwy/foreach_target.h>
@@ -11,8 +13,8 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// The margin of a genome allows a vector of four words to reach past its end.
-constexpr hn::CappedTag<std::uint64_t, 4> d;
+// The margin of a genome allows a vector of eight words to reach past its end.
+constexpr hn::CappedTag<std::uint64_t, 8> d;
 using Words = hn::Vec<decltype(d)>;
 
 HWY_INLINE Words load_words(const std::uint8_t* bytes) {
@@ -25,7 +27,12 @@ HWY_INLINE Words load_words(const std::uint8_t* bytes) {
 
 // A sum is the XOR of two neighbouring bases of a seed and of the two that mirror them, and must be 01. Each of its two
 // bits halves the markers, so those past `sparse_bits` are waived.
+template <int sums>
 HWY_INLINE void flag_markers(const std::uint8_t* bytes, MarkerScheme scheme, Offset word_count, BaseFlags* flags) {
+    const bool last_is_whole = scheme.sparse_bits % 2 == 0;
+    const std::uint64_t last_bit = last_is_whole ? ~all_flags : all_flags;
+    const Words last_unwanted = hn::Set(d, ~all_flags ^ (scheme.complement ? last_bit : 0));
+    const Words last_waived = hn::Set(d, last_is_whole ? 0 : ~all_flags);
     const int last_pair = static_cast<int>(scheme.span()) - 2;
     for (Offset word = 0; word < word_count; word += hn::MaxLanes(d)) {
         const Words low = load_words(bytes + 8 * word);
@@ -36,20 +43,41 @@ HWY_INLINE void flag_markers(const std::uint8_t* bytes, MarkerScheme scheme, Off
             return hn::Or(hn::ShiftRightSame(low_pairs, 2 * offset), hn::ShiftLeftSame(high_pairs, 63 - 2 * offset));
         };
         Words met = hn::Set(d, ~std::uint64_t{0});
-        for (int sum = 0; 2 * sum < scheme.sparse_bits; ++sum) {
+        HWY_UNROLL(3)
+        for (int sum = 0; sum < sums; ++sum) {
             const Words value = hn::Xor(pairs_at(3 * sum), pairs_at(last_pair - 3 * sum));
-            const Words waived = hn::Set(d, 2 * sum + 1 < scheme.sparse_bits ? 0 : ~all_flags);
-            met = hn::And(met, hn::Or(hn::Xor(value, hn::Set(d, ~all_flags)), waived));
+            met = hn::And(met, sum + 1 < sums ? hn::Xor(value, hn::Set(d, ~all_flags))
+                                              : hn::Or(hn::Xor(value, last_unwanted), last_waived));
         }
         hn::StoreU(hn::And(hn::And(met, hn::ShiftRight<1>(met)), hn::Set(d, all_flags)), d, flags + word);
     }
 }
 
+HWY_INLINE std::uint32_t key_of(std::uint64_t plus, std::uint64_t minus, std::uint64_t seed_mask) {
+    const auto on_minus = static_cast<std::uint64_t>((minus & seed_mask) < (plus & seed_mask));
+    const std::uint64_t bases = plus ^ ((plus ^ minus) & -on_minus);
+    const std::uint64_t hash = (bases & seed_mask) * 0x9E3779B97F4A7C15 >> (64 - Marker::hash_bits);
+    // Bases 2, 5, 8 and 11, which the shifts bring together.
+    std::uint64_t skipped = bases & 0xC30C30;
+    skipped |= skipped >> 4;
+    skipped = (skipped >> 3 & 0x1E) | (skipped >> 11 & 0x1E0);
+    return static_cast<std::uint32_t>(hash << (32 - Marker::hash_bits) | skipped | on_minus);
+}
+
 std::size_t scan(const Genome& genome, MarkerScheme scheme, Range positions, Marker* markers) {
     const Offset start = positions.begin & ~Offset{3};
     const Offset word_count = (positions.end - start) / 32 + 1;
-    std::array<BaseFlags, batch_bases / 32 + 8> flags;
-    flag_markers(genome.byte_of(start), scheme, word_count, flags.data());
+    std::array<BaseFlags, batch_bases / 32 + 16> flags;
+    const std::uint8_t* bytes = genome.byte_of(start);
+    if (scheme.sparse_bits > 4) {
+        flag_markers<3>(bytes, scheme, word_count, flags.data());
+    } else if (scheme.sparse_bits > 2) {
+        flag_markers<2>(bytes, scheme, word_count, flags.data());
+    } else if (scheme.sparse_bits > 0) {
+        flag_markers<1>(bytes, scheme, word_count, flags.data());
+    } else {
+        std::fill_n(flags.begin(), word_count, all_flags);
+    }
     flags[0] &= ~first_flags(positions.begin - start);
     flags[word_count - 1] &= first_flags((positions.end - start) % 32);
 
@@ -75,11 +103,13 @@ std::size_t scan(const Genome& genome, MarkerScheme scheme, Range positions, Mar
         while (left != 0) write();
         count = next_count;
     }
-    const Offset span = scheme.span();
+    const Offset mirror = 2 * genome.size() - scheme.span();
     const std::uint64_t seed_mask = scheme.seed_mask();
     for (std::size_t index = 0; index < count; ++index) {
         const Offset bit = bits[index];
-        markers[index] = marker_at(genome, start + (bit & ~63) + 32 * (bit & 1) + (bit & 63) / 2, span, seed_mask);
+        const Offset position = start + (bit & ~63) + 32 * (bit & 1) + (bit & 63) / 2;
+        markers[index] = {key_of(genome.window(position), genome.window(mirror - position), seed_mask),
+                          static_cast<Position>(position)};
     }
     return count;
 }

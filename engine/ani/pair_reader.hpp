@@ -5,13 +5,10 @@
 
 namespace lcsk::engine::ani {
 
-// A window with no more mismatches than this is taken to have no gap. Unrelated bases have 21.
-inline constexpr int most_window_mismatches = 5;
-
 struct PairReader {
     PairReader(const Genome& first, const Genome& second) : a(first), b(second), unknown_a(first), unknown_b(second) {}
 
-    // These flag pairs of bases in the windows that start at the two positions.
+    // Flags for the pairs of bases in the windows that start at the two positions.
     BaseFlags unknown(Offset in_a, Offset in_b) {
         return (unknown_a.flags(in_a) | unknown_b.flags(in_b)) & window_flags;
     }

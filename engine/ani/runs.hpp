@@ -23,11 +23,11 @@ public:
     RunFinder(const Genome& a, const Genome& b, Offset k) : pair_(a, b), k_(k) {}
 
     struct Found {
-        std::span<const Match> runs;  // They are ordered by row.
+        std::span<const Match> runs;  // Ordered by row.
         Offset least_score;           // The runs along the alignment alone hold this many k-strings.
     };
 
-    // It gives nothing where k is short for the block, or the block repetitive.
+    // Nothing where k is short for the block, or the block repetitive.
     std::optional<Found> find(const Alignment& block);
 
 private:

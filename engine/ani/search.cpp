@@ -1,233 +1,317 @@
-// A pass reads the parts of one genome that are not yet aligned, looks their markers up in the other, and grows an
-// alignment from each that is found. Whatever an alignment covers is never looked up, so a related pair costs little
-// more than reading it once.
+// A pass takes those markers of one genome that are not yet aligned, looks them up in the other, and grows an alignment
+// from each that is found. Markers come in the order of their hashes, so long alignments tend to be found first, and
+// the markers that they cover then cost one bit test each.
 #include "engine/ani/search.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 #include "engine/ani/aligner.hpp"
-#include "engine/ani/base_set.hpp"
+#include "engine/ani/coverage.hpp"
+#include "engine/core/prefetch.hpp"
 #include "engine/core/workers.hpp"
 
 namespace lcsk::engine::ani {
 namespace {
 
-constexpr Offset longest_small_genome = 500'000;
+struct Side {
+    explicit Side(const MarkerTiers& given) : tiers(given), genome(given.genome()), aligned(genome.size()) {}
 
-// A longer genome is read in sections, which threads can share. No alignment crosses from one into the next.
-constexpr Offset longest_undivided_genome = Offset{1} << 24;
-constexpr Offset section_bases = Offset{1} << 22;
-
-// An alignment may run this far into what is already aligned, which lets it compete for a whole operon or transposon.
-// Without a limit, the same long alignment could be found again from each of its ends.
-constexpr Offset longest_overlap = 8000;
-
-struct Pass {
-    const MarkerTable& read;
-    const MarkerTable& searched;
-    int halvings = 0;     // The markers that are looked up are thinned this many times by half.
-    bool sample = false;  // Only markers that each genome has once are used, and only some of them.
+    const MarkerTiers& tiers;
+    const Genome& genome;
+    RoughCoverage aligned;
 };
 
-class SectionReader {
-public:
-    SectionReader(const Pass& pass, const Sensitivity& sensitivity, Strand strand, const Stop& stop)
-        : pass_(pass),
-          read_(pass.read.genome()),
-          searched_(pass.searched.genome()),
-          scheme_{pass.searched.scheme().weight, std::min(pass.searched.scheme().sparse_bits + pass.halvings, 6)},
-          sensitivity_(sensitivity),
-          strand_(strand),
-          stop_(stop),
-          aligner_(read_, searched_, sensitivity.scoring, stop) {}
+struct SearchedPair {
+    Side a;
+    Side b;
+    const Sensitivity& sensitivity;
+    Strand strand;
+    const Stop& stop;
+};
 
-    void read(Range section, const BaseSet& aligned) {
-        std::vector<Range> unaligned;
-        aligned.find_missing(section, unaligned);
-        next_ = aligned_end_ = section.begin;
-        constexpr Offset first_step = 256;
-        const Offset skipped = pass_.sample ? std::min<Offset>(read_.size() / 1000, 2000) : 0;
-        for (const Range& range : unaligned) {
-            next_ = std::max(next_, range.begin);
-            aligned_end_ = std::max(aligned_end_, range.begin);
-            // A seed may reach into the alignment ahead by less than half its span.
-            const Offset end = range.end - scheme_.span() / 2;
-            // In a close pair the first marker or two start the next alignment, and the others would be wasted.
-            for (Offset step = first_step; next_ < end;) {
-                stop_.check();
-                const Range positions{next_, std::min(end, next_ + step)};
-                pass_.searched.look_up(read_, list_markers(read_, scheme_, positions, batch_),
-                                       sensitivity_.least_flank_matches, seeds_);
-                Offset marker = -1;
-                for (const SharedSeed& seed : seeds_) {
-                    if (seed.position < next_ && seed.position != marker) continue;
-                    marker = seed.position;
-                    align(seed, {std::max(section.begin, aligned_end_ - longest_overlap),
-                                 std::min(section.end, range.end + longest_overlap)});
-                }
-                if (next_ > positions.begin)
-                    step = first_step;
-                else if (pass_.sample)
-                    next_ = positions.end + skipped;
-                else
-                    step = std::min(4 * step, batch_bases);
-                next_ = std::max(next_, positions.end);
+// One thread's part of a pass: the alignments within one section of the genome that is read.
+class SectionSearch {
+public:
+    // With `unique_in`, the read genome's own table, only seeds that each genome has once are used.
+    SectionSearch(const SearchedPair& pair, Side& read, Range section, const MarkerTable& searched,
+                  const MarkerTable* unique_in = nullptr)
+        : pair_(pair),
+          read_(read),
+          section_(section),
+          searched_(searched),
+          unique_in_(unique_in),
+          aligner_(pair.a.genome, pair.b.genome, pair.sensitivity, pair.stop) {}
+
+    // Takes the first markers of the read genome's own table.
+    void take(const MarkerTable& own, std::size_t count) {
+        std::array<Marker, most_markers> batch;
+        // Few at first, since one alignment may cover all the others.
+        for (std::size_t first = 0, wanted = 1; first < count; wanted = std::min(2 * wanted, most_markers - 64)) {
+            std::size_t size = 0;
+            for (; first < count && size < wanted; first += 64) {
+                own.prefetch_markers(first + most_markers, 64);
+                const auto positions = own.positions().subspan(first, std::min<std::size_t>(64, count - first));
+                for (std::uint64_t left = read_.aligned.uncovered(positions, own.span() / 2); left != 0; left &= left - 1)
+                    batch[size++] = own[first + std::countr_zero(left)];
             }
+            take_batch(std::span(batch).first(size));
         }
+    }
+
+    void take(std::span<const Marker> markers) {
+        for (std::size_t first = 0; first < markers.size(); first += most_markers)
+            take_batch(markers.subspan(first, std::min(most_markers, markers.size() - first)));
     }
 
     std::vector<Alignment> found;
-    bool met_repeats = false;
 
 private:
-    void align(const SharedSeed& seed, Range allowed) {
-        if (pass_.sample && (!seed.only_copy || pass_.read.is_repeated(seed.position))) {
-            met_repeats = true;
-            return;
+    static constexpr std::size_t most_markers = MarkerTable::batch_markers;
+
+    void take_batch(std::span<const Marker> markers) {
+        pair_.stop.check();
+        std::span<const SharedSeed> seeds = searched_.look_up(read_.genome, markers, pair_.sensitivity.finest(), seeds_);
+        while (!seeds.empty()) {
+            const Marker marker = seeds.front().marker;
+            std::size_t copies = 1;
+            while (copies < seeds.size() && seeds[copies].marker.position == marker.position) ++copies;
+            const Offset position = marker.position + searched_.span() / 2;
+            if (!read_.aligned.has(position) && (unique_in_ == nullptr || (copies == 1 && !unique_in_->is_repeated(marker)))) {
+                if (copies < seeds.size()) prefetch_around(seeds[copies]);
+                const Range allowed = allowed_around(position, tuning::longest_overlap);
+                for (const SharedSeed& seed : seeds.first(copies))
+                    align(position, seed.copy + searched_.span() / 2, allowed);
+                for (; &read_ == &pair_.a && extended_ < found.size(); ++extended_)
+                    align_neighbours(found[extended_].in_a(), found[extended_].in_b());
+            }
+            seeds = seeds.subspan(copies);
         }
-        const Offset position = seed.position + scheme_.span() / 2;
-        const Offset copy = seed.copy + scheme_.span() / 2;
-        if (strand_ == Strand::forward &&
-            read_.in_input({position, position + 1}).strand != searched_.in_input({copy, copy + 1}).strand) {
-            return;
-        }
-        const Range record = read_.record_around(position);
-        allowed = {std::max(allowed.begin, record.begin), std::min(allowed.end, record.end)};
-        Alignment alignment = aligner_.align(position, copy, allowed, searched_.record_around(copy));
-        if (alignment.segments.empty()) return;
-        const Offset end = alignment.in_a().end;
-        if (alignment.counts.score(sensitivity_.scoring) < sensitivity_.least_score) {
-            // The next few markers would only find the same again.
-            next_ = std::max(next_, end - scheme_.span());
-            return;
-        }
-        next_ = std::max(next_, end - scheme_.span() / 2);
-        aligned_end_ = std::max(aligned_end_, end);
-        found.push_back(std::move(alignment));
     }
 
-    const Pass& pass_;
-    const Genome& read_;
-    const Genome& searched_;
-    MarkerScheme scheme_;
-    const Sensitivity& sensitivity_;
-    Strand strand_;
-    const Stop& stop_;
-    Aligner aligner_;
-    MarkerBatch batch_;
-    std::vector<SharedSeed> seeds_;
-    Offset next_ = 0;  // The first position that is still to be looked up.
-    Offset aligned_end_ = 0;
-};
-
-class Search {
-public:
-    Search(const Genome& a, const Genome& b, const Sensitivity& sensitivity, Strand strand, const Stop& stop)
-        : a_(a), b_(b), aligned_a_(a), aligned_b_(b), sensitivity_(sensitivity), strand_(strand), stop_(stop) {}
-
-    void run(const Pass& pass) {
-        const bool reads_a = &pass.read.genome() == &a_;
-        const Offset length = pass.read.genome().size();
-        const Offset step = length > longest_undivided_genome ? section_bases : length;
-        std::vector<std::vector<Alignment>> found((length + step - 1) / step);
-        const auto read_section = [&](std::size_t index, NoScratch& /*unused*/) {
-            const Offset begin = static_cast<Offset>(index) * step;
-            SectionReader reader(pass, sensitivity_, strand_, stop_);
-            reader.read({begin, std::min(length, begin + step)}, reads_a ? aligned_a_ : aligned_b_);
-            found[index] = std::move(reader.found);
-            if (reader.met_repeats) met_repeats = true;
-        };
-        share_out(found.size(), thread_count(), read_section);
-        for (std::vector<Alignment>& section : found) {
-            for (Alignment& alignment : section) {
-                if (!reads_a) swap_genomes(alignment, b_, a_);
-                aligned_a_.insert(alignment.in_a());
-                aligned_b_.insert(alignment.in_b());
-                aligned_bases += alignment.in_a().size();
-                mismatches += alignment.counts.mismatches;
-                alignments.push_back(std::move(alignment));
+    // Genes keep their order, so the next piece often lies a little further along the same diagonals.
+    void align_neighbours(Range in_a, Range in_b) {
+        constexpr Offset read_bases = 32 + window_bases;
+        const PairReader reader(pair_.a.genome, pair_.b.genome);
+        const Range bounds_a = bounds_around(in_a.begin);
+        const Range bounds_b = reader.b.record_around(in_b.begin);
+        for (const bool forward : {false, true}) {
+            const Offset room = forward ? std::min(bounds_a.end - in_a.end, bounds_b.end - in_b.end)
+                                        : std::min(in_a.begin - bounds_a.begin, in_b.begin - bounds_b.begin);
+            for (const Offset distance : tuning::neighbour_distances) {
+                const Offset a = forward ? in_a.end + distance : in_a.begin - distance - read_bases;
+                const Offset b = forward ? in_b.end + distance : in_b.begin - distance - read_bases;
+                if (distance + read_bases > room || read_.aligned.has(a + read_bases / 2)) break;
+                const Shift shift = best_shift(reader, a, b);
+                const Offset position = a + shift.in_a + window_bases / 2;
+                if (shift.mismatches > tuning::most_neighbour_mismatches || read_.aligned.has(position)) continue;
+                // Unknown bases read as A, and would match each other.
+                if (reader.a.unknown_count({a, a + read_bases}) > 0) break;
+                align(position, b + shift.in_b + window_bases / 2, allowed_around(position, tuning::neighbour_overlap), true);
+                // Each try covers its own cell, whatever it found, so that the tries come to an end.
+                read_.aligned.insert(position);
             }
         }
     }
 
-    std::vector<Alignment> alignments;
-    Offset aligned_bases = 0;
-    Offset mismatches = 0;
-    std::atomic<bool> met_repeats = false;
+    // An alignment reads on from its seed along both strands of both genomes.
+    void prefetch_around(const SharedSeed& seed) const {
+        const auto fetch = [](const Genome& genome, Offset position) {
+            for (Offset ahead = 0; ahead < Genome::margin; ahead += 256) {
+                prefetch(genome.byte_of(position + ahead));
+                prefetch(genome.byte_of(2 * genome.size() - position + ahead));
+            }
+        };
+        fetch(read_.genome, seed.marker.position);
+        fetch(searched_.genome(), seed.copy);
+    }
 
-private:
-    const Genome& a_;
-    const Genome& b_;
-    BaseSet aligned_a_;
-    BaseSet aligned_b_;
-    const Sensitivity& sensitivity_;
-    Strand strand_;
-    const Stop& stop_;
+    Range bounds_around(Offset position) const {
+        const Range record = read_.genome.record_around(position);
+        return {std::max(record.begin, section_.begin), std::min(record.end, section_.end)};
+    }
+
+    Range allowed_around(Offset position, Offset overlap) const {
+        const Range bounds = bounds_around(position);
+        const Range gap = read_.aligned.gap_around(position, bounds);
+        return {std::max(bounds.begin, gap.begin - overlap),
+                std::min(bounds.end, gap.end + overlap)};
+    }
+
+    // A neighbour needs only half the score, since chance has few tries there.
+    void align(Offset position, Offset copy, Range allowed, bool is_neighbour = false) {
+        const Genome& read = read_.genome;
+        const Genome& searched = searched_.genome();
+        if (pair_.strand == Strand::forward &&
+            read.in_input({position, position + 1}).strand != searched.in_input({copy, copy + 1}).strand) {
+            return;
+        }
+        Range record = searched.record_around(copy);
+        const bool reads_a = &read_ == &pair_.a;
+        if (!reads_a && copy >= searched.size()) {
+            position = 2 * read.size() - position;
+            copy = 2 * searched.size() - copy;
+            allowed = read.mirrored(allowed);
+            record = searched.mirrored(record);
+        }
+        Alignment alignment =
+            reads_a ? aligner_.align(position, copy, allowed, record) : aligner_.align(copy, position, record, allowed);
+        if (alignment.segments.empty()) return;
+        const Range in_read = reads_a ? alignment.in_a() : read.on_plus_strand(alignment.in_b());
+        const Sensitivity::Rule& rule = pair_.sensitivity.at(reads_a ? position : copy);
+        // One that scores too little is marked too, since its other markers would only find it again.
+        read_.aligned.insert(in_read);
+        if (alignment.counts.score(rule.scoring) < rule.least_score / (is_neighbour ? 2 : 1)) return;
+        found.push_back(std::move(alignment));
+    }
+
+    const SearchedPair& pair_;
+    Side& read_;
+    Range section_;
+    const MarkerTable& searched_;
+    const MarkerTable* unique_in_;
+    Aligner aligner_;
+    MarkerTable::SeedBatch seeds_;
+    std::size_t extended_ = 0;  // The alignments whose neighbours have been looked for.
 };
 
-// Chance gives a marker about one copy in ten, or fewer. Few pairs are close, and little of those is left to read.
-MarkerScheme dense_markers(Offset length, bool close) {
-    if (length <= 2000) return {8, 0};
-    return {length <= 80'000 ? 10 : 12, close ? 1 : 2};
+// Calls visit(markers) for the markers whose middles are not aligned, a batch at a time and in order.
+template <class Visit>
+void for_each_unaligned_batch(const Side& side, MarkerScheme scheme, Visit visit) {
+    MarkerBatch batch;
+    side.aligned.for_each_gap(side.genome.size(), [&](Range gap) {
+        // No alignment that fits in a shorter gap would count.
+        if (gap.size() < tuning::lowest_least_score / 2) return;
+        const Offset end = gap.end - scheme.span() / 2;
+        for (Offset start = std::max<Offset>(gap.begin - scheme.span() / 2, 0); start < end; start += batch_bases)
+            visit(list_markers(side.genome, scheme, {start, std::min(end, start + batch_bases)}, batch));
+    });
 }
+
+class Search {
+public:
+    Search(const MarkerTiers& a, const MarkerTiers& b, const Sensitivity& sensitivity, Strand strand, const Stop& stop)
+        : pair_{Side(a), Side(b), sensitivity, strand, stop} {}
+
+    std::vector<Alignment> run() {
+        // Unique markers come first, so that repeats are aligned from their flanks, each with its true partner.
+        join(pair_.a, 0, tuning::unique_first_percent / 100.0, true);
+        join(pair_.a, 0, 1);
+        join(pair_.a, 1, std::max(density_by_length(), density_by_divergence()));
+        // All that B's markers can add are its further copies of what is aligned.
+        if (!alignments_.empty()) {
+            join(pair_.b, 0, 1);
+            join(pair_.b, 1, density_by_length());
+        }
+        scan_for_short_seeds();
+        return std::move(alignments_);
+    }
+
+private:
+    // Shares of the second tier.
+    double density_by_length() const {
+        return 1 - tuning::sparser_by_length.at(static_cast<double>(pair_.a.genome.size()));
+    }
+    double density_by_divergence() const {
+        return std::min(tuning::denser_by_divergence.at(mismatches_ / (aligned_bases_ + 1)),
+                        tuning::denser_by_aligned_share.at(aligned_share()));
+    }
+    double aligned_share() const { return aligned_bases_ / static_cast<double>(pair_.a.genome.size()); }
+
+    // Looks up a share of one tier of `read` in the same tier of the other genome.
+    void join(Side& read, std::size_t tier, double share, bool unique_only = false) {
+        const Offset length = read.genome.size();
+        if (share <= 0 || read.aligned.next<false>(0, length) == length) return;
+        const MarkerTable& own = read.tiers.table(tier, pair_.stop);
+        const MarkerTable& searched = other_than(read).tiers.table(tier, pair_.stop);
+        const MarkerTable* unique_in = unique_only ? &own : nullptr;
+        const auto count = static_cast<std::size_t>(share * static_cast<double>(own.size()));
+        if (length <= tuning::longest_undivided_genome) {
+            SectionSearch search(pair_, read, {0, length}, searched, unique_in);
+            search.take(own, count);
+            return keep(search.found, read);
+        }
+
+        std::vector<std::vector<Marker>> markers(length / tuning::section_bases + 1);
+        for (std::size_t index = 0; index < count; ++index) {
+            const Offset middle = own[index].position + own.span() / 2;
+            if (!read.aligned.has(middle)) markers[middle / tuning::section_bases].push_back(own[index]);
+        }
+        std::vector<std::vector<Alignment>> found(markers.size());
+        share_out(markers.size(), thread_count(), [&](std::size_t section, NoScratch& /*unused*/) {
+            const Offset begin = static_cast<Offset>(section) * tuning::section_bases;
+            SectionSearch search(pair_, read, {begin, begin + tuning::section_bases}, searched, unique_in);
+            search.take(markers[section]);
+            found[section] = std::move(search.found);
+        });
+        for (std::vector<Alignment>& alignments : found) keep(alignments, read);
+    }
+
+    // Short seeds are too many to store. Those that A has left get a table for this pair, and B is read past it.
+    void scan_for_short_seeds() {
+        const double density = std::min(
+            1.0, pair_.sensitivity.short_seed_density() * (1 + tuning::short_denser_by_aligned_share.at(aligned_share())));
+        if (density == 0) return;
+        int bits = 0;
+        while (bits < 4 && density * (2 << bits) <= 1) ++bits;
+        const MarkerScheme scheme{tuning::short_seed_weight, bits};
+
+        // All of B's markers are looked up. A keeps every second one, as a sparser scheme would, and a share of the others.
+        const bool is_sparsest = bits == 4;
+        const double share = is_sparsest ? 16 * density : (2 << bits) * density - 1;
+        std::vector<Marker> markers;
+        const auto add = [&](MarkerScheme part, double kept) {
+            for_each_unaligned_batch(pair_.a, part, [&](std::span<const Marker> batch) {
+                std::ranges::copy_if(batch, std::back_inserter(markers),
+                                     [&](Marker marker) { return marker.lot() < 256 * kept; });
+            });
+        };
+        if (!is_sparsest) add({scheme.weight, bits + 1}, 1);
+        add(is_sparsest ? scheme : MarkerScheme{scheme.weight, bits + 1, true}, share);
+        if (markers.empty()) return;
+        const MarkerTable table(pair_.a.genome, scheme, markers);
+        SectionSearch search(pair_, pair_.b, {0, pair_.b.genome.size()}, table);
+        for_each_unaligned_batch(pair_.b, scheme, [&](std::span<const Marker> batch) { search.take(batch); });
+        keep(search.found, pair_.b);
+    }
+
+    Side& other_than(const Side& side) { return &side == &pair_.a ? pair_.b : pair_.a; }
+
+    void keep(std::vector<Alignment>& found, const Side& read) {
+        Side& other = other_than(read);
+        for (Alignment& alignment : found) {
+            other.aligned.insert(other.genome.on_plus_strand(&other == &pair_.a ? alignment.in_a() : alignment.in_b()));
+            aligned_bases_ += static_cast<double>(alignment.in_a().size());
+            mismatches_ += static_cast<double>(alignment.counts.mismatches);
+            alignments_.push_back(std::move(alignment));
+        }
+    }
+
+    SearchedPair pair_;
+    std::vector<Alignment> alignments_;
+    double aligned_bases_ = 0;
+    double mismatches_ = 0;
+};
 
 }  // namespace
 
-// A score that chance gives with a probability of about 1 / nm is ln(nm) / lambda (Karlin and Altschul 1990), where
-// lambda is 0.63 for the scores of small genomes and 1.3 for the others.
-Sensitivity::Sensitivity(Offset length_a, Offset length_b)
-    : small(std::max(length_a, length_b) <= longest_small_genome) {
-    const Offset bits = std::bit_width(static_cast<std::uint64_t>(length_a) * static_cast<std::uint64_t>(length_b));
-    scoring = small ? Scoring{2, 3, 5, 2, 24, 100} : Scoring{2, 5, 8, 2, 85, 110};
-    least_score = small ? std::max<Offset>(bits * 9 / 8 + 14, 44) : bits * 18 / 8;
-    least_flank_matches = small ? 26 : 30;
-}
-
-MarkerScheme stored_markers(std::uint64_t length) {
-    if (length <= std::uint64_t{1} << 24) return {14, 4};
-    return {length <= std::uint64_t{1} << 28 ? 16 : 18, 5};
-}
-
-// Two sets of bases, and a segment for every 50 bases of A, which an identity of 80% gives.
+// An identity of 80% gives a segment for every 50 bases of A. A tier may be built during the search.
 std::uint64_t search_bytes(std::uint64_t length_a, std::uint64_t length_b) {
-    const std::uint64_t shorter = std::min(length_a, length_b);
-    const auto longer = static_cast<Offset>(std::max(length_a, length_b));
-    const std::uint64_t dense =
-        longer <= longest_small_genome ? MarkerTable::bytes(shorter, dense_markers(longer, true)) : 0;
-    return sizeof(Band) + (length_a + length_b) / 8 + shorter / 50 * sizeof(Segment) + dense;
+    const auto [shorter, longer] = std::minmax(length_a, length_b);
+    const Sensitivity sensitivity(static_cast<Offset>(shorter), static_cast<Offset>(longer));
+    const auto short_seeds = static_cast<std::uint64_t>(2 * sensitivity.short_seed_density() * static_cast<double>(shorter));
+    return sizeof(Band) + RoughCoverage::bytes(shorter) + RoughCoverage::bytes(longer) + shorter / 50 * sizeof(Segment) +
+           std::max(MarkerTiers::building_bytes(longer), 3 * MarkerTable::bytes(short_seeds));
 }
 
 std::uint64_t longest_alignment(std::uint64_t length_a, std::uint64_t length_b) {
     const std::uint64_t shorter = std::min(length_a, length_b);
-    return shorter > longest_undivided_genome ? section_bases : shorter;
+    return shorter > tuning::longest_undivided_genome ? tuning::section_bases : shorter;
 }
 
-std::vector<Alignment> find_alignments(const MarkerTable& a, const MarkerTable& b, const Sensitivity& sensitivity,
+std::vector<Alignment> find_alignments(const MarkerTiers& a, const MarkerTiers& b, const Sensitivity& sensitivity,
                                        Strand strand, const Stop& stop) {
-    Search search(a.genome(), b.genome(), sensitivity, strand, stop);
-    const Offset length = a.genome().size();
-
-    // Unique markers come first, so that repeats are aligned from their flanks, each with its true partner. A sample
-    // of them finds the long alignments, and shows whether there is anything more to find.
-    search.run({a, b, 0, true});
-    if (sensitivity.small) {
-        search.run({a, b});
-        const MarkerTable dense(a.genome(), dense_markers(b.genome().size(), search.aligned_bases > length / 2), stop);
-        search.run({b, dense});
-        if (!search.alignments.empty()) search.run({a, b});
-        return std::move(search.alignments);
-    }
-    if (length >= 100'000 && !search.met_repeats && search.aligned_bases < length / 1000)
-        return std::move(search.alignments);
-
-    // The closer two genomes are, the more markers survive between them, and the fewer need be tried.
-    const bool mostly_found = length >= 100'000 && search.aligned_bases > length / 8;
-    const Offset divergence = mostly_found ? 100 * search.mismatches / search.aligned_bases : 100;
-    const int halvings = divergence < 3 ? 2 : divergence < 7 ? 1 : 0;
-    search.run({a, b, halvings});
-    // This pass is for the further copies in B.
-    if (!search.alignments.empty()) search.run({b, a, halvings + 1});
-    return std::move(search.alignments);
+    return Search(a, b, sensitivity, strand, stop).run();
 }
 
 }  // namespace lcsk::engine::ani

@@ -80,7 +80,7 @@ def test_rows_of_the_first_method_are_kept_until_refresh(lcsk, tmp_path, run, ta
     grown = lcsk("run", "job.toml")
     assert computed(grown) == 5 and grown.stderr.count("--refresh") == 1
     assert [row for row in table() if row["method"] == "1"] == old
-    assert [row["method"] for row in table()].count("2") == 5
+    assert [row["method"] for row in table()].count("3") == 5
     with h5py.File(tmp_path / "out.h5") as file:
         assert file.attrs["format_version"] == 2
     assert run("--refresh") == 10
@@ -107,7 +107,7 @@ def test_refresh_revisits_pairs_that_the_first_method_gave_no_row(lcsk, tmp_path
     shutil.copytree(FIXTURES / "version-1", tmp_path, dirs_exist_ok=True)
     run("--min-ani", 92, "--prune")
     kept = [row["method"] for row in table()]
-    assert run("--min-ani", 92, "--refresh") == 15 - kept.count("2")
+    assert run("--min-ani", 92, "--refresh") == 15 - kept.count("3")
     assert table() == table(fresh_results(lcsk, "job.toml", "--min-ani", 92))
 
 

@@ -144,4 +144,29 @@ BOOST_AUTO_TEST_CASE(inversions_add_no_snps) {
     BOOST_CHECK_EQUAL(columns_of({a}, {b})[ColumnIndex::snps], 0);
 }
 
+// A SNP lies beside a breakpoint of each piece: from 0 bases away if it is inverted, and from 5 if it is moved. Nearer
+// than that, the new base may by chance continue the other piece, which makes it an insertion and a deletion.
+BOOST_AUTO_TEST_CASE(snps_beside_rearrangements_are_found) {
+    constexpr std::size_t piece_count = 80;
+    constexpr std::size_t period = 12'000;
+    for (const bool inverts : {true, false}) {
+        oracle::Dice dice(6);
+        const std::string a = dice.text("ACGT", piece_count * period);
+        std::string b = a;
+        for (std::size_t piece = 0; piece < piece_count; ++piece) {
+            const std::size_t begin = piece * period + 3000;
+            const std::size_t end = begin + 4000;
+            const std::size_t breakpoint = piece % 2 == 0 ? begin : end;
+            const std::size_t distance = piece / 4 + (inverts ? 0 : 5);
+            const std::size_t place = piece / 2 % 2 == 0 ? breakpoint + distance : breakpoint - 1 - distance;
+            b.replace(place, 1, with_changes(dice, b.substr(place, 1), 1));
+            b.replace(begin, end - begin,
+                      inverts ? oracle::reverse_complement(b.substr(begin, end - begin))
+                              : b.substr(begin + 2000, 2000) + b.substr(begin, 2000));
+        }
+        BOOST_TEST_INFO_SCOPE((inverts ? "inverted" : "moved"));
+        BOOST_CHECK_EQUAL(columns_of({a}, {b})[ColumnIndex::snps], piece_count);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

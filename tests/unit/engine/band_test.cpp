@@ -3,6 +3,7 @@
 #include "engine/ani/band.hpp"
 
 #include <boost/test/unit_test.hpp>
+#include <optional>
 
 #include "engine/core/simd.hpp"
 #include "tests/unit/engine/evolve.hpp"
@@ -20,14 +21,14 @@ int pair_score(char a, char b, const Scoring& scoring) {
 }
 
 // The best score of the first i bases of A against the first j of B, for each i and j within the band.
-std::vector<std::vector<int>> gotoh_table(const std::string& a, const std::string& b, const Scoring& scoring) {
+std::vector<std::vector<int>> gotoh_table(const std::string& a, const std::string& b, const Scoring& scoring, Offset lanes) {
     constexpr int impossible = -100'000;
     std::vector best(a.size() + 1, std::vector(b.size() + 1, impossible));
     auto down = best;
     auto right = best;
     best[0][0] = 0;
     for (Offset i = 0; i <= std::ssize(a); ++i) {
-        for (Offset j = std::max<Offset>(i - Band::lanes, 0); j <= std::min(std::ssize(b), i + Band::lanes - 1); ++j) {
+        for (Offset j = std::max<Offset>(i - lanes, 0); j <= std::min(std::ssize(b), i + lanes - 1); ++j) {
             if (i > 0)
                 down[i][j] = std::max(down[i - 1][j], best[i - 1][j] - scoring.gap_opening) - scoring.gap_extension;
             if (j > 0)
@@ -66,12 +67,13 @@ BOOST_AUTO_TEST_CASE(the_band_finds_an_optimal_affine_alignment) {
     std::size_t with_gaps = 0;
     for (std::uint64_t seed = 0; seed < 400; ++seed) {
         oracle::Dice dice(seed);
-        const Scoring scoring = dice.one_in(2) ? Scoring{2, 3, 5, 2, 24, 100} : Scoring{2, 5, 8, 2, 85, 110};
+        const Scoring scoring = dice.one_in(2) ? Scoring{2, 3, 5, 2, 24, 100, 28} : Scoring{2, 5, 8, 2, 105, 110, 9};
+        const bool wide = scoring.mismatch == 3 || dice.one_in(2);
         const std::string a = dice.text("ACGT", 700);
         std::string b = oracle::evolve(dice, a, dice.between(100, 280), 10).bases;
         b.insert(dice.below(5), dice.text("ACGT", dice.below(20)));
         if (dice.one_in(3)) b.replace(dice.below(60), 3, "NNN");
-        const auto table = gotoh_table(a, b, scoring);
+        const auto table = gotoh_table(a, b, scoring, wide ? Band::wide_lanes : Band::narrow_lanes);
         const Genome first(engine::Sequence::from_text(Alphabet::dna, a));
         const Genome second(engine::Sequence::from_text(Alphabet::dna, b));
 
@@ -80,8 +82,8 @@ BOOST_AUTO_TEST_CASE(the_band_finds_an_optimal_affine_alignment) {
             BOOST_TEST_INFO_SCOPE("seed " << seed << ", " << simd);
             engine::select_simd(simd);
             engine::ani::PairReader pair(first, second);
-            const auto band = std::make_unique<Band>(scoring);
-            const auto [i, j] = band->fill(pair, as_given(first), as_given(second), 100).best;
+            const auto band = std::make_unique<Band>();
+            const auto [i, j] = band->fill(pair, as_given(first), as_given(second), scoring, {wide, 100, 4}).best;
             std::vector<engine::ani::Segment> path;
             band->trace({i, j}, path);
             BOOST_CHECK_EQUAL(score_of_path(path, a, b, scoring), table[i][j]);
