@@ -68,7 +68,8 @@ void Aligner::extend(Range in_a, Range in_b) {
         const Offset b = last.b_end();
         if (a == in_a.end || b == in_b.end) break;
         bool wide = sensitivity_.at(a).scoring.most_hopeful_mismatches >= window_bases;
-        if (flag_count(pair_.mismatches(a - window_bases, b - window_bases)) <= tuning::most_mismatches_by_lone_gap || !is_distant) {
+        if (flag_count(pair_.mismatches(a - window_bases, b - window_bases)) <= tuning::most_mismatches_by_lone_gap ||
+            !is_distant) {
             const Shift shift = best_shift(pair_, a, b);
             if (take_lone_gap(shift, in_a.end, in_b.end)) continue;
             wide = wide || (shift.mismatches <= tuning::most_distant_mismatches &&
@@ -84,8 +85,10 @@ Band::Next Aligner::take_band(Range in_a, Range in_b, bool is_distant, bool wide
     const Offset a = segments_.back().a_end();
     const Offset b = segments_.back().b_end();
     const Scoring& scoring = sensitivity_.at(a).scoring;
-    const Band::Outcome outcome = band_->fill(pair_, {a, in_a.end}, {b, in_b.end}, scoring,
-                                              {wide, deepest_drop(scoring), is_distant ? tuning::most_mismatches_to_leave_distant : tuning::most_mismatches_to_leave_close});
+    const Band::Outcome outcome =
+        band_->fill(pair_, {a, in_a.end}, {b, in_b.end}, scoring,
+                    {wide, deepest_drop(scoring),
+                     is_distant ? tuning::most_mismatches_to_leave_distant : tuning::most_mismatches_to_leave_close});
     band_->trace(outcome.best, traced_);
     for (auto segment = traced_.rbegin(); segment != traced_.rend(); ++segment) {
         // The band has placed its later gaps as well as can be.
@@ -102,7 +105,8 @@ Band::Next Aligner::take_band(Range in_a, Range in_b, bool is_distant, bool wide
 bool Aligner::follow_diagonal(Offset a_end, Offset b_end) {
     const auto is_distant = [&] {
         const Segment recent = recent_differences();
-        return recent.length > window_bases && 100 * Offset{recent.mismatches} >= tuning::least_distant_percent * recent.length;
+        return recent.length > window_bases &&
+               100 * Offset{recent.mismatches} >= tuning::least_distant_percent * recent.length;
     };
     if (!is_distant()) {
         follow_close_diagonal(pair_, segments_.back(), a_end, b_end);
@@ -188,8 +192,7 @@ bool Aligner::take_lone_gap(Shift shift, Offset a_end, Offset b_end) {
     // In a tandem repeat the old diagonal may be nearly as good.
     if (flag_count(pair_.mismatches(a, b)) < shift.mismatches + tuning::most_close_mismatches) return false;
     const BaseFlags flags = pair_.not_matches(a + shift.in_a, b + shift.in_b);
-    if (flag_count(flags) != shift.mismatches || (flags & first_flags(sure_matches)) != 0)
-        return false;
+    if (flag_count(flags) != shift.mismatches || (flags & first_flags(sure_matches)) != 0) return false;
     append(a + shift.in_a, b + shift.in_b, window_bases);
     return true;
 }

@@ -33,7 +33,8 @@ HWY_INLINE Vector scores_of(Tag d, Vector /*table*/, const Band& band, const std
 
 template <bool backward>
 HWY_INLINE void spread(std::uint64_t bases, std::uint8_t* out) {
-    for (int base = 0; base < 32; ++base, bases >>= 2) out[backward ? 31 - base : base] = (bases & 3) * (backward ? 4 : 1);
+    for (int base = 0; base < 32; ++base, bases >>= 2)
+        out[backward ? 31 - base : base] = (bases & 3) * (backward ? 4 : 1);
 }
 
 template <class Tag, class Vector>

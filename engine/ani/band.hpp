@@ -1,4 +1,5 @@
-// Alignment with affine gap costs (Gotoh 1982) from a corner, in a band of 32 or 64 diagonals, an antidiagonal at a time.
+// Alignment with affine gap costs (Gotoh 1982) from a corner, in a band of 32 or 64 diagonals, an antidiagonal at a
+// time.
 //
 // Cell (i, j) is the best score of i bases of A against j of B. It lies in step i + j, and the lanes of a step are
 // every second diagonal, so that they depend only on the two steps before. A cell is one byte: the band stops before a

@@ -22,7 +22,8 @@ std::optional<Solution> solve_by_runs(const Alignment& block, RunFinder& finder,
                                       const Stop& stop) {
     const std::optional<RunFinder::Found> found = finder.find(block);
     if (!found) return std::nullopt;
-    const auto [runs, least_score] = *found;
+    const auto [runs, least_score, most_score] = *found;
+    if (least_score == most_score && !options.chains) return Solution{least_score, {}};
     const auto rows = static_cast<std::size_t>(block.in_a().size());
     const auto columns = static_cast<std::size_t>(block.in_b().size());
     return chain_runs({runs, options.k, options.chains, stop, least_score, rows, columns, 64 * (rows + runs.size())});
@@ -101,7 +102,7 @@ std::uint64_t block_solving_bytes(const Options& options, std::uint64_t length) 
 // Between genomes of one species, indels and rearrangements end a block every 20,000 bases or so.
 double block_solving_cost(const Options& options, std::uint64_t length) {
     constexpr std::uint64_t least_k_for_runs = 10;
-    if (options.k >= least_k_for_runs) return 4e-9 * static_cast<double>(length);
+    if (options.k >= least_k_for_runs) return 2e-9 * static_cast<double>(length);
     const std::uint64_t block = std::clamp<std::uint64_t>(length, 1, 20'000);
     const std::unique_ptr<Comparer> comparer = block_comparer(options, block);
     return (2 * comparer->prepare_cost(block) + comparer->pair_cost(block, block)) * length / block;

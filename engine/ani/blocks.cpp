@@ -55,12 +55,12 @@ void for_each_piece(PairReader& pair, const Alignment& alignment, std::span<cons
 }
 
 // An alignment stops short of a SNP in its last few bases, which could as well be the first bases past its end. Where
-// another block starts just after, as at a rearrangement's breakpoint, they are not. Returns the bases up to that block.
+// another block starts just after, as at a rearrangement's breakpoint, they are not. Returns the bases up to that
+// block.
 std::optional<Segment> up_to_next_block(PairReader& pair, Offset a, Offset b, const ExactCoverage& taken_a,
                                         const ExactCoverage& taken_b, std::vector<Range>& ranges) {
     constexpr Offset too_long = tuning::longest_breakpoint_gap + 1;
-    const Offset room =
-        std::min({too_long, pair.a.record_around(a - 1).end - a, pair.b.record_around(b - 1).end - b});
+    const Offset room = std::min({too_long, pair.a.record_around(a - 1).end - a, pair.b.record_around(b - 1).end - b});
     Offset length = room;
     for (const auto& [taken, position] : {std::pair(&taken_a, a), std::pair(&taken_b, b)}) {
         if (length == 0) return std::nullopt;
@@ -86,7 +86,8 @@ void close_breakpoints(PairReader& pair, Blocks& result, ExactCoverage& taken_a,
             taken_a.insert({gap->a, gap->a_end()});
             taken_b.insert({gap->b, gap->b_end()});
             const Offset moved = forward ? 0 : gap->length;
-            end = {end.a - moved, end.b - moved, end.length + gap->length, end.mismatches + gap->mismatches, end.unknown};
+            end = {end.a - moved, end.b - moved, end.length + gap->length, end.mismatches + gap->mismatches,
+                   end.unknown};
             block.counts.matches += gap->length - gap->mismatches;
             block.counts.mismatches += gap->mismatches;
             for (AlignedBases* bases : {&result.of_a, &result.of_b}) {
@@ -106,7 +107,8 @@ bool is_simple_repeat(std::uint64_t bases) {
 
 }  // namespace
 
-Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b, const Sensitivity& sensitivity) {
+Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b,
+                     const Sensitivity& sensitivity) {
     if (alignments.empty()) return {};
     std::vector<std::pair<double, std::size_t>> order;
     order.reserve(alignments.size());

@@ -22,7 +22,8 @@ struct Blocks {
 };
 
 // What is left of an alignment is a block only if it reaches half the least score.
-Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b, const Sensitivity& sensitivity);
+Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const Genome& b,
+                     const Sensitivity& sensitivity);
 
 // Whether the blocks align this much of either genome, apart from repeats of a unit of one to six bases. Unrelated
 // sequences share those too.

@@ -9,8 +9,8 @@
 
 namespace lcsk::engine::ani {
 
-// A bit for each cell of 16 bases of the plus strand, which stays in the cache. A range covers the cells whose middles it
-// holds. Threads may work at once on parts that start at multiples of 1,024.
+// A bit for each cell of 16 bases of the plus strand, which stays in the cache. A range covers the cells whose middles
+// it holds. Threads may work at once on parts that start at multiples of 1,024.
 class RoughCoverage {
 public:
     explicit RoughCoverage(Offset length) : words_(bytes(length) / sizeof(std::uint64_t), 0) {}
@@ -31,7 +31,9 @@ public:
         return bits >> (64 - positions.size());
     }
 
-    void insert(Offset position) { words_[position / cell_bases / 64] |= std::uint64_t{1} << position / cell_bases % 64; }
+    void insert(Offset position) {
+        words_[position / cell_bases / 64] |= std::uint64_t{1} << position / cell_bases % 64;
+    }
 
     void insert(Range range) {
         const Offset end = (range.end + cell_bases / 2) / cell_bases;

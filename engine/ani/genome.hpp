@@ -135,7 +135,7 @@ private:
     Offset size_;
     Offset known_count_;
     Buffer<std::uint8_t> bytes_;
-    std::vector<Record> records_;  // The last one only marks the end.
+    std::vector<Record> records_;         // The last one only marks the end.
     std::vector<Position> page_records_;  // The record at the start of each page, and then the last.
     std::vector<Range> unknown_runs_;
     Content content_{};

@@ -181,7 +181,8 @@ MarkerTable::MarkerTable(const Genome& genome, MarkerScheme scheme, std::span<co
     std::array<Position, batch_markers> places;
     const auto for_each_batch = [&](auto take) {
         for (std::size_t first = 0; first < markers.size(); first += batch_markers) {
-            const std::span<const Marker> batch = markers.subspan(first, std::min(batch_markers, markers.size() - first));
+            const std::span<const Marker> batch =
+                markers.subspan(first, std::min(batch_markers, markers.size() - first));
             for (std::size_t index = 0; index < batch.size(); ++index)
                 places[index] = static_cast<Position>(bucket_index(batch[index].key));
             take(batch, std::span(places).first(batch.size()));

@@ -20,33 +20,29 @@ std::vector<Match> aligned_runs(const Alignment& block, const Genome& a, const G
 // the alignment. Those are passed over, and their runs read off the alignment itself.
 class RunFinder {
 public:
-    RunFinder(const Genome& a, const Genome& b, Offset k) : pair_(a, b), k_(k) {}
+    RunFinder(const Genome& a, const Genome& b, Offset length) : pair(a, b), k(length) {}
 
     struct Found {
         std::span<const Match> runs;  // Ordered by row.
         Offset least_score;           // The runs along the alignment alone hold this many k-strings.
+        Offset most_score;            // The rows of all the runs hold this many.
     };
 
     // Nothing where k is short for the block, or the block repetitive.
     std::optional<Found> find(const Alignment& block);
 
-private:
-    class WordIndex;
-
-    Offset take_aligned_runs(const Alignment& block);
-    bool take_other_runs(const Alignment& block, Offset least_score);
-    Offset matches_from(Offset row, Offset column);
-    Offset matches_before(Offset row, Offset column, Offset most);
-
-    PairReader pair_;
-    Offset k_;
-    Range in_a_;
-    Range in_b_;
-    std::vector<Position> last_with_hash_;
-    std::vector<Position> earlier_with_hash_;
-    std::vector<Match> inner_runs_;  // A mismatch of their own segment ends these on both sides.
-    std::vector<Match> other_runs_;
-    std::vector<Match> runs_;
+    // The rest is for the kernel.
+    PairReader pair;
+    Offset k;
+    // B's words, chained by hash. An entry is its column plus `first_entry`, which rises from block to block so that
+    // nothing need be cleared.
+    std::vector<Position> last_with_hash;
+    std::vector<Position> earlier_with_hash;
+    Offset first_entry = 1;
+    std::vector<Position> stretch_ends;
+    std::vector<Match> inner_runs;  // A mismatch of their own segment ends these on both sides.
+    std::vector<Match> other_runs;
+    std::vector<Match> runs;
 };
 
 }  // namespace lcsk::engine::ani

@@ -52,7 +52,8 @@ public:
             for (; first < count && size < wanted; first += 64) {
                 own.prefetch_markers(first + most_markers, 64);
                 const auto positions = own.positions().subspan(first, std::min<std::size_t>(64, count - first));
-                for (std::uint64_t left = read_.aligned.uncovered(positions, own.span() / 2); left != 0; left &= left - 1)
+                for (std::uint64_t left = read_.aligned.uncovered(positions, own.span() / 2); left != 0;
+                     left &= left - 1)
                     batch[size++] = own[first + std::countr_zero(left)];
             }
             take_batch(std::span(batch).first(size));
@@ -71,13 +72,15 @@ private:
 
     void take_batch(std::span<const Marker> markers) {
         pair_.stop.check();
-        std::span<const SharedSeed> seeds = searched_.look_up(read_.genome, markers, pair_.sensitivity.finest(), seeds_);
+        std::span<const SharedSeed> seeds =
+            searched_.look_up(read_.genome, markers, pair_.sensitivity.finest(), seeds_);
         while (!seeds.empty()) {
             const Marker marker = seeds.front().marker;
             std::size_t copies = 1;
             while (copies < seeds.size() && seeds[copies].marker.position == marker.position) ++copies;
             const Offset position = marker.position + searched_.span() / 2;
-            if (!read_.aligned.has(position) && (unique_in_ == nullptr || (copies == 1 && !unique_in_->is_repeated(marker)))) {
+            if (!read_.aligned.has(position) &&
+                (unique_in_ == nullptr || (copies == 1 && !unique_in_->is_repeated(marker)))) {
                 if (copies < seeds.size()) prefetch_around(seeds[copies]);
                 const Range allowed = allowed_around(position, tuning::longest_overlap);
                 for (const SharedSeed& seed : seeds.first(copies))
@@ -107,7 +110,8 @@ private:
                 if (shift.mismatches > tuning::most_neighbour_mismatches || read_.aligned.has(position)) continue;
                 // Unknown bases read as A, and would match each other.
                 if (reader.a.unknown_count({a, a + read_bases}) > 0) break;
-                align(position, b + shift.in_b + window_bases / 2, allowed_around(position, tuning::neighbour_overlap), true);
+                align(position, b + shift.in_b + window_bases / 2, allowed_around(position, tuning::neighbour_overlap),
+                      true);
                 // Each try covers its own cell, whatever it found, so that the tries come to an end.
                 read_.aligned.insert(position);
             }
@@ -134,8 +138,7 @@ private:
     Range allowed_around(Offset position, Offset overlap) const {
         const Range bounds = bounds_around(position);
         const Range gap = read_.aligned.gap_around(position, bounds);
-        return {std::max(bounds.begin, gap.begin - overlap),
-                std::min(bounds.end, gap.end + overlap)};
+        return {std::max(bounds.begin, gap.begin - overlap), std::min(bounds.end, gap.end + overlap)};
     }
 
     // A neighbour needs only half the score, since chance has few tries there.
@@ -249,14 +252,15 @@ private:
 
     // Short seeds are too many to store. Those that A has left get a table for this pair, and B is read past it.
     void scan_for_short_seeds() {
-        const double density = std::min(
-            1.0, pair_.sensitivity.short_seed_density() * (1 + tuning::short_denser_by_aligned_share.at(aligned_share())));
+        const double density = std::min(1.0, pair_.sensitivity.short_seed_density() *
+                                                 (1 + tuning::short_denser_by_aligned_share.at(aligned_share())));
         if (density == 0) return;
         int bits = 0;
         while (bits < 4 && density * (2 << bits) <= 1) ++bits;
         const MarkerScheme scheme{tuning::short_seed_weight, bits};
 
-        // All of B's markers are looked up. A keeps every second one, as a sparser scheme would, and a share of the others.
+        // All of B's markers are looked up. A keeps every second one, as a sparser scheme would, and a share of the
+        // others.
         const bool is_sparsest = bits == 4;
         const double share = is_sparsest ? 16 * density : (2 << bits) * density - 1;
         std::vector<Marker> markers;
@@ -299,8 +303,10 @@ private:
 std::uint64_t search_bytes(std::uint64_t length_a, std::uint64_t length_b) {
     const auto [shorter, longer] = std::minmax(length_a, length_b);
     const Sensitivity sensitivity(static_cast<Offset>(shorter), static_cast<Offset>(longer));
-    const auto short_seeds = static_cast<std::uint64_t>(2 * sensitivity.short_seed_density() * static_cast<double>(shorter));
-    return sizeof(Band) + RoughCoverage::bytes(shorter) + RoughCoverage::bytes(longer) + shorter / 50 * sizeof(Segment) +
+    const auto short_seeds =
+        static_cast<std::uint64_t>(2 * sensitivity.short_seed_density() * static_cast<double>(shorter));
+    return sizeof(Band) + RoughCoverage::bytes(shorter) + RoughCoverage::bytes(longer) +
+           shorter / 50 * sizeof(Segment) +
            std::max(MarkerTiers::building_bytes(longer), 3 * MarkerTable::bytes(short_seeds));
 }
 

@@ -31,7 +31,8 @@ public:
         const Offset short_of_upper = upper->length - std::clamp(length_a, lower->length, upper->length);
         finer_bases_ = tuning::stripe_bases * short_of_upper / (upper->length - lower->length);
         short_seed_density_ = upper->short_seed_density + (lower->short_seed_density - upper->short_seed_density) *
-                                                              static_cast<double>(short_of_upper) / static_cast<double>(upper->length - lower->length);
+                                                              static_cast<double>(short_of_upper) /
+                                                              static_cast<double>(upper->length - lower->length);
         const Offset bits =
             scaled_log2(length_a) + scaled_log2(std::max(length_a, length_b / tuning::ignored_length_ratio));
         const auto rule_of = [&](const tuning::Grade& grade) {

@@ -57,7 +57,7 @@ struct Grade {
 
 // A length between two grades gets a density between theirs, and each stripe of it is divided between their criteria.
 inline constexpr std::array grades{
-    Grade{2'000, like_blastn, 1},          Grade{4'000, like_blastn, 1.0 / 2},   Grade{8'000, like_blastn, 1.0 / 4},
+    Grade{2'000, like_blastn, 1},         Grade{4'000, like_blastn, 1.0 / 2},   Grade{8'000, like_blastn, 1.0 / 4},
     Grade{200'000, like_blastn, 1.0 / 4}, Grade{320'000, like_blastn, 1.0 / 8}, Grade{480'000, halfway, 1.0 / 16},
     Grade{900'000, like_mummer, 0},
 };
@@ -95,8 +95,8 @@ struct Ramp {
 // One position in 64 is always looked up, and up to one in 32 as the mismatches a column rise. Earlier: more short
 // pieces are found between close genomes, which then need their second tables.
 inline constexpr Ramp denser_by_divergence{0.06, 0.10};
-// The same by the share that the sparsest markers align. Earlier: truer shares for pairs that are too distant to have an
-// identity, at up to twice their time.
+// The same by the share that the sparsest markers align. Earlier: truer shares for pairs that are too distant to have
+// an identity, at up to twice their time.
 inline constexpr Ramp denser_by_aligned_share{0.01, 0.05};
 // The same by the shorter length, where one piece weighs more and look-ups are few.
 inline constexpr Ramp sparser_by_length{100'000, 900'000};
@@ -104,7 +104,8 @@ inline constexpr Ramp sparser_by_length{100'000, 900'000};
 inline constexpr Ramp short_denser_by_aligned_share{0.35, 0.65};
 
 // Past each end of an alignment, windows of 28 bases at these distances are tried on the nearby diagonals, and one with
-// at most so many mismatches is a seed. More of either: more of the poor pieces between genes align, at a lower identity.
+// at most so many mismatches is a seed. More of either: more of the poor pieces between genes align, at a lower
+// identity.
 inline constexpr std::array<Offset, 6> neighbour_distances{60, 110, 160, 210, 260, 310};
 inline constexpr int most_neighbour_mismatches = 7;
 // How far such a neighbour may run into what is aligned. Further: more of the stretch between them counts.
@@ -126,8 +127,8 @@ inline constexpr int most_mismatches_to_leave_distant = 7;
 // A gap is taken without the band where the windows before and after it have at most so many. More: quicker, and some
 // gaps are placed a base or two from their best place.
 inline constexpr int most_mismatches_by_lone_gap = 2;
-// The drop at which the band looks ahead, and the windows that it tries, by their distance from the best cell. Shallower
-// or fewer: as with `most_hopeful_mismatches`.
+// The drop at which the band looks ahead, and the windows that it tries, by their distance from the best cell.
+// Shallower or fewer: as with `most_hopeful_mismatches`.
 inline constexpr int shallow_drop = 24;
 inline constexpr std::array<Offset, 4> looked_ahead{20, 48, 76, 104};
 // The band is narrow, which is twice as quick, unless a good window lies this many diagonals away. At most 15. Fewer:
@@ -148,8 +149,8 @@ inline constexpr Offset section_bases = Offset{1} << 22;
 
 // ---- Blocks
 
-// Added to each alignment's differences when they are ranked. Fewer: a short repeat cuts up the long alignment around it
-// for the sake of a base or two. More: a long distant copy beats a short close one.
+// Added to each alignment's differences when they are ranked. Fewer: a short repeat cuts up the long alignment around
+// it for the sake of a base or two. More: a long distant copy beats a short close one.
 inline constexpr Offset charged_differences = 30;
 // Two close blocks with at most this many bases between them are made to meet, if that adds at most so many mismatches.
 // More: bases that were inserted at a breakpoint are taken for SNPs.

@@ -51,18 +51,21 @@ def with_scores(bench: Bench, folder: Path) -> Iterator[Row]:
 
 
 def species(bench: Bench, folder: Path) -> Iterator[Row]:
-    yield from beside_skani(bench, folder, 2)
+    yield from beside_skani(bench, folder, 3.5)
     found, truth = last_results(bench), answers(folder)
     errors = differences(column(found, "ani"), column(truth, "identity"))
     mean, worst = mean_and_worst(errors)
-    yield Row("`species`: `ani` from ANIm", describe(errors), "0.03, 0.3", mean <= 0.03 and worst <= 0.3)
+    yield Row("`species`: `ani` from ANIm", describe(errors), "0.021, 0.2", mean <= 0.021 and worst <= 0.2)
     points = aligned_difference(found, truth)
-    yield Row("`species`: aligned shares from ANIm", f"{points:.2f} on average", "0.5", points <= 0.5)
+    yield Row("`species`: aligned shares from ANIm", f"{points:.2f} on average", "0.18", points <= 0.18)
+    without, scored = (time_ani(bench, folder, *options, repeats=None) for options in (["--no-scores"], []))
+    ratio = scored.processor_seconds / without.processor_seconds
+    yield Row("`species` with `scores`, beside without", f"{ratio:.2f} × the time", "1.8 ×", ratio <= 1.8, scored)
     yield from with_scores(bench, folder)
 
 
 def genus(bench: Bench, folder: Path) -> Iterator[Row]:
-    yield from beside_skani(bench, folder, 0.4)
+    yield from beside_skani(bench, folder, 1.1)
     found, length = last_results(bench), lengths(bench)
 
     def matching(a: str, b: str, row: dict[str, str]) -> float:
@@ -100,7 +103,8 @@ def mutated_phages(bench: Bench, folder: Path) -> Iterator[Row]:
     time_ani(bench, folder, "--no-scores")
     errors = differences(column(last_results(bench), "total_ani"), column(answers(folder), "total_identity"))
     mean, worst = mean_and_worst(errors)
-    yield Row("`mutated-phages`: `total_ani` from the truth", describe(errors), "0.3, 1", mean <= 0.3 and worst <= 1)
+    yield Row("`mutated-phages`: `total_ani` from the truth", describe(errors), "0.165, 0.45",
+              mean <= 0.165 and worst <= 0.45)
 
 
 def run(bench: Bench) -> Iterator[Row]:

@@ -47,7 +47,7 @@ def run(bench: Bench) -> Iterator[Row]:
     errors = from_dnadiff(column(found, "ani"))
     mean, worst = mean_and_worst(errors)
     yield Row(f"The 20 genomes with no screen: `ani` from dnadiff's, {len(DNADIFF)} pairs within species",
-              describe(errors), "0.032, 0.12", mean <= 0.032 and worst <= 0.12, ours)
+              describe(errors), "0.027, 0.1", mean <= 0.027 and worst <= 0.1, ours)
     points = aligned_difference(found, DNADIFF)
     yield Row("Their aligned shares from dnadiff's", f"{points:.2f} on average", "0.26", points <= 0.26)
     yield from rivals(bench, ours)

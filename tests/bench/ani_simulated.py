@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ani_tables import read_table
+from ani_tables import read_table, time_ani
 from harness import LCSK, Bench, Row, Timing
 from simulate import Codes, as_draft, evolve, mutate, random_codes, write_fasta
 from yardstick import REPEAT_RICH, plain_genome, read_codes, repeat_rich_codes
@@ -23,7 +23,7 @@ def value(timing: Timing, column: str = "ani") -> float:
 def drafts(bench: Bench) -> Iterator[Row]:
     rng = np.random.default_rng(7)
     ancestor = random_codes(rng, 2_000_000)
-    for rates, target in (((0.001, 0.01, 0.03, 0.05, 0.07, 0.088), 0.094), ((0.11, 0.13, 0.15, 0.18), 0.439)):
+    for rates, target in (((0.001, 0.01, 0.03, 0.05, 0.07, 0.088), 0.086), ((0.11, 0.13, 0.15, 0.18), 0.381)):
         errors = {}
         for rate in rates:
             codes, identity = evolve(rng, ancestor, rate)
@@ -69,9 +69,30 @@ def chromosome(bench: Bench, bacterium: Codes) -> Iterator[Row]:
               "at most 2 ×; 1.6 busy", ratio <= 2 and busy >= 1.6, ours)
 
 
+def lengths(bench: Bench) -> Iterator[Row]:
+    """All pairs of 30 relatives, at lengths around each point where the search changes."""
+    rng = np.random.default_rng(12)
+    ancestor = random_codes(rng, 1_100_000)
+    relatives = [mutate(rng, ancestor, rate) for rate in np.linspace(0.02, 0.16, 30)]
+    folder = bench.folder / "lengths"
+    folder.mkdir(exist_ok=True)
+
+    def seconds_a_base(length: int) -> float:
+        for number, codes in enumerate(relatives):
+            write_fasta(folder / f"{number}.fa", [codes[:length]])
+        return time_ani(bench, folder, "--no-scores").processor_seconds / length
+
+    ratios = {length: seconds_a_base(length * 9 // 10) / seconds_a_base(length * 11 // 10)
+              for length in (100_000, 200_000, 320_000, 500_000, 900_000)}
+    worst = max(max(ratio, 1 / ratio) for ratio in ratios.values())
+    yield Row("Time a base, a tenth under and over " + ", ".join(f"{length // 1000}" for length in ratios) + " kb",
+              ", ".join(f"{ratio:.2f}" for ratio in ratios.values()) + " ×", "within 2 ×", worst <= 2)
+
+
 def run(bench: Bench) -> Iterator[Row]:
     bacterium = read_codes(plain_genome(bench, "MG1655-K12"))
     yield from drafts(bench)
     yield from isolates(bench, bacterium)
+    yield from lengths(bench)
     yield from repeats(bench)
     yield from chromosome(bench, bacterium)

@@ -123,3 +123,14 @@ def test_version_2_files_still_open(lcsk, tmp_path, run):
     assert run() == 0
     assert lcsk("export", "out.h5", "--columns", columns).stdout == stored
     lcsk("verify", "out.h5")
+
+
+def test_rows_of_the_second_method_are_kept_until_refresh(lcsk, tmp_path, run, table):
+    shutil.copytree(FIXTURES / "version-2", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(FIXTURES / "version-1" / "g", tmp_path / "g")
+    warning = lcsk("run", "job.toml").stderr
+    assert warning.count("--refresh") == 1 and "lack" not in warning
+    assert {row["method"] for row in table()} == {"2"}
+    assert run("--refresh") == len(table())
+    assert {row["method"] for row in table()} == {"3"}
+    assert table() == table(fresh_results(lcsk, "job.toml"))

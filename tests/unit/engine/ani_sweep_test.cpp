@@ -40,9 +40,12 @@ using engine::ani::identity;
 using engine::ani::total_identity;
 
 BOOST_AUTO_TEST_CASE(one_more_base_moves_no_value) {
-    std::set<std::size_t> lengths{80'000, 500'000, static_cast<std::size_t>(tuning::sparser_by_length.from),
+    std::set<std::size_t> lengths{80'000,
+                                  500'000,
+                                  static_cast<std::size_t>(tuning::sparser_by_length.from),
                                   static_cast<std::size_t>(tuning::sparser_by_length.to),
-                                  tuning::longest_for_plain_seeds, tuning::longest_undivided_genome};
+                                  tuning::longest_for_plain_seeds,
+                                  tuning::longest_undivided_genome};
     for (const tuning::Grade& grade : tuning::grades) lengths.insert(grade.length);
     for (const std::size_t length : lengths) {
         BOOST_TEST_INFO_SCOPE("length " << length);

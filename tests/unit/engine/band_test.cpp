@@ -21,7 +21,8 @@ int pair_score(char a, char b, const Scoring& scoring) {
 }
 
 // The best score of the first i bases of A against the first j of B, for each i and j within the band.
-std::vector<std::vector<int>> gotoh_table(const std::string& a, const std::string& b, const Scoring& scoring, Offset lanes) {
+std::vector<std::vector<int>> gotoh_table(const std::string& a, const std::string& b, const Scoring& scoring,
+                                          Offset lanes) {
     constexpr int impossible = -100'000;
     std::vector best(a.size() + 1, std::vector(b.size() + 1, impossible));
     auto down = best;
