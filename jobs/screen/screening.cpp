@@ -3,24 +3,95 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
+#include <random>
+#include <utility>
 
 #include "engine/core/workers.hpp"
 #include "engine/sketch/screen_stages.hpp"
+#include "io/base/lock.hpp"
+#include "io/base/spill_shelf.hpp"
+#include "io/base/system.hpp"
+#include "io/base/bytes.hpp"
+#include "io/base/text.hpp"
 #include "jobs/executor/memory_shares.hpp"
+#include "jobs/executor/message.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/screen/spill_shelf.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
+namespace fs = std::filesystem;
 using engine::ScreenStage;
 
+// A screen of fewer keys takes a tenth of a second, and is not worth sharing or keeping.
+constexpr std::uint64_t least_keys_for_folder = 1 << 21;
 // Beyond this, files in the system's cache serve as well as memory of the job's own.
 constexpr std::uint64_t most_scratch_memory = std::uint64_t{256} << 20;
 
 engine::SketchSource source_of(Collection& collection, const std::vector<std::uint32_t>& rows) {
     return {[&](SequenceId x, int level) { return collection.sketch(rows[x], level); },
             [&](SequenceId x) { return collection.load(rows[x]); }};
+}
+
+void take_tasks(ScreenStage stage, const engine::ScreenContext& context, Channel& channel) {
+    const engine::StageTasks tasks = engine::tasks_of(stage, context);
+    channel.for_each_task([&](std::string_view task) { tasks.run(std::stoul(std::string(task))); }, tasks.threads);
+}
+
+const Step screen_step("screen", [](Worker& worker, std::string_view setup, Channel& channel) {
+    ScreenStage stage{};
+    fs::path folder;
+    engine::ScreenQuestion question;
+    std::uint64_t chunk_keys = 0;
+    std::vector<std::uint32_t> rows;
+    unpack(setup, stage, folder, question, chunk_keys, rows);
+    const std::unique_ptr<engine::Shelf> shelf = io::make_folder_shelf(folder, true);
+    if (!shelf->has(engine::start_of(stage))) return;
+    const engine::ScreenPlan plan(question, chunk_keys);
+    const ResourceLimits& limits = worker.context().resources;
+    const std::uint64_t unused = limits.memory_bytes - std::min(limits.memory_bytes, limits.own_part(resident_bytes()));
+    take_tasks(
+        stage,
+        {plan, source_of(collection_of(worker), rows), *shelf, shares::screen_tasks.of(unused), worker.context().stop},
+        channel);
+    collection_of(worker).release_sketches();
+});
+
+// The last comes first. A shard takes its own share, and then in an order of its own whatever the others have left.
+std::vector<std::size_t> tasks_in_turn(std::size_t count, Shard shard) {
+    std::vector<std::size_t> tasks(count);
+    std::iota(tasks.rbegin(), tasks.rend(), 0);
+    if (shard.count > 1) std::ranges::shuffle(tasks, std::mt19937(shard.index));
+    std::ranges::stable_partition(tasks, [&](std::size_t task) { return task % shard.count != shard.index - 1; });
+    return tasks;
+}
+
+// `folder` is that of the shelf, if it has one.
+void run_stages(const SourceContext& job, const engine::ScreenContext& screen, const fs::path& folder) {
+    Executor& executor = folder.empty() ? thread_executor() : job.executor;
+    const Shard shard = folder.empty() ? Shard() : job.job.shard.value_or(Shard());
+    const std::size_t all_threads = engine::thread_count() * executor.worker_count() * shard.count;
+    for (const auto& [stage, next] : {std::pair(ScreenStage::sketching, ScreenStage::joining),
+                                      std::pair(ScreenStage::joining, ScreenStage::counting),
+                                      std::pair(ScreenStage::counting, ScreenStage::finished)}) {
+        if (stage == ScreenStage::joining) job.collection.release_sketches();
+        if (screen.shelf.has(engine::start_of(next))) continue;
+        std::vector<std::size_t> tasks = tasks_in_turn(engine::start_stage(stage, screen, all_threads), shard);
+        Direction direction;
+        direction.setup = [&] {
+            return pack(stage, folder, screen.plan.question, screen.plan.chunk_keys, job.layout.ids().first_rows());
+        };
+        direction.next_task = [&](unsigned /*worker*/) -> std::optional<std::string> {
+            if (tasks.empty()) return std::nullopt;
+            std::string task = std::to_string(tasks.back());
+            tasks.pop_back();
+            return task;
+        };
+        direction.own_share = [&](Channel& channel) { take_tasks(stage, screen, channel); };
+        executor.run(screen_step, direction, job.stop);
+    }
+    engine::start_stage(ScreenStage::finished, screen, all_threads);
 }
 
 engine::ScreenQuestion question_of(const JobLayout& layout, const ScreenRequest& request) {
@@ -34,6 +105,25 @@ engine::ScreenQuestion question_of(const JobLayout& layout, const ScreenRequest&
     for (const SequenceId x : request.asked) question.members[x].is_asked = 1;
     for (const SequenceId x : request.partners) question.members[x].is_partner = 1;
     return question;
+}
+
+// Empty for a job that has no output to lie beside. One without results has nothing to resume, and only ranks need it.
+fs::path folder_for(const SourceContext& context) {
+    const Job& job = context.job;
+    if (job.shard)
+        return screen_folder(
+            io::replaced(job.output, fmt::format(".shard-{}-of-{}", job.shard->index, job.shard->count), ""));
+    if (!job.output.empty()) return screen_folder(job.output);
+    const bool has_file = !job.other_outputs.empty() && job.other_outputs.front() != "-";
+    return has_file && context.executor.worker_count() > 1 ? screen_folder(job.other_outputs.front()) : fs::path();
+}
+
+// In the job's folder, each question has a subfolder, and in that each size of chunk.
+fs::path subfolder_for(const JobLayout& layout, const engine::ScreenQuestion& question) {
+    std::vector<engine::Digest> digests(layout.ids().count());
+    for (SequenceId x = 0; x < digests.size(); ++x) digests[x] = layout.sequence_of(x).digest;
+    return fmt::format("{:016x}", io::checksum_of(pack(std::string(io::program_version()), engine::Sketch::version,
+                                                       question, digests)));
 }
 
 // The two sides of these pairs, leaving out each sequence's pair with itself.
@@ -59,23 +149,56 @@ bool is_short_list(const JobLayout& layout, const PairRanges& pairs, const Scree
 
 }  // namespace
 
+fs::path screen_folder(const fs::path& output) {
+    return fs::absolute(io::folder_of(output) / fmt::format(".{}.screen", output.filename().string()));
+}
+
 Candidates::Candidates(const SourceContext& context, const ScreenRequest& request)
-    : question_(question_of(context.layout, request)) {
+    : job_(context.job), stop_(context.stop), question_(question_of(context.layout, request)) {
     const std::uint64_t memory_bytes = shares::screen_tasks.of(context.memory_bytes);
     const std::uint64_t most_chunk_keys = memory_bytes / 2 / engine::ScreenPlan::task_bytes_a_key;
     plan_ = std::make_unique<engine::ScreenPlan>(question_,
                                                  most_chunk_keys / std::min<std::size_t>(engine::thread_count(), 4));
-    shelf_ = make_scratch_shelf(std::min(shares::screen_scratch.of(context.memory_bytes), most_scratch_memory));
-    const engine::ScreenContext screen{*plan_, source_of(context.collection, context.layout.ids().first_rows()),
-                                       *shelf_, memory_bytes, context.stop};
-    for (const ScreenStage stage : {ScreenStage::sketching, ScreenStage::joining, ScreenStage::counting}) {
-        const std::size_t count = engine::start_stage(stage, screen, engine::thread_count());
-        const engine::StageTasks tasks = engine::tasks_of(stage, screen);
-        engine::share_out(count, tasks.threads, [&](std::size_t task, auto& /*unused*/) { tasks.run(task); });
-        context.collection.release_sketches();
+    if (request.may_write_beside_output) folder_ = folder_for(context);
+
+    fs::path shelf_folder;
+    std::error_code error;
+    if (!folder_.empty() && plan_->all_keys >= least_keys_for_folder) {
+        const fs::path subfolder = folder_ / subfolder_for(context.layout, question_);
+        if (!job_.shard && !fs::exists(subfolder, error)) fs::remove_all(folder_, error);
+        // An earlier run's chunks serve if one thread has room for them.
+        for (std::uint64_t keys = 1; keys <= most_chunk_keys; keys *= 2) {
+            if (fs::exists(subfolder / std::to_string(keys), error))
+                plan_ = std::make_unique<engine::ScreenPlan>(question_, keys);
+        }
+        shelf_folder = subfolder / std::to_string(plan_->chunk_keys);
+        fs::create_directories(shelf_folder, error);
+        if (error) shelf_folder.clear();
     }
-    engine::start_stage(ScreenStage::finished, screen, 1);
+    if (shelf_folder.empty()) {
+        shelf_ = io::make_scratch_shelf(std::min(shares::screen_scratch.of(context.memory_bytes), most_scratch_memory));
+    } else {
+        io::remove_dead_temporaries(shelf_folder);
+        shelf_ = io::make_folder_shelf(shelf_folder, job_.shard.has_value());
+    }
+    run_stages(context,
+               {*plan_, source_of(context.collection, context.layout.ids().first_rows()), *shelf_, memory_bytes, stop_},
+               shelf_folder);
     rows_ = std::make_unique<engine::CandidateRows>(*plan_, *shelf_, shares::screen_lists.of(context.memory_bytes));
+}
+
+Candidates::~Candidates() {
+    std::error_code error;
+    if (stop_.requested() || std::uncaught_exceptions() > exceptions_at_start_ || !fs::exists(folder_, error)) return;
+    rows_.reset();
+    shelf_.reset();  // NFS keeps a file that is open, and with it the folder.
+    const Shard shard = job_.shard.value_or(Shard());
+    const auto mark = [&](std::uint32_t index) { return folder_ / fmt::format("done-{}-of-{}", index, shard.count); };
+    fs::create_directory(mark(shard.index), error);
+    for (std::uint32_t index = 1; index <= shard.count; ++index) {
+        if (!fs::exists(mark(index), error)) return;
+    }
+    fs::remove_all(folder_, error);
 }
 
 std::vector<IdRange> Candidates::partners_of(SequenceId x) const {
@@ -85,9 +208,20 @@ std::vector<IdRange> Candidates::partners_of(SequenceId x) const {
     return partners;
 }
 
-PassingPairs::PassingPairs(const SourceContext& context) : to_do_(context.to_do) {
-    const ScreenRequest request = request_for(context.job, to_do_);
+PassingPairs::PassingPairs(const SourceContext& context, bool may_write_beside_output) : to_do_(context.to_do) {
+    ScreenRequest request = request_for(context.job, to_do_);
     if (!is_short_list(context.layout, to_do_, request)) {
+        // Shards share the screen of the whole job, and a run that goes on may find it begun.
+        const fs::path folder = may_write_beside_output ? folder_for(context) : fs::path();
+        std::error_code absent;
+        if (!request.asked.empty() && !folder.empty() && (context.job.shard || fs::exists(folder, absent))) {
+            ScreenRequest whole = request_for(context.job, context.layout.pair_map().all_pairs());
+            if (context.job.shard ||
+                fs::exists(folder / subfolder_for(context.layout, question_of(context.layout, whole)), absent)) {
+                request = std::move(whole);
+            }
+        }
+        request.may_write_beside_output = may_write_beside_output;
         candidates_ = std::make_unique<Candidates>(context, request);
         return;
     }
@@ -123,7 +257,7 @@ std::vector<IdRange> PassingPairs::row(SequenceId x) const {
 }
 
 PairRanges screen_pairs(const SourceContext& context, std::uint64_t enough) {
-    const PassingPairs passing(context);
+    const PassingPairs passing(context, false);
     PairRanges pairs;
     std::uint64_t count = 0;
     for (SequenceId x = 0; x < context.to_do.row_count() && count <= enough; ++x) {

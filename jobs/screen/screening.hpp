@@ -1,6 +1,11 @@
-// The screen of a job, within the source's memory. No list of all passing pairs is held.
+// The screen of a job, on all its workers and within the source's memory. No list of all passing pairs is held.
+//
+// A large screen keeps its work in a hidden folder beside the output. Through that the ranks and the shards of a job
+// share it, and a stopped run resumes. A rank that cannot see the folder takes no part.
 #pragma once
 
+#include <exception>
+#include <filesystem>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -15,13 +20,16 @@ struct ScreenRequest {
     std::vector<SequenceId> asked;
     std::vector<SequenceId> partners = {};  // Empty for all.
     bool counts_on_demand = false;          // For a caller that asks about few members of a large family.
+    bool may_write_beside_output = true;
 };
 
-// The constructor runs the screen, and has the collection release its sketches. The rest is
+// The constructor runs the screen through the executor, and has the collection release its sketches. The rest is
 // thread-safe, and reads one row from disk for each call.
 class Candidates {
 public:
     Candidates(const SourceContext& context, const ScreenRequest& request);
+    // Removes the folder, unless the job has failed or stopped, or other shards still need it.
+    ~Candidates();
 
     // The other partners that pass with `x`, which was asked about. Sorted by id.
     std::vector<engine::Candidate> of(SequenceId x) const { return rows_->of(x); }
@@ -29,6 +37,10 @@ public:
     std::vector<IdRange> partners_of(SequenceId x) const;
 
 private:
+    const Job& job_;
+    const engine::Stop& stop_;
+    int exceptions_at_start_ = std::uncaught_exceptions();
+    std::filesystem::path folder_;
     engine::ScreenQuestion question_;
     std::unique_ptr<engine::ScreenPlan> plan_;
     std::unique_ptr<engine::Shelf> shelf_;
@@ -38,7 +50,7 @@ private:
 // The pairs of `context.to_do` that pass. A sequence always passes against its equal.
 class PassingPairs {
 public:
-    explicit PassingPairs(const SourceContext& context);
+    explicit PassingPairs(const SourceContext& context, bool may_write_beside_output = true);
 
     // The partners y >= x, coalesced. Thread-safe.
     std::vector<IdRange> row(SequenceId x) const;
@@ -49,8 +61,11 @@ private:
     std::vector<std::vector<IdRange>> listed_;  // Without candidates_: by row, those of a short list that pass.
 };
 
-// Those pairs in memory. Ends with the row that brings them over `enough`.
+// Those pairs in memory, with nothing written beside the output. Ends with the row that brings them over `enough`.
 PairRanges screen_pairs(const SourceContext& context, std::uint64_t enough = UINT64_MAX);
+
+// The folder of the screen whose results, or merged shards, are `output`.
+std::filesystem::path screen_folder(const std::filesystem::path& output);
 
 // Says so where a screened job has so many short sequences that the screen can save it little.
 std::optional<std::string> hint_on_short_sequences(const Job& job, const JobLayout& layout);

@@ -67,3 +67,88 @@ def test_short_contigs_and_plasmids_are_judged_at_95_percent(lcsk, tmp_path):
     assert computed(lcsk("run", *job, "--screen", "-o", "out.h5")) < 3 * len(parts) + 10
     found = lcsk("export", "out.h5").stdout
     assert found == fresh_export(lcsk, *job) and len(rows(found)) > 2.8 * len(parts)
+
+
+JOB = ["--sequences", "contigs.fa", "--unit", "record", "--measure", "ani", "--no-scores", "--screen"]
+
+
+@pytest.fixture(scope="module")
+def contig_texts():
+    """Just enough seeds for the screen to keep its work in a folder."""
+    return relatives(700, 8000, families=350)
+
+
+@pytest.fixture
+def expected(lcsk, tmp_path, contig_texts):
+    write_records(tmp_path / "contigs.fa", contig_texts)
+    table = fresh_export(lcsk, *JOB, "-t", 1)
+    assert sum(row["ani"] != "NA" for row in rows(table)) == 350 and not list(tmp_path.glob(".*.screen"))
+    return table
+
+
+def chunks(folder, kind="*"):
+    """The finished files of a screen: 1 are keys, 2 lists and 4 rows. Each has its inode and time."""
+    return {path.name: (path.stat().st_ino, path.stat().st_mtime_ns)
+            for path in folder.glob(f".out.h5.screen/*/*/{kind}.[0-9]*") if path.name[0] != "."}
+
+
+@pytest.mark.parametrize("kind", [1, 2, 4])
+def test_a_killed_screen_goes_on_with_other_threads(lcsk, tmp_path, expected, kind):
+    process = start(tmp_path, "run", *JOB, "-t", 1, "-o", "out.h5")
+    while not any(tmp_path.glob(f".out.h5.screen/*/*/[{kind}-4].0")):
+        assert process.poll() is None
+    process.kill()
+    process.communicate()
+    lcsk("run", *JOB, "-t", 2, "-o", "out.h5")
+    assert lcsk("export", "out.h5").stdout == expected and not list(tmp_path.glob(".*.screen"))
+
+
+def test_shards_share_one_screen_and_the_last_removes_it(lcsk, tmp_path, expected):
+    names = [f"out.shard-{index}-of-3.h5" for index in (1, 2, 3)]
+    lcsk("run", *JOB, "--shard", "2/3", "-o", names[1])
+    made = chunks(tmp_path)
+    # As if it had been stopped while counting: the next shard makes only what is missing.
+    for name in ("0.3", "4.1"):
+        next(tmp_path.glob(f".out.h5.screen/*/*/{name}")).unlink()
+    lcsk("run", *JOB, "--shard", "1/3", "-t", 1, "-o", names[0])
+    assert {name for name, stamp in chunks(tmp_path).items() if made.get(name) != stamp} == {"0.3", "4.1"}
+    lcsk("run", *JOB, "--shard", "3/3", "-o", names[2])
+    assert not list(tmp_path.glob(".*.screen"))
+    lcsk("merge", "-o", "out.h5", *names)
+    assert lcsk("export", "out.h5").stdout == expected
+
+
+def test_shards_may_screen_at_once(lcsk, tmp_path, expected):
+    names = [f"out.shard-{index}-of-3.h5" for index in (1, 2, 3)]
+    for process in [start(tmp_path, "run", *JOB, "--shard", f"{index}/3", "-t", index, "-o", name)
+                    for index, name in enumerate(names, 1)]:
+        said = process.communicate()[1]
+        assert process.returncode == 0, said
+    lcsk("merge", "-o", "out.h5", *names)
+    assert lcsk("export", "out.h5").stdout == expected and not list(tmp_path.glob(".*.screen"))
+
+
+def test_a_screen_that_a_power_cut_damaged_is_made_anew(lcsk, tmp_path, expected):
+    lcsk("run", *JOB, "--shard", "1/2", "-o", "out.shard-1-of-2.h5")
+    for path in tmp_path.glob(".out.h5.screen/*/*/4.*"):
+        path.write_bytes(bytes(8) + path.read_bytes()[8:])
+    second = ["run", *JOB, "--shard", "2/2", "-o", "out.shard-2-of-2.h5"]
+    assert "damaged; run the job again" in lcsk(*second, code=1).stderr
+    lcsk(*second)
+    lcsk("merge", "-o", "out.h5", "out.shard-1-of-2.h5", "out.shard-2-of-2.h5")
+    assert lcsk("export", "out.h5").stdout == expected and not list(tmp_path.glob(".*.screen"))
+
+
+@needs_mpi
+def test_ranks_share_the_screen_and_survive_a_kill(lcsk, tmp_path, expected):
+    launcher = start_ranks(tmp_path, 3, *JOB, "-t", 1, "-o", "out.h5")
+    try:
+        wait_for(lambda: any(tmp_path.glob(".out.h5.screen/*/*/[1-4].*")), "the screen to begin")
+        os.kill(process_of_rank(launcher, 1), signal.SIGKILL)
+    finally:
+        launcher.communicate(timeout=120)
+    finish(start_ranks(tmp_path, 2, *JOB, "-t", 1, "-o", "out.h5"))
+    assert lcsk("export", "out.h5").stdout == expected and not list(tmp_path.glob(".*.screen"))
+    cluster = ["cluster", "contigs.fa", "--unit", "record", "--min-ani", 85, "--min-aligned", 15]
+    finish(start_ranks(tmp_path, 3, *cluster, "-o", "out.tsv"))
+    assert (tmp_path / "out.tsv").read_text() == lcsk(*cluster).stdout and not list(tmp_path.glob(".*.screen"))
