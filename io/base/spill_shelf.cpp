@@ -7,9 +7,9 @@
 #include <map>
 #include <mutex>
 
+#include "io/base/bytes.hpp"
 #include "io/base/error.hpp"
 #include "io/base/lock.hpp"
-#include "io/base/bytes.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -185,7 +185,8 @@ private:
         if (!file || file->size() < sizeof(Extent)) refuse();
         const std::uint64_t end = file->size() - sizeof(Extent);
         Stored stored{std::make_shared<Spill>(std::move(*file)), {}};
-        if (!stored.spill->read(end, std::as_writable_bytes(std::span(&stored.table, 1))) || stored.table.offset + stored.table.bytes != end)
+        if (!stored.spill->read(end, std::as_writable_bytes(std::span(&stored.table, 1))) ||
+            stored.table.offset + stored.table.bytes != end)
             refuse();
         // The first ones stay open for the passes over all chunks, and the last for reading one slice after another.
         const std::lock_guard lock(mutex_);

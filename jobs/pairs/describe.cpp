@@ -37,8 +37,13 @@ std::uint64_t side_of(const JobLayout& layout, SequenceId x) {
 using PairRegion = std::vector<PairSpan>;
 using Halves = std::array<PairRegion, 2>;
 
-// `position` counts cells row by row, or column by column, so a cut can fall between any two pairs.
-Halves cut(const PairRegion& region, bool by_rows, std::uint64_t position, std::uint64_t side) {
+struct Cut {
+    bool by_rows = true;
+    std::uint64_t position = 0;  // Counts cells row by row, or column by column, so it can fall between any two pairs.
+};
+
+Halves cut(const PairRegion& region, const Cut& where, std::uint64_t side) {
+    const auto [by_rows, position] = where;
     const auto line = static_cast<SequenceId>(position / side);
     const auto offset = static_cast<SequenceId>(position % side);
     Halves halves;
@@ -62,19 +67,19 @@ double seconds_for_each_shard(const PairRegion& region, std::uint32_t shards, co
     return comparing / shards + preparing / std::sqrt(shards);
 }
 
-Halves best_cut(const PairRegion& region, std::array<std::uint32_t, 2> shards, const Costs& costs) {
+Cut best_cut(const PairRegion& region, std::array<std::uint32_t, 2> shards, const Costs& costs) {
     const std::uint64_t side = costs.id_count();
-    Halves best;
+    Cut best;
     double best_seconds = HUGE_VAL;
     for (const bool by_rows : {true, false}) {
         for (std::uint64_t low = 0, high = side * side + 1; low < high;) {
             const std::uint64_t middle = low + (high - low) / 2;
-            Halves halves = cut(region, by_rows, middle, side);
+            const Halves halves = cut(region, {by_rows, middle}, side);
             const double first = seconds_for_each_shard(halves[0], shards[0], costs);
             const double second = seconds_for_each_shard(halves[1], shards[1], costs);
             if (std::max(first, second) < best_seconds) {
                 best_seconds = std::max(first, second);
-                best = std::move(halves);
+                best = {by_rows, middle};
             }
             if (first < second) {
                 low = middle + 1;
@@ -117,26 +122,35 @@ void number_for_sharing(JobLayout& layout) {
 
 void number_for_working(JobLayout& layout, std::span<const JobLayout* const> earlier) {
     std::vector<std::uint64_t> generations(layout.ids().count(), earlier.size());
+    std::vector<SequenceId> latest_ids(generations.size(), no_id);
     for (std::size_t generation = earlier.size(); generation-- > 0;) {
-        for (const SequenceId x : earlier[generation]->ids().ids_in(layout.ids())) {
-            if (x != no_id) generations[x] = generation;
+        const std::vector<SequenceId> ids = earlier[generation]->ids().ids_in(layout.ids());
+        for (SequenceId id = 0; id < ids.size(); ++id) {
+            if (ids[id] == no_id) continue;
+            generations[ids[id]] = generation;
+            if (latest_ids[ids[id]] == no_id) latest_ids[ids[id]] = id;
         }
     }
-    const bool by_length = layout.pairs().shape != Shape::listed;
+    const io::ResultsHeader& header = layout.header();
+    const bool is_shard = header.shard_count > 1;
+    const bool is_listed = layout.pairs().shape == Shape::listed;
     sort_contents(layout, [&](SequenceId x) {
-        const int shortness = std::countl_zero(static_cast<std::uint64_t>(layout.sequence_of(x).length));
-        return side_of(layout, x) << 48 | generations[x] << 8 | (by_length ? shortness : 0);
+        std::uint64_t place = std::countl_zero(static_cast<std::uint64_t>(layout.sequence_of(x).length));
+        if (!is_shard && latest_ids[x] != no_id) place = latest_ids[x];
+        if (is_listed || (is_shard && header.screen)) place = 0;
+        return side_of(layout, x) << 60 | generations[x] << 32 | place;
     });
 }
 
 // The matrix of pairs is halved again and again, across its rows or its columns, whichever leaves less to do. Shares
 // thus come out near square, and so need few sequences for their pairs. A shard follows only its own halves.
-PairRanges share_of(const PairRanges& pairs, Shard shard, const Costs& costs) {
+PairRanges share_of(const PairRanges& pairs, std::vector<PairSpan> costly, Shard shard, const Costs& costs) {
     PairRegion region = pairs.spans();
     while (shard.count > 1 && !region.empty()) {
         const std::array<std::uint32_t, 2> shards{shard.count / 2, shard.count - shard.count / 2};
         const std::size_t half = shard.index <= shards[0] ? 0 : 1;
-        region = std::move(best_cut(region, shards, costs)[half]);
+        const Cut where = best_cut(costly, shards, costs);
+        for (PairRegion* part : {&region, &costly}) *part = std::move(cut(*part, where, costs.id_count())[half]);
         shard = {half == 0 ? shard.index : shard.index - shards[0], shards[half]};
     }
     PairRanges share;
@@ -175,19 +189,15 @@ std::unique_ptr<engine::Comparer> comparer_for(const Job& job, const Collection&
     return engine::make_comparer(job.options, symbols > 0 ? static_cast<std::uint64_t>(squares / symbols) : 0, job);
 }
 
-JobLayout layout_of(io::ResultsHeader header, const Collection& collection, PairSet pairs,
-                    const engine::Comparer& comparer) {
+JobLayout layout_of(io::ResultsHeader header, const Collection& collection, PairSet pairs) {
     drop_needless_sides(pairs, collection.size());
     if (pairs.shape == Shape::cross) header.pairing = io::Pairing::against_references;
     if (pairs.shape == Shape::listed) header.pairing = io::Pairing::listed;
-    const Shard shard{static_cast<std::uint32_t>(header.shard_index), static_cast<std::uint32_t>(header.shard_count)};
     io::Overview overview{std::move(header), sequences_of(collection, pairs), collection.warnings()};
 
     JobLayout layout(std::move(overview), std::move(pairs));
     number_for_sharing(layout);
-    PairRanges scope = layout.pair_map().all_pairs();
-    if (shard.count > 1) scope = share_of(scope, shard, Costs(comparer, layout));
-    layout.set_scope(std::move(scope));
+    layout.set_scope(layout.pair_map().all_pairs());
     layout.header().pairs_total = layout.pair_count();
     return layout;
 }

@@ -17,19 +17,21 @@ namespace lcsk::jobs {
 void number_for_sharing(JobLayout& layout);
 
 // Keeps together the sequences that the `earlier` jobs, oldest first, knew, so that the pairs of new ones fill whole
-// tiles; and within that puts long ones first, so that the costliest tiles are not left to the end.
+// tiles. Those keep the order of the latest job, in which their finished pairs take few ranges. Of the new ones the
+// long come first, so that the costliest tiles are not left to the end. A shard keeps to the order that its share was
+// cut in.
 void number_for_working(JobLayout& layout, std::span<const JobLayout* const> earlier);
 
-// The shares of shards 1 to N partition `pairs`, with nearly equal costs. Some are empty where pairs are few.
-PairRanges share_of(const PairRanges& pairs, Shard shard, const Costs& costs);
+// The shares of shards 1 to N partition `pairs`, with nearly equal costs of the `costly` pairs among them. Some are
+// empty where those are few.
+PairRanges share_of(const PairRanges& pairs, std::vector<PairSpan> costly, Shard shard, const Costs& costs);
 
 // The header holds all that is known before any input is read. The run starts now.
 io::ResultsHeader header_of(const Job& job, const std::string& command_line);
 
 std::unique_ptr<engine::Comparer> comparer_for(const Job& job, const Collection& collection);
 
-// The layout is numbered for sharing, and has the scope of the shard that `header` names.
-JobLayout layout_of(io::ResultsHeader header, const Collection& collection, PairSet pairs,
-                    const engine::Comparer& comparer);
+// The layout is numbered for sharing, and covers the whole job.
+JobLayout layout_of(io::ResultsHeader header, const Collection& collection, PairSet pairs);
 
 }  // namespace lcsk::jobs

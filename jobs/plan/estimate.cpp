@@ -10,7 +10,7 @@
 #include "jobs/executor/resource_limits.hpp"
 #include "jobs/run/pipeline.hpp"
 #include "jobs/run/round_scheduler.hpp"
-#include "jobs/screen/screening.hpp"
+#include "jobs/screen/families.hpp"
 #include "jobs/stored/assembly.hpp"
 
 namespace lcsk::jobs {
@@ -277,6 +277,16 @@ DryRun run_dry(const PairRanges& to_do, const Costs& costs, const Budget& budget
     return dry_run;
 }
 
+PairRanges pairs_past_screen(const Plan& plan) {
+    if (!plan.families) return screen_pairs(plan.source_context());
+    PairRanges pairs;
+    plan.families->visit_rows(plan.to_do, 0, [&](SequenceId x, const std::vector<IdRange>& partners) {
+        for (const auto [begin, end] : partners) pairs.add(PairSpan{x, begin, end});
+        return true;
+    });
+    return pairs;
+}
+
 double size_on_disk(const StoredPart* part) {
     std::error_code gone;
     const std::uintmax_t size = part != nullptr ? std::filesystem::file_size(part->name(), gone) : 0;
@@ -292,7 +302,7 @@ Estimate estimate_run(const Plan& plan, const StoredWork& stored) {
     const Collection& collection = parts.collection;
     const ResourceLimits& resources = plan.context.resources;
     const bool screens = plan.context.job.screen && !plan.to_do.empty();
-    const PairRanges to_compute = screens ? screen_pairs(plan.source_context()) : plan.to_do;
+    const PairRanges to_compute = screens ? pairs_past_screen(plan) : plan.to_do;
     const double reading_core_seconds = processor_seconds();
     const std::uint64_t reading_bytes = status_bytes("VmHWM:");
 

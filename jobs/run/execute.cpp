@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "jobs/collection/collection.hpp"
+#include "jobs/executor/memory_shares.hpp"
 #include "jobs/executor/message.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
@@ -170,12 +171,17 @@ private:
 
 }  // namespace
 
-Execution execute(const Plan& plan, PairSource& source, Store& store) {
+Execution execute(Plan& plan, PairSource& source, Store& store) {
     const bool has_work_to_do = !plan.to_do.empty();
+    if (has_work_to_do) announce(plan);
+    if (const std::vector<SequenceId> order = source.order_ids(); !order.empty()) {
+        plan.layout.renumber(order);
+        plan.to_do = plan.to_do.renumbered(inverse(order));
+        set_aside(plan, shares::screen_lists.of(plan.source_context().memory_bytes));
+    }
     const BatchLimits limits = has_work_to_do ? limits_of_all_workers(plan) : BatchLimits();
     if (source.listens()) hear_earlier_rows(plan, store.earlier(), source);
     Execution execution{store.open_log(plan.layout, plan.collection, plan.to_do), plan.to_do};
-    if (has_work_to_do) announce(plan);
 
     RoundRunner runner(plan, source, execution, limits);
     for (bool is_last = false; !is_last;) {

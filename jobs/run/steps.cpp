@@ -6,7 +6,7 @@
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
-#include "jobs/screen/screening.hpp"
+#include "jobs/screen/families.hpp"
 #include "jobs/sources/sources.hpp"
 #include "jobs/stored/changes.hpp"
 #include "jobs/stored/stand_ins.hpp"
@@ -31,11 +31,32 @@ PairRanges find_missing_pairs(const RunContext& context, const StoredWork& earli
     return missing;
 }
 
+void divide_memory_for(Plan& plan) {
+    plan.demand = demand_of(plan.layout, plan.to_do, *plan.comparer);
+    plan.budget = make_budget(plan.demand, plan.context.resources, *plan.comparer, plan.collection);
+}
+
+// Cuts the scope down to the shard's share. Of a screened job only the pairs that pass cost anything, and with whole
+// families a shard loads few genomes. A list of pairs is ordered by its own connections already.
+void keep_share(Plan& plan, Store::Access access) {
+    JobLayout& layout = plan.layout;
+    if (plan.context.job.screen && layout.pairs().shape != PairSet::Shape::listed && !layout.scope().empty()) {
+        plan.to_do = layout.scope();
+        divide_memory_for(plan);
+        plan.families =
+            std::make_shared<Families>(plan.source_context(), Families::Of::whole_job, access == Store::Access::write);
+        layout.renumber(plan.families->order());
+    }
+    const std::vector<PairSpan> costly = plan.families ? plan.families->outline() : layout.scope().spans();
+    layout.set_scope(share_of(layout.scope(), costly, *plan.context.job.shard, Costs(*plan.comparer, layout)));
+    layout.header().pairs_total = layout.pair_count();
+}
+
 }  // namespace
 
 SourceContext Plan::source_context() const {
     const std::uint64_t memory_bytes = budget.cache_bytes + budget.batches_in_flight * budget.scratch_bytes;
-    return {context.job, layout, to_do, collection, context.stop, memory_bytes, context.executor};
+    return {context.job, layout, to_do, collection, context.stop, memory_bytes, context.executor, families};
 }
 
 JobInputs read(const RunContext& context, Store& store) {
@@ -43,11 +64,14 @@ JobInputs read(const RunContext& context, Store& store) {
     return read_inputs(context, store.earlier().sequence_paths(), store.scan_cache(), recall);
 }
 
-Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs, Store& store) {
+Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs, Store& store, Store::Access access) {
     const Job& job = context.job;
     make_room_for_bookkeeping(collection, pairs, context.resources);
     std::unique_ptr<engine::Comparer> comparer = comparer_for(job, collection);
-    JobLayout layout = layout_of(store.header(), collection, std::move(pairs), *comparer);
+    auto whole_job = std::make_unique<JobLayout>(layout_of(store.header(), collection, std::move(pairs)));
+    Plan plan{context, collection, std::move(comparer), std::move(whole_job)};
+    JobLayout& layout = plan.layout;
+    if (job.shard && job.shard->count > 1) keep_share(plan, access);
     for (const std::string& warning : layout.overview().warnings) context.reporter.warn(warning);
 
     std::vector<const JobLayout*> earlier;
@@ -55,13 +79,11 @@ Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs,
     number_for_working(layout, earlier);
     if (!job.prune && !job.overwrite) refuse_losses(store.earlier(), layout);
 
-    Plan plan{context, collection, std::move(comparer), std::move(layout)};
     plan.to_do = find_missing_pairs(context, store.earlier(), plan.layout);
     postpone_pairs_of_stand_ins(plan.layout, plan.to_do);
     if (const auto hint = hint_on_short_sequences(job, plan.layout); hint && !plan.to_do.empty())
         context.reporter.hint(*hint);
-    plan.demand = demand_of(plan.layout, plan.to_do, *plan.comparer);
-    plan.budget = make_budget(plan.demand, context.resources, *plan.comparer, collection);
+    divide_memory_for(plan);
     if (ScanCache* cache = store.scan_cache()) cache->note_job_accepted();
     return plan;
 }

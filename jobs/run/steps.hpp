@@ -25,10 +25,12 @@ struct Plan {
     const RunContext& context;
     Collection& collection;
     std::unique_ptr<engine::Comparer> comparer;
-    JobLayout layout;
+    std::unique_ptr<JobLayout> owned_layout;  // Stays in place when the plan moves, since the families refer to it.
+    JobLayout& layout = *owned_layout;
     PairRanges to_do = {};
     MemoryDemand demand = {};
     Budget budget = {};
+    std::shared_ptr<const Families> families = {};  // For a shard of a screened job.
 
     std::uint64_t pairs_total() const { return layout.header().pairs_total; }
     std::uint64_t pairs_to_do() const { return layout.pair_map().count(to_do); }
@@ -46,14 +48,15 @@ struct Execution {
 JobInputs read(const RunContext& context, Store& store);
 
 // Throws io::InputError where the job cannot fit in memory, or would lose stored work without permission.
-Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs, Store& store);
+Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs, Store& store,
+               Store::Access access = Store::Access::write);
 
 // Takes memory out of the plan's budget, for a source that keeps it through all its rounds. Returns false, and takes
 // none, where that would leave the pipeline too little.
 bool set_aside(Plan& plan, std::uint64_t bytes);
 
-// Computes the source's pairs on every worker, into the store.
-Execution execute(const Plan& plan, PairSource& source, Store& store);
+// Computes the source's pairs on every worker, into the store. The source may have the plan's ids renumbered.
+Execution execute(Plan& plan, PairSource& source, Store& store);
 
 // Puts the rows into the job's order, and writes the results file if the job has one. The plan's layout then covers
 // only the pairs that are done.

@@ -9,10 +9,10 @@
 
 #include "engine/core/workers.hpp"
 #include "engine/sketch/screen_stages.hpp"
+#include "io/base/bytes.hpp"
 #include "io/base/lock.hpp"
 #include "io/base/spill_shelf.hpp"
 #include "io/base/system.hpp"
-#include "io/base/bytes.hpp"
 #include "io/base/text.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/executor/message.hpp"

@@ -8,6 +8,7 @@
 
 #include "io/export/hits.hpp"
 #include "jobs/executor/memory_shares.hpp"
+#include "jobs/screen/families.hpp"
 #include "jobs/sources/pair_estimates.hpp"
 
 namespace lcsk::jobs {
@@ -23,30 +24,35 @@ private:
     const PairRanges& to_do_;
 };
 
-// Scattered pairs take room in every set that a round passes through, so very many are given a few rows at a time.
+// Pairs take room in every set that a round passes through, so very many are given a few families at a time.
 class ScreenedPairs final : public PairSource {
 public:
-    explicit ScreenedPairs(const SourceContext& context) : context_(context) {}
+    explicit ScreenedPairs(SourceContext context) : context_(std::move(context)) {}
+
+    std::vector<SequenceId> order_ids() override {
+        if (context_.families || context_.to_do.empty()) return {};
+        context_.families = std::make_shared<Families>(context_, Families::Of::pairs_to_do);
+        return context_.families->order();
+    }
 
     std::optional<Round> next_round() override {
-        if (!passing_) passing_.emplace(context_);
+        if (context_.to_do.empty()) return std::nullopt;
         constexpr std::uint64_t bytes_for_span = 128;
-        const std::uint64_t most_spans = shares::round_of_pairs.of(context_.memory_bytes) / bytes_for_span;
+        std::uint64_t spans_left = shares::round_of_pairs.of(context_.memory_bytes) / bytes_for_span;
         Round round;
-        for (std::uint64_t spans = 0; next_row_ < context_.to_do.row_count() && spans <= most_spans; ++next_row_) {
-            const std::vector<IdRange> partners = passing_->row(next_row_);
-            for (const auto [begin, end] : partners) round.to_compute.add(PairSpan{next_row_, begin, end});
-            for (const auto [begin, end] : context_.to_do.row(next_row_))
-                round.skipped.add(PairSpan{next_row_, begin, end});
-            spans += partners.size();
-        }
+        next_row_ = context_.families->visit_rows(context_.to_do, next_row_, [&](SequenceId x, const auto& partners) {
+            for (const auto [begin, end] : partners) round.to_compute.add(PairSpan{x, begin, end});
+            for (const auto [begin, end] : context_.to_do.row(x)) round.skipped.add(PairSpan{x, begin, end});
+            spans_left -= std::min<std::uint64_t>(spans_left, partners.size());
+            return spans_left > 0;
+        });
         round.is_last = next_row_ == context_.to_do.row_count();
+        round.is_needed_later = [this](SequenceId x) { return x >= next_row_; };
         return round;
     }
 
 private:
     SourceContext context_;
-    std::optional<PassingPairs> passing_;
     SequenceId next_row_ = 0;
 };
 

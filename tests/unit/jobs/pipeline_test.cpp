@@ -193,6 +193,7 @@ BOOST_AUTO_TEST_CASE(the_screen_gives_the_same_rows_in_many_blocks_and_rounds) {
     std::uint64_t rounds = 0;
     std::uint64_t pairs = 0;
     const std::unique_ptr<PairSource> counted = make_pair_source(context);
+    BOOST_CHECK_EQUAL(counted->order_ids().size(), 30U);
     for (bool is_last = false; !is_last; ++rounds) {
         const Round round = counted->next_round().value_or(Round{});
         pairs += screened.plan.layout.pair_map().count(round.to_compute);

@@ -163,7 +163,7 @@ BOOST_AUTO_TEST_CASE(shares_partition_the_pairs) {
         const std::uint32_t count = 1 + random() % 13;
         Plain all;
         for (std::uint32_t index = 1; index <= count; ++index) {
-            insert_new(all, share_of(layout.scope(), {index, count}, costs).spans());
+            insert_new(all, share_of(layout.scope(), layout.scope().spans(), {index, count}, costs).spans());
         }
         BOOST_REQUIRE(all == plain_of(layout.scope()));
     }
