@@ -8,12 +8,13 @@
 
 #include <atomic>
 #include <cerrno>
-#include <charconv>
+#include <csignal>
 #include <ctime>
 #include <sstream>
 
 #include "io/base/error.hpp"
 #include "io/base/system.hpp"
+#include "io/base/text.hpp"
 
 namespace lcsk::io {
 namespace {
@@ -28,8 +29,22 @@ constexpr auto silence_under_system_lock = 10s;
 // A claim this old is not worth watching, however the clocks of two machines differ.
 constexpr std::time_t stale_seconds = 600;
 
-std::string read_claim(const RawFile& file) {
-    return file.read(0, 512);
+constexpr std::size_t longest_claim = 512;
+
+bool process_exists(pid_t process) {
+    return ::kill(process, 0) == 0 || errno != ESRCH;
+}
+
+enum class SystemLock : std::uint8_t { free, held, unsupported };
+
+// The state of the lock on a whole file. `command` is F_OFD_SETLK to take it if it is free, or F_OFD_GETLK to ask.
+SystemLock system_lock(int descriptor, int command) {
+    struct flock whole = {};
+    whole.l_type = F_WRLCK;
+    if (::fcntl(descriptor, command, &whole) != 0) {
+        return errno == EAGAIN || errno == EACCES ? SystemLock::held : SystemLock::unsupported;
+    }
+    return command == F_OFD_GETLK && whole.l_type != F_UNLCK ? SystemLock::held : SystemLock::free;
 }
 
 // The lock file has one line: "HOST PROCESS SINCE".
@@ -38,7 +53,7 @@ struct Claim {
     pid_t process = 0;
     std::string since;
 
-    explicit Claim(const RawFile& file) { std::istringstream(read_claim(file)) >> host >> process >> since; }
+    explicit Claim(const RawFile& file) { std::istringstream(file.read(0, longest_claim)) >> host >> process >> since; }
 
     std::string in_words() const {
         if (process <= 0) return "a process that has just started";
@@ -89,12 +104,6 @@ bool still_has_its_name(const RawFile& file) {
            opened.st_ino == named.st_ino;
 }
 
-// The lock file of another user's run may be closed to writing, and then it is only asked about.
-std::optional<RawFile> open_if_read_only(const fs::path& lock_path) {
-    if (::access(lock_path.c_str(), W_OK) == 0 || errno != EACCES) return std::nullopt;
-    return RawFile::open_to_read(lock_path);
-}
-
 [[noreturn]] void refuse_in_use(const fs::path& output, std::string_view holder) {
     throw WorkError(fmt::format("{} is in use by another run ({}); wait for it, or choose another output",
                                 output.string(), holder));
@@ -104,7 +113,9 @@ std::optional<RawFile> open_if_read_only(const fs::path& lock_path) {
 // a dead holder that cannot be locked is removed, and a new one takes its name.
 RawFile acquire(const fs::path& lock_path, const fs::path& output) {
     while (true) {
-        std::optional<RawFile> read_only = open_if_read_only(lock_path);
+        // The lock file of another user's run may be closed to writing, and then it is only asked about.
+        const bool is_closed = ::access(lock_path.c_str(), W_OK) != 0 && errno == EACCES;
+        std::optional<RawFile> read_only = is_closed ? RawFile::open_to_read(lock_path) : std::nullopt;
         const bool writable = !read_only;
         RawFile file = read_only ? std::move(*read_only) : RawFile::open_to_update(lock_path);
         const SystemLock lock = system_lock(file.descriptor(), writable ? F_OFD_SETLK : F_OFD_GETLK);
@@ -151,30 +162,22 @@ constexpr std::string_view temporary_ending = ".tmp";
 // Whether another host's process lives cannot be asked, and its lock may not reach here. So long unwritten, it is dead.
 constexpr std::time_t abandoned_seconds = std::time_t{6} * 3600;
 
-// Takes "-NUMBER" off the end of `name`.
-std::optional<std::int64_t> take_number(std::string_view& name) {
-    const std::size_t dash = name.rfind('-');
-    if (dash == std::string_view::npos) return std::nullopt;
-    std::int64_t number = 0;
-    const auto [end, error] = std::from_chars(name.data() + dash + 1, name.data() + name.size(), number);
-    if (error != std::errc() || end != name.data() + name.size()) return std::nullopt;
-    name = name.substr(0, dash);
-    return number;
-}
-
 bool is_dead_temporary(const fs::path& path) {
-    const std::string file_name = path.filename();
-    std::string_view name = file_name;
-    if (!name.starts_with(temporary_prefix) || !name.ends_with(temporary_ending)) return false;
-    name = name.substr(temporary_prefix.size(), name.size() - temporary_prefix.size() - temporary_ending.size());
-    const std::optional<std::int64_t> process = take_number(name) ? take_number(name) : std::nullopt;
+    if (!path.filename().native().starts_with(temporary_prefix) || path.extension() != temporary_ending) return false;
+    std::string name = path.stem().native().substr(temporary_prefix.size());
+    // Takes "-NUMBER" off the end of the name, which leaves the host.
+    const auto take_number = [&name] {
+        const std::size_t dash = name.rfind('-');
+        return dash == name.npos ? "" : std::exchange(name, name.substr(0, dash)).substr(dash + 1);
+    };
+    const std::string process = is_digits(take_number()) ? take_number() : "";
     struct stat status = {};
-    if (!process || ::lstat(path.c_str(), &status) != 0) return false;
+    if (!is_digits(process) || process.size() > 9 || ::lstat(path.c_str(), &status) != 0) return false;
 
     // The lock also speaks for a container that has this host's name, and process ids of its own.
     const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK));
     if (system_lock(file.get(), F_OFD_GETLK) == SystemLock::held) return false;
-    return (name == host_name() && !process_exists(static_cast<pid_t>(*process))) ||
+    return (name == host_name() && !process_exists(std::stoi(process))) ||
            std::time(nullptr) - status.st_mtime > abandoned_seconds;
 }
 
@@ -210,7 +213,12 @@ RawFile OutputLock::open(const fs::path& path) const {
 }
 
 void OutputLock::remove(const fs::path& path) const noexcept {
-    if (is_ours()) ::unlink(path.c_str());
+    try {
+        confirm();
+    } catch (const std::exception&) {
+        return;
+    }
+    ::unlink(path.c_str());
 }
 
 void OutputLock::rename(const fs::path& from, const fs::path& to) const {
@@ -221,18 +229,9 @@ void OutputLock::rename(const fs::path& from, const fs::path& to) const {
 // A lock file that is gone is lost too: a successor may have come, finished and removed it.
 void OutputLock::confirm() const {
     const std::optional<RawFile> file = RawFile::open_to_read(file_.name());
-    if (file && read_claim(*file) == claim_) return;
+    if (file && file->read(0, longest_claim) == claim_) return;
     throw WorkError(fmt::format("another run has taken over {}, or it was removed, so this run writes no more to {}",
                                 file_.name(), output_.string()));
-}
-
-bool OutputLock::is_ours() const noexcept {
-    try {
-        confirm();
-        return true;
-    } catch (const std::exception&) {
-        return false;
-    }
 }
 
 std::optional<std::string> OutputLock::holder(const fs::path& lock_path) {
@@ -253,7 +252,7 @@ void remove_dead_temporaries(const fs::path& folder) {
     }
 }
 
-bool remove_staged(const OutputLock& lock, std::string_view signature) {
+bool remove_staged(const OutputLock& lock, std::string_view signature, IsForeign is_foreign) {
     const fs::path path = behind_links(lock.output()) += temporary_ending;
     std::error_code absent;
     if (fs::is_regular_file(path, absent) && ::access(path.c_str(), R_OK) == 0) {
@@ -261,6 +260,7 @@ bool remove_staged(const OutputLock& lock, std::string_view signature) {
         const std::string start = file ? file->read(0, signature.size()) : "";
         // The start of a file may be written last.
         if (!signature.starts_with(start) && start.find_first_not_of('\0') != std::string::npos) return false;
+        if (is_foreign != nullptr && is_foreign(path)) return false;
     }
     lock.remove(path);
     return true;
@@ -271,10 +271,11 @@ StagedFile::StagedFile(const fs::path& destination)
     remove_dead_temporaries(folder_of(destination_));
 }
 
-StagedFile::StagedFile(const OutputLock& lock, std::string_view signature) : StagedFile(lock.output()) {
+StagedFile::StagedFile(const OutputLock& lock, std::string_view signature, IsForeign is_foreign)
+    : StagedFile(lock.output()) {
     lock_ = &lock;
     lock.confirm();
-    if (remove_staged(lock, signature)) temporary_ = fs::path(destination_) += temporary_ending;
+    if (remove_staged(lock, signature, is_foreign)) temporary_ = fs::path(destination_) += temporary_ending;
 }
 
 StagedFile::~StagedFile() {

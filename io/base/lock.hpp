@@ -40,8 +40,6 @@ public:
     static std::optional<std::string> holder(const std::filesystem::path& lock_path);
 
 private:
-    bool is_ours() const noexcept;
-
     std::filesystem::path output_;
     std::string claim_;
     RawFile file_;
@@ -54,9 +52,11 @@ std::filesystem::path temporary_path(const std::filesystem::path& folder);
 // Removes the files and links of such names whose process has died. Lists the folder, so call it once for many files.
 void remove_dead_temporaries(const std::filesystem::path& folder);
 
+// Tells a user's file from lcsk's own, where both open with the same signature.
+using IsForeign = bool (*)(const std::filesystem::path&);
 // Removes the OUTPUT.tmp that a killed holder of the lock left, whose format opens with `signature`. Returns false if
 // a file of another kind has that name, and stays.
-bool remove_staged(const OutputLock& lock, std::string_view signature);
+bool remove_staged(const OutputLock& lock, std::string_view signature, IsForeign is_foreign = nullptr);
 
 // Written under a temporary name and then renamed. A destination that is a symbolic link stays one. The temporary file
 // goes unless it is published.
@@ -65,7 +65,7 @@ public:
     // Takes a temporary_path, after clearing its folder of dead ones.
     explicit StagedFile(const std::filesystem::path& destination);
     // For a locked output, with OUTPUT.tmp as the temporary name unless a user's file has it.
-    StagedFile(const OutputLock& lock, std::string_view signature);
+    StagedFile(const OutputLock& lock, std::string_view signature, IsForeign is_foreign = nullptr);
     StagedFile(const StagedFile&) = delete;
     StagedFile& operator=(const StagedFile&) = delete;
     ~StagedFile();

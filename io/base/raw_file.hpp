@@ -16,23 +16,32 @@ namespace lcsk::io {
 
 class OutputLock;
 
-// Owns an open file descriptor. A negative number stands for none.
-class Descriptor {
+// Owns what a library knows by a number. A negative one stands for none.
+template <class Number, auto dispose>
+class Owned {
 public:
-    explicit Descriptor(int number = -1) : number_(number) {}
-    Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
-    Descriptor& operator=(Descriptor&& other) noexcept {
+    explicit Owned(Number number = -1) : number_(number) {}
+    Owned(Owned&& other) noexcept : number_(other.release()) {}
+    Owned& operator=(Owned&& other) noexcept {
         std::swap(number_, other.number_);
         return *this;
     }
-    ~Descriptor() {
-        if (number_ >= 0) ::close(number_);
+    ~Owned() {
+        if (number_ >= 0) dispose(number_);
     }
 
-    int get() const { return number_; }
+    Number get() const { return number_; }
+    Number release() { return std::exchange(number_, -1); }
 
 private:
-    int number_;
+    Number number_;
+};
+
+using Descriptor = Owned<int, ::close>;
+
+struct ByteRange {
+    std::uint64_t begin = 0;
+    std::uint64_t end = 0;
 };
 
 // Read and written at explicit offsets. Threads may use distinct ranges at once.

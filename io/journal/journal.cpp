@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <string>
+#include <utility>
 
 #include "io/base/bytes.hpp"
 #include "io/base/error.hpp"
@@ -25,88 +27,69 @@ std::string first_line(std::int64_t version) {
     return fmt::format("{}{}\n", signature, version);
 }
 
-class Scanner {
-public:
-    Scanner(const RawFile& file, std::uint64_t end) : file_(file), end_(end) {}
-
-    JournalCondition scan(const std::function<void(const Frame&)>& visit) {
-        pass_first_line();
-        while (offset_ < end_ && !condition_.cut_short) {
-            if (const std::optional<Frame> frame = read_frame()) {
-                offset_ += head_bytes + frame->payload.size();
-                condition_.good_end = offset_;
-                ++condition_.good_frames;
-                visit(*frame);
-            } else if (!condition_.cut_short) {
-                pass_damage();
-            }
-        }
-        return condition_;
+// Where the first line ends. That is 0 if it is damaged, and nothing if it is cut short.
+std::optional<std::uint64_t> first_line_end(const RawFile& file, std::string_view start) {
+    for (std::int64_t known = 1; known <= newest_format_version(); ++known) {
+        if (start.starts_with(first_line(known))) return first_line(known).size();
+        if (first_line(known).starts_with(start)) return std::nullopt;
     }
+    std::int64_t version = 0;
+    if (start.starts_with(signature)) std::from_chars(start.begin() + signature.size(), start.end(), version);
+    check_format_version(file.name(), version);
+    return 0;
+}
 
-private:
-    // Fewer bytes where the journal ends first. Valid until the next call.
-    std::string_view read(std::uint64_t offset, std::uint64_t size) {
-        size = std::min(size, end_ - std::min(offset, end_));
-        if (buffer_.size() < size) buffer_.resize(size);
-        return {buffer_.data(), file_.read(offset, {buffer_.data(), size})};
+// Finds the next thing that looks like a frame.
+std::uint64_t find_mark(const RawFile& file, std::uint64_t begin, std::uint64_t end) {
+    constexpr std::uint64_t step = std::uint64_t{1} << 16;
+    for (; begin < end; begin += step) {
+        const std::size_t found = file.read(begin, std::min(step + frame_mark.size(), end - begin)).find(frame_mark);
+        if (found != std::string::npos) return begin + found;
     }
-
-    void pass_first_line() {
-        const std::string_view start = read(0, first_line(1).size() + 8);
-        for (std::int64_t known = 1; known <= newest_format_version(); ++known) {
-            const std::string expected = first_line(known);
-            if (start.starts_with(expected)) offset_ = expected.size();
-            condition_.cut_short = offset_ == 0 && expected.starts_with(start);
-            if (offset_ > 0 || condition_.cut_short) return;
-        }
-        std::int64_t version = 0;
-        if (start.starts_with(signature)) std::from_chars(start.begin() + signature.size(), start.end(), version);
-        check_format_version(file_.name(), version);
-        pass_damage();
-    }
-
-    std::optional<Frame> read_frame() {
-        const std::string_view head = read(offset_, head_bytes);
-        condition_.cut_short = head.size() < head_bytes;
-        if (condition_.cut_short) return std::nullopt;
-        const auto kind = static_cast<FrameKind>(head[frame_mark.size()]);
-        ByteReader words(head.substr(frame_mark.size() + 1));
-        const std::uint64_t size = words.word();
-        const std::uint64_t section = words.word();
-        const std::uint64_t payload_checksum = words.word();
-        if (words.word() != checksum_of(head.substr(0, head_bytes - 8))) return std::nullopt;
-
-        const std::string_view payload = read(offset_ + head_bytes, size);
-        condition_.cut_short = payload.size() < size;
-        if (condition_.cut_short || checksum_of(payload) != payload_checksum) return std::nullopt;
-        return Frame{kind, section, payload};
-    }
-
-    // Goes on to the next thing that looks like a frame.
-    void pass_damage() {
-        constexpr std::size_t step = std::size_t{1} << 16;
-        std::uint64_t next = end_;
-        for (std::uint64_t start = offset_ + 1; start < next; start += step) {
-            const std::size_t found = read(start, step + frame_mark.size()).find(frame_mark);
-            if (found != std::string_view::npos) next = start + found;
-        }
-        if (condition_.damaged_bytes == 0) condition_.first_damage = offset_;
-        condition_.damaged_bytes += next - offset_;
-        offset_ = next;
-    }
-
-    const RawFile& file_;
-    std::uint64_t end_;
-    std::uint64_t offset_ = 0;
-    std::string buffer_;
-    JournalCondition condition_;
-};
+    return end;
+}
 
 }  // namespace
 
-JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std::function<void(const Frame&)>& visit) {
-    return Scanner(file, end).scan(visit);
+JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std::function<void(const Frame&)>& visit,
+                              std::uint64_t begin) {
+    JournalCondition condition;
+    std::string buffer;
+    // Fewer bytes where the journal ends first. Valid until the next call.
+    const auto read = [&](std::uint64_t offset, std::uint64_t size) {
+        buffer.resize(std::min(size, end - offset));
+        return std::string_view(buffer.data(), file.read(offset, buffer));
+    };
+    const auto pass_damage = [&] {
+        if (condition.damaged_bytes == 0) condition.first_damage = begin;
+        const std::uint64_t next = find_mark(file, begin + 1, end);
+        condition.damaged_bytes += next - begin;
+        begin = next;
+    };
+    if (begin == 0) {
+        const std::optional<std::uint64_t> line_end = first_line_end(file, read(0, first_line(1).size() + 8));
+        if (!line_end) return {.cut_short = true};
+        begin = *line_end;
+        if (begin == 0) pass_damage();
+    }
+    while (begin < end) {
+        const std::string_view head = read(begin, head_bytes);
+        if (head.size() < head_bytes) break;
+        const auto kind = static_cast<FrameKind>(head[frame_mark.size()]);
+        ByteReader words(head.substr(frame_mark.size() + 1));
+        const auto [size, section, checksum] = std::array{words.word(), words.word(), words.word()};
+        const bool has_sound_head = words.word() == checksum_of(head.substr(0, head_bytes - 8));
+        const std::string_view payload = read(begin + head_bytes, has_sound_head ? size : 0);
+        if (has_sound_head && payload.size() < size) break;
+        if (has_sound_head && checksum_of(payload) == checksum) {
+            condition.good_end = begin + head_bytes + size;
+            visit({kind, section, payload, {std::exchange(begin, condition.good_end), condition.good_end}});
+        } else {
+            pass_damage();
+        }
+    }
+    condition.cut_short = begin < end;
+    return condition;
 }
 
 JournalWriter::JournalWriter(RawFile file, std::uint64_t good_end, std::int64_t version)
@@ -123,11 +106,7 @@ std::uint64_t JournalWriter::append_description(std::string_view payload) {
     return section;
 }
 
-void JournalWriter::append_entry(std::uint64_t section, std::string_view payload) {
-    append(FrameKind::entry, section, payload);
-}
-
-void JournalWriter::append(FrameKind kind, std::uint64_t section, std::string_view payload) {
+ByteRange JournalWriter::append(FrameKind kind, std::uint64_t section, std::string_view payload) {
     std::string head(frame_mark);
     head.push_back(static_cast<char>(kind));
     ByteWriter words(head);
@@ -145,8 +124,8 @@ void JournalWriter::append(FrameKind kind, std::uint64_t section, std::string_vi
         failure_ = std::current_exception();
         throw;
     }
-    end_ += head.size() + payload.size();
     unsynced_ = true;
+    return {std::exchange(end_, end_ + head.size() + payload.size()), end_};
 }
 
 void JournalWriter::sync() {

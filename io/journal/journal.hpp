@@ -22,19 +22,21 @@ struct Frame {
     FrameKind kind = FrameKind::entry;
     std::uint64_t section = 0;  // The checksum of the section's description.
     std::string_view payload;
+    ByteRange place;
 };
 
 // What a reading of a journal found besides its good frames.
 struct JournalCondition {
     std::uint64_t good_end = 0;  // The last good frame ends here, or 0 if there is none.
-    std::uint64_t good_frames = 0;
     std::uint64_t damaged_bytes = 0;
     std::uint64_t first_damage = 0;
     bool cut_short = false;  // Ends within a frame, as after a kill or while it is being written.
 };
 
-// Visits each good frame that ends by `end`, in order. Throws InputError for a journal of a newer version.
-JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std::function<void(const Frame&)>& visit);
+// Visits each good frame from `begin`, where a frame or the journal starts, up to `end`. Throws InputError for a
+// journal of a newer version.
+JournalCondition scan_journal(const RawFile& file, std::uint64_t end, const std::function<void(const Frame&)>& visit,
+                              std::uint64_t begin = 0);
 
 // A frame is handed to the system at once, and synced within a second. Once a write has failed, every later call
 // throws that failure, so that nothing follows a torn frame. Thread-safe.
@@ -46,13 +48,15 @@ public:
 
     // Returns the new section.
     std::uint64_t append_description(std::string_view payload);
-    void append_entry(std::uint64_t section, std::string_view payload);
+    ByteRange append_entry(std::uint64_t section, std::string_view payload) {
+        return append(FrameKind::entry, section, payload);
+    }
 
     // A run that ends unfinished calls this. One that finishes syncs its results file instead.
     void sync();
 
 private:
-    void append(FrameKind kind, std::uint64_t section, std::string_view payload);
+    ByteRange append(FrameKind kind, std::uint64_t section, std::string_view payload);
     void try_sync() noexcept;
 
     RawFile file_;

@@ -9,63 +9,77 @@
 namespace lcsk::io {
 namespace {
 
-constexpr std::uint64_t largest_buffer_bytes = std::uint64_t{1} << 18;
+constexpr std::uint64_t buffer_bytes = std::uint64_t{32} << 10;
 constexpr std::uint64_t longest_head_bytes = 20;  // A key and a size fit in this.
 constexpr std::uint64_t most_held_bytes = std::uint64_t{1} << 30;
 
-// Reads one sorted part of the scratch file, which holds the key, size and bytes of each row.
-class SortedPartReader {
-public:
-    SortedPartReader(const RawFile& file, std::uint64_t begin, std::uint64_t end, std::uint64_t buffer_bytes)
-        : file_(&file), offset_(begin), end_(end), buffer_bytes_(buffer_bytes) {}
+// Reads the key, size and bytes of each row in a part of a file.
+struct PartReader {
+    ByteRange unread;
+    std::string buffer = {};
+    std::string_view rest = {};  // Of the buffer.
+    std::string_view row = {};
 
-    // The key of the next row, which stays unread until its turn, since it may be large.
-    std::optional<std::uint64_t> next_key() {
-        if (offset_ == end_) return std::nullopt;
-        const std::string_view head = peek(std::min(longest_head_bytes, end_ - offset_));
-        ByteReader reader(head);
-        const std::uint64_t key = reader.count();
-        row_bytes_ = reader.count();
-        offset_ += head.size() - reader.rest().size();
+    std::optional<std::uint64_t> next_key(const RawFile& file) {
+        fill(file, longest_head_bytes);
+        if (rest.empty()) return std::nullopt;
+        ByteReader head(rest);
+        const std::uint64_t key = head.count();
+        fill(file, longest_head_bytes + head.count());
+        ByteReader reader(rest);
+        reader.count();
+        row = reader.text();
+        rest = reader.rest();
         return key;
     }
 
-    std::string_view take_row(std::string& large_row) {
-        std::string_view row;
-        if (row_bytes_ <= buffer_bytes_) {
-            row = peek(row_bytes_);
-        } else {
-            fill(large_row, row_bytes_);
-            row = large_row;
-        }
-        offset_ += row_bytes_;
-        return row;
+    void fill(const RawFile& file, std::uint64_t bytes) {
+        if (rest.size() >= bytes || unread.begin == unread.end) return;
+        unread.begin -= rest.size();
+        buffer = std::string(std::min(std::max(bytes, buffer_bytes), unread.end - unread.begin), '\0');
+        file.read_at(unread.begin, std::as_writable_bytes(std::span(buffer)));
+        unread.begin += buffer.size();
+        rest = buffer;
     }
-
-private:
-    std::string_view peek(std::uint64_t size) {
-        if (offset_ + size > buffer_start_ + buffer_.size()) {
-            buffer_start_ = offset_;
-            fill(buffer_, std::min(buffer_bytes_, end_ - offset_));
-        }
-        return std::string_view(buffer_).substr(offset_ - buffer_start_, size);
-    }
-
-    void fill(std::string& bytes, std::uint64_t size) const {
-        bytes.resize(size);
-        file_->read_at(offset_, std::as_writable_bytes(std::span(bytes)));
-    }
-
-    const RawFile* file_;
-    std::uint64_t offset_;
-    std::uint64_t end_;
-    std::uint64_t buffer_bytes_;
-    std::uint64_t buffer_start_ = 0;
-    std::uint64_t row_bytes_ = 0;
-    std::string buffer_;
 };
 
 }  // namespace
+
+ByteRange write_rows(const RawFile& file, std::uint64_t offset,
+                     const std::function<void(const KeyedRowVisitor&)>& give_rows) {
+    std::uint64_t end = offset;
+    std::string buffer;
+    ByteWriter writer(buffer);
+    give_rows([&](std::uint64_t key, std::string_view row) {
+        writer.count(key);
+        writer.text(row);
+        if (buffer.size() < 8 * buffer_bytes) return;
+        file.write(std::exchange(end, end + buffer.size()), buffer);
+        buffer.clear();
+    });
+    file.write(end, buffer);
+    return {offset, end + buffer.size()};
+}
+
+void merge_rows(const RawFile& file, std::span<const ByteRange> parts, const KeyedRowVisitor& visit) {
+    // A key comes with its part, so that the earlier part wins a tie.
+    using Head = std::pair<std::uint64_t, std::size_t>;
+    std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
+    std::vector<PartReader> readers(parts.size());
+    const auto advance = [&](std::size_t part) {
+        if (const std::optional<std::uint64_t> key = readers[part].next_key(file)) heads.emplace(*key, part);
+    };
+    for (std::size_t part = 0; part < parts.size(); ++part) {
+        readers[part].unread = parts[part];
+        advance(part);
+    }
+    for (std::optional<std::uint64_t> last_key; !heads.empty();) {
+        const auto [key, part] = heads.top();
+        heads.pop();
+        if (std::exchange(last_key, key) != key) visit(key, readers[part].row);
+        advance(part);
+    }
+}
 
 // Both arrays are reserved whole, since growing would hold two copies; pages count only once they are written.
 RowSorter::RowSorter(std::filesystem::path scratch_folder, std::uint64_t memory_bytes)
@@ -79,74 +93,40 @@ void RowSorter::add(std::uint64_t key, std::string_view row) {
     if (row.size() > UINT32_MAX) throw WorkError("a pair's chain is too long to store");
     held_rows_.push_back({key, static_cast<std::uint32_t>(held_.size()), static_cast<std::uint32_t>(row.size())});
     held_.append(row);
+    longest_row_bytes_ = std::max(longest_row_bytes_, row.size());
 }
 
-void RowSorter::sort_held() {
-    std::sort(held_rows_.begin(), held_rows_.end(), [](const HeldRow& left, const HeldRow& right) {
-        return left.key != right.key ? left.key < right.key : left.offset < right.offset;
-    });
-    const auto same_key = [](const HeldRow& left, const HeldRow& right) { return left.key == right.key; };
-    held_rows_.erase(std::unique(held_rows_.begin(), held_rows_.end(), same_key), held_rows_.end());
+void RowSorter::for_each_held(const KeyedRowVisitor& visit) {
+    std::ranges::sort(held_rows_, {}, [](const HeldRow& held) { return std::pair(held.key, held.offset); });
+    held_rows_.erase(std::ranges::unique(held_rows_, {}, &HeldRow::key).begin(), held_rows_.end());
+    for (const HeldRow& held : held_rows_) visit(held.key, {held_.data() + held.offset, held.size});
 }
 
 void RowSorter::spill() {
     if (held_rows_.empty()) return;
     if (!scratch_) scratch_ = RawFile::scratch(scratch_folder_);
-    sort_held();
-    std::uint64_t end = part_starts_.back();
-    std::string buffer;
-    ByteWriter writer(buffer);
-    for (const HeldRow& held : held_rows_) {
-        writer.count(held.key);
-        writer.text(bytes_of(held));
-        if (buffer.size() >= largest_buffer_bytes || &held == &held_rows_.back()) {
-            scratch_->write(end, buffer);
-            end += buffer.size();
-            buffer.clear();
-        }
-    }
-    part_starts_.push_back(end);
+    parts_.push_back(write_rows(*scratch_, scratch_->size(), [this](const auto& write) { for_each_held(write); }));
     held_rows_.clear();
     held_.clear();
 }
 
-void RowSorter::for_each(const std::function<void(std::uint64_t, std::string_view)>& visit) {
-    if (scratch_) {
-        spill();
-        std::string().swap(held_);
-        std::vector<HeldRow>().swap(held_rows_);
-        merge(visit);
-    } else {
-        sort_held();
-        for (const HeldRow& held : held_rows_) visit(held.key, bytes_of(held));
+void RowSorter::for_each(const KeyedRowVisitor& visit) {
+    if (!scratch_) return for_each_held(visit);
+    spill();
+    std::string().swap(held_);
+    std::vector<HeldRow>().swap(held_rows_);
+    // More parts than the memory has buffers for are first merged in groups.
+    const std::size_t most_parts = std::max<std::size_t>(2, memory_bytes_ / (buffer_bytes + longest_row_bytes_));
+    while (parts_.size() > most_parts) {
+        const RawFile from = std::exchange(*scratch_, RawFile::scratch(scratch_folder_));
+        const std::vector<ByteRange> parts = std::exchange(parts_, {});
+        for (std::size_t first = 0; first < parts.size(); first += most_parts) {
+            const auto group = std::span(parts).subspan(first, std::min(most_parts, parts.size() - first));
+            const auto merge_group = [&](const auto& write) { merge_rows(from, group, write); };
+            parts_.push_back(write_rows(*scratch_, scratch_->size(), merge_group));
+        }
     }
-}
-
-void RowSorter::merge(const std::function<void(std::uint64_t, std::string_view)>& visit) {
-    const std::size_t part_count = part_starts_.size() - 1;
-    const std::uint64_t buffer_bytes = std::clamp(memory_bytes_ / part_count, longest_head_bytes, largest_buffer_bytes);
-    // A key comes with its part, so that the earlier part wins a tie.
-    using Head = std::pair<std::uint64_t, std::size_t>;
-    std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
-    std::vector<SortedPartReader> parts;
-    const auto advance = [&](std::size_t part) {
-        if (const std::optional<std::uint64_t> key = parts[part].next_key()) heads.emplace(*key, part);
-    };
-    for (std::size_t part = 0; part < part_count; ++part) {
-        parts.emplace_back(*scratch_, part_starts_[part], part_starts_[part + 1], buffer_bytes);
-        advance(part);
-    }
-
-    std::string large_row;
-    std::optional<std::uint64_t> last_key;
-    while (!heads.empty()) {
-        const auto [key, part] = heads.top();
-        heads.pop();
-        const std::string_view row = parts[part].take_row(large_row);
-        if (key != last_key) visit(key, row);
-        last_key = key;
-        advance(part);
-    }
+    merge_rows(*scratch_, parts_, visit);
 }
 
 }  // namespace lcsk::io

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,16 +14,24 @@
 
 namespace lcsk::io {
 
+using KeyedRowVisitor = std::function<void(std::uint64_t key, std::string_view row)>;
+
+// Writes the rows that `give_rows` hands to its argument, from `offset` on, and returns where they lie.
+ByteRange write_rows(const RawFile& file, std::uint64_t offset,
+                     const std::function<void(const KeyedRowVisitor&)>& give_rows);
+// Visits the keys of some sorted parts in ascending order, each with its row from the earliest part that has one.
+void merge_rows(const RawFile& file, std::span<const ByteRange> parts, const KeyedRowVisitor& visit);
+
 class RowSorter {
 public:
-    // Holds `memory_bytes` and one row.
+    // Holds `memory_bytes`, or two rows if that is more.
     RowSorter(std::filesystem::path scratch_folder, std::uint64_t memory_bytes);
 
     void add(std::uint64_t key, std::string_view row);
 
     // Visits the keys in ascending order, each with the row that was added first. May be called again, but
     // `add` may not.
-    void for_each(const std::function<void(std::uint64_t key, std::string_view row)>& visit);
+    void for_each(const KeyedRowVisitor& visit);
 
 private:
     struct HeldRow {
@@ -31,17 +40,16 @@ private:
         std::uint32_t size;
     };
 
-    void sort_held();
-    std::string_view bytes_of(const HeldRow& held) const { return {held_.data() + held.offset, held.size}; }
+    void for_each_held(const KeyedRowVisitor& visit);
     void spill();
-    void merge(const std::function<void(std::uint64_t, std::string_view)>& visit);
 
     std::filesystem::path scratch_folder_;
     std::uint64_t memory_bytes_;
+    std::uint64_t longest_row_bytes_ = 0;
     std::string held_;
     std::vector<HeldRow> held_rows_;
     std::optional<RawFile> scratch_;
-    std::vector<std::uint64_t> part_starts_{0};  // Offsets in the scratch file, ending with its size.
+    std::vector<ByteRange> parts_;
 };
 
 }  // namespace lcsk::io

@@ -12,24 +12,25 @@
 namespace lcsk::io::hdf5 {
 namespace {
 
-// Puts the first bytes of all values first, then the second bytes, and so on. A constant size lets it vectorise.
-template <std::size_t value_bytes>
-void shuffle(const std::uint8_t* __restrict values, std::size_t count, std::uint8_t* __restrict planes) {
-    for (std::size_t index = 0; index < count; ++index) {
-        for (std::size_t plane = 0; plane < value_bytes; ++plane) {
-            planes[plane * count + index] = values[index * value_bytes + plane];
+// Only numbers of more than a byte are shuffled.
+bool is_shuffled(const Type& type) {
+    return type.kind != Type::Kind::text && type.bytes == sizeof(std::int64_t);
+}
+
+// Puts the first bytes of all values first, then the second bytes, and so on. The constants let it vectorise.
+template <bool undo>
+void shuffle(const std::uint8_t* __restrict from, std::size_t bytes, std::uint8_t* __restrict to) {
+    constexpr std::size_t planes = sizeof(std::int64_t);
+    for (std::size_t index = 0, count = bytes / planes; index < count; ++index) {
+        for (std::size_t plane = 0; plane < planes; ++plane) {
+            const std::size_t by_value = index * planes + plane;
+            const std::size_t by_plane = plane * count + index;
+            to[undo ? by_value : by_plane] = from[undo ? by_plane : by_value];
         }
     }
 }
 
-template <std::size_t value_bytes>
-void unshuffle(const std::uint8_t* __restrict planes, std::size_t count, std::uint8_t* __restrict values) {
-    for (std::size_t index = 0; index < count; ++index) {
-        for (std::size_t plane = 0; plane < value_bytes; ++plane) {
-            values[index * value_bytes + plane] = planes[plane * count + index];
-        }
-    }
-}
+thread_local std::vector<std::uint8_t> shuffled;
 
 // HDF5's variant, over big-endian 16-bit words. A sum that is a positive multiple of 65535 is kept as 65535.
 std::uint32_t fletcher32(std::span<const std::uint8_t> bytes) {
@@ -80,29 +81,26 @@ bool inflate(std::span<const std::uint8_t> packed, std::span<std::uint8_t> plain
 
 }  // namespace
 
-void encode_chunk(std::span<const std::uint8_t> values, std::size_t shuffle_bytes, std::vector<std::uint8_t>& encoded) {
-    if (shuffle_bytes == sizeof(std::int64_t)) {
-        thread_local std::vector<std::uint8_t> planes;
-        planes.resize(values.size());
-        shuffle<sizeof(std::int64_t)>(values.data(), values.size() / shuffle_bytes, planes.data());
-        values = planes;
+std::string encode_chunk(std::span<const std::uint8_t> values, const Type& type) {
+    if (is_shuffled(type)) {
+        shuffled.resize(values.size());
+        shuffle<false>(values.data(), values.size(), shuffled.data());
     }
-    deflate(values, encoded);
+    thread_local std::vector<std::uint8_t> encoded;
+    deflate(is_shuffled(type) ? shuffled : values, encoded);
     const std::uint32_t checksum = fletcher32(encoded);
     for (unsigned shift = 0; shift < 32; shift += 8) encoded.push_back(static_cast<std::uint8_t>(checksum >> shift));
+    return {reinterpret_cast<const char*>(encoded.data()), encoded.size()};
 }
 
-bool decode_chunk(std::span<const std::uint8_t> encoded, std::size_t shuffle_bytes, std::span<std::uint8_t> values) {
+bool decode_chunk(std::span<const std::uint8_t> encoded, const Type& type, std::span<std::uint8_t> values) {
     std::uint32_t checksum = 0;
     if (encoded.size() < sizeof checksum) return false;
     for (const std::uint8_t byte : encoded.last(sizeof checksum)) checksum = checksum >> 8 | std::uint32_t{byte} << 24;
     const auto packed = encoded.first(encoded.size() - sizeof checksum);
-    if (fletcher32(packed) != checksum) return false;
-    if (shuffle_bytes != sizeof(std::int64_t)) return inflate(packed, values);
-    thread_local std::vector<std::uint8_t> planes;
-    planes.resize(values.size());
-    if (!inflate(packed, planes)) return false;
-    unshuffle<sizeof(std::int64_t)>(planes.data(), values.size() / shuffle_bytes, values.data());
+    shuffled.resize(values.size());
+    if (fletcher32(packed) != checksum || !inflate(packed, is_shuffled(type) ? shuffled : values)) return false;
+    if (is_shuffled(type)) shuffle<true>(shuffled.data(), values.size(), values.data());
     return true;
 }
 

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
+#include <memory>
 #include <mutex>
 #include <type_traits>
 
@@ -79,7 +80,7 @@ Handle file_access() {
 }
 
 // The rows of a chunk if the dataset has this type and the filters that create_dataset gives it, and otherwise 0.
-std::size_t own_chunk_rows(hid_t dataset, const Type& type) {
+std::int64_t own_chunk_rows(hid_t dataset, const Type& type) {
     const LibraryLock lock;
     const Handle creation = own(H5Dget_create_plist(dataset));
     std::vector<H5Z_filter_t> expected{H5Z_FILTER_DEFLATE, H5Z_FILTER_FLETCHER32};
@@ -91,22 +92,7 @@ std::size_t own_chunk_rows(hid_t dataset, const Type& type) {
     if (found != expected || H5Tequal(own(H5Dget_type(dataset)).get(), make_type(type).get()) <= 0) return 0;
     hsize_t rows = 0;
     check(H5Pget_chunk(creation.get(), 1, &rows));
-    return rows;
-}
-
-std::vector<std::uint8_t> read_chunk(hid_t dataset, const std::string& name, hsize_t start,
-                                     std::uint32_t& skipped_filters) {
-    const LibraryLock lock;
-    hsize_t bytes = 0;
-    check(H5Dget_chunk_storage_size(dataset, &start, &bytes), name);
-    std::vector<std::uint8_t> encoded(bytes);
-#if H5Dread_chunk_vers >= 2
-    std::size_t room = encoded.size();
-    check(H5Dread_chunk(dataset, H5P_DEFAULT, &start, &skipped_filters, encoded.data(), &room), name);
-#else
-    check(H5Dread_chunk(dataset, H5P_DEFAULT, &start, &skipped_filters, encoded.data()), name);
-#endif
-    return encoded;
+    return static_cast<std::int64_t>(rows);
 }
 
 // Opens an attribute that holds a single value, which is all that its readers have room for.
@@ -115,14 +101,6 @@ Handle open_attribute(hid_t file, const char* name) {
     const Handle space = own(H5Aget_space(attribute.get()), name);
     if (H5Sget_simple_extent_npoints(space.get()) != 1) throw Error(fmt::format("{}: not a single value", name));
     return attribute;
-}
-
-void put_attribute(hid_t file, const char* name, const Type& type, const void* value) {
-    const LibraryLock lock;
-    const Handle stored = make_type(type);
-    const Handle space = own(H5Screate(H5S_SCALAR));
-    const Handle attribute = own(H5Acreate2(file, name, stored.get(), space.get(), H5P_DEFAULT, H5P_DEFAULT));
-    check(H5Awrite(attribute.get(), stored.get(), value));
 }
 
 }  // namespace
@@ -142,10 +120,9 @@ LibraryLock::~LibraryLock() {
     if (--library_locks_held == 0) library_mutex.unlock();
 }
 
-Handle::~Handle() {
-    if (id_ < 0) return;
+void close_handle(std::int64_t id) {
     const LibraryLock lock;
-    H5Idec_ref(id_);
+    H5Idec_ref(id);
 }
 
 std::size_t Dataset::stored_value_bytes() const {
@@ -153,36 +130,45 @@ std::size_t Dataset::stored_value_bytes() const {
     return H5Tget_size(own(H5Dget_type(handle_.get()), name_).get());
 }
 
-void Dataset::read(std::int64_t first, std::size_t count, const Type& type, void* values) {
-    if (count == 0) return;
-    if (first < 0 || first + static_cast<std::int64_t>(count) > size_) throw Error(name_ + ": read past the end");
-    if (!chunk_rows_) chunk_rows_ = own_chunk_rows(handle_.get(), type);
-    if (*chunk_rows_ == 0) return read_through_library(first, count, type, values);
-    for (std::size_t done = 0; done < count;) {
-        const std::size_t skipped = (first + done) % *chunk_rows_;
-        const std::size_t rows = std::min(count - done, *chunk_rows_ - skipped);
-        load_chunk(static_cast<std::int64_t>(first + done - skipped), type);
-        std::memcpy(static_cast<std::uint8_t*>(values) + done * type.bytes, &chunk_[skipped * type.bytes],
-                    rows * type.bytes);
-        done += rows;
+std::span<const std::uint8_t> Dataset::read_from(std::int64_t row, const Type& type) {
+    if (row < 0 || row >= size_) throw Error(name_ + ": read past the end");
+    if (chunk_rows_ == 0) {
+        chunk_rows_ = own_chunk_rows(handle_.get(), type);
+        has_own_filters_ = chunk_rows_ > 0;
+        if (!has_own_filters_) chunk_rows_ = static_cast<std::int64_t>(type.chunk_rows());
+        chunk_.resize(chunk_rows_ * type.bytes);
     }
-}
-
-void Dataset::load_chunk(std::int64_t first, const Type& type) {
-    if (first == chunk_first_) return;
-    chunk_first_ = -1;
-    std::uint32_t skipped_filters = 0;
-    const std::vector<std::uint8_t> encoded = read_chunk(handle_.get(), name_, first, skipped_filters);
-    chunk_.resize(*chunk_rows_ * type.bytes);
-    if (skipped_filters != 0) {
-        read_through_library(first, std::min<std::size_t>(*chunk_rows_, size_ - first), type, chunk_.data());
-    } else if (!decode_chunk(encoded, type.shuffle_bytes(), chunk_)) {
-        throw Error(fmt::format("{}: wrong checksum in the rows from {}", name_, first));
+    const std::int64_t first = row - row % chunk_rows_;
+    const std::int64_t count = std::min(chunk_rows_, size_ - first);
+    if (std::exchange(chunk_first_, -1) != first && !(has_own_filters_ && read_own_chunk(first, type))) {
+        read_through_library(first, count, type);
     }
     chunk_first_ = first;
+    return std::span(chunk_).first(count * type.bytes).subspan((row - first) * type.bytes);
 }
 
-void Dataset::read_through_library(std::int64_t first, std::size_t count, const Type& type, void* values) const {
+// Returns false for a chunk that was stored without some of its filters.
+bool Dataset::read_own_chunk(std::int64_t first, const Type& type) {
+    const hsize_t start = first;
+    std::uint32_t skipped_filters = 0;
+    std::vector<std::uint8_t> encoded;
+    {
+        const LibraryLock lock;
+        hsize_t bytes = 0;
+        check(H5Dget_chunk_storage_size(handle_.get(), &start, &bytes), name_);
+        encoded.resize(bytes);
+#if H5Dread_chunk_vers >= 2
+        std::size_t room = encoded.size();
+        check(H5Dread_chunk(handle_.get(), H5P_DEFAULT, &start, &skipped_filters, encoded.data(), &room), name_);
+#else
+        check(H5Dread_chunk(handle_.get(), H5P_DEFAULT, &start, &skipped_filters, encoded.data()), name_);
+#endif
+    }
+    if (skipped_filters != 0 || decode_chunk(encoded, type, chunk_)) return skipped_filters == 0;
+    throw Error(fmt::format("{}: wrong checksum in the rows from {}", name_, first));
+}
+
+void Dataset::read_through_library(std::int64_t first, std::int64_t count, const Type& type) {
     const LibraryLock lock;
     const hsize_t start = first;
     const hsize_t rows = count;
@@ -190,16 +176,15 @@ void Dataset::read_through_library(std::int64_t first, std::size_t count, const 
     const Handle in_memory = own(H5Screate_simple(1, &rows, nullptr));
     const Handle wanted = make_type(type);
     check(H5Sselect_hyperslab(in_file.get(), H5S_SELECT_SET, &start, nullptr, &rows, nullptr), name_);
-    check(H5Dread(handle_.get(), wanted.get(), in_memory.get(), in_file.get(), H5P_DEFAULT, values), name_);
+    check(H5Dread(handle_.get(), wanted.get(), in_memory.get(), in_file.get(), H5P_DEFAULT, chunk_.data()), name_);
 }
 
-void Dataset::append_chunk(std::span<const std::uint8_t> encoded, std::size_t rows) {
+void Dataset::write_chunk(std::int64_t first, std::int64_t rows, std::string_view encoded) {
     const LibraryLock lock;
-    const hsize_t start = size_;
-    const hsize_t end = start + rows;
+    const hsize_t start = first;
+    const hsize_t end = size_ = std::max(size_, first + rows);
     check(H5Dset_extent(handle_.get(), &end));
     check(H5Dwrite_chunk(handle_.get(), H5P_DEFAULT, 0, &start, encoded.size(), encoded.data()));
-    size_ = static_cast<std::int64_t>(end);
 }
 
 void Dataset::close() {
@@ -257,9 +242,9 @@ Dataset File::open_dataset(const std::string& name) const {
     return {std::move(dataset), name, check(H5Sget_simple_extent_npoints(space.get()), name)};
 }
 
-void File::create_group(const std::string& name) {
+bool File::has_dataset(const std::string& name) const {
     const LibraryLock lock;
-    own(H5Gcreate2(handle_.get(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    return check(H5Lexists(handle_.get(), name.c_str(), H5P_DEFAULT), name) > 0;
 }
 
 std::vector<std::string> File::members(const std::string& group) const {
@@ -280,31 +265,20 @@ bool File::has_attribute(const char* name) const {
     return check(H5Aexists(handle_.get(), name), name) > 0;
 }
 
-void File::write_attribute(const char* name, std::int64_t value) {
-    put_attribute(handle_.get(), name, {}, &value);
-}
-
-void File::write_attribute(const char* name, double value) {
-    put_attribute(handle_.get(), name, {Type::Kind::fraction}, &value);
-}
-
-void File::write_attribute(const char* name, std::string_view value) {
-    // A type cannot be empty, so an empty text is stored as its terminator.
-    const std::string terminated(value);
-    put_attribute(handle_.get(), name, {Type::Kind::text, std::max<std::size_t>(value.size(), 1)}, terminated.c_str());
-}
-
-void File::read_attribute(const char* name, std::int64_t& value) const {
+void File::write_attribute(const char* name, const Type& type, const void* value) {
     const LibraryLock lock;
-    check(H5Aread(open_attribute(handle_.get(), name).get(), H5T_NATIVE_INT64, &value), name);
+    const Handle stored = make_type(type);
+    const Handle space = own(H5Screate(H5S_SCALAR));
+    const Handle attribute = own(H5Acreate2(handle_.get(), name, stored.get(), space.get(), H5P_DEFAULT, H5P_DEFAULT));
+    check(H5Awrite(attribute.get(), stored.get(), value));
 }
 
-void File::read_attribute(const char* name, double& value) const {
+void File::read_attribute(const char* name, const Type& type, void* number) const {
     const LibraryLock lock;
-    check(H5Aread(open_attribute(handle_.get(), name).get(), H5T_NATIVE_DOUBLE, &value), name);
+    check(H5Aread(open_attribute(handle_.get(), name).get(), make_type(type).get(), number), name);
 }
 
-void File::read_attribute(const char* name, std::string& value) const {
+std::string File::read_text_attribute(const char* name) const {
     const LibraryLock lock;
     const Handle attribute = open_attribute(handle_.get(), name);
     const Handle type = own(H5Aget_type(attribute.get()), name);
@@ -312,13 +286,12 @@ void File::read_attribute(const char* name, std::string& value) const {
     if (H5Tis_variable_str(type.get()) > 0) {  // h5py writes text this way.
         char* text = nullptr;
         check(H5Aread(attribute.get(), type.get(), static_cast<void*>(&text)), name);
-        value = text == nullptr ? "" : text;
-        H5free_memory(text);
-        return;
+        const std::unique_ptr<char, herr_t (*)(void*)> owner(text, H5free_memory);
+        return text == nullptr ? "" : text;
     }
-    value.resize(H5Tget_size(type.get()));
-    check(H5Aread(attribute.get(), type.get(), value.data()), name);
-    value.resize(std::strlen(value.c_str()));
+    std::string padded(H5Tget_size(type.get()), '\0');
+    check(H5Aread(attribute.get(), type.get(), padded.data()), name);
+    return padded.substr(0, padded.find('\0'));
 }
 
 void File::close() {

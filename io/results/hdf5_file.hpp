@@ -2,16 +2,18 @@
 // The library's own header, its traps and its error stack stay behind this one.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include "io/base/raw_file.hpp"
 
 namespace lcsk::io::hdf5 {
 
@@ -49,59 +51,44 @@ struct Type {
     std::size_t bytes = sizeof(std::int64_t);
     std::span<const std::string_view> words = {};  // An enumeration has these names, from the value 0 on.
 
-    std::size_t shuffle_bytes() const { return kind == Kind::text ? 1 : bytes; }
-};
-
-// A chunk has at most this size before filtering, unless a single value is larger.
-inline constexpr std::size_t chunk_bytes_limit = std::size_t{128} << 10;
-
-// `shuffle_bytes` is 8 for values of that size, or 1 for no shuffle. May be called from several threads at once.
-void encode_chunk(std::span<const std::uint8_t> values, std::size_t shuffle_bytes, std::vector<std::uint8_t>& encoded);
-// Decodes into `values`, which has the chunk's size. Returns false for a damaged chunk.
-bool decode_chunk(std::span<const std::uint8_t> encoded, std::size_t shuffle_bytes, std::span<std::uint8_t> values);
-
-// Owns one of the library's identifiers.
-class Handle {
-public:
-    explicit Handle(std::int64_t id = -1) : id_(id) {}
-    Handle(Handle&& other) noexcept : id_(other.release()) {}
-    Handle& operator=(Handle&& other) noexcept {
-        std::swap(id_, other.id_);
-        return *this;
+    // A chunk has at most 128 KiB before filtering, unless a single value is larger. All numbers have as many rows.
+    constexpr std::size_t chunk_rows() const {
+        return std::max<std::size_t>(1, (std::size_t{128} << 10) / std::max(bytes, sizeof(std::int64_t)));
     }
-    ~Handle();
-
-    std::int64_t get() const { return id_; }
-    std::int64_t release() { return std::exchange(id_, -1); }
-
-private:
-    std::int64_t id_;
 };
+
+// May be called from several threads at once.
+std::string encode_chunk(std::span<const std::uint8_t> values, const Type& type);
+// Decodes into `values`, which has the chunk's size. Returns false for a damaged chunk.
+bool decode_chunk(std::span<const std::uint8_t> encoded, const Type& type, std::span<std::uint8_t> values);
+
+void close_handle(std::int64_t id);
+using Handle = Owned<std::int64_t, close_handle>;
 
 class Dataset {
 public:
     Dataset(Handle handle, std::string name, std::int64_t size)
         : handle_(std::move(handle)), name_(std::move(name)), size_(size) {}
 
-    const std::string& name() const { return name_; }
     std::int64_t size() const { return size_; }
     std::size_t stored_value_bytes() const;
 
-    // Every call must give the same `type`. Keeps the last chunk that it decoded.
-    void read(std::int64_t first, std::size_t count, const Type& type, void* values);
-    // Adds `rows` rows as one chunk that encode_chunk has filtered. Only the last chunk may be short of rows.
-    void append_chunk(std::span<const std::uint8_t> encoded, std::size_t rows);
+    // The values from `row` to the end of its chunk, valid until the next call. Every call must give the same `type`.
+    std::span<const std::uint8_t> read_from(std::int64_t row, const Type& type);
+    // Stores a chunk that encode_chunk has filtered. Only the dataset's last may be short of rows.
+    void write_chunk(std::int64_t first, std::int64_t rows, std::string_view encoded);
     // A failed write may show only here.
     void close();
 
 private:
-    void load_chunk(std::int64_t first, const Type& type);
-    void read_through_library(std::int64_t first, std::size_t count, const Type& type, void* values) const;
+    bool read_own_chunk(std::int64_t first, const Type& type);
+    void read_through_library(std::int64_t first, std::int64_t count, const Type& type);
 
     Handle handle_;
     std::string name_;
     std::int64_t size_;
-    std::optional<std::size_t> chunk_rows_;  // 0 where another tool has stored the dataset in a way of its own.
+    std::int64_t chunk_rows_ = 0;
+    bool has_own_filters_ = false;  // False where another tool has stored the dataset in a way of its own.
     std::vector<std::uint8_t> chunk_;
     std::int64_t chunk_first_ = -1;
 };
@@ -114,16 +101,13 @@ public:
     // `name` is a path such as /pairs/score, whose groups are made as needed.
     Dataset create_dataset(const std::string& name, const Type& type, std::size_t chunk_rows);
     Dataset open_dataset(const std::string& name) const;
-    void create_group(const std::string& name);
+    bool has_dataset(const std::string& name) const;
     std::vector<std::string> members(const std::string& group) const;
 
     bool has_attribute(const char* name) const;
-    void write_attribute(const char* name, std::int64_t value);
-    void write_attribute(const char* name, double value);
-    void write_attribute(const char* name, std::string_view value);
-    void read_attribute(const char* name, std::int64_t& value) const;
-    void read_attribute(const char* name, double& value) const;
-    void read_attribute(const char* name, std::string& value) const;
+    void write_attribute(const char* name, const Type& type, const void* value);
+    void read_attribute(const char* name, const Type& type, void* number) const;
+    std::string read_text_attribute(const char* name) const;
 
     // Its datasets must be closed first. A failed write may show only here.
     void close();

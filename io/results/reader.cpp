@@ -6,8 +6,8 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <charconv>
 #include <cstdio>
+#include <cstring>
 #include <optional>
 
 #include "io/base/error.hpp"
@@ -19,48 +19,51 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::int64_t batch_rows = hdf5::chunk_bytes_limit / sizeof(std::int64_t);
+constexpr std::int64_t batch_rows = hdf5::Type().chunk_rows();
 constexpr std::int64_t batch_owned_rows = 65'536;
-
-void expect_size(const hdf5::Dataset& dataset, std::int64_t rows) {
-    if (dataset.size() == rows) return;
-    throw hdf5::Error(fmt::format("{}: {} rows, where {} belong", dataset.name(), dataset.size(), rows));
-}
 
 template <class Row>
 class TableReader {
 public:
-    TableReader(const hdf5::File& file, schema::Fields<Row> fields) : fields_(std::move(fields)) {
-        for (const auto& field : fields_) {
-            datasets_.push_back(file.open_dataset(field.name));
-            expect_size(datasets_.back(), size());
+    // The table must have `rows` rows, where that is given.
+    TableReader(const hdf5::File& file, schema::Fields<Row> fields, std::optional<std::int64_t> rows = {}) {
+        for (schema::Field<Row>& field : fields) {
+            if (field.since_version > 1 && !file.has_dataset(field.name)) continue;
+            hdf5::Dataset dataset = file.open_dataset(field.name);
+            size_ = *(rows = rows.value_or(dataset.size()));
+            if (dataset.size() != size_) {
+                throw hdf5::Error(fmt::format("{}: {} rows, where {} belong", field.name, dataset.size(), size_));
+            }
+            if (field.text_size) field.type.bytes = std::max<std::size_t>(1, dataset.stored_value_bytes());
+            columns_.emplace_back(std::move(field), std::move(dataset));
         }
     }
 
-    std::int64_t size() const { return datasets_.front().size(); }
-    const hdf5::Dataset& first_column() const { return datasets_.front(); }
+    std::int64_t size() const { return size_; }
 
     void read(std::int64_t first, std::int64_t count, std::vector<Row>& rows) {
         rows.assign(count, Row{});
-        if (rows.empty()) return;
-        values_.resize(count * sizeof(std::int64_t));
-        for (std::size_t column = 0; column < fields_.size(); ++column) {
-            datasets_[column].read(first, count, fields_[column].type, values_.data());
-            fields_[column].load(values_.data(), rows);
+        for (auto& [field, dataset] : columns_) {
+            for (std::size_t done = 0, step = 0; done < rows.size(); done += step) {
+                const auto values = dataset.read_from(first + static_cast<std::int64_t>(done), field.type);
+                step = std::min(rows.size() - done, values.size() / field.type.bytes);
+                field.load(std::span(rows).subspan(done, step), values.data(), field.type.bytes);
+            }
         }
     }
 
-    std::vector<Row> read_all() {
-        std::vector<Row> rows;
-        read(0, size(), rows);
-        return rows;
-    }
-
 private:
-    schema::Fields<Row> fields_;
-    std::vector<hdf5::Dataset> datasets_;
-    std::vector<std::uint8_t> values_;
+    std::vector<std::pair<schema::Field<Row>, hdf5::Dataset>> columns_;
+    std::int64_t size_ = 0;
 };
+
+template <class Row>
+std::vector<Row> read_table(const hdf5::File& file, schema::Fields<Row> fields) {
+    TableReader table(file, std::move(fields));
+    std::vector<Row> rows;
+    table.read(0, table.size(), rows);
+    return rows;
+}
 
 [[noreturn]] void refuse_foreign(const fs::path& path, std::string_view reason) {
     throw InputError(fmt::format("{} is not an lcsk results file: {}", path.string(), reason));
@@ -85,120 +88,75 @@ hdf5::File open_file(const fs::path& path) {
 }
 
 ResultsHeader read_header(const hdf5::File& file, const fs::path& path) {
-    std::string format;
-    if (file.has_attribute("format")) file.read_attribute("format", format);
-    if (format != schema::format_name) refuse_foreign(path, "it is an HDF5 file of another kind");
-    std::int64_t version = 0;
-    file.read_attribute("format_version", version);
-    check_format_version(path.native(), version);
-
-    ResultsHeader header;
-    header.format_version = version;
+    if (!file.has_attribute("format") || file.read_text_attribute("format") != schema::format_name) {
+        refuse_foreign(path, "it is an HDF5 file of another kind");
+    }
     const auto read = [&]<class Value>(const char* name, Value& value) {
-        if constexpr (std::is_enum_v<Value>) {
-            std::string word;
-            file.read_attribute(name, word);
+        if constexpr (std::is_floating_point_v<Value>) {
+            file.read_attribute(name, {hdf5::Type::Kind::fraction}, &value);
+        } else if constexpr (std::is_integral_v<Value>) {
+            std::int64_t number = 0;
+            file.read_attribute(name, {}, &number);
+            value = static_cast<Value>(number);
+        } else if constexpr (std::is_enum_v<Value>) {
+            const std::string word = file.read_text_attribute(name);
             const auto words = schema::words<Value>();
-            const auto found = std::find(words.begin(), words.end(), word);
+            const auto found = std::ranges::find(words, word);
             if (found == words.end()) throw hdf5::Error(fmt::format("{}: unknown value '{}'", name, word));
             value = static_cast<Value>(found - words.begin());
-        } else if constexpr (std::is_same_v<Value, bool>) {
-            std::int64_t number = 0;
-            file.read_attribute(name, number);
-            value = number != 0;
         } else {
-            file.read_attribute(name, value);
+            value = file.read_text_attribute(name);
         }
     };
+    ResultsHeader header;
+    read("format_version", header.format_version);
+    check_format_version(path.native(), header.format_version);
     schema::for_each_attribute(header, read);
     schema::for_each_added_attribute(header, [&](const char* name, auto& value) {
         if (file.has_attribute(name)) read(name, value);
     });
-    if (version < 1 || header.k < 1) throw hdf5::Error("format_version and k must be 1 or more");
+    if (header.format_version < 1 || header.k < 1) throw hdf5::Error("format_version and k must be 1 or more");
     return header;
 }
 
-engine::Digest parse_digest(std::string_view hex) {
-    engine::Digest digest;
-    const auto parse_half = [&](std::size_t start, std::uint64_t& half) {
-        const char* end = hex.data() + start + 16;
-        return std::from_chars(hex.data() + start, end, half, 16).ptr == end;
-    };
-    if (hex.size() == 32 && parse_half(0, digest.high) && parse_half(16, digest.low)) return digest;
-    throw hdf5::Error(fmt::format("{}: '{}' is not a digest", schema::sequence_digests, hex));
-}
-
-// Calls take(row, text) with each of `rows` and its value in a dataset of fixed-length text.
-template <class Row, class Take>
-void add_texts(hdf5::Dataset dataset, std::vector<Row>& rows, Take take) {
-    expect_size(dataset, std::ssize(rows));
-    const std::size_t width = std::max<std::size_t>(1, dataset.stored_value_bytes());
-    const std::size_t step = std::max<std::size_t>(1, hdf5::chunk_bytes_limit / width);
-    std::string values;
-    for (std::size_t first = 0; first < rows.size(); first += step) {
-        const std::size_t count = std::min(step, rows.size() - first);
-        values.resize(count * width);
-        dataset.read(static_cast<std::int64_t>(first), count, {hdf5::Type::Kind::text, width}, values.data());
-        for (std::size_t row = 0; row < count; ++row) {
-            const std::string_view padded = std::string_view(values).substr(row * width, width);
-            take(rows[first + row], padded.substr(0, padded.find('\0')));
-        }
-    }
-}
-
 Overview read_overview(const hdf5::File& file, const fs::path& path) {
-    Overview overview;
-    overview.header = read_header(file, path);
-    auto& sequences = overview.sequences = TableReader(file, schema::sequence_fields()).read_all();
-    add_texts(file.open_dataset(schema::sequence_names), sequences, [](auto& row, auto text) { row.name = text; });
-    add_texts(file.open_dataset(schema::sequence_paths), sequences, [](auto& row, auto text) { row.path = text; });
-    add_texts(file.open_dataset(schema::sequence_digests), sequences,
-              [](auto& row, auto text) { row.digest = parse_digest(text); });
-    if (std::ranges::count(file.members("/sequences"), "header") > 0) {
-        add_texts(file.open_dataset(schema::sequence_headers), sequences,
-                  [](auto& row, auto text) { row.header = text; });
-    }
-    hdf5::Dataset warnings = file.open_dataset(schema::warning_texts);
-    overview.warnings.resize(warnings.size());
-    add_texts(std::move(warnings), overview.warnings, [](auto& row, auto text) { row = text; });
-    if (std::ranges::count(file.members(schema::coverage_group), "stand_ins") > 0) {
-        for (const std::int64_t row : TableReader(file, schema::coverage_field("stand_ins")).read_all()) {
-            if (row >= 0 && row < std::ssize(sequences)) sequences[row].is_stand_in = true;
-        }
+    Overview overview{read_header(file, path), read_table(file, schema::sequence_fields()),
+                      read_table(file, schema::warning_fields())};
+    if (!file.has_dataset("/coverage/stand_ins")) return overview;
+    for (const std::int64_t row : read_table(file, schema::integer_field("/coverage/stand_ins"))) {
+        if (row >= 0 && row < std::ssize(overview.sequences)) overview.sequences[row].is_stand_in = true;
     }
     return overview;
 }
 
-// Reads a table whose rows belong to pairs.
 template <class Row>
 class OwnedRowsReader {
 public:
-    OwnedRowsReader(const hdf5::File& file, schema::Fields<Row> fields, const char* offsets_name, std::int64_t pairs)
-        : rows_(file, std::move(fields)), offsets_(file, schema::integer_field(offsets_name)) {
-        expect_size(offsets_.first_column(), pairs + 1);
-    }
+    OwnedRowsReader(const hdf5::File& file, const schema::OwnedTable<Row>& table, std::int64_t pairs)
+        : table_(table), rows_(file, table.fields), offsets_(file, table.offsets, pairs + 1) {}
 
     // Finds the rows of `count` pairs, and returns how many of those pairs make a batch of moderate size.
     std::int64_t locate(std::int64_t first_pair, std::int64_t count) {
         offsets_.read(first_pair, count + 1, starts_);
         const bool to_the_end = first_pair + count + 1 == offsets_.size();
-        if (!std::is_sorted(starts_.begin(), starts_.end()) || starts_.front() < 0 || starts_.back() > rows_.size() ||
+        if (!std::ranges::is_sorted(starts_) || starts_.front() < 0 || starts_.back() > rows_.size() ||
             (first_pair == 0 && starts_.front() != 0) || (to_the_end && starts_.back() != rows_.size())) {
-            throw hdf5::Error(offsets_.first_column().name() + ": the offsets do not rise from 0 to the table's size");
+            throw hdf5::Error(table_.offsets.front().name + ": the offsets do not rise from 0 to the table's size");
         }
-        const auto past_limit = std::upper_bound(starts_.begin(), starts_.end(), starts_.front() + batch_owned_rows);
+        const auto past_limit = std::ranges::upper_bound(starts_, starts_.front() + batch_owned_rows);
         return std::max<std::int64_t>(1, past_limit - starts_.begin() - 1);
     }
 
-    // `pairs` are the first of those that were located.
-    void read(std::vector<PairResult>& pairs, std::uint32_t PairResult::* count, std::vector<Row>& rows) {
-        for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
-            pairs[pair].*count = static_cast<std::uint32_t>(starts_[pair + 1] - starts_[pair]);
+    // The batch has the first of the pairs that were located.
+    void read(RowBatch& batch) {
+        for (std::size_t pair = 0; pair < batch.rows.size(); ++pair) {
+            batch.rows[pair].*table_.count = static_cast<std::uint32_t>(starts_[pair + 1] - starts_[pair]);
         }
-        rows_.read(starts_.front(), starts_[pairs.size()] - starts_.front(), rows);
+        rows_.read(starts_.front(), starts_[batch.rows.size()] - starts_.front(), batch.*table_.rows);
     }
 
 private:
+    schema::OwnedTable<Row> table_;
     TableReader<Row> rows_;
     TableReader<std::int64_t> offsets_;
     std::vector<std::int64_t> starts_;
@@ -249,45 +207,34 @@ auto naming_damage(const fs::path& path, Action action) {
 }  // namespace
 
 struct ResultsReader::State {
-    explicit State(const fs::path& source)
-        : path(source),
-          file(open_file(path)),
-          overview(read_overview(file, path)),
-          pairs(file, schema::pair_fields(overview.header.definition(), [this](std::string_view column) {
-                    return std::ranges::count(file.members(schema::pairs_group), column) > 0;
-                })) {
-        if (!overview.header.chains) return;
-        runs.emplace(file, schema::run_fields(), schema::run_offsets, pairs.size());
-        if (!overview.header.definition().has_blocks()) return;
-        blocks.emplace(file, schema::block_fields(), schema::block_offsets, pairs.size());
-    }
-
-    fs::path path;
     hdf5::File file;
-    Overview overview;
     TableReader<PairResult> pairs;
-    std::optional<OwnedRowsReader<Run>> runs;
-    std::optional<OwnedRowsReader<Block>> blocks;
+    std::optional<OwnedRowsReader<Run>> runs = {};
+    std::optional<OwnedRowsReader<Block>> blocks = {};
 };
 
-ResultsReader::ResultsReader(const fs::path& path)
-    : state_(naming_damage(path, [&] { return std::make_unique<State>(path); })) {}
+ResultsReader::ResultsReader(const fs::path& path) : path_(path) {
+    naming_damage(path, [&] {
+        hdf5::File file = open_file(path);
+        overview_ = read_overview(file, path);
+        const engine::MeasureDefinition& measure = overview_.header.definition();
+        TableReader pairs(file, schema::pair_fields(measure));
+        state_ = std::make_unique<State>(State{std::move(file), std::move(pairs)});
+        if (overview_.header.chains) state_->runs.emplace(state_->file, schema::run_table(), row_count());
+        if (state_->runs && measure.has_blocks())
+            state_->blocks.emplace(state_->file, schema::block_table(), row_count());
+    });
+}
 
 ResultsReader::~ResultsReader() = default;
-
-const Overview& ResultsReader::overview() const {
-    return state_->overview;
-}
 
 std::int64_t ResultsReader::row_count() const {
     return state_->pairs.size();
 }
 
 std::vector<RecordRow> ResultsReader::records() {
-    return naming_damage(state_->path, [&] {
-        std::vector<RecordRow> records = TableReader(state_->file, schema::record_fields()).read_all();
-        add_texts(state_->file.open_dataset(schema::record_names), records,
-                  [](auto& row, auto text) { row.name = text; });
+    return naming_damage(path_, [&] {
+        std::vector<RecordRow> records = read_table(state_->file, schema::record_fields());
         const auto& sequences = overview().sequences;
         std::pair<std::int64_t, std::int64_t> previous{0, 0};
         for (const RecordRow& record : records) {
@@ -303,10 +250,10 @@ std::vector<RecordRow> ResultsReader::records() {
 }
 
 CoverageColumns ResultsReader::coverage() {
-    return naming_damage(state_->path, [&] {
+    return naming_damage(path_, [&] {
         CoverageColumns columns;
-        for (const std::string& name : state_->file.members(schema::coverage_group)) {
-            columns[name] = TableReader(state_->file, schema::coverage_field(name)).read_all();
+        for (const std::string& name : state_->file.members("/coverage")) {
+            columns[name] = read_table(state_->file, schema::integer_field("/coverage/" + name));
         }
         return columns;
     });
@@ -319,14 +266,14 @@ void ResultsReader::read(std::int64_t first, std::int64_t max_rows, Detail detai
     State& state = *state_;
     const bool with_runs = detail.runs && state.runs;
     const bool with_blocks = detail.blocks && state.blocks;
-    naming_damage(state.path, [&] {
+    naming_damage(path_, [&] {
         if (with_runs) count = state.runs->locate(first, count);
         if (with_blocks) count = state.blocks->locate(first, count);
         state.pairs.read(first, count, batch.rows);
-        check_rows(batch.rows, first, std::ssize(state.overview.sequences));
-        for (PairResult& row : batch.rows) schema::add_later_columns(state.overview.header, row);
-        if (with_runs) state.runs->read(batch.rows, &PairResult::run_count, batch.runs);
-        if (with_blocks) state.blocks->read(batch.rows, &PairResult::block_count, batch.blocks);
+        check_rows(batch.rows, first, std::ssize(overview_.sequences));
+        for (PairResult& row : batch.rows) schema::add_later_columns(overview_.header, row);
+        if (with_runs) state.runs->read(batch);
+        if (with_blocks) state.blocks->read(batch);
     });
 }
 

@@ -11,12 +11,12 @@ namespace lcsk::io {
 
 // Throws InputError for a file that is missing, is not a results file or has a newer format version, and WorkError,
 // naming the part, for one that is damaged. For one thread at a time.
-class ResultsReader final : public ResultsSource {
+class ResultsReader : public ResultsSource {
 public:
     explicit ResultsReader(const std::filesystem::path& path);
     ~ResultsReader() override;
 
-    const Overview& overview() const override;
+    const Overview& overview() const override { return overview_; }
     std::vector<RecordRow> records() override;
     void scan(Detail detail, const RowBatchVisitor& sink) override;
 
@@ -33,6 +33,9 @@ public:
 
 private:
     struct State;
+
+    std::filesystem::path path_;
+    Overview overview_;
     std::unique_ptr<State> state_;
 };
 

@@ -1,4 +1,4 @@
-// The one description of the file's numeric columns and root attributes, which the writer and the reader both follow.
+// The one description of the file's columns and root attributes, which the writer and the reader both follow.
 #pragma once
 
 #include <cstdint>
@@ -74,13 +74,16 @@ auto in_words(const Value& value) {
     }
 }
 
-// A dataset, with the means to copy its values out of rows and into them.
+// A dataset, with the means to copy its values, of `width` bytes each, out of rows and into them.
 template <class Row>
 struct Field {
     std::string name;
     hdf5::Type type;
-    std::function<void(std::span<const Row> rows, std::uint8_t* values)> store;
-    std::function<void(const std::uint8_t* values, std::span<Row> rows)> load;
+    std::function<void(std::span<const Row> rows, std::uint8_t* zeroed_values, std::size_t width)> store;
+    std::function<void(std::span<Row> rows, const std::uint8_t* values, std::size_t width)> load;
+    // Text is stored at the width of the longest, since variable lengths take neither compression nor a checksum.
+    std::function<std::size_t(const Row&)> text_size = {};
+    int since_version = 1;  // A file may lack a later one.
 };
 
 template <class Row>
@@ -88,25 +91,22 @@ using Fields = std::vector<Field<Row>>;
 
 Fields<SequenceRow> sequence_fields();
 Fields<RecordRow> record_fields();
-// `has_column` is asked about the measure's columns that a file may lack.
-Fields<PairResult> pair_fields(const engine::MeasureDefinition& measure,
-                               const std::function<bool(std::string_view)>& has_column = nullptr);
+Fields<std::string> warning_fields();
+Fields<PairResult> pair_fields(const engine::MeasureDefinition& measure);
 // Fills in the columns that the row's file is too old to have.
 void add_later_columns(const ResultsHeader& header, PairResult& row);
-Fields<Run> run_fields();
-Fields<Block> block_fields();
 Fields<std::int64_t> integer_field(std::string name);
-Fields<std::int64_t> coverage_field(std::string_view name);
 
-inline constexpr const char* sequence_names = "/sequences/name";
-inline constexpr const char* sequence_paths = "/sequences/path";
-inline constexpr const char* sequence_headers = "/sequences/header";
-inline constexpr const char* sequence_digests = "/sequences/digest";
-inline constexpr const char* record_names = "/records/name";
-inline constexpr const char* run_offsets = "/chains/offset";
-inline constexpr const char* block_offsets = "/blocks/offset";
-inline constexpr const char* warning_texts = "/warnings/text";
-inline constexpr const char* pairs_group = "/pairs";
-inline constexpr const char* coverage_group = "/coverage";
+// A table whose rows belong to pairs, with the offset at which each pair's rows begin and the last pair's end.
+template <class Row>
+struct OwnedTable {
+    Fields<Row> fields;
+    Fields<std::int64_t> offsets;
+    std::uint32_t PairResult::* count;
+    std::vector<Row> RowBatch::* rows;
+};
+
+OwnedTable<Run> run_table();
+OwnedTable<Block> block_table();
 
 }  // namespace lcsk::io::schema

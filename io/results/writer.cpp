@@ -15,154 +15,108 @@
 namespace lcsk::io {
 namespace {
 
-// Each column holds so many between two writes. With all of a file's tables open, this sets
-// ResultsWriter::memory_bytes.
-constexpr std::size_t pending_chunks = 3;
+// HDF5 stores the last chunk at its full size too.
+template <class Row>
+std::string encode_column(const schema::Field<Row>& field, std::span<const Row> rows, std::size_t chunk_rows) {
+    thread_local std::vector<std::uint8_t> values;
+    values.assign(chunk_rows * field.type.bytes, 0);
+    field.store(rows, values.data(), field.type.bytes);
+    return hdf5::encode_chunk(values, field.type);
+}
 
-// Writes columns of equal length. Their chunks are compressed in parallel and written in order.
-class ColumnsWriter {
-public:
-    explicit ColumnsWriter(hdf5::File& file) : file_(file) {}
-
-    // All columns must be added before any row.
-    void add_column(std::string name, const hdf5::Type& type) {
-        columns_.push_back({std::move(name), type, {}, {}});
-        const std::size_t value_bytes = std::max(type.bytes, sizeof(std::int64_t));
-        chunk_rows_ = std::min(chunk_rows_, std::max<std::size_t>(1, hdf5::chunk_bytes_limit / value_bytes));
-    }
-
-    // Adds `count` rows. fill(column, first, rows, values) gives a range of them for one column, into zeroed memory.
-    void append(std::size_t count, const auto& fill) {
-        const std::size_t capacity = pending_chunks * chunk_rows_;
-        for (std::size_t first = 0; first < count;) {
-            const std::size_t rows = std::min(count - first, capacity - pending_rows_);
-            for (std::size_t index = 0; index < columns_.size(); ++index) {
-                PendingColumn& column = columns_[index];
-                column.pending.reserve(capacity * column.type.bytes);
-                column.pending.resize((pending_rows_ + rows) * column.type.bytes);
-                fill(index, first, rows, column.pending.data() + pending_rows_ * column.type.bytes);
-            }
-            first += rows;
-            pending_rows_ += rows;
-            if (pending_rows_ == capacity) write_pending();
-        }
-    }
-
-    void finish() {
-        if (!columns_.front().dataset) chunk_rows_ = std::clamp<std::size_t>(pending_rows_, 1, chunk_rows_);
-        write_pending();
-        for (PendingColumn& column : columns_) column.dataset->close();
-        columns_.clear();
-        encoded_.clear();
-    }
-
-private:
-    struct PendingColumn {
-        std::string name;
-        hdf5::Type type;
-        std::vector<std::uint8_t> pending;
-        std::optional<hdf5::Dataset> dataset;  // Made late, so that a short table gets one chunk of its own size.
-    };
-
-    void write_pending() {
-        const std::size_t chunks = (pending_rows_ + chunk_rows_ - 1) / chunk_rows_;
-        // HDF5 stores the last chunk at its full size too.
-        for (PendingColumn& column : columns_) column.pending.resize(chunks * chunk_rows_ * column.type.bytes);
-        encoded_.resize(columns_.size() * chunks);
-
-        const auto encode = [&](std::size_t task) {
-            const PendingColumn& column = columns_[task / chunks];
-            const std::size_t bytes = chunk_rows_ * column.type.bytes;
-            hdf5::encode_chunk(std::span(column.pending).subspan(task % chunks * bytes, bytes),
-                               column.type.shuffle_bytes(), encoded_[task]);
-        };
-        if (chunks > 1) {
-            // The loop has a context of its own, since under a cancelled one it would return with chunks left out.
-            tbb::task_group_context context(tbb::task_group_context::isolated);
-            tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, encoded_.size(), encode, context); });
-        } else {
-            for (std::size_t task = 0; task < encoded_.size(); ++task) encode(task);
-        }
-
-        auto next = encoded_.begin();
-        for (PendingColumn& column : columns_) {
-            if (!column.dataset) column.dataset = file_.create_dataset(column.name, column.type, chunk_rows_);
-            for (std::size_t first = 0; first < pending_rows_; first += chunk_rows_) {
-                column.dataset->append_chunk(*next++, std::min(chunk_rows_, pending_rows_ - first));
-            }
-            column.pending.clear();
-        }
-        pending_rows_ = 0;
-    }
-
-    hdf5::File& file_;
-    std::vector<PendingColumn> columns_;
-    std::vector<std::vector<std::uint8_t>> encoded_;
-    std::size_t chunk_rows_ = SIZE_MAX;
-    std::size_t pending_rows_ = 0;
-};
-
+// Writes columns whose chunks have equally many rows. The chunks are compressed in parallel and written in order.
 template <class Row>
 class TableWriter {
 public:
-    TableWriter(hdf5::File& file, schema::Fields<Row> fields) : fields_(std::move(fields)), columns_(file) {
-        for (const auto& field : fields_) columns_.add_column(field.name, field.type);
-    }
+    TableWriter(hdf5::File& file, schema::Fields<Row> fields)
+        : file_(file), fields_(std::move(fields)), chunk_rows_(fields_.front().type.chunk_rows()) {}
 
     void append(std::span<const Row> rows) {
-        columns_.append(rows.size(),
-                        [&](std::size_t column, std::size_t first, std::size_t count, std::uint8_t* values) {
-                            fields_[column].store(rows.subspan(first, count), values);
-                        });
+        const std::size_t capacity = pending_chunks * chunk_rows_;
+        pending_.reserve(capacity);
+        for (std::size_t count = 0; !rows.empty(); rows = rows.subspan(count)) {
+            count = std::min(rows.size(), capacity - pending_.size());
+            pending_.insert(pending_.end(), rows.begin(), rows.begin() + count);
+            if (pending_.size() < capacity) return;
+            write(pending_);
+            pending_.clear();
+        }
     }
 
-    void finish() { columns_.finish(); }
+    void finish() { finish_with(std::exchange(pending_, {})); }
+
+    // Writes the last rows from where they lie. A short table gets one chunk of its own size.
+    void finish_with(std::span<const Row> rows) {
+        if (datasets_.empty()) chunk_rows_ = std::clamp<std::size_t>(rows.size(), 1, chunk_rows_);
+        do {
+            const std::size_t count = std::min(rows.size(), pending_chunks * chunk_rows_);
+            write(rows.first(count));
+            rows = rows.subspan(count);
+        } while (!rows.empty());
+        for (hdf5::Dataset& dataset : datasets_) dataset.close();
+    }
 
 private:
+    // Held between two writes. With all of a file's tables open, this sets ResultsWriter::memory_bytes.
+    static constexpr std::size_t pending_chunks = 3;
+
+    void write(std::span<const Row> rows) {
+        const std::size_t columns = fields_.size();
+        const auto rows_of = [&](std::size_t task) {
+            const std::size_t first = task / columns * chunk_rows_;
+            return rows.subspan(first, std::min(chunk_rows_, rows.size() - first));
+        };
+        std::vector<std::string> encoded((rows.size() + chunk_rows_ - 1) / chunk_rows_ * columns);
+        const auto encode = [&](std::size_t task) {
+            encoded[task] = encode_column(fields_[task % columns], rows_of(task), chunk_rows_);
+        };
+        if (encoded.size() > columns) {
+            // The loop has a context of its own, since under a cancelled one it would return with chunks left out.
+            tbb::task_group_context context(tbb::task_group_context::isolated);
+            tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, encoded.size(), encode, context); });
+        } else {
+            for (std::size_t task = 0; task < encoded.size(); ++task) encode(task);
+        }
+        for (std::size_t column = datasets_.size(); column < columns; ++column) {
+            datasets_.push_back(file_.create_dataset(fields_[column].name, fields_[column].type, chunk_rows_));
+        }
+        for (std::size_t task = 0; task < encoded.size(); ++task) {
+            hdf5::Dataset& dataset = datasets_[task % columns];
+            dataset.write_chunk(dataset.size(), std::ssize(rows_of(task)), encoded[task]);
+        }
+    }
+
+    hdf5::File& file_;
     schema::Fields<Row> fields_;
-    ColumnsWriter columns_;
+    std::size_t chunk_rows_;
+    std::vector<Row> pending_;
+    std::vector<hdf5::Dataset> datasets_;
 };
 
 template <class Row>
-void write_table(hdf5::File& file, schema::Fields<Row> fields, std::span<const Row> rows) {
-    TableWriter<Row> table(file, std::move(fields));
-    table.append(rows);
-    table.finish();
-}
-
-// Text is stored at the length of the longest, since variable lengths would take neither compression nor a checksum.
-// What `text_of` returns must last until its next call.
-void write_texts(hdf5::File& file, const std::string& name, std::size_t count,
-                 const std::function<std::string_view(std::size_t)>& text_of) {
-    std::size_t width = 1;
-    for (std::size_t index = 0; index < count; ++index) width = std::max(width, text_of(index).size());
-    ColumnsWriter column(file);
-    column.add_column(name, {hdf5::Type::Kind::text, width});
-    column.append(count, [&](std::size_t /*column*/, std::size_t first, std::size_t rows, std::uint8_t* values) {
-        for (std::size_t row = 0; row < rows; ++row) {
-            const std::string_view text = text_of(first + row);
-            std::copy(text.begin(), text.end(), values + row * width);
+void write_table(hdf5::File& file, schema::Fields<Row> fields, std::span<const Row> rows, std::int64_t version = 1) {
+    for (schema::Field<Row>& field : fields) {
+        if (field.text_size) {
+            field.type.bytes = 1;
+            for (const Row& row : rows) field.type.bytes = std::max(field.type.bytes, field.text_size(row));
         }
-    });
-    column.finish();
+        if (field.since_version <= version) TableWriter<Row>(file, {field}).finish_with(rows);
+    }
 }
 
-// Writes a table whose rows belong to pairs, with the offset at which each pair's rows begin and the last pair's end.
 template <class Row>
 class OwnedRowsWriter {
 public:
-    OwnedRowsWriter(hdf5::File& file, schema::Fields<Row> fields, const char* offsets_name)
-        : rows_(file, std::move(fields)), offsets_(file, schema::integer_field(offsets_name)) {
+    OwnedRowsWriter(hdf5::File& file, const schema::OwnedTable<Row>& table)
+        : table_(table), rows_(file, table.fields), offsets_(file, table.offsets) {
         offsets_.append({&total_, 1});
     }
 
-    void append(std::span<const PairResult> pairs, std::uint32_t PairResult::* count, std::span<const Row> rows) {
-        const std::int64_t expected_total = total_ + std::ssize(rows);
-        ends_.clear();
-        for (const PairResult& pair : pairs) ends_.push_back(total_ += pair.*count);
+    void append(const RowBatch& batch) {
+        const std::int64_t expected_total = total_ + std::ssize(batch.*table_.rows);
+        for (const PairResult& pair : batch.rows) offsets_.append({&(total_ += pair.*table_.count), 1});
         if (total_ != expected_total) throw std::logic_error("a batch's chains do not match the counts in its rows");
-        offsets_.append(ends_);
-        rows_.append(rows);
+        rows_.append(batch.*table_.rows);
     }
 
     void finish() {
@@ -171,9 +125,9 @@ public:
     }
 
 private:
+    schema::OwnedTable<Row> table_;
     TableWriter<Row> rows_;
     TableWriter<std::int64_t> offsets_;
-    std::vector<std::int64_t> ends_;
     std::int64_t total_ = 0;
 };
 
@@ -185,37 +139,33 @@ std::string shortened(const std::string& text) {
     return text.substr(0, limit) + " ...";
 }
 
-void write_header(hdf5::File& file, const ResultsHeader& header) {
-    file.write_attribute("format", schema::format_name);
-    const std::int64_t version = header.definition().format_version();
-    file.write_attribute("format_version", version);
+void write_header(hdf5::File& file, const ResultsHeader& header, std::int64_t version) {
     const auto write = [&]<class Value>(const char* name, const Value& value) {
-        if constexpr (std::is_same_v<Value, std::string>) {
-            file.write_attribute(name, shortened(valid_utf8(value)));
-        } else if constexpr (std::is_same_v<Value, bool>) {
-            file.write_attribute(name, std::int64_t{value});
+        if constexpr (std::is_floating_point_v<Value>) {
+            file.write_attribute(name, {hdf5::Type::Kind::fraction}, &value);
+        } else if constexpr (std::is_integral_v<Value>) {
+            const std::int64_t number = value;
+            file.write_attribute(name, {}, &number);
         } else {
-            file.write_attribute(name, schema::in_words(value));
+            // A type cannot be empty, so an empty text is stored as its terminator.
+            const std::string text = shortened(valid_utf8(schema::in_words(value)));
+            file.write_attribute(name, {hdf5::Type::Kind::text, std::max<std::size_t>(text.size(), 1)}, text.c_str());
         }
     };
+    write("format", schema::format_name);
+    write("format_version", version);
     schema::for_each_attribute(header, write);
     if (version > 1) schema::for_each_added_attribute(header, write);
 }
 
-void write_sequences(hdf5::File& file, const Overview& overview) {
-    using Text = std::string_view;
-    const std::vector<SequenceRow>& sequences = overview.sequences;
-    write_table<SequenceRow>(file, schema::sequence_fields(), sequences);
-    write_texts(file, schema::sequence_names, sequences.size(), [&](auto row) -> Text { return sequences[row].name; });
-    write_texts(file, schema::sequence_paths, sequences.size(), [&](auto row) -> Text { return sequences[row].path; });
-    if (overview.header.definition().format_version() > 1) {
-        write_texts(file, schema::sequence_headers, sequences.size(),
-                    [&](auto row) -> Text { return sequences[row].header; });
+// A writer that was killed leaves a file that does not open, or else one that names its format.
+bool is_foreign_hdf5(const std::filesystem::path& path) {
+    try {
+        const hdf5::File file = hdf5::File::open(path);
+        return !file.has_attribute("format") || file.read_text_attribute("format") != schema::format_name;
+    } catch (const hdf5::Error&) {
+        return false;
     }
-    std::string hex;
-    write_texts(file, schema::sequence_digests, sequences.size(), [&](auto row) -> Text {
-        return hex = fmt::format("{:016x}{:016x}", sequences[row].digest.high, sequences[row].digest.low);
-    });
 }
 
 template <class Action>
@@ -233,24 +183,19 @@ void naming_failures(const std::filesystem::path& path, Action action) {
 struct ResultsWriter::State {
     State(const OutputLock& lock, const engine::MeasureDefinition& measure, bool chains)
         : path(lock.output()),
-          staged(lock, hdf5::signature),
+          staged(lock, hdf5::signature, is_foreign_hdf5),
           file(hdf5::File::create(staged.temporary())),
-          pairs(file, schema::pair_fields(measure)),
-          records(file, schema::record_fields()) {
-        if (chains) runs.emplace(file, schema::run_fields(), schema::run_offsets);
-        if (chains && measure.has_blocks()) blocks.emplace(file, schema::block_fields(), schema::block_offsets);
+          pairs(file, schema::pair_fields(measure)) {
+        if (chains) runs.emplace(file, schema::run_table());
+        if (chains && measure.has_blocks()) blocks.emplace(file, schema::block_table());
     }
 
     std::filesystem::path path;
     StagedFile staged;
     hdf5::File file;
     TableWriter<PairResult> pairs;
-    TableWriter<RecordRow> records;
     std::optional<OwnedRowsWriter<Run>> runs;
     std::optional<OwnedRowsWriter<Block>> blocks;
-    // The names lie end to end until the longest is known.
-    std::string record_names;
-    std::vector<std::size_t> record_name_starts{0};
 };
 
 ResultsWriter::ResultsWriter(const OutputLock& lock, Measure measure, bool chains) {
@@ -259,7 +204,7 @@ ResultsWriter::ResultsWriter(const OutputLock& lock, Measure measure, bool chain
 }
 
 void remove_unfinished_results(const OutputLock& lock) {
-    remove_staged(lock, hdf5::signature);
+    remove_staged(lock, hdf5::signature, is_foreign_hdf5);
 }
 
 ResultsWriter::~ResultsWriter() = default;
@@ -267,38 +212,26 @@ ResultsWriter::~ResultsWriter() = default;
 void ResultsWriter::append(const RowBatch& batch) {
     naming_failures(state_->path, [&] {
         state_->pairs.append(batch.rows);
-        if (state_->runs) state_->runs->append(batch.rows, &PairResult::run_count, batch.runs);
-        if (state_->blocks) state_->blocks->append(batch.rows, &PairResult::block_count, batch.blocks);
+        if (state_->runs) state_->runs->append(batch);
+        if (state_->blocks) state_->blocks->append(batch);
     });
 }
 
-void ResultsWriter::append_records(std::span<const RecordRow> records) {
-    naming_failures(state_->path, [&] { state_->records.append(records); });
-    for (const RecordRow& record : records) {
-        state_->record_names += record.name;
-        state_->record_name_starts.push_back(state_->record_names.size());
-    }
-}
-
-void ResultsWriter::commit(const Overview& overview, const CoverageColumns& coverage) {
+void ResultsWriter::commit(const Overview& overview, const CoverageColumns& coverage,
+                           std::span<const RecordRow> records) {
     State& state = *state_;
+    const std::int64_t version = overview.header.definition().format_version();
     naming_failures(state.path, [&] {
         state.pairs.finish();
         if (state.runs) state.runs->finish();
         if (state.blocks) state.blocks->finish();
-        state.records.finish();
-        const auto& starts = state.record_name_starts;
-        write_texts(state.file, schema::record_names, starts.size() - 1, [&](std::size_t row) {
-            return std::string_view(state.record_names).substr(starts[row], starts[row + 1] - starts[row]);
-        });
-        write_sequences(state.file, overview);
-        write_texts(state.file, schema::warning_texts, overview.warnings.size(),
-                    [&](std::size_t row) -> std::string_view { return overview.warnings[row]; });
-        state.file.create_group(schema::coverage_group);
+        write_table(state.file, schema::record_fields(), records);
+        write_table<SequenceRow>(state.file, schema::sequence_fields(), overview.sequences, version);
+        write_table<std::string>(state.file, schema::warning_fields(), overview.warnings);
         for (const auto& [name, values] : coverage) {
-            write_table<std::int64_t>(state.file, schema::coverage_field(name), values);
+            write_table<std::int64_t>(state.file, schema::integer_field("/coverage/" + name), values);
         }
-        write_header(state.file, overview.header);
+        write_header(state.file, overview.header, version);
         state.file.close();
     });
     state.staged.publish();

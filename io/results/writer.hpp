@@ -23,10 +23,8 @@ public:
 
     // Rows come in the job's order, in batches of any size. Runs and blocks are dropped where the file stores none.
     void append(const RowBatch& batch);
-    // Records come ordered by sequence, and then by offset.
-    void append_records(std::span<const RecordRow> records);
-    // Writes the rest, closes, syncs, renames, and syncs the folder.
-    void commit(const Overview& overview, const CoverageColumns& coverage);
+    // Writes the rest, closes, syncs, renames, and syncs the folder. Records are ordered by sequence, then by offset.
+    void commit(const Overview& overview, const CoverageColumns& coverage, std::span<const RecordRow> records);
 
 private:
     struct State;

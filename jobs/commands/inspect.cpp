@@ -125,8 +125,8 @@ void print_job_status(const std::filesystem::path& results, bool json) {
     summary.add_count("pairs_done", done);
     if (!unfinished) summary.add_count("rows", stored.file->row_count());
     if (holder) summary.add_text("held_by", *holder);
-    if (stored.journal && stored.journal->condition().damaged_bytes > 0) {
-        summary.add_count("damaged_journal_bytes", stored.journal->condition().damaged_bytes);
+    if (stored.journal && stored.journal->condition.damaged_bytes > 0) {
+        summary.add_count("damaged_journal_bytes", stored.journal->condition.damaged_bytes);
     }
     if (job != nullptr) describe_job(job->layout(), summary);
     summary.print(json);

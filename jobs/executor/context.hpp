@@ -41,6 +41,8 @@ public:
         if (!state) state = std::make_shared<State>();
         return *static_cast<State*>(state.get());
     }
+    // Frees all of it, for a step that needs the memory.
+    void forget_state() { states_.clear(); }
 
 private:
     const RunContext& context_;

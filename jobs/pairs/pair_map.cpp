@@ -34,17 +34,17 @@ SequenceIds::SequenceIds(std::span<const io::SequenceRow> sequences) : id_of_row
         if (by_digest_.empty() || by_digest_.back().first != digest) by_digest_.emplace_back(digest, by_digest_.size());
         id_of_row_[row] = by_digest_.back().second;
     }
-    group_rows();
+    group_rows(by_digest_.size());
 }
 
 void SequenceIds::renumber(std::span<const SequenceId> new_ids) {
     for (SequenceId& id : id_of_row_) id = id == no_id ? no_id : new_ids[id];
     for (auto& [digest, id] : by_digest_) id = new_ids[id];
-    group_rows();
+    group_rows(by_digest_.size());
 }
 
-void SequenceIds::group_rows() {
-    row_starts_.assign(by_digest_.size() + 1, 0);
+void SequenceIds::group_rows(std::size_t id_count) {
+    row_starts_.assign(id_count + 1, 0);
     for (const SequenceId id : id_of_row_) {
         if (id != no_id) ++row_starts_[id + 1];
     }
@@ -54,7 +54,7 @@ void SequenceIds::group_rows() {
     for (std::uint32_t row = 0; row < id_of_row_.size(); ++row) {
         if (id_of_row_[row] != no_id) rows_by_id_[next[id_of_row_[row]]++] = row;
     }
-    first_rows_.resize(by_digest_.size());
+    first_rows_.resize(id_count);
     for (SequenceId x = 0; x < count(); ++x) first_rows_[x] = rows_of(x).front();
 }
 
@@ -69,7 +69,7 @@ std::vector<SequenceId> SequenceIds::ids_in(const SequenceIds& other) const {
 }
 
 PairMap::PairMap(PairSet pairs, SequenceIds ids)
-    : pairs_(std::move(pairs)), ids_(std::move(ids)), reference_index_(ids_.row_count(), no_reference) {
+    : pairs_(std::move(pairs)), ids_(std::move(ids)), reference_index_(ids_.by_row().size(), no_reference) {
     for (std::uint32_t index = 0; index < pairs_.references.size(); ++index) {
         reference_index_[pairs_.references[index]] = index;
     }
@@ -152,19 +152,16 @@ std::uint64_t PairMap::count(const PairRanges& pairs) const {
 }
 
 // An index is the position in an explicit list. Otherwise it is a's row, and then b's row or position as a reference.
-void PairMap::find_indexes(SequenceId x, SequenceId y, std::vector<PairIndex>& indexes) const {
-    indexes.clear();
+void PairMap::for_each_index(SequenceId x, SequenceId y, const std::function<void(PairIndex)>& visit) const {
     if (pairs_.shape == Shape::listed) {
         const std::uint64_t both_ids = unordered(x, y);
         for (auto found = first_listed(listed_, both_ids); found != listed_.end() && found->first == both_ids;) {
-            indexes.push_back((found++)->second);
+            visit((found++)->second);
         }
         return;
     }
     const auto add_if_crossed = [&](std::uint32_t a, std::uint32_t b) {
-        if (a < pairs_.queries.size() && reference_index_[b] != no_reference) {
-            indexes.push_back(joined(a, reference_index_[b]));
-        }
+        if (a < pairs_.queries.size() && reference_index_[b] != no_reference) visit(joined(a, reference_index_[b]));
     };
     for (const std::uint32_t a : ids_.rows_of(x)) {
         for (const std::uint32_t b : ids_.rows_of(y)) {
@@ -172,7 +169,7 @@ void PairMap::find_indexes(SequenceId x, SequenceId y, std::vector<PairIndex>& i
                 add_if_crossed(a, b);
                 if (x != y) add_if_crossed(b, a);
             } else if (x != y || a < b) {
-                indexes.push_back(unordered(a, b));
+                visit(unordered(a, b));
             }
         }
     }

@@ -22,9 +22,13 @@ class SequenceIds {
 public:
     // At first the ids ascend by digest.
     explicit SequenceIds(std::span<const io::SequenceRow> sequences);
+    // Knows no digests, and so serves neither `ids_in` nor `renumber`.
+    SequenceIds(std::vector<SequenceId> id_of_row, SequenceId count) : id_of_row_(std::move(id_of_row)) {
+        group_rows(count);
+    }
 
     SequenceId count() const { return static_cast<SequenceId>(first_rows_.size()); }
-    std::size_t row_count() const { return id_of_row_.size(); }
+    const std::vector<SequenceId>& by_row() const { return id_of_row_; }
     // A row that could not be read has no_id.
     SequenceId id_of(std::size_t row) const { return id_of_row_[row]; }
     const std::vector<std::uint32_t>& first_rows() const { return first_rows_; }
@@ -39,7 +43,7 @@ public:
     void renumber(std::span<const SequenceId> new_ids);
 
 private:
-    void group_rows();
+    void group_rows(std::size_t id_count);
 
     std::vector<SequenceId> id_of_row_;
     std::vector<std::pair<engine::Digest, SequenceId>> by_digest_;
@@ -68,8 +72,8 @@ public:
     std::uint64_t count(const PairSpan& span) const;
     std::uint64_t count(const PairRanges& pairs) const;
 
-    // Replaces `indexes` with those of the pairs of rows that x and y stand for.
-    void find_indexes(SequenceId x, SequenceId y, std::vector<PairIndex>& indexes) const;
+    // Visits the pairs of rows that x and y stand for, which may be millions.
+    void for_each_index(SequenceId x, SequenceId y, const std::function<void(PairIndex)>& visit) const;
     // Whether this is the earliest of the job's pairs that have its two ids.
     bool is_first_of_its_kind(SequencePair pair) const;
     SequencePair pair_at(PairIndex index) const;

@@ -2,12 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <cstdlib>
+#include <algorithm>
 
 #include "io/base/error.hpp"
 #include "io/results/writer.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/pairs/job_layout.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -15,17 +14,14 @@ namespace {
 constexpr std::size_t batch_rows = 4096;
 constexpr std::size_t batch_runs = 65'536;
 
-std::filesystem::path temporary_folder() {
-    const char* folder = std::getenv("TMPDIR");
-    return folder != nullptr && *folder != 0 ? folder : "/tmp";
+io::PackedRow unreadable_row(SequenceId x, SequenceId y) {
+    return {{{.status = io::Status::unreadable_input}, x, y}, {}};
 }
 
-io::PackedRow unreadable_row(SequenceId x = 0, SequenceId y = 0) {
-    io::PackedRow row;
-    row.values.status = io::Status::unreadable_input;
-    row.values.a = x;
-    row.values.b = y;
-    return row;
+void pack_row(const io::PackedRow& row, std::string& bytes) {
+    bytes.clear();
+    io::ByteWriter writer(bytes);
+    io::write_row(writer, row);
 }
 
 }  // namespace
@@ -37,7 +33,8 @@ Assembly::Assembly(const JobLayout& layout, const std::filesystem::path& scratch
       sorter_(scratch_folder, std::clamp(memory_bytes, least_memory_bytes, ample_memory_bytes)) {
     add_postponed();
     if (layout_.header().shard_index > 1 || layout_.unreadable_count() == 0) return;
-    layout_.pair_map().for_each_unreadable([&](PairIndex index) { store(unreadable_row(), {&index, 1}); });
+    pack_row(unreadable_row(0, 0), bytes_);
+    layout_.pair_map().for_each_unreadable([this](PairIndex index) { sorter_.add(index, bytes_); });
 }
 
 void Assembly::add_postponed() {
@@ -47,10 +44,7 @@ void Assembly::add_postponed() {
 }
 
 void Assembly::add(StoredPart& part) {
-    part.for_each_row_for(layout_, layout_.header().chains, [&](const io::PackedRow& row) {
-        stop_.check();
-        add(row);
-    });
+    part.for_each_row_for(layout_, layout_.header().chains, [this](const io::PackedRow& row) { add(row); });
 }
 
 void Assembly::add_newest_first(const std::vector<StoredPart*>& parts) {
@@ -58,15 +52,10 @@ void Assembly::add_newest_first(const std::vector<StoredPart*>& parts) {
 }
 
 void Assembly::add(const io::PackedRow& row) {
-    layout_.pair_map().find_indexes(row.values.a, row.values.b, indexes_);
-    store(row, indexes_);
-}
-
-void Assembly::store(const io::PackedRow& row, std::span<const PairIndex> indexes) {
-    bytes_.clear();
-    io::ByteWriter writer(bytes_);
-    io::write_row(writer, row);
-    for (const PairIndex index : indexes) sorter_.add(index, bytes_);
+    stop_.check();
+    pack_row(row, bytes_);
+    layout_.pair_map().for_each_index(row.values.a, row.values.b,
+                                      [this](PairIndex index) { sorter_.add(index, bytes_); });
 }
 
 std::uint64_t Assembly::scan(const io::RowBatchVisitor& sink) {
@@ -108,16 +97,10 @@ std::uint64_t Assembly::write(const io::OutputLock& lock, std::span<const io::Re
         throw io::WorkError(fmt::format("{} was not written: the stored work has {} for {}", lock.output().string(),
                                         counted(rows, "row"), counted(header.pairs_done, "pair")));
     }
-    writer.append_records(records);
     header.finished = io::utc_now();
     header.seconds = run_time.seconds();
-    writer.commit(overview, coverage_of(layout_));
+    writer.commit(overview, coverage_of(layout_), records);
     return rows;
 }
-
-AssembledResults::AssembledResults(const JobLayout& layout, Records records, std::uint64_t memory_bytes)
-    : overview_(layout.overview()),
-      records_(std::move(records)),
-      assembly_(layout, temporary_folder(), memory_bytes, never_) {}
 
 }  // namespace lcsk::jobs

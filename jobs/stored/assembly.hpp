@@ -12,7 +12,6 @@
 #include "engine/core/stopwatch.hpp"
 #include "io/base/lock.hpp"
 #include "io/journal/row_sorter.hpp"
-#include "io/results/model.hpp"
 #include "jobs/stored/stored_work.hpp"
 
 namespace lcsk::jobs {
@@ -23,15 +22,15 @@ public:
     // More would sort no faster.
     static constexpr std::uint64_t ample_memory_bytes = std::uint64_t{96} << 20;
 
-    // `layout` and `stop` must outlive it.
+    // `layout` and `stop` must outlive it. Without a folder, any scratch file goes to the temporary one.
     Assembly(const JobLayout& layout, const std::filesystem::path& scratch_folder, std::uint64_t memory_bytes,
              const engine::Stop& stop);
 
     // Takes the rows that the job wants and that have all it asks for. Of two for one pair, the first stays.
     void add(StoredPart& part);
     // The parts are given oldest first. A pair that was computed again keeps its later row.
-    void add_postponed();  // Only for a layout that had none when the assembly began.
     void add_newest_first(const std::vector<StoredPart*>& parts);
+    void add_postponed();  // Only for a layout that had none when the assembly began.
     // The row reaches the thresholds, and its `a` and `b` are the job's own ids.
     void add(const io::PackedRow& row);
 
@@ -43,35 +42,10 @@ public:
                         const engine::Stopwatch& run_time);
 
 private:
-    void store(const io::PackedRow& row, std::span<const PairIndex> indexes);
-
     const JobLayout& layout_;
     const engine::Stop& stop_;
     io::RowSorter sorter_;
-    std::vector<PairIndex> indexes_;
     std::string bytes_;
-};
-
-// A filled assembly, for exports and reports. Its arguments must outlive it.
-class AssembledResults : public io::ResultsSource {
-public:
-    using Records = std::function<std::vector<io::RecordRow>()>;
-
-    // Any scratch file goes to the temporary folder.
-    AssembledResults(const JobLayout& layout, Records records, std::uint64_t memory_bytes);
-
-    Assembly& assembly() { return assembly_; }
-    void set_pairs_done(std::uint64_t count) { overview_.header.pairs_done = static_cast<std::int64_t>(count); }
-
-    const io::Overview& overview() const override { return overview_; }
-    std::vector<io::RecordRow> records() override { return records_(); }
-    void scan(io::Detail /*detail*/, const io::RowBatchVisitor& sink) override { assembly_.scan(sink); }
-
-private:
-    io::Overview overview_;
-    Records records_;
-    engine::Stop never_;
-    Assembly assembly_;
 };
 
 }  // namespace lcsk::jobs

@@ -5,36 +5,20 @@
 
 #include <map>
 
-#include "engine/measures.hpp"
 #include "io/base/error.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-using Rows = std::vector<const io::SequenceRow*>;
+using Rows = std::vector<std::uint32_t>;
 
 Rows readable_rows(const JobLayout& layout) {
     Rows rows;
-    for (const io::SequenceRow& row : layout.sequences()) {
-        if (is_readable(row)) rows.push_back(&row);
+    for (std::uint32_t row = 0; row < layout.sequences().size(); ++row) {
+        if (is_readable(layout.sequences()[row])) rows.push_back(row);
     }
     return rows;
-}
-
-// Takes rows that agree in a key out of both lists, one for one.
-template <class KeyOf>
-void remove_matches(Rows& stored, Rows& current, KeyOf key_of) {
-    std::multimap<decltype(key_of(*stored[0])), const io::SequenceRow**> unmatched;
-    for (const io::SequenceRow*& row : current) unmatched.emplace(key_of(*row), &row);
-    std::erase_if(stored, [&](const io::SequenceRow* row) {
-        const auto match = unmatched.find(key_of(*row));
-        if (match == unmatched.end()) return false;
-        *match->second = nullptr;
-        unmatched.erase(match);
-        return true;
-    });
-    std::erase(current, nullptr);
 }
 
 // What became of the stored sequences. One that can no longer be read counts as removed.
@@ -45,21 +29,26 @@ struct SequenceChanges {
     SequenceChanges(const JobLayout& stored, const JobLayout& job)
         : removed(readable_rows(stored)), edited(job.ids().count()) {
         Rows current = readable_rows(job);
-        const auto name_of = [](const io::SequenceRow& row) { return std::string_view(row.name); };
-        remove_matches(removed, current, [&](const auto& row) { return std::pair(row.digest, name_of(row)); });
-        remove_matches(removed, current, [](const auto& row) { return row.digest; });
+        // Takes rows that agree in a key out of both lists, one for one.
+        const auto remove_matches = [&](auto key_of) {
+            std::multimap<decltype(key_of(io::SequenceRow())), std::uint32_t> unmatched;
+            for (const std::uint32_t row : current) unmatched.emplace(key_of(job.sequences()[row]), row);
+            std::erase_if(removed, [&](std::uint32_t row) {
+                const auto match = unmatched.find(key_of(stored.sequences()[row]));
+                return match != unmatched.end() && unmatched.extract(match);
+            });
+            current.clear();
+            for (const auto& [key, row] : unmatched) current.push_back(row);
+        };
+        remove_matches([](const auto& row) { return std::pair(row.digest, std::string_view(row.name)); });
+        remove_matches([](const auto& row) { return row.digest; });
         const Rows changed = removed;
-        remove_matches(removed, current, name_of);
-        if (job.header().unit == "file") {
-            remove_matches(removed, current, [](const auto& row) { return std::string_view(row.path); });
-        }
-
-        const std::vector<SequenceId> numbers = stored.ids().ids_in(job.ids());
-        for (const io::SequenceRow* row : changed) {
-            const SequenceId id = numbers[stored.ids().id_of(row - stored.sequences().data())];
-            if (id != no_id && !std::binary_search(removed.begin(), removed.end(), row)) {
-                edited[id] = true;
-            }
+        remove_matches([](const auto& row) { return std::string_view(row.name); });
+        if (job.header().unit == "file") remove_matches([](const auto& row) { return std::string_view(row.path); });
+        const std::vector<SequenceId> job_ids = stored.ids().ids_in(job.ids());
+        for (const std::uint32_t row : changed) {
+            const SequenceId id = job_ids[stored.ids().id_of(row)];
+            if (id != no_id && !std::ranges::binary_search(removed, row)) edited[id] = true;
         }
     }
 };
@@ -68,62 +57,50 @@ struct SequenceChanges {
 std::uint64_t count_with(const JobLayout& layout, const PairRanges& pairs, const std::vector<SequenceId>& ids) {
     std::uint64_t count = 0;
     for (const PairSpan& span : pairs.spans()) {
-        if (std::binary_search(ids.begin(), ids.end(), span.row)) {
+        if (std::ranges::binary_search(ids, span.row)) {
             count += layout.pair_map().count(span);
             continue;
         }
-        auto y = std::lower_bound(ids.begin(), ids.end(), span.begin);
+        auto y = std::ranges::lower_bound(ids, span.begin);
         for (; y != ids.end() && *y < span.end; ++y) count += layout.pair_map().count(PairSpan{span.row, *y, *y + 1});
     }
     return count;
 }
 
-void find_removed_sequences(const StoredPart& part, bool is_file, const SequenceChanges& changes,
-                            std::vector<std::string>& losses) {
+// `kept` has the job's pairs that will be in some file.
+std::vector<std::string> find_losses(const StoredPart& part, bool is_file, const JobLayout& job,
+                                     const PairRanges& kept) {
+    std::vector<std::string> losses;
+    if (!is_file && part.finished().empty()) return losses;
     const JobLayout& stored = part.layout();
-    std::vector<std::string> names;
-    std::vector<SequenceId> ids;
-    for (const io::SequenceRow* row : changes.removed) {
-        names.push_back(row->name);
-        ids.push_back(stored.ids().id_of(row - stored.sequences().data()));
-    }
-    std::sort(ids.begin(), ids.end());
-    ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
-    const std::uint64_t pairs = count_with(stored, part.finished(), ids);
-    if (pairs == 0 && (names.empty() || !is_file)) return;
-    losses.push_back(fmt::format("{} of {} that the job lacks or cannot read: {}", counted(pairs, "pair"),
-                                 counted(names.size(), "sequence"), first_few(names)));
-}
+    const SequenceChanges changes(stored, job);
 
-void find_removed_pairs(const StoredPart& part, const JobLayout& job, const PairRanges& kept,
-                        const SequenceChanges& changes, std::vector<std::string>& losses) {
+    std::vector<std::string> names;
+    std::vector<IdRange> ids;
+    for (const std::uint32_t row : changes.removed) {
+        names.push_back(stored.sequences()[row].name);
+        ids.push_back({stored.ids().id_of(row), stored.ids().id_of(row) + 1});
+    }
+    const std::uint64_t pairs = count_with(stored, part.finished(), ids_in(std::move(ids)));
+    if (pairs > 0 || (is_file && !names.empty())) {
+        losses.push_back(fmt::format("{} of {} that the job lacks or cannot read: {}", counted(pairs, "pair"),
+                                     counted(names.size(), "sequence"), first_few(names)));
+    }
+
     std::uint64_t count = 0;
     std::string example;
-    for (const PairSpan& span :
-         part.finished().renumbered(part.layout().ids().ids_in(job.ids())).without(kept).spans()) {
+    for (const PairSpan& span : part.in_ids_of(job, part.finished()).without(kept).spans()) {
         for (SequenceId y = span.begin; y < span.end; ++y) {
             if (changes.edited[span.row] || changes.edited[y] || ++count > 1) continue;
             example = fmt::format("{} with {}", job.sequence_of(span.row).name, job.sequence_of(y).name);
         }
     }
-    if (count == 0) return;
-    const bool shard = job.header().shard_count > 0;
-    losses.push_back(fmt::format("{} that {}, such as {}", counted(count, "pair"),
-                                 shard ? "this shard lacks and no merged file holds" : "the job lacks", example));
-}
-
-std::vector<std::string> find_losses(const StoredPart& part, bool is_file, const JobLayout& job,
-                                     const PairRanges& kept) {
-    std::vector<std::string> losses;
-    if (!is_file && part.finished().empty()) return losses;
-    const SequenceChanges changes(part.layout(), job);
-    find_removed_sequences(part, is_file, changes, losses);
-    find_removed_pairs(part, job, kept, changes, losses);
-
-    const io::ResultsHeader& before = part.layout().header();
     const io::ResultsHeader& now = job.header();
-    if (before.chains && !now.chains) losses.emplace_back("its chains, since the job has `chains` off");
-    for (const std::string& threshold : now.definition().raised_thresholds(before, now)) {
+    const char* lacking = now.shard_count > 0 ? "this shard lacks and no merged file holds" : "the job lacks";
+    if (count > 0) losses.push_back(fmt::format("{} that {}, such as {}", counted(count, "pair"), lacking, example));
+
+    if (stored.header().chains && !now.chains) losses.emplace_back("its chains, since the job has `chains` off");
+    for (const std::string& threshold : now.definition().raised_thresholds(stored.header(), now)) {
         losses.push_back("any rows under " + threshold);
     }
     return losses;
@@ -147,14 +124,27 @@ std::string changed_meanings(const io::ResultsHeader& stored, const io::ResultsH
     return before.empty() ? "" : fmt::format("{}, and this job has {}", first_few(before), first_few(now));
 }
 
-engine::RowOptions lasting_row_options(engine::RowOptions options) {
-    options.refresh = false;
-    options.oldest_method = 1;
-    return options;
-}
-
-bool same_pairs(const PairSet& a, const PairSet& b) {
-    return a.shape == b.shape && a.queries == b.queries && a.references == b.references && a.listed == b.listed;
+std::string job_difference(const JobLayout& shard, const JobLayout& job) {
+    io::ResultsHeader ours = shard.header();
+    const io::ResultsHeader& theirs = job.header();
+    // These two concern one run, and not its results.
+    ours.refresh = theirs.refresh;
+    ours.oldest_method = theirs.oldest_method;
+    if (const std::string meanings = changed_meanings(ours, theirs); !meanings.empty()) return "it has " + meanings;
+    if (ours.chains != theirs.chains) return "they differ in `chains`";
+    if (ours.scores != theirs.scores) return "they differ in `scores`";
+    if (static_cast<const engine::RowOptions&>(ours) != theirs) return "their thresholds differ";
+    if (shard.sequences().size() != job.sequences().size()) {
+        return fmt::format("it has {}, not {}", counted(shard.sequences().size(), "sequence"), job.sequences().size());
+    }
+    for (std::size_t row = 0; row < job.sequences().size(); ++row) {
+        const io::SequenceRow& a = shard.sequences()[row];
+        const io::SequenceRow& b = job.sequences()[row];
+        if (a.name != b.name) return fmt::format("it has {} in place of {}", a.name, b.name);
+        if (a.digest != b.digest || a.length != b.length) return fmt::format("the content of {} differs", a.name);
+    }
+    const auto fields = [](const PairSet& set) { return std::tie(set.shape, set.queries, set.references, set.listed); };
+    return fields(shard.pairs()) == fields(job.pairs()) ? "" : "their pairs differ";
 }
 
 bool same_results(const JobLayout& a, const JobLayout& b) {
@@ -163,17 +153,14 @@ bool same_results(const JobLayout& a, const JobLayout& b) {
         if (x.header.empty() || y.header.empty()) x.header = y.header;
         return x == y;
     };
-    const auto settings = [](const io::ResultsHeader& header) {
-        return std::tuple(header.chains, lasting_row_options(header), header.shard_index, header.shard_count);
-    };
-    return changed_meanings(a.header(), b.header()).empty() && settings(a.header()) == settings(b.header()) &&
-           std::ranges::equal(a.sequences(), b.sequences(), same_row) && same_pairs(a.pairs(), b.pairs()) &&
+    return a.header().shard_index == b.header().shard_index && a.header().shard_count == b.header().shard_count &&
+           job_difference(a, b).empty() && std::ranges::equal(a.sequences(), b.sequences(), same_row) &&
            a.scope().renumbered(a.ids().ids_in(b.ids())) == b.scope();
 }
 
 void refuse_losses(const StoredWork& stored, const JobLayout& job) {
     PairRanges kept = job.scope();
-    if (stored.merged) kept.add(stored.merged->finished().renumbered(stored.merged->layout().ids().ids_in(job.ids())));
+    if (stored.merged) kept.add(stored.merged->in_ids_of(job, stored.merged->finished()));
     for (const StoredPart* part : stored.parts()) {
         if (part == stored.merged.get()) continue;
         const std::vector<std::string> losses = find_losses(*part, part == stored.file.get(), job, kept);

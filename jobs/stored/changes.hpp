@@ -10,11 +10,8 @@ namespace lcsk::jobs {
 // Such as "k = 16, and this job has k = 12". Empty where the values of the one hold for the other.
 std::string changed_meanings(const io::ResultsHeader& stored, const io::ResultsHeader& job);
 
-// Leaves out `refresh`, which concerns one run and not its results.
-engine::RowOptions lasting_row_options(engine::RowOptions options);
-
-// The order counts too.
-bool same_pairs(const PairSet& a, const PairSet& b);
+// Says why a shard is not of this job, if it is not. Paths do not count, since workflow managers copy inputs about.
+std::string job_difference(const JobLayout& shard, const JobLayout& job);
 
 // Whether the two would have the same file, records and times aside.
 bool same_results(const JobLayout& a, const JobLayout& b);

@@ -10,14 +10,28 @@
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
 #include "jobs/pairs/describe.hpp"
-#include "jobs/pairs/job_layout.hpp"
 #include "jobs/stored/assembly.hpp"
 #include "jobs/stored/changes.hpp"
 
 namespace lcsk::jobs {
 namespace {
 
-// Rows that pass their share of memory go to a temporary file.
+// Rows that no file holds, for exports and reports. Those that pass their memory go to a temporary file.
+struct AssembledResults final : io::ResultsSource {
+    AssembledResults(const JobLayout& layout, std::function<std::vector<io::RecordRow>()> records, std::uint64_t bytes)
+        : job(layout.overview()), read_records(std::move(records)), assembly(layout, {}, bytes, never) {}
+
+    const io::Overview& overview() const override { return job; }
+    std::vector<io::RecordRow> records() override { return read_records(); }
+    void scan(io::Detail /*detail*/, const io::RowBatchVisitor& sink) override { assembly.scan(sink); }
+
+    StoredWork stored;  // Owns the layout, where that is an unfinished job's.
+    io::Overview job;
+    std::function<std::vector<io::RecordRow>()> read_records;
+    engine::Stop never;
+    Assembly assembly;
+};
+
 class MemoryLog final : public RowLog {
 public:
     MemoryLog(const JobLayout& layout, const Collection& collection, std::uint64_t memory_bytes)
@@ -26,35 +40,17 @@ public:
 
     void append(std::string_view entry, std::uint64_t /*pairs_done*/) override {
         for (io::ByteReader rows(io::decode_entry(entry).rows); !rows.at_end();)
-            rows_->assembly().add(io::read_row(rows));
+            rows_->assembly.add(io::read_row(rows));
     }
 
     Results assemble(const PairRanges& /*appended*/) override {
-        rows_->set_pairs_done(layout_.pair_count());
+        rows_->job.header.pairs_done = layout_.pair_count();
         return Results(std::move(rows_));
     }
 
 private:
     const JobLayout& layout_;
     std::unique_ptr<AssembledResults> rows_;
-};
-
-// A base of its own, so that the stored work is in place before the results that refer to it.
-struct HeldWork {
-    StoredWork stored;
-};
-
-class UnfinishedResults final : private HeldWork, public AssembledResults {
-public:
-    static constexpr std::uint64_t memory_bytes = std::uint64_t{32} << 20;
-
-    explicit UnfinishedResults(StoredWork work)
-        : HeldWork{std::move(work)},
-          AssembledResults(
-              stored.under_way()->layout(), [this] { return stored.under_way()->records(); }, memory_bytes) {
-        set_pairs_done(stored.pairs_done());
-        assembly().add_newest_first(stored.parts());
-    }
 };
 
 }  // namespace
@@ -71,7 +67,7 @@ public:
           pairs_done_(layout.header().pairs_total - layout.pair_map().count(to_do)) {
         if (to_do.empty()) return;
         const JournalSection* last = stored_.under_way();
-        journal_.emplace(store.lock_->open(paths_.journal), last != nullptr ? stored_.journal->condition().good_end : 0,
+        journal_.emplace(store.lock_->open(paths_.journal), last != nullptr ? stored_.journal->condition.good_end : 0,
                          layout.header().format_version);
         if (last != nullptr && last->layout().ids().first_rows() == layout.ids().first_rows() &&
             same_results(last->layout(), layout) && last->layout().header().refresh == layout.header().refresh) {
@@ -192,15 +188,20 @@ std::uint64_t sorting_bytes(const ResourceLimits& resources) {
 std::unique_ptr<io::ResultsSource> open_results(const std::filesystem::path& path, Reporter& reporter) {
     const OutputPaths paths(path);
     std::error_code absent;
-    if (std::filesystem::exists(paths.journal, absent)) {
-        StoredWork stored = open_for_looking(paths, reporter);
-        if (stored.under_way() != nullptr) return std::make_unique<UnfinishedResults>(std::move(stored));
-        if (stored.journal && !stored.file) {
-            throw io::WorkError(fmt::format("{} is not finished, and {} holds no pairs that can be read", path.string(),
-                                            paths.journal.string()));
-        }
+    StoredWork stored =
+        std::filesystem::exists(paths.journal, absent) ? open_for_looking(paths, reporter) : StoredWork();
+    if (JournalSection* job = stored.under_way()) {
+        constexpr std::uint64_t memory_bytes = std::uint64_t{32} << 20;
+        auto results =
+            std::make_unique<AssembledResults>(job->layout(), [job] { return job->records(); }, memory_bytes);
+        results->job.header.pairs_done = static_cast<std::int64_t>(stored.pairs_done());
+        results->assembly.add_newest_first(stored.parts());
+        results->stored = std::move(stored);
+        return results;
     }
-    return std::make_unique<io::ResultsReader>(path);
+    if (!stored.journal || stored.file) return std::make_unique<io::ResultsReader>(path);
+    throw io::WorkError(fmt::format("{} is not finished, and {} holds no pairs that can be read", path.string(),
+                                    paths.journal.string()));
 }
 
 }  // namespace lcsk::jobs

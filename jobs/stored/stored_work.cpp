@@ -3,11 +3,9 @@
 #include <fmt/format.h>
 
 #include "io/base/error.hpp"
-#include "io/base/lock.hpp"
 #include "io/base/text.hpp"
 #include "io/results/schema.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/pairs/job_layout.hpp"
 #include "jobs/stored/changes.hpp"
 
 namespace lcsk::jobs {
@@ -37,21 +35,13 @@ PairRanges settled_by(StoredPart& part, const io::ResultsHeader& job, std::uint6
     return rows <= row_limit ? part.finished().without(exceptions) : PairRanges();
 }
 
-std::unique_ptr<StoredFile> open_checked(const fs::path& path) {
-    auto file = std::make_unique<StoredFile>(path);
-    file->check();
-    return file;
-}
-
 // Opens x.h5 for x.shard-I-of-N.h5. That only saves work, so the shard goes on without it if need be.
 std::unique_ptr<StoredFile> open_merged(const OutputPaths& paths, const io::ResultsHeader& job, Reporter& reporter) {
-    std::string name = paths.results.filename();
-    const std::string infix = shard_infix(job.shard_index, job.shard_count);
-    const std::size_t place = name.rfind(infix);
-    if (place == std::string::npos) return nullptr;
-    const fs::path path = paths.results.parent_path() / name.erase(place, infix.size());
+    const fs::path path = with_other_infix(paths.results, job, "");
+    if (path.empty()) return nullptr;
     try {
-        auto merged = open_checked(path);
+        auto merged = std::make_unique<StoredFile>(path);
+        merged->check();
         return changed_meanings(merged->layout().header(), job).empty() ? std::move(merged) : nullptr;
     } catch (const std::runtime_error& error) {
         std::error_code absent;
@@ -62,10 +52,11 @@ std::unique_ptr<StoredFile> open_merged(const OutputPaths& paths, const io::Resu
 
 std::unique_ptr<Journal> open_journal(const OutputPaths& paths, Reporter& reporter) {
     std::unique_ptr<Journal> journal = Journal::open(paths.journal);
-    if (journal && journal->condition().damaged_bytes > 0) {
-        reporter.warn(fmt::format(
-            "{} is damaged: {} from offset {} on cannot be read, and their pairs count as not done", journal->name(),
-            counted(journal->condition().damaged_bytes, "byte"), journal->condition().first_damage));
+    if (journal && journal->condition.damaged_bytes > 0) {
+        reporter.warn(
+            fmt::format("{} is damaged: {} from offset {} on cannot be read, and their pairs count as not done",
+                        paths.journal.string(), counted(journal->condition.damaged_bytes, "byte"),
+                        journal->condition.first_damage));
     }
     return journal;
 }
@@ -98,15 +89,8 @@ void StoredPart::for_each_row_for(const JobLayout& job, bool with_chains, const 
     });
 }
 
-StoredFile::StoredFile(const std::filesystem::path& path)
-    : StoredFile(path, std::make_unique<io::ResultsReader>(path)) {}
-
-StoredFile::StoredFile(const std::filesystem::path& path, std::unique_ptr<io::ResultsReader> reader)
-    : StoredPart(path, layout_from_stored({reader->overview(), reader->coverage()}, path.native())),
-      reader_(std::move(reader)) {}
-
 void StoredFile::for_each_row(bool with_chains, const RowVisitor& visit) {
-    reader_->scan({with_chains, with_chains}, [&](const io::RowBatch& batch) {
+    scan({with_chains, with_chains}, [&](const io::RowBatch& batch) {
         batch.for_each([&](io::PairResult row, std::span<const Run> runs, std::span<const Block> blocks) {
             const SequencePair pair{static_cast<std::uint32_t>(row.a), static_cast<std::uint32_t>(row.b)};
             row.a = layout().ids().id_of(pair.a);
@@ -118,13 +102,32 @@ void StoredFile::for_each_row(bool with_chains, const RowVisitor& visit) {
     });
 }
 
-JournalSection::JournalSection(const Journal& journal, const io::Frame& description)
-    : StoredPart(journal.name(), layout_from_stored(io::decode_description(description.payload), journal.name())),
-      journal_(journal),
-      id_(description.section) {}
+void EntryPlaces::add(io::ByteRange frame) {
+    constexpr std::uint64_t task_bytes = std::uint64_t{256} << 10;
+    if (empty() || back().end != frame.begin || back().end - back().begin >= task_bytes) push_back(frame);
+    back().end = frame.end;
+}
 
-void JournalSection::add(const io::Entry& entry) {
-    for (const io::Rectangle& rectangle : entry.finished) {
+void read_again(const io::RawFile& journal, std::uint64_t section, io::ByteRange place,
+                const std::function<void(std::string_view)>& visit) {
+    const auto visit_in_order = [&](const io::Frame& frame) {
+        if (frame.section != section || frame.place.begin != place.begin) return;
+        place.begin = frame.place.end;
+        visit(frame.payload);
+    };
+    io::scan_journal(journal, place.end, visit_in_order, place.begin);
+    if (place.begin != place.end) throw io::WorkError(journal.name() + " changed while it was being read");
+}
+
+JournalSection::JournalSection(std::shared_ptr<const io::RawFile> journal, const io::Frame& description)
+    : StoredPart(journal->name(), layout_from_stored(io::decode_description(description.payload), journal->name())),
+      journal_(std::move(journal)),
+      id_(description.section),
+      description_(description.place) {}
+
+void JournalSection::add(const io::Frame& entry) {
+    entries_.add(entry.place);
+    for (const io::Rectangle& rectangle : io::decode_entry(entry.payload).finished) {
         if (!rectangle.lies_within(layout().ids().count())) io::ByteReader::malformed();
         finished_.add(rectangle);
     }
@@ -132,46 +135,37 @@ void JournalSection::add(const io::Entry& entry) {
 
 std::vector<io::RecordRow> JournalSection::records() {
     std::vector<io::RecordRow> records;
-    journal_.scan_again([&](const io::Frame& frame) {
-        if (frame.section != id_ || frame.kind != io::FrameKind::description) return;
-        io::decode_description(frame.payload, &records);
-    });
+    read_again(*journal_, id_, description_, [&](std::string_view bytes) { io::decode_description(bytes, &records); });
     return records;
 }
 
 void JournalSection::for_each_row(bool /*with_chains*/, const RowVisitor& visit) {
-    if (finished_.empty()) return;
-    journal_.scan_again([&](const io::Frame& frame) {
-        if (frame.section != id_ || frame.kind != io::FrameKind::entry) return;
-        for (io::ByteReader rows(io::decode_entry(frame.payload).rows); !rows.at_end();) {
+    const auto visit_rows = [&](std::string_view entry) {
+        for (io::ByteReader rows(io::decode_entry(entry).rows); !rows.at_end();) {
             io::PackedRow row = io::read_row(rows);
             io::schema::add_later_columns(layout().header(), row.values);
             if (std::max(row.values.a, row.values.b) >= layout().ids().count()) io::ByteReader::malformed();
             visit(row);
         }
-    });
-}
-
-std::unique_ptr<Journal> Journal::open(const std::filesystem::path& path) {
-    std::optional<io::RawFile> file = io::RawFile::open_to_read(path);
-    return file ? std::make_unique<Journal>(std::move(*file)) : nullptr;
+    };
+    for (const io::ByteRange place : entries_) read_again(*journal_, id_, place, visit_rows);
 }
 
 // Entries whose description was lost to damage mean nothing, and are passed over.
-Journal::Journal(io::RawFile file) : file_(std::move(file)) {
-    condition_ = io::scan_journal(file_, file_.size(), [this](const io::Frame& frame) {
-        if (frame.kind == io::FrameKind::description) {
-            sections_.push_back(std::make_unique<JournalSection>(*this, frame));
-        } else if (!sections_.empty() && sections_.back()->id() == frame.section) {
-            sections_.back()->add(io::decode_entry(frame.payload));
-        }
-    });
-}
-
-void Journal::scan_again(const std::function<void(const io::Frame&)>& visit) const {
-    if (io::scan_journal(file_, condition_.good_end, visit).good_frames != condition_.good_frames) {
-        throw io::WorkError(fmt::format("{} changed while it was being read", name()));
-    }
+std::unique_ptr<Journal> Journal::open(const std::filesystem::path& path) {
+    std::optional<io::RawFile> opened = io::RawFile::open_to_read(path);
+    if (!opened) return nullptr;
+    const auto file = std::make_shared<const io::RawFile>(std::move(*opened));
+    auto journal = std::make_unique<Journal>();
+    journal->condition =
+        io::scan_journal(*file, file->size(), [&, &sections = journal->sections](const io::Frame& frame) {
+            if (frame.kind == io::FrameKind::description) {
+                sections.push_back(std::make_unique<JournalSection>(file, frame));
+            } else if (!sections.empty() && sections.back()->id() == frame.section) {
+                sections.back()->add(frame);
+            }
+        });
+    return journal;
 }
 
 OutputPaths::OutputPaths(const fs::path& output)
@@ -195,12 +189,19 @@ std::string shard_infix(std::int64_t index, std::int64_t count) {
     return fmt::format(".shard-{}-of-{}", index, count);
 }
 
+fs::path with_other_infix(const fs::path& path, const io::ResultsHeader& shard, std::string_view infix) {
+    const std::string own = shard_infix(shard.shard_index, shard.shard_count);
+    std::string name = path.filename();
+    const std::size_t start = name.rfind(own);
+    return start == std::string::npos ? fs::path() : path.parent_path() / name.replace(start, own.size(), infix);
+}
+
 std::vector<StoredPart*> StoredWork::parts() const {
     std::vector<StoredPart*> parts;
     if (merged) parts.push_back(merged.get());
     if (file) parts.push_back(file.get());
     if (journal) {
-        for (const auto& section : journal->sections()) parts.push_back(section.get());
+        for (const auto& section : journal->sections) parts.push_back(section.get());
     }
     return parts;
 }
@@ -217,9 +218,7 @@ std::vector<std::string> StoredWork::sequence_paths() const {
 
 PairRanges StoredWork::settled(const JobLayout& job, std::uint64_t row_limit) const {
     PairRanges all;
-    for (StoredPart* part : parts()) {
-        all.add(settled_by(*part, job.header(), row_limit).renumbered(part->layout().ids().ids_in(job.ids())));
-    }
+    for (StoredPart* part : parts()) all.add(part->in_ids_of(job, settled_by(*part, job.header(), row_limit)));
     return all.within(job.scope());
 }
 
@@ -228,14 +227,14 @@ std::int64_t StoredWork::oldest_method(const JobLayout& job, std::uint64_t row_l
     for (StoredPart* part : parts()) {
         const std::int64_t method = part->layout().header().oldest_method;
         if (job.header().refresh || method >= oldest) continue;
-        const PairRanges pairs = settled_by(*part, job.header(), row_limit);
-        if (!pairs.renumbered(part->layout().ids().ids_in(job.ids())).within(job.scope()).empty()) oldest = method;
+        if (!part->in_ids_of(job, settled_by(*part, job.header(), row_limit)).within(job.scope()).empty())
+            oldest = method;
     }
     return oldest;
 }
 
 JournalSection* StoredWork::under_way() const {
-    return journal && !journal->sections().empty() ? journal->sections().back().get() : nullptr;
+    return journal && !journal->sections.empty() ? journal->sections.back().get() : nullptr;
 }
 
 std::uint64_t StoredWork::pairs_done() const {
@@ -260,13 +259,8 @@ StoredWork open_for_job(const OutputPaths& paths, const io::ResultsHeader& job, 
         reporter.warn(fmt::format("{}; it will be replaced", damage.what()));
         stored.file.reset();
     }
-    bool journal_is_usable = true;
-    if (stored.journal) {
-        for (const auto& section : stored.journal->sections()) {
-            if (!has_same_meanings(*section, job, overwrite)) journal_is_usable = false;
-        }
-    }
-    if (!journal_is_usable) stored.journal.reset();
+    const auto is_foreign = [&](const auto& section) { return !has_same_meanings(*section, job, overwrite); };
+    if (stored.journal && std::ranges::count_if(stored.journal->sections, is_foreign) > 0) stored.journal.reset();
     stored.merged = open_merged(paths, job, reporter);
     return stored;
 }

@@ -27,6 +27,9 @@ public:
     const JobLayout& layout() const { return layout_; }
     virtual const PairRanges& finished() const = 0;
     virtual std::vector<io::RecordRow> records() = 0;
+    PairRanges in_ids_of(const JobLayout& job, const PairRanges& own_pairs) const {
+        return own_pairs.renumbered(layout_.ids().ids_in(job.ids()));
+    }
     // Visits the row of each pair of ids that has one, in any order, with `a` and `b` as ids.
     virtual void for_each_row(bool with_chains, const RowVisitor& visit) = 0;
     // Visits the rows that `job` wants and that hold all it asks for, with `a` and `b` as its own ids.
@@ -40,65 +43,53 @@ private:
     JobLayout layout_;
 };
 
-class StoredFile final : public StoredPart {
+// The reader is the first base, since the part is made from what it reads. Throws as io::ResultsReader does.
+class StoredFile final : public io::ResultsReader, public StoredPart {
 public:
-    // Throws as io::ResultsReader does.
-    explicit StoredFile(const std::filesystem::path& path);
-
-    // Reads all of it, to find any damage.
-    void check() { reader_->check(); }
-    std::int64_t row_count() const { return reader_->row_count(); }
+    explicit StoredFile(const std::filesystem::path& path)
+        : ResultsReader(path), StoredPart(path, layout_from_stored({overview(), coverage()}, path.native())) {}
 
     const PairRanges& finished() const override { return layout().scope(); }
-    std::vector<io::RecordRow> records() override { return reader_->records(); }
+    std::vector<io::RecordRow> records() override { return ResultsReader::records(); }
     void for_each_row(bool with_chains, const RowVisitor& visit) override;
-
-private:
-    StoredFile(const std::filesystem::path& path, std::unique_ptr<io::ResultsReader> reader);
-
-    std::unique_ptr<io::ResultsReader> reader_;
 };
 
-class Journal;
+// Where a section's entries lie: ranges of whole frames, each large enough to be a task.
+struct EntryPlaces : std::vector<io::ByteRange> {
+    void add(io::ByteRange frame);
+};
 
+// Visits the frames of a section that once filled `place`. Throws io::WorkError if they no longer do.
+void read_again(const io::RawFile& journal, std::uint64_t section, io::ByteRange place,
+                const std::function<void(std::string_view payload)>& visit);
+
+// A section as it was when its journal was opened, whatever is appended or becomes of the name afterwards.
 class JournalSection final : public StoredPart {
 public:
-    JournalSection(const Journal& journal, const io::Frame& description);
+    JournalSection(std::shared_ptr<const io::RawFile> journal, const io::Frame& description);
 
     std::uint64_t id() const { return id_; }
-    void add(const io::Entry& entry);
+    const EntryPlaces& entries() const { return entries_; }
+    void add(const io::Frame& entry);
 
     const PairRanges& finished() const override { return finished_; }
     std::vector<io::RecordRow> records() override;
     void for_each_row(bool with_chains, const RowVisitor& visit) override;
 
 private:
-    const Journal& journal_;
+    std::shared_ptr<const io::RawFile> journal_;
     std::uint64_t id_;
+    io::ByteRange description_;
+    EntryPlaces entries_;
     PairRanges finished_;
 };
 
-// A journal as it was when it was opened, whatever is appended to it or becomes of its name afterwards.
-class Journal {
-public:
+struct Journal {
+    io::JournalCondition condition;
+    std::vector<std::unique_ptr<JournalSection>> sections;  // Oldest first. The last is the job under way.
+
     // Null if there is none.
     static std::unique_ptr<Journal> open(const std::filesystem::path& path);
-    explicit Journal(io::RawFile file);
-    Journal(const Journal&) = delete;
-    Journal& operator=(const Journal&) = delete;
-
-    const std::string& name() const { return file_.name(); }
-    const io::JournalCondition& condition() const { return condition_; }
-    // Oldest first. The last describes the job that is under way.
-    const std::vector<std::unique_ptr<JournalSection>>& sections() const { return sections_; }
-
-    // Throws io::WorkError if the frames are no longer as they were.
-    void scan_again(const std::function<void(const io::Frame&)>& visit) const;
-
-private:
-    io::RawFile file_;
-    std::vector<std::unique_ptr<JournalSection>> sections_;
-    io::JournalCondition condition_;
 };
 
 // The files of one output. Where that is a symbolic link, they lie beside its target.
@@ -119,6 +110,9 @@ struct OutputPaths {
 
 // ".shard-I-of-N", which a shard's output has in its name unless it was named outright.
 std::string shard_infix(std::int64_t index, std::int64_t count);
+// The path of a shard's output with `infix` in place of its own. Empty if it has none.
+std::filesystem::path with_other_infix(const std::filesystem::path& path, const io::ResultsHeader& shard,
+                                       std::string_view infix);
 
 struct StoredWork {
     std::unique_ptr<StoredFile> merged;  // For a shard this is the whole job's file, which is read but never changed.

@@ -88,11 +88,11 @@ def test_thresholds_and_chains(lcsk, tmp_path, rerun, refused):
     assert rerun() == 28 - high
 
 
-def test_removing_a_sequence_needs_prune(tmp_path, rerun, refused):
+def test_removing_a_sequence_needs_prune(lcsk, tmp_path, rerun, refused):
     write_job(tmp_path, count=5)
     rerun()
     (tmp_path / "g/s02.fa").write_text("<html>")
-    assert "s02" in refused("--keep-going")
+    assert "10 reused" in lcsk("run", "job.toml", "--keep-going", code=3).stderr
     (tmp_path / "g/s02.fa").unlink()
     message = refused()
     assert "4 pairs" in message and "s02" in message and "--prune" in message

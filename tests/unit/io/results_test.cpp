@@ -91,8 +91,7 @@ void write(const OutputLock& lock, const Contents& contents) {
         batch.clear();
     });
     writer.append(batch);
-    writer.append_records(contents.records);
-    writer.commit(contents.overview, contents.coverage);
+    writer.commit(contents.overview, contents.coverage, contents.records);
 }
 
 void write(const fs::path& path, const Contents& contents) {
@@ -235,6 +234,22 @@ BOOST_AUTO_TEST_CASE(rewriting_keeps_links_and_permissions) {
     BOOST_TEST(fs::is_symlink(folder / "latest.h5"));
     BOOST_TEST(ResultsReader(path).row_count() == 2);
     BOOST_CHECK(fs::status(path).permissions() == (fs::perms::owner_read | fs::perms::owner_write));
+}
+
+BOOST_AUTO_TEST_CASE(a_users_hdf5_file_under_the_temporary_name_stays_and_a_leftover_goes) {
+    const fs::path temporary = fs::path(path) += ".tmp";
+    hdf5::File::create(temporary).close();
+    const std::string users = bytes_of(temporary);
+    remove_unfinished_results(OutputLock(folder / "lock", path));
+    write(path, random_contents(3));
+    BOOST_TEST(bytes_of(temporary) == users);
+
+    const std::string whole = bytes_of(path);
+    for (const std::string& leftover : {whole, whole.substr(0, whole.size() / 2)}) {
+        put_bytes(temporary, leftover);
+        remove_unfinished_results(OutputLock(folder / "lock", path));
+        BOOST_TEST(!fs::exists(temporary));
+    }
 }
 
 BOOST_AUTO_TEST_CASE(fixed_decimals_round_as_printf_does) {

@@ -92,8 +92,8 @@ public:
     std::optional<Round> next_round() override {
         const SequenceIds& ids = context_.layout.ids();
         Round round{{}, context_.to_do};
-        for (std::size_t a = 0; a < ids.row_count(); ++a) {
-            for (std::size_t b = a + 3; b < ids.row_count(); b += 3)
+        for (std::size_t a = 0; a < ids.by_row().size(); ++a) {
+            for (std::size_t b = a + 3; b < ids.by_row().size(); b += 3)
                 round.to_compute.add_pair(ids.id_of(a), ids.id_of(b));
         }
         return round;
@@ -111,7 +111,7 @@ public:
     std::optional<Round> next_round() override {
         const auto is_linked = [&](std::size_t row) { return links_.contains(ids_.id_of(row), ids_.id_of(row_)); };
         if (std::ranges::none_of(representatives, is_linked)) representatives.push_back(row_);
-        if (++row_ == ids_.row_count()) return std::nullopt;
+        if (++row_ == ids_.by_row().size()) return std::nullopt;
         Round round{.to_compute = {}, .is_last = false};
         for (const std::size_t row : representatives) round.to_compute.add_pair(ids_.id_of(row), ids_.id_of(row_));
         return round;

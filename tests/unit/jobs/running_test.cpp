@@ -139,7 +139,8 @@ BOOST_AUTO_TEST_CASE(a_stored_layout_gives_back_the_jobs_pairs_in_order) {
         layout.pair_map().for_each_unreadable([&](PairIndex place) { all.push_back(place); });
         BOOST_REQUIRE_EQUAL(all.size(), layout.unreadable_count());
         for (const auto& [x, y] : plain_of(layout.scope())) {
-            layout.pair_map().find_indexes(y, x, indexes);
+            indexes.clear();
+            layout.pair_map().for_each_index(y, x, [&](PairIndex index) { indexes.push_back(index); });
             BOOST_REQUIRE_EQUAL(indexes.size(), layout.pair_map().count(PairSpan{x, y, y + 1}));
             const SequencePair first = layout.pair_map().pair_at(*std::min_element(indexes.begin(), indexes.end()));
             for (const PairIndex place : indexes) {
