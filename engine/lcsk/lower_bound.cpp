@@ -156,14 +156,17 @@ private:
 class KStringFilter {
 public:
     KStringFilter(const Sequence& sequence, std::size_t k, const Stop& stop) : words_(sequence.size() / 4 + 1, 0) {
-        for (std::size_t begin = 0; begin < sequence.size(); begin += rows_per_check) {
-            stop.check();
-            for_each_k_string(sequence, k, begin, begin + rows_per_check,
-                              [this](Position /*start*/, std::uint64_t code) {
-                                  const auto [word, bits] = place_of(code);
-                                  words_[word] |= bits;
-                              });
-        }
+        // Each k-string's bits wait in a ring while their word is fetched.
+        std::array<std::pair<std::size_t, Word>, 32> ring{};
+        std::size_t count = 0;
+        for_each_k_string(sequence, k, [&](Position /*start*/, std::uint64_t code) {
+            auto& place = ring[count++ % ring.size()];
+            words_[place.first] |= place.second;
+            place = place_of(code);
+            __builtin_prefetch(&words_[place.first], 1);
+            if (count % rows_per_check == 0) stop.check();
+        });
+        for (const auto& [word, bits] : ring) words_[word] |= bits;
     }
 
     bool may_hold(std::uint64_t code) const {
