@@ -143,7 +143,7 @@ std::uint64_t bit_parallel_bytes(const Options& options, std::uint64_t length_a,
     }
     const std::uint64_t table = options.chains ? 8 * std::min(whole_table_words, length_a * (length_b / 64 + 2)) : 0;
     const std::uint64_t chain = options.chains ? 2 * sizeof(Match) * (std::min(length_a, length_b) / options.k) : 0;
-    const std::uint64_t masks = 20 * length_b + length_a;
+    const std::uint64_t masks = (WordKernel::most_masks(options.k) / 8 + 4) * length_b + length_a;
     return frontiers * k * (length_b / 8 + 16) + table + chain + masks;
 }
 

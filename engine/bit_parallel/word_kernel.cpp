@@ -10,11 +10,14 @@
 
 #include <algorithm>
 
+#include "engine/bit_parallel/lane_block.hpp"
+#include "engine/bit_parallel/row_vectors.hpp"
+
 namespace lcsk::engine {
 namespace {
 
-// No more k-strings than this can each hold their share of the columns, so their masks take 16 bytes a column at most.
-constexpr std::size_t most_masks = 128;
+// A shorter row is read again before its vectors have been stored, which stalls the processor.
+constexpr std::size_t least_words_in_vectors = 12;
 
 inline Word next_word(Word match, Word diagonal, Word above, Word& carry) {
     const Word generate = ~diagonal & (match | above);
@@ -30,6 +33,7 @@ WordKernel::WordKernel(const Problem& problem, const MatchLists& lists)
     : problem_(problem),
       lists_(lists),
       words_(problem.b.size() / 64 + 2),
+      has_wide_vectors_(lane_count() >= 256),
       mask_number_(lists.group_count(), 0),
       rare_mask_(words_, 0) {}
 
@@ -50,7 +54,7 @@ void WordKernel::fill_row(const LastRows& last_rows, std::size_t start_row, cons
     const std::size_t words = last_rows.words();
     std::span<const Position> columns = lists_.of_row(start_row);
     const Word* matches = rare_mask_.data();
-    if (columns.size() * most_masks > problem_.b.size()) {
+    if (columns.size() * most_masks(k) > problem_.b.size()) {
         matches = mask_of(lists_.group_of_row[start_row]);
         columns = {};
     } else if (columns.size() > 8) {
@@ -69,7 +73,11 @@ void WordKernel::fill_row(const LastRows& last_rows, std::size_t start_row, cons
         const Word allowed = ~Word{0} << (shift - 1);
         row[whole] = next_word(matches[whole] & allowed, k_above[0] << (shift - 1) << 1, above[whole], carry);
     }
-    for (std::size_t word = whole + 1; word < words; ++word) {
+    std::size_t word = whole + 1;
+    if (has_wide_vectors_ && words >= word + least_words_in_vectors) {
+        word += fill_row_vectors({matches + word, k_above, above + word, row + word, words - word, shift}, carry);
+    }
+    for (; word < words; ++word) {
         const Word high = k_above[word - whole];
         const Word low = k_above[word - whole - 1];
         // Written to compile to one double-word shift.

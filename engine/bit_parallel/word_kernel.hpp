@@ -1,4 +1,5 @@
-// Fills a row 64 cells at a time, for any k. It does the rows that the lane kernel cannot, and the traceback's.
+// Fills a row 64 cells or a vector at a time, for any k. It does the rows that the lane kernel cannot, and the
+// traceback's.
 #pragma once
 
 #include <vector>
@@ -13,6 +14,10 @@ class WordKernel {
 public:
     WordKernel(const Problem& problem, const MatchLists& lists);
 
+    // No more k-strings than this can each hold their share of the columns, and get a mask of a bit a column. Long ones
+    // are that frequent only in satellites, whose commonest units have some 170 bases.
+    static constexpr std::size_t most_masks(std::size_t k) { return k > 8 ? 255 : 128; }
+
     void advance(LastRows& last_rows, std::size_t rows);
 
     // The last k rows and the `rows` after them, one after the other.
@@ -26,6 +31,7 @@ private:
     const Problem& problem_;
     const MatchLists& lists_;
     std::size_t words_;  // in a whole row
+    bool has_wide_vectors_;
     // A mask has a bit for each column at which a k-string ends. Those of frequent k-strings are made once.
     Buffer<std::uint8_t> mask_number_;  // for each group; 0 until it is made
     std::vector<Buffer<Word>> masks_;

@@ -21,7 +21,7 @@ namespace lcsk::engine {
 namespace {
 
 constexpr Position no_match = UINT32_MAX;
-constexpr double seconds_per_step = 14e-9;
+constexpr double seconds_per_step = 18e-9;
 // Passing this many lines takes about as long as a step, in cache misses.
 constexpr std::size_t lines_per_step = 64;
 // Of the other method's time. Until that much is spent, the pace so far says too little about the rest.

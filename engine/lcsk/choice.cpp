@@ -23,6 +23,14 @@ Options with_table_algorithm(Options options) {
     return options;
 }
 
+// The share of bit_parallel_cost that this processor takes. The estimate itself is fixed, as shards divide work by it.
+double pace_of_bit_parallel(const Options& options, std::size_t width) {
+    if (lane_count() < usual_lanes) return 1;
+    if (lanes_can_do(options.k, symbol_bits(options.alphabet))) return lane_count() == usual_lanes ? 0.7 : 1;
+    // The word kernel's vectors gain nothing on a row's first dozen words.
+    return std::min(1.0, 0.35 + 600.0 / (width + 256));
+}
+
 }  // namespace
 
 Choice choose_algorithm(const Problem& problem, double matches, bool may_fill_table, std::size_t threads) {
@@ -38,11 +46,10 @@ Choice choose_algorithm(const Problem& problem, double matches, bool may_fill_ta
 
     const double sweep = sweep_rows_cost(options, rows, width, share * matches);
     if (!may_fill_table || problem.k > most_table_k) return {Algorithm::sweep, sweep};
-    // With AVX2 the lane kernel takes about 0.7 of its estimate, which is left as it is since shards divide work by it.
-    const double pace = lane_count() == usual_lanes && lanes_can_do(problem.k, symbol_bits(options.alphabet)) ? 0.7 : 1;
     const double table = options.algorithm == Algorithm::dp
                              ? listed_solver_cost(options, rows, std::min(columns, 2 * width), 0)
-                             : pace * bit_parallel_cost(options, rows, columns, width, lane_count(), threads);
+                             : pace_of_bit_parallel(options, width) *
+                                   bit_parallel_cost(options, rows, columns, width, lane_count(), threads);
     return sweep < table ? Choice{Algorithm::sweep, sweep} : Choice{options.algorithm, table};
 }
 

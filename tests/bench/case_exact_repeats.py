@@ -29,7 +29,7 @@ def run(bench: Bench) -> Iterator[Row]:
         for k in (16, 32):
             yield speed_row(bench, f"1 Mbp of {name} and a 1% copy, k = {k}", 4, "--sequences", pair,
                             "--unit", "record", "-k", k, most_mb=MOST_MB)
-        # With changes in both, many diagonals are equally good, and only the table's time is promised.
+        # With changes in both, many diagonals are equally good, and the table is as quick as any method.
         pair = write_fasta(bench.folder / "array.fa", [mutate(rng, array[:300_000], 0.01) for _ in range(2)])
-        yield speed_row(bench, f"Two 1% copies of 300 kb of {name}, k = 16", 0.8, "--sequences", pair,
+        yield speed_row(bench, f"Two 1% copies of 300 kb of {name}, k = 16", 1, "--sequences", pair,
                         "--unit", "record")

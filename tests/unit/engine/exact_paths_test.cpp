@@ -109,6 +109,19 @@ BOOST_AUTO_TEST_CASE(every_kernel_with_pairs_as_lanes) {
     }
 }
 
+// Rows that are long enough for vectors, with k on either side of a word's width.
+BOOST_AUTO_TEST_CASE(the_word_kernel_in_vectors) {
+    oracle::Dice dice(2);
+    for (const std::size_t k : {9, 31, 63, 64, 65, 128, 130}) {
+        const std::string a = oracle::repeat_text(dice, 1000);
+        const std::string b = dice.mutated(a + dice.text("ACGT", dice.below(500)) + a + a, "ACGT", 3 * k);
+        const std::array pair{dna(dice.mutated(a, "ACGT", 3 * k)), dna(b)};
+        const Options options{k, Alphabet::dna, Measure::lcsk, Strand::forward, Algorithm::bit_parallel, true};
+        const Expected expected = plain_answer(pair[0], pair[1], options);
+        on_every_simd([&] { require_right(pair[0], pair[1], options, run_pair(pair, options, b.size()), expected); });
+    }
+}
+
 BOOST_AUTO_TEST_CASE(tiles_of_many_short_pairs) {
     for (std::uint64_t seed = 0; seed < seeds(6); ++seed) {
         BOOST_TEST_INFO_SCOPE("seed " << seed);
