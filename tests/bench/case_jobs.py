@@ -69,7 +69,7 @@ def simulation(bench: Bench, genomes: list[Path]) -> Iterator[Row]:
         seconds, related = file["pairs/seconds"][:], file["pairs/similarity"][:] > 0.05
     pair = 0.01 * seconds[related].mean() + 0.99 * seconds[~related].mean()
     load = (timing.seconds - seconds.sum()) / len(genomes)
-    some, every = simulate_cluster(bench, LENGTH, file_bytes, load, pair, "lcsk")
+    some, every = simulate_cluster(bench, LENGTH, file_bytes, load, pair, "lcsk", 100_000, 1000, 4)
     yield simulated_row("100,000 such genomes on 1,000 ranks, 1% of pairs kept", some)
     yield simulated_row("100,000 such genomes on 1,000 ranks, all pairs kept", every)
 

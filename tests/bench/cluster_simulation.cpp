@@ -1,26 +1,33 @@
 // An all-against-all job on a cluster that is not there. The layout, budget, scheduler and caches are the real ones,
 // and rank 0's steps are timed as they run here. The ranks' work is priced by the measured costs given as arguments.
 //
-// usage: cluster_simulation FOLDER LENGTH FILE_BYTES LOAD_SECONDS PAIR_SECONDS MEASURE [screen]
+// usage: cluster_simulation FOLDER LENGTH FILE_BYTES LOAD_SECONDS PAIR_SECONDS MEASURE GENOMES RANKS THREADS [SPECIES]
 //
-// It prints a line for 1% of the pairs kept and one for all, or with `screen` one for the related pairs. A line has the
-// efficiency where all nodes but one are given back before the assembly, the efficiency where they wait for it, the
-// seconds, the terabytes read, rank 0's busy share, and the hours on one node of 32 cores.
+// With SPECIES the job is screened, and has species of that many genomes. For 0 the n-th species has 1/n as many as the
+// first, which makes about 1% of all pairs related. LOAD_SECONDS is all that a genome costs in one run besides its
+// pairs.
+//
+// It prints a line for 1% of the pairs kept and one for all, or for a screened job one for the related pairs. A line
+// has the efficiency with the results written, the seconds, the terabytes read, rank 0's busy share, and the processor
+// seconds of all ranks.
 
 #include <fmt/format.h>
 
 #include <ctime>
+#include <fstream>
 #include <numeric>
 #include <queue>
 #include <random>
 
 #include "engine/measures.hpp"
-#include "engine/sketch/candidates.hpp"
 #include "io/journal/journal.hpp"
 #include "jobs/executor/resource_limits.hpp"
 #include "jobs/run/budget.hpp"
 #include "jobs/run/cache.hpp"
 #include "jobs/run/round_scheduler.hpp"
+#include "jobs/run/steps.hpp"
+#include "jobs/screen/families.hpp"
+#include "jobs/sources/sources.hpp"
 #include "jobs/stored/assembly.hpp"
 
 namespace {
@@ -28,18 +35,17 @@ namespace {
 using namespace lcsk;
 using jobs::SequenceId;
 
-constexpr std::uint32_t genomes = 100'000;
-constexpr unsigned ranks = 1000;
-constexpr unsigned threads = 4;
 constexpr std::uint64_t rank_bytes = std::uint64_t{15} << 30;
-constexpr unsigned node_cores = 32;
-// The n-th species has 1/n of this many genomes, which makes 1% of all pairs related.
-constexpr SequenceId largest_species = 7800;
+constexpr double share_of_largest_species = 0.078;
 
 // Assumed, since they belong to the site.
 constexpr double file_system_bytes_per_second = 10e9;
 constexpr double link_bytes_per_second = 2e9;
+constexpr double launch_seconds = 0.3;
 constexpr double message_seconds = 20e-6;
+// A row is written and read twice: in the journal, and sorted. Rank 0 then writes it compressed.
+constexpr double row_bytes_moved = 4 * 50;
+constexpr double compressed_row_bytes = 25;
 // As the real ranks poll and flush.
 constexpr double answer_delay_seconds = 3e-3;
 constexpr double flush_seconds = 0.25;
@@ -59,10 +65,13 @@ struct Measured {
     double load_seconds;
     double pair_seconds;
     Measure measure;
-    bool screen;
+    SequenceId genomes;
+    unsigned ranks;
+    unsigned threads;
+    std::optional<SequenceId> species_size;
 };
 
-jobs::JobLayout make_layout(std::int64_t length, Measure measure) {
+jobs::JobLayout make_layout(SequenceId genomes, std::int64_t length, Measure measure) {
     io::Overview overview;
     overview.header.measure = measure;
     overview.header.min_similarity = 0.05;
@@ -77,16 +86,17 @@ jobs::JobLayout make_layout(std::int64_t length, Measure measure) {
     return layout;
 }
 
-// Rank 0's seconds.
+// Seconds on one thread.
 struct Recording {
     double entry = 0;
     double row = 0;
     double assembled_row = 0;
 };
 
-// Two million scattered rows go through a journal into a results file.
+// A million scattered rows go through a journal into a results file.
 Recording time_recording(const jobs::JobLayout& layout, const std::filesystem::path& folder) {
-    constexpr int entries = 1000;
+    const SequenceId genomes = layout.ids().count();
+    constexpr int entries = 500;
     constexpr int rows_each = 2000;
     io::JournalWriter journal(io::RawFile::open_to_update(folder / "simulated.journal"), 0);
     std::mt19937 random(1);
@@ -126,56 +136,63 @@ Recording time_recording(const jobs::JobLayout& layout, const std::filesystem::p
     return seconds;
 }
 
-// The species lie side by side, as the RoundScheduler would put them.
-jobs::PairRanges pairs_within_species() {
+// The species lie side by side, as a screened job numbers them.
+jobs::PairRanges pairs_within_species(SequenceId genomes, SequenceId size) {
+    const auto largest = static_cast<SequenceId>(share_of_largest_species * genomes);
     jobs::PairRanges pairs;
     for (SequenceId first = 0, species = 1; first < genomes; ++species) {
-        const SequenceId end = std::min(genomes, first + std::max<SequenceId>(largest_species / species, 1));
-        pairs.add(io::Rectangle{first, end, first, end});
+        const SequenceId end =
+            std::min(genomes, first + (size > 0 ? size : std::max<SequenceId>(largest / species, 1)));
+        if (end - first > 1) pairs.add(io::Rectangle{first, end, first, end});
         first = end;
     }
     return pairs;
 }
 
-// Gives the seconds on one thread to screen the whole job with min_ani = 95, from a sample of one species.
-double time_screening(std::int64_t length, double pairs) {
-    constexpr std::uint32_t sample = 400;
-    const engine::Screen screen({.min_ani = 95});
-    std::mt19937 random(2);
-    engine::Buffer<engine::Symbol> ancestor(length);
-    for (engine::Symbol& base : ancestor) base = random() % 4;
-    std::vector<engine::SketchedSequence> sequences;
-    std::vector<std::uint32_t> ids;
-    for (std::uint32_t id = 0; id < sample; ++id) {
-        engine::Buffer<engine::Symbol> bases = ancestor;
-        for (std::int64_t left = length / 80; left > 0; --left) bases[random() % length] ^= 1 + random() % 3;
-        sequences.push_back({ancestor.size(), {{Alphabet::dna, std::move(bases)}, screen.level_for(length)}});
-        ids.push_back(id);
-    }
-    const ProcessorTimer indexing;
-    const engine::Candidates candidates(screen, sequences, ids, engine::Stop());
-    const double indexing_seconds = indexing.seconds();
-    const ProcessorTimer searching;
-    engine::Candidates::Scratch scratch;
-    double found = 0;
-    for (const std::uint32_t id : ids) found += static_cast<double>(candidates.above(id, scratch).size());
-    return indexing_seconds * genomes / sample + searching.seconds() * pairs / found;
-}
+// The seconds of what rank 0 does alone in a screened job.
+struct SerialCosts {
+    double genome = 0;        // Listing, the catalog and the plan.
+    double passing_pair = 0;  // Finding the families, and naming the rounds.
+};
 
-// Gives rank 0's seconds to settle the skipped pairs and order the others, from a million that lie scattered.
-double time_bookkeeping(const jobs::JobLayout& layout, const jobs::Costs& costs, jobs::BatchLimits limits,
-                        double pairs) {
-    constexpr SequenceId members = 1415;
-    constexpr SequenceId step = genomes / members;
-    const ProcessorTimer stopwatch;
-    jobs::PairRanges scattered;
-    for (SequenceId x = 0; x < members; ++x) {
-        for (SequenceId y = x + 1; y < members; ++y) scattered.add_pair(x * step, y * step);
+// From the real steps on four families of short sequences, in which those costs are most of the work.
+SerialCosts time_serial_steps(const std::filesystem::path& folder) {
+    constexpr std::uint32_t count = 3000;
+    constexpr std::uint32_t families = 4;
+    constexpr std::uint32_t length = 2000;
+    std::ofstream file(folder / "sample.fa");
+    for (std::uint32_t number = 0; number < count; ++number) {
+        std::mt19937 ancestor(number % families);
+        std::mt19937 own(families + number);
+        file << ">s" << number << '\n';
+        for (std::uint32_t base = 0; base < length; ++base)
+            file << "ACGT"[(ancestor() + (own() % 100 == 0 ? 1 : 0)) % 4];
+        file << '\n';
     }
-    const jobs::PairRanges skipped = layout.scope().without(scattered.within(layout.scope())).within(layout.scope());
-    io::encode_entry({skipped.rectangles(), {}});
-    const jobs::RoundScheduler scheduler(scattered, costs, limits, ranks);
-    return stopwatch.seconds() * pairs / 1e6;
+    file.close();
+
+    jobs::Job job;
+    job.sequences = {{folder / "sample.fa", {}, {}}};
+    job.unit = jobs::Unit::record;
+    job.options = {.k = 16, .measure = Measure::ani};
+    job.min_ani = 95;
+    job.screen = true;
+    engine::Stop never;
+    jobs::Reporter silent;
+    const jobs::RunContext context{job, {1, rank_bytes}, never, silent};
+    const ProcessorTimer planning;
+    jobs::Store store(context);
+    jobs::JobInputs inputs = read(context, store);
+    jobs::Plan plan = make_plan(context, *inputs.collection, std::move(inputs.pairs), store);
+    SerialCosts seconds{planning.seconds() / count};
+
+    jobs::SourceContext source_context = plan.source_context();
+    source_context.families = std::make_shared<jobs::Families>(source_context, jobs::Families::Of::pairs_to_do);
+    const ProcessorTimer naming;
+    plan.layout.renumber(source_context.families->order());
+    const jobs::PairRanges passing = make_pair_source(source_context)->next_round()->to_compute;
+    seconds.passing_pair = naming.seconds() / static_cast<double>(plan.layout.pair_map().count(passing));
+    return seconds;
 }
 
 // Serves one request at a time, in the order in which they come.
@@ -190,28 +207,28 @@ struct Server {
 };
 
 void simulate(const std::filesystem::path& folder, const Measured& measured) {
+    const SequenceId genomes = measured.genomes;
+    const unsigned ranks = measured.ranks;
+    const unsigned threads = measured.threads;
+    const SerialCosts serial = time_serial_steps(folder);
     const ProcessorTimer setting_up;
-    const jobs::JobLayout layout = make_layout(measured.length, measured.measure);
+    const jobs::JobLayout layout = make_layout(genomes, measured.length, measured.measure);
     const auto owned_comparer =
         engine::make_comparer({.measure = measured.measure}, measured.length, {.scores = false});
     const engine::Comparer& comparer = *owned_comparer;
     const jobs::Costs costs(comparer, layout);
     const jobs::Budget budget =
         jobs::divide_memory(demand_of(layout, layout.scope(), comparer), threads, rank_bytes, 0);
-    const jobs::PairRanges to_do = measured.screen ? pairs_within_species() : layout.scope();
+    const jobs::PairRanges to_do =
+        measured.species_size ? pairs_within_species(genomes, *measured.species_size) : layout.scope();
     const auto pairs = static_cast<double>(layout.pair_map().count(to_do));
-    const std::vector kept_shares = measured.screen ? std::vector{1.0} : std::vector{0.01, 1.0};
-    jobs::Scheduler scheduler(to_do, costs, budget.limits, ranks);
+    const std::vector kept_shares = measured.species_size ? std::vector{1.0} : std::vector{0.01, 1.0};
+    jobs::RoundScheduler scheduler(to_do, costs, budget.limits, ranks);
     const double catalog_bytes = genomes * measured.file_bytes;
-    double start = setting_up.seconds() + genomes * measured.load_seconds / (ranks * threads) +
-                   catalog_bytes / file_system_bytes_per_second;
-    const double screening = measured.screen ? time_screening(measured.length, pairs) : 0;
-    const double bookkeeping = measured.screen ? time_bookkeeping(layout, costs, budget.limits, pairs) : 0;
-    if (measured.screen) {
-        const int level = engine::Screen({.min_ani = 95}).level_for(measured.length);
-        const double sketch_bytes = 4.0 * genomes * static_cast<double>(measured.length >> level);
-        start += sketch_bytes / link_bytes_per_second + screening / threads + bookkeeping;
-    }
+    const double alone =
+        setting_up.seconds() + genomes * serial.genome + (measured.species_size ? pairs * serial.passing_pair : 0);
+    const double start = launch_seconds + alone + genomes * measured.load_seconds / (ranks * threads) +
+                         catalog_bytes / file_system_bytes_per_second;
     const Recording recording = time_recording(layout, folder);
 
     std::vector<jobs::Cache<bool>> caches(ranks,
@@ -222,6 +239,7 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
     Server coordinator;
     Server file_system;
     double end = 0;
+    double all_loads = 0;
     for (; !idle.empty(); idle.pop()) {
         const auto [now, rank] = idle.top();
         end = now;
@@ -240,6 +258,7 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
             ++loads;
         }
         caches[rank].retire(batch->retired);
+        all_loads += loads;
         const double read =
             loads == 0 ? answered
                        : file_system.serve(answered, loads * measured.file_bytes / file_system_bytes_per_second);
@@ -252,26 +271,31 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
         idle.emplace(std::max(read, answered + loads * measured.load_seconds / threads) + comparing, rank);
     }
 
-    const double work = pairs * measured.pair_seconds + genomes * measured.load_seconds + screening;
+    const double work = pairs * measured.pair_seconds + genomes * measured.load_seconds;
     const double ideal = work / (ranks * threads);
     const double terabytes = (file_system.busy * file_system_bytes_per_second + catalog_bytes) / 1e12;
     for (const double kept : kept_shares) {
         // More rows change no batch. They keep rank 0 busier, and the ranks wait once it has no time to spare.
         const double busy = coordinator.busy + pairs * (kept - kept_shares[0]) * recording.row;
         const double computing = std::max(end, start + busy);
-        const double assembling = pairs * kept * recording.assembled_row;
-        fmt::print("{} {} {} {} {} {}\n", ideal / (computing + assembling / ranks), ideal / (computing + assembling),
-                   computing + assembling, terabytes, busy / computing,
-                   (work / node_cores + bookkeeping + assembling) / 3600);
+        const double rows = pairs * kept;
+        const double sorting = rows * recording.assembled_row;
+        const double seconds = computing + sorting / ranks + rows * row_bytes_moved / file_system_bytes_per_second +
+                               rows * compressed_row_bytes / link_bytes_per_second;
+        fmt::print("{} {} {} {} {}\n", ideal / seconds, seconds, terabytes, busy / computing,
+                   work + all_loads * measured.load_seconds + alone + sorting);
     }
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-    if (argc < 7) return 2;
+    if (argc < 10) return 2;
     const Measure measure = std::string_view(argv[6]) == "ani" ? Measure::ani : Measure::lcsk;
-    const Measured measured{
-        std::stoll(argv[2]), std::stod(argv[3]), std::stod(argv[4]), std::stod(argv[5]), measure, argc > 7};
+    const auto count = [&](int index) { return static_cast<std::uint32_t>(std::stoul(argv[index])); };
+    Measured measured{count(2), std::stod(argv[3]), std::stod(argv[4]), std::stod(argv[5]),
+                      measure,  count(7),           count(8),           count(9),
+                      {}};
+    if (argc > 10) measured.species_size = count(10);
     jobs::on_threads(1, [&] { simulate(argv[1], measured); });
 }
