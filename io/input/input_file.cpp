@@ -62,7 +62,8 @@ InputFile::InputFile(const std::string& path, std::string name, const engine::St
 std::size_t InputFile::read_at(std::uint64_t offset, std::span<char> into) {
     std::size_t count = 0;
     if (!pipe_copy_) {
-        const ssize_t got = TEMP_FAILURE_RETRY(pread(file_.get(), into.data(), into.size(), offset));
+        if (is_narrowed_) into = into.first(std::min<std::uint64_t>(into.size(), *size_ - std::min(offset, *size_)));
+        const ssize_t got = TEMP_FAILURE_RETRY(pread(file_.get(), into.data(), into.size(), start_ + offset));
         if (got < 0) refuse_with_errno();
         count = got;
     } else if (offset < copied_bytes_) {

@@ -41,6 +41,13 @@ public:
     // Where the last read ended.
     std::uint64_t position() const { return position_; }
 
+    // Makes a range of a regular file pass for all of it.
+    void narrow_to(std::uint64_t begin, std::uint64_t end) {
+        start_ = begin;
+        size_ = end - begin;
+        is_narrowed_ = true;
+    }
+
     // Returns how much it read, and 0 at the end. In a pipe, `offset` is at most what has been read before.
     std::size_t read_at(std::uint64_t offset, std::span<char> into);
 
@@ -56,6 +63,8 @@ private:
     Descriptor file_;
     std::optional<std::uint64_t> size_;
     std::uint64_t position_ = 0;
+    std::uint64_t start_ = 0;
+    bool is_narrowed_ = false;
 
     std::optional<RawFile> pipe_copy_;
     std::uint64_t copied_bytes_ = 0;

@@ -10,6 +10,7 @@
 #include "io/base/text.hpp"
 #include "io/input/decompress.hpp"
 #include "io/input/sequence_builder.hpp"
+#include "io/input/text_kernels.hpp"
 #include "io/input/text_reader.hpp"
 
 namespace lcsk::io {
@@ -405,6 +406,42 @@ std::vector<InputRecord> read_held(const HeldRecords& records, const std::string
         }
     }
     return builder.finish();
+}
+
+std::vector<std::uint64_t> find_fasta_records(InputFile& file, std::uint64_t begin, std::uint64_t end) {
+    std::vector<std::uint64_t> starts;
+    std::vector<char> buffer(std::size_t{64} << 10);
+    char before = '\n';
+    if (begin > 0) file.read_at(begin - 1, {&before, 1});
+    for (std::uint64_t offset = begin; offset < end || !starts.empty();) {
+        file.stop().check();
+        const std::string_view text(buffer.data(), file.read_at(offset, buffer));
+        if (text.empty() && !starts.empty()) starts.push_back(offset);
+        if (text.empty()) break;
+        for (std::size_t at = text.find('>'); at != text.npos; at = text.find('>', at + 1)) {
+            if ((at == 0 ? before : text[at - 1]) != '\n') continue;
+            if (offset + at < end || !starts.empty()) starts.push_back(offset + at);
+            if (offset + at >= end) return starts;
+        }
+        before = text.back();
+        offset += text.size();
+    }
+    return starts;
+}
+
+engine::Sequence read_fasta_record(std::string_view text, Alphabet alphabet) {
+    take_line(text);
+    engine::Buffer<engine::Symbol> symbols(text.size());
+    std::size_t length = 0;
+    while (!text.empty()) {
+        const EncodeCounts encoded = encode_symbols(alphabet, text, symbols.data() + length);
+        length += encoded.symbols;
+        text.remove_prefix(encoded.characters);
+        if (text.substr(0, 1).find_first_of("\r.~") != 0) break;
+        text.remove_prefix(1);
+    }
+    symbols.resize(length);
+    return {alphabet, std::move(symbols)};
 }
 
 bool may_hold_sequences(InputFile& file, Alphabet alphabet) {

@@ -39,6 +39,13 @@ std::vector<InputRecord> read_sequences(InputFile& file, const ReadOptions& opti
 std::vector<InputRecord> read_held(const HeldRecords& records, const std::string& name, const ReadOptions& options,
                                    const SequenceSink& sink);
 
+// In plain FASTA: the offsets of the lines that start with '>' in [begin, end), and then where the last of those
+// records ends. Empty if there is none.
+std::vector<std::uint64_t> find_fasta_records(InputFile& file, std::uint64_t begin, std::uint64_t end);
+
+// One record between two such offsets. Stops short at anything unusual, such as a comment, so check the digest.
+engine::Sequence read_fasta_record(std::string_view text, Alphabet alphabet);
+
 // False where the content is plainly something else. A damaged file may hold sequences.
 bool may_hold_sequences(InputFile& file, Alphabet alphabet);
 

@@ -402,6 +402,7 @@ private:
 
 void Catalog::add_rows(std::uint32_t input, Scan scan) {
     const auto first_record = static_cast<std::uint32_t>(records.size());
+    if (!scan.byte_offsets.empty()) byte_offsets[input] = std::move(scan.byte_offsets);
     if (scan.sequences.empty()) rows.push_back({{}, "", input, 0, first_record, 0, false});
     const auto records_each = static_cast<std::uint32_t>(scan.sequences.size() == 1 ? scan.records.size() : 1);
     for (std::uint32_t part = 0; part < scan.sequences.size(); ++part) {

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -37,6 +38,8 @@ struct Scan {
     InputWarning warning = InputWarning::none;
     std::string error;                   // Why the input is refused. The rest is then empty, or stands in for it.
     std::optional<io::FileStamp> stamp;  // While the file has this stamp, another reading would find the same.
+    // Of a FASTA file that was read in ranges: where each record starts in it, and where the last ends.
+    std::vector<std::uint64_t> byte_offsets;
 
     bool operator==(const Scan&) const = default;
 };
@@ -60,6 +63,7 @@ struct Catalog {
     OpenIndexes indexes;
     std::vector<io::InputRecord> records;
     std::vector<std::string> warnings;
+    std::map<std::uint32_t, std::vector<std::uint64_t>> byte_offsets;  // By input, where its scan has them.
 
     const Input& input_of(std::size_t row) const { return inputs[rows[row].input]; }
     std::span<const io::InputRecord> records_of(std::size_t row) const {

@@ -25,7 +25,7 @@ namespace lcsk::jobs {
 namespace {
 
 // Goes up whenever a scan's bytes change, or what a reader makes of a file.
-constexpr int scan_cache_version = 2;
+constexpr int scan_cache_version = 3;
 // Less than this is read in a moment, and is not worth a file.
 constexpr std::uint64_t least_cached_bytes = 1 << 20;
 constexpr std::size_t max_frame_head_bytes = 4096 + 128;
@@ -34,9 +34,9 @@ constexpr std::string_view unfinished_mark = "-";
 constexpr std::string_view finished_mark = "+";
 
 // A denser sketch serves as well. Returns false where the job needs sketches that the scan lacks.
-bool fit_sketches(Scan& scan, const Job& job) {
+bool fit_sketches(Scan& scan, const Job& job, bool needs_sketches) {
     if (!job.screen) scan.sketches.clear();
-    if (job.screen && scan.sketches.size() != scan.sequences.size()) return false;
+    if (needs_sketches && scan.sketches.size() != scan.sequences.size()) return false;
     for (std::size_t part = 0; part < scan.sketches.size(); ++part) {
         if (!scan.sketches[part]) continue;  // Memory had no room for it, and it is made when it is needed.
         const int level = engine::Screen(job).level_for(scan.sequences[part].length);
@@ -57,7 +57,7 @@ std::string cached_form(const Scan& scan) {
 }  // namespace
 
 std::string serialise(const Scan& scan, bool with_sketches) {
-    std::string bytes = pack(scan.error, scan.warning, scan.stamp, scan.sequences, scan.records);
+    std::string bytes = pack(scan.error, scan.warning, scan.stamp, scan.sequences, scan.records, scan.byte_offsets);
     for (std::size_t part = 0; with_sketches && part < scan.sketches.size(); ++part) {
         bytes += pack(scan.sketches[part].stored_form());
     }
@@ -68,7 +68,7 @@ Scan deserialise_scan(std::string_view bytes) {
     Scan scan;
     io::ByteReader reader(bytes);
     std::apply([&](auto&... fields) { (transfer(reader, fields), ...); },
-               std::tie(scan.error, scan.warning, scan.stamp, scan.sequences, scan.records));
+               std::tie(scan.error, scan.warning, scan.stamp, scan.sequences, scan.records, scan.byte_offsets));
     while (!reader.at_end()) {
         const auto words = std::make_shared<std::vector<std::uint32_t>>();
         transfer(reader, *words);
@@ -96,7 +96,8 @@ std::string ScanCache::opening() const {
 
 // The shards of a job share the file, and one that finds it locked only reads. Where the system has no locks, two
 // writers may spoil each other's frames, which then fail their checksums.
-void ScanCache::open(const Listing& listing) {
+void ScanCache::open(const Listing& listing, bool needs_sketches) {
+    needs_sketches_ = needs_sketches;
     try {
         std::uint64_t input_bytes = 0;
         for (const Input& input : listing.inputs) input_bytes += input.kind == Input::Kind::file ? input.bytes : 0;
@@ -168,7 +169,7 @@ std::optional<Scan> ScanCache::read_scan(const Frame& frame) const {
         const std::string bytes = file_->read(frame.offset + frame.head_bytes, frame.scan_bytes);
         if (io::checksum_of(bytes) != frame.scan_checksum) return std::nullopt;
         Scan scan = deserialise_scan(bytes);
-        return fit_sketches(scan, job_) ? std::optional(std::move(scan)) : std::nullopt;
+        return fit_sketches(scan, job_, needs_sketches_) ? std::optional(std::move(scan)) : std::nullopt;
     } catch (const io::WorkError&) {
         return std::nullopt;
     }

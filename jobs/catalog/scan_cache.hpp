@@ -37,7 +37,8 @@ public:
     // A job that was refused leaves no new cache behind.
     ~ScanCache();
 
-    void open(const Listing& listing);
+    // With `needs_sketches`, a scan without them is a miss.
+    void open(const Listing& listing, bool needs_sketches);
     bool is_writer() const { return is_writer_; }
     std::optional<Scan> find(const Input& input);
     // Ignores a scan without a stamp.
@@ -73,6 +74,7 @@ private:
     const engine::Stop& stop_;
 
     std::optional<io::RawFile> file_;
+    bool needs_sketches_ = false;
     bool is_new_ = false;
     bool is_accepted_ = false;
     std::mutex mutex_;

@@ -86,10 +86,36 @@ SequenceStore::SequenceStore(const Job& job, StoreLimits limits, const engine::S
 Scan SequenceStore::scan(const Listing& listing, std::uint32_t input, const SequenceVisitor& visit,
                          bool always_sketches) {
     const Input& source = listing.inputs[input];
-    const Options& options = settings_.options;
-    if (source.entry != nullptr) return scan_entry(source, options);
+    if (source.entry != nullptr) return scan_entry(source, settings_.options);
     InputState& state = state_of(input);
     const std::lock_guard lock(state.mutex);
+    std::size_t part = 0;
+    return read_scan(source, state, always_sketches, [&](engine::Sequence&& sequence) {
+        if (visit) visit(sequence);
+        keep(state, part++, std::move(sequence));
+    });
+}
+
+Scan SequenceStore::scan_range(const Input& input, std::uint64_t begin, std::uint64_t end) {
+    Scan scan;
+    try {
+        InputState range;
+        range.opened = std::make_unique<io::InputFile>(input.path, input.shown, stop_);
+        std::vector<std::uint64_t> offsets = io::find_fasta_records(*range.opened, begin, end);
+        if (offsets.empty()) return scan;
+        range.opened->narrow_to(offsets.front(), offsets.back());
+        scan = read_scan(input, range, false, [](engine::Sequence&& /*sequence*/) {});
+        if (scan.sequences.size() + 1 != offsets.size()) scan.error = "a header does not start its line";
+        scan.byte_offsets = std::move(offsets);
+    } catch (const io::InputError& error) {
+        scan.error = error.what();
+    }
+    return scan;
+}
+
+Scan SequenceStore::read_scan(const Input& source, InputState& state, bool always_sketches,
+                              const io::SequenceSink& sink) {
+    const Options& options = settings_.options;
     ReadLease lease(*this);
     io::SequenceFormat format = io::SequenceFormat::bare;
     const io::ReadOptions reading{.memory_bytes = lease.most_bytes(),
@@ -104,9 +130,8 @@ Scan SequenceStore::scan(const Listing& listing, std::uint32_t input, const Sequ
             }
             scan.sequences.push_back({sequence.size(), sequence.self_score(options.k, options.measure),
                                       sequence.unmatchable_count(), sequence.digest()});
-            if (settings_.screen) scan.sketches.push_back(make_sketch(sequence, always_sketches));
-            if (visit) visit(sequence);
-            keep(state, scan.sequences.size() - 1, std::move(sequence));
+            if (settings_.screen && limits_.sketches) scan.sketches.push_back(make_sketch(sequence, always_sketches));
+            sink(std::move(sequence));
         });
         if (compares_genome_files(settings_) && look_like_reads(scan.records, format)) {
             scan.warning = InputWarning::reads_as_genome;
@@ -142,8 +167,9 @@ SequencePtr SequenceStore::load(const Catalog& catalog, std::uint32_t row, bool 
         return std::make_shared<const engine::Sequence>(input.index->load(*input.entry));
     }
     InputState& state = state_of(wanted.input);
+    SequencePtr loaded = load_by_offset(catalog, row, state);
+    if (loaded) return loaded;
     std::unique_lock lock(state.mutex);
-    SequencePtr loaded;
     if (wanted.part < state.kept.size() && state.kept[wanted.part].bytes > 0) {
         loaded = state.kept[wanted.part].get(wanted.length);
         if (and_release) release(state.kept[wanted.part]);
@@ -170,6 +196,27 @@ SequencePtr SequenceStore::load(const Catalog& catalog, std::uint32_t row, bool 
     engine::Buffer<engine::Symbol> symbols(wanted.length);
     spill.read_at(state.spill_offsets[wanted.part], std::as_writable_bytes(std::span(symbols)));
     return std::make_shared<const engine::Sequence>(settings_.options.alphabet, std::move(symbols));
+}
+
+// Null unless that gives the very sequence. Reading the whole file then finds out why.
+SequencePtr SequenceStore::load_by_offset(const Catalog& catalog, std::uint32_t row, InputState& state) {
+    constexpr unsigned most_open_files = 64;
+    const CatalogRow& wanted = catalog.rows[row];
+    const auto offsets = catalog.byte_offsets.find(wanted.input);
+    if (offsets == catalog.byte_offsets.end()) return nullptr;
+    std::unique_lock lock(state.mutex);
+    std::shared_ptr<const io::RawFile> file = state.fasta;
+    if (!file) {
+        std::optional<io::RawFile> opened = io::RawFile::open_to_read(catalog.input_of(row).path);
+        if (!opened) return nullptr;
+        file = std::make_shared<const io::RawFile>(std::move(*opened));
+        if (open_files_ < most_open_files && open_files_++ < most_open_files) state.fasta = file;
+    }
+    lock.unlock();
+    const std::uint64_t begin = offsets->second[wanted.part];
+    const std::string text = file->read(begin, offsets->second[wanted.part + 1] - begin);
+    auto sequence = std::make_shared<const engine::Sequence>(io::read_fasta_record(text, settings_.options.alphabet));
+    return sequence->digest() == wanted.digest ? sequence : nullptr;
 }
 
 void SequenceStore::keep(InputState& state, std::size_t part, engine::Sequence&& sequence) {
@@ -235,10 +282,10 @@ std::vector<io::InputRecord> SequenceStore::read(const Input& input, InputState&
     options.alphabet = settings_.options.alphabet;
     options.split_records = settings_.unit == Unit::record;
     if (input.kind == Input::Kind::literal) return io::read_held(*input.held, input.shown, options, sink);
-    if (input.kind == Input::Kind::pipe) {
-        if (!state.pipe) state.pipe = std::make_unique<io::InputFile>(input.path, input.shown, stop_);
-        return io::read_sequences(*state.pipe, options, sink);
+    if (input.kind == Input::Kind::pipe && !state.opened) {
+        state.opened = std::make_unique<io::InputFile>(input.path, input.shown, stop_);
     }
+    if (state.opened) return io::read_sequences(*state.opened, options, sink);
     io::InputFile file(input.path, input.shown, stop_);
     return io::read_sequences(file, options, sink);
 }

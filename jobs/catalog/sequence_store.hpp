@@ -2,7 +2,7 @@
 //
 // What a scan reads is kept while there is room, so a job that fits reads each file once. Beyond that a file is read
 // again and checked against its digest: a pipe from its temporary copy, and a file of `unit = "record"` only once more,
-// into a temporary file from which each record can be had alone.
+// into a temporary file from which each record can be had alone. A FASTA file that was scanned in ranges needs no copy.
 #pragma once
 
 #include <atomic>
@@ -22,6 +22,7 @@ struct StoreLimits {
     std::uint64_t memory_bytes = UINT64_MAX;  // For what is kept and all the readers together.
     std::uint64_t keep_bytes = UINT64_MAX;    // The part for what is kept: at most half.
     bool packs_bases = false;                 // Dna is kept at two bits a base.
+    bool sketches = true;                     // Scans have sketches, if the job has a screen.
 };
 
 // Thread-safe.
@@ -37,6 +38,9 @@ public:
     // made even without room, and the caller then passes the scan to drop_sketches_without_room.
     Scan scan(const Listing& listing, std::uint32_t input, const SequenceVisitor& visit = {},
               bool always_sketches = false);
+    // The records of a plain FASTA file that start in this range of bytes, none of which is kept. An error means that
+    // the file must be scanned whole, which gives the true message, if any.
+    Scan scan_range(const Input& input, std::uint64_t begin, std::uint64_t end);
     void drop_sketches_without_room(Scan& scan);
 
     // Works whether or not this store scanned the input. Throws io::WorkError where the file has changed since.
@@ -62,11 +66,14 @@ private:
         std::mutex mutex;                          // Also held while the input is read.
         std::vector<KeptSequence> kept;            // Its first sequences.
         std::vector<std::uint64_t> spill_offsets;  // For all its records, or none.
-        std::unique_ptr<io::InputFile> pipe;
+        std::unique_ptr<io::InputFile> opened;     // A pipe, or a range.
+        std::shared_ptr<const io::RawFile> fasta;
     };
 
     class ReadLease;
 
+    Scan read_scan(const Input& source, InputState& state, bool always_sketches, const io::SequenceSink& sink);
+    SequencePtr load_by_offset(const Catalog& catalog, std::uint32_t row, InputState& state);
     InputState& state_of(std::uint32_t input);
     bool has_room_for_sketch(std::uint64_t bytes) { return (sketch_bytes_ += bytes) <= limits_.memory_bytes / 4; }
     engine::Sketch make_sketch(const engine::Sequence& sequence, bool even_without_room);
@@ -84,6 +91,7 @@ private:
     std::atomic<std::uint64_t> kept_bytes_ = 0;
     std::atomic<std::uint64_t> sketch_bytes_ = 0;
     std::atomic<std::uint64_t> leased_bytes_ = 0;
+    std::atomic<unsigned> open_files_ = 0;
     std::mutex beyond_pool_;
 
     std::mutex inputs_mutex_;

@@ -14,13 +14,87 @@
 namespace lcsk::jobs {
 namespace {
 
-std::unique_ptr<SequenceStore> make_sequence_store(const RunContext& context) {
+// A task is an input, or the records that start in one range of its bytes.
+struct ScanTask {
+    static constexpr std::uint64_t range_bytes = std::uint64_t{4} << 20;
+    static constexpr std::uint32_t whole = UINT32_MAX;
+
+    std::uint32_t input = 0;
+    std::uint32_t range = whole;
+
+    Scan run(SequenceStore& store, const Listing& listing, bool always_sketches = false) const {
+        if (range == whole) return store.scan(listing, input, {}, always_sketches);
+        return store.scan_range(listing.inputs[input], range * range_bytes, (range + std::uint64_t{1}) * range_bytes);
+    }
+};
+
+// Ranks that share the screen sketch the sequences of its tasks themselves, and need a folder beside an output for
+// that.
+bool sketches_while_reading(const RunContext& context, const Listing& listing) {
+    constexpr std::uint64_t least_shared_bytes = std::uint64_t{64} << 20;
+    const Job& job = context.job;
+    std::uint64_t bytes = 0;
+    for (const Input& input : listing.inputs) bytes += input.kind == Input::Kind::file ? input.bytes : 0;
+    const bool has_folder = !job.output.empty() || (!job.other_outputs.empty() && job.other_outputs.front() != "-");
+    return job.screen && (context.executor.worker_count() == 1 || !has_folder || bytes < least_shared_bytes);
+}
+
+// Ranges let ranks share one file of records, and spare a file that is too large to keep its temporary copy.
+bool is_scanned_in_ranges(const RunContext& context, const Input& input) {
+    if (context.job.unit != Unit::record || context.job.options.alphabet == Alphabet::bytes ||
+        input.kind != Input::Kind::file || input.bytes <= ScanTask::range_bytes) {
+        return false;
+    }
+    if (context.executor.worker_count() == 1 &&
+        input.bytes <= shares::kept_sequences.of(context.resources.memory_bytes)) {
+        return false;
+    }
+    try {
+        io::InputFile file(input.path, input.shown, context.stop);
+        return io::Stream(file).peek().starts_with('>');
+    } catch (const io::InputError&) {
+        return false;
+    }
+}
+
+// The scans of one file's ranges.
+struct RangeScans {
+    io::ReadWatch watch;
+    std::vector<Scan> parts;
+
+    // Nothing where the file must be scanned whole.
+    std::optional<Scan> join(std::uint64_t file_bytes) {
+        const auto append = [](auto& to, auto& from) {
+            to.insert(to.end(), std::make_move_iterator(from.begin()), std::make_move_iterator(from.end()));
+        };
+        Scan whole;
+        whole.warning = parts.front().warning;
+        whole.byte_offsets = {0};
+        for (Scan& kept : parts) {
+            Scan part = std::move(kept);
+            if (!part.error.empty()) return std::nullopt;
+            if (part.sequences.empty()) continue;
+            if (part.byte_offsets.front() != whole.byte_offsets.back()) return std::nullopt;
+            whole.byte_offsets.pop_back();
+            append(whole.byte_offsets, part.byte_offsets);
+            append(whole.sequences, part.sequences);
+            append(whole.sketches, part.sketches);
+            append(whole.records, part.records);
+        }
+        if (whole.byte_offsets.back() != file_bytes || whole.records.size() > io::max_records) return std::nullopt;
+        whole.stamp = watch.trusted_stamp();
+        return whole;
+    }
+};
+
+std::unique_ptr<SequenceStore> make_sequence_store(const RunContext& context, bool sketches) {
     // Where a measure keeps less than the symbols, those that wait to be prepared would set the peak of memory.
     constexpr std::uint64_t length = 1'000'000;
     const Job& job = context.job;
     const bool packs = engine::make_comparer(job.options, length, job)->prepared_bytes(length) < length;
     const std::uint64_t kept_bytes = shares::kept_sequences.of(context.resources.memory_bytes);
-    const StoreLimits limits{shares::readers.of(context.resources.memory_bytes) + kept_bytes, kept_bytes, packs};
+    const StoreLimits limits{shares::readers.of(context.resources.memory_bytes) + kept_bytes, kept_bytes, packs,
+                             sketches};
     return std::make_unique<SequenceStore>(job, limits, context.stop);
 }
 
@@ -37,19 +111,20 @@ std::string fingerprint(const Listing& listing) {
     return pack(sizes);
 }
 
-std::uint32_t input_in(std::string_view task) {
-    std::uint32_t input = 0;
-    unpack(task, input);
-    return input;
+ScanTask task_in(std::string_view bytes) {
+    ScanTask task;
+    unpack(bytes, task);
+    return task;
 }
 
 const Step scan_step("scan inputs", [](Worker& worker, std::string_view setup, Channel& channel) {
     const RunContext& context = worker.context();
     StoredPaths stored_paths;
     std::string first_fingerprint;
-    unpack(setup, stored_paths, first_fingerprint);
+    bool sketches = false;
+    unpack(setup, stored_paths, first_fingerprint, sketches);
     auto& own = worker.state<WorkerInputs>();
-    own.store = make_sequence_store(context);
+    own.store = make_sequence_store(context, sketches);
     own.listing = list_inputs(context.job, context.stop, stored_paths);
     if (fingerprint(own.listing) != first_fingerprint) {
         throw io::InputError(
@@ -58,7 +133,7 @@ const Step scan_step("scan inputs", [](Worker& worker, std::string_view setup, C
                         worker.number()));
     }
     channel.for_each_task([&](std::string_view task) {
-        channel.reply(pack(input_in(task), serialise(own.store->scan(own.listing, input_in(task)))));
+        channel.reply(pack(task_in(task), serialise(task_in(task).run(*own.store, own.listing))));
     });
 });
 
@@ -194,19 +269,32 @@ void Collection::release_sketches() {
 
 JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths, ScanCache* cache,
                       const RecallUnreadable& recall) {
-    std::unique_ptr<SequenceStore> store = make_sequence_store(context);
     Listing listing = list_inputs(context.job, context.stop, stored_paths);
-    if (cache != nullptr) cache->open(listing);
+    const bool sketches = sketches_while_reading(context, listing);
+    std::unique_ptr<SequenceStore> store = make_sequence_store(context, sketches);
+    if (cache != nullptr) cache->open(listing, sketches);
     const bool has_other_workers = context.executor.worker_count() > 1;
     std::vector<Scan> scans(listing.inputs.size());
-    std::vector<std::uint32_t> waiting = inputs_to_scan(listing, cache, *store, has_other_workers, scans);
-    const auto accept = [&](std::uint32_t input, Scan scan, bool has_all_sketches) {
-        if (cache != nullptr) cache->add(listing.inputs.at(input), scan);
+    std::vector<ScanTask> waiting;
+    std::map<std::uint32_t, RangeScans> ranges;
+    for (const std::uint32_t number : inputs_to_scan(listing, cache, *store, has_other_workers, scans)) {
+        const Input& input = listing.inputs[number];
+        if (!is_scanned_in_ranges(context, input)) {
+            waiting.push_back({number});
+            continue;
+        }
+        auto count = static_cast<std::uint32_t>((input.bytes - 1) / ScanTask::range_bytes + 1);
+        ranges.emplace(number, RangeScans{io::ReadWatch(input.path), std::vector<Scan>(count)});
+        while (count-- > 0) waiting.push_back({number, count});
+    }
+    const auto accept = [&](ScanTask task, Scan scan, bool has_all_sketches) {
+        const bool is_whole = task.range == ScanTask::whole;
+        if (is_whole && cache != nullptr) cache->add(listing.inputs.at(task.input), scan);
         if (has_all_sketches) store->drop_sketches_without_room(scan);
-        scans.at(input) = std::move(scan);
+        (is_whole ? scans.at(task.input) : ranges.at(task.input).parts.at(task.range)) = std::move(scan);
     };
 
-    Direction scanning{.setup = [&] { return pack(stored_paths, fingerprint(listing)); }};
+    Direction scanning{.setup = [&] { return pack(stored_paths, fingerprint(listing), sketches); }};
     scanning.next_task = [&](unsigned /*worker*/) -> std::optional<std::string> {
         if (waiting.empty()) return std::nullopt;
         std::string task = pack(waiting.back());
@@ -214,19 +302,23 @@ JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths
         return task;
     };
     scanning.hear = [&](unsigned /*worker*/, std::string_view reply) {
-        std::uint32_t input = 0;
+        ScanTask task;
         std::string_view serialised;
-        unpack(reply, input, serialised);
-        accept(input, deserialise_scan(serialised), true);
+        unpack(reply, task, serialised);
+        accept(task, deserialise_scan(serialised), true);
     };
     scanning.own_share = [&](Channel& channel) {
         // The cache gets the one sketch of a file even where memory has no room for it.
         const bool always_sketches = cache != nullptr && cache->is_writer() && context.job.unit == Unit::file;
         channel.for_each_task([&](std::string_view task) {
-            accept(input_in(task), store->scan(listing, input_in(task), {}, always_sketches), always_sketches);
+            accept(task_in(task), task_in(task).run(*store, listing, always_sketches), always_sketches);
         });
     };
     context.executor.run(scan_step, scanning, context.stop);
+    for (auto& [input, parts] : ranges) {
+        std::optional<Scan> joined = parts.join(listing.inputs[input].bytes);
+        accept({input}, joined ? std::move(*joined) : store->scan(listing, input), false);
+    }
     if (cache != nullptr) cache->close();
     if (context.job.keep_going && recall) recall(listing.inputs, scans);
 
