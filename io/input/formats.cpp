@@ -49,7 +49,7 @@ constexpr std::array binary_signatures{
     Signature{"{\\rtf", "an RTF document", save_as_text},
 };
 
-// These are in lower case.
+// In lower case.
 constexpr std::array text_signatures{
     Signature{"<?xml", "XML, such as a server's error message", download_again},
     Signature{"<", "an HTML page", download_again},

@@ -108,7 +108,7 @@ std::vector<FileName> name_files(const Catalog& catalog, Alphabet alphabet, Unit
     return files;
 }
 
-// Gives every row a distinct name: its file's without the endings, or its record's. Files that collide get parent
+// A distinct name for every row: its file's without the endings, or its record's. Files that collide get parent
 // folders in front, records their file's name, and what still collides "#2", "#3".
 void name_rows(Catalog& catalog, const Job& job) {
     const std::vector<FileName> files = name_files(catalog, job.options.alphabet, job.unit);

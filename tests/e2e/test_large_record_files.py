@@ -1,4 +1,4 @@
-"""A large FASTA file of records is read in ranges of bytes, by threads or ranks, and gives what reading it whole does."""
+"""A large FASTA file of records is read in ranges, by threads or ranks, and gives what reading it whole does."""
 
 import gzip
 
