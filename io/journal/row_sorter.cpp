@@ -1,6 +1,7 @@
 #include "io/journal/row_sorter.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <queue>
 #include <utility>
 
@@ -9,7 +10,6 @@
 namespace lcsk::io {
 namespace {
 
-constexpr std::uint64_t buffer_bytes = std::uint64_t{32} << 10;
 constexpr std::uint64_t longest_head_bytes = 20;  // A key and a size fit in this.
 constexpr std::uint64_t most_held_bytes = std::uint64_t{1} << 30;
 
@@ -36,7 +36,7 @@ struct PartReader {
     void fill(const RawFile& file, std::uint64_t bytes) {
         if (rest.size() >= bytes || unread.begin == unread.end) return;
         unread.begin -= rest.size();
-        buffer = std::string(std::min(std::max(bytes, buffer_bytes), unread.end - unread.begin), '\0');
+        buffer = std::string(std::min(std::max(bytes, merge_buffer_bytes), unread.end - unread.begin), '\0');
         file.read_at(unread.begin, std::as_writable_bytes(std::span(buffer)));
         unread.begin += buffer.size();
         rest = buffer;
@@ -44,6 +44,11 @@ struct PartReader {
 };
 
 }  // namespace
+
+std::uint64_t written_bytes(std::uint64_t key, std::string_view row) {
+    const auto count_bytes = [](std::uint64_t value) { return (std::bit_width(value | 1) + 6) / 7; };
+    return row.size() + count_bytes(key) + count_bytes(row.size());
+}
 
 ByteRange write_rows(const RawFile& file, std::uint64_t offset,
                      const std::function<void(const KeyedRowVisitor&)>& give_rows) {
@@ -53,7 +58,7 @@ ByteRange write_rows(const RawFile& file, std::uint64_t offset,
     give_rows([&](std::uint64_t key, std::string_view row) {
         writer.count(key);
         writer.text(row);
-        if (buffer.size() < 8 * buffer_bytes) return;
+        if (buffer.size() < 8 * merge_buffer_bytes) return;
         file.write(std::exchange(end, end + buffer.size()), buffer);
         buffer.clear();
     });
@@ -93,6 +98,8 @@ void RowSorter::add(std::uint64_t key, std::string_view row) {
     if (row.size() > UINT32_MAX) throw WorkError("a pair's chain is too long to store");
     held_rows_.push_back({key, static_cast<std::uint32_t>(held_.size()), static_cast<std::uint32_t>(row.size())});
     held_.append(row);
+    ++rows_added_;
+    bytes_added_ += written_bytes(key, row);
     longest_row_bytes_ = std::max(longest_row_bytes_, row.size());
 }
 
@@ -116,7 +123,7 @@ void RowSorter::for_each(const KeyedRowVisitor& visit) {
     std::string().swap(held_);
     std::vector<HeldRow>().swap(held_rows_);
     // More parts than the memory has buffers for are first merged in groups.
-    const std::size_t most_parts = std::max<std::size_t>(2, memory_bytes_ / (buffer_bytes + longest_row_bytes_));
+    const std::size_t most_parts = std::max<std::size_t>(2, memory_bytes_ / (merge_buffer_bytes + longest_row_bytes_));
     while (parts_.size() > most_parts) {
         const RawFile from = std::exchange(*scratch_, RawFile::scratch(scratch_folder_));
         const std::vector<ByteRange> parts = std::exchange(parts_, {});

@@ -16,6 +16,11 @@ namespace lcsk::io {
 
 using KeyedRowVisitor = std::function<void(std::uint64_t key, std::string_view row)>;
 
+// A merge holds so much of each part, or one row if that is more.
+inline constexpr std::uint64_t merge_buffer_bytes = std::uint64_t{32} << 10;
+
+// The room that write_rows takes for a row.
+std::uint64_t written_bytes(std::uint64_t key, std::string_view row);
 // Writes the rows that `give_rows` hands to its argument, from `offset` on, and returns where they lie.
 ByteRange write_rows(const RawFile& file, std::uint64_t offset,
                      const std::function<void(const KeyedRowVisitor&)>& give_rows);
@@ -28,6 +33,8 @@ public:
     RowSorter(std::filesystem::path scratch_folder, std::uint64_t memory_bytes);
 
     void add(std::uint64_t key, std::string_view row);
+    std::uint64_t rows_added() const { return rows_added_; }
+    std::uint64_t bytes_added() const { return bytes_added_; }  // As write_rows would store them.
 
     // Visits the keys in ascending order, each with the row that was added first. May be called again, but
     // `add` may not.
@@ -45,6 +52,8 @@ private:
 
     std::filesystem::path scratch_folder_;
     std::uint64_t memory_bytes_;
+    std::uint64_t rows_added_ = 0;
+    std::uint64_t bytes_added_ = 0;
     std::uint64_t longest_row_bytes_ = 0;
     std::string held_;
     std::vector<HeldRow> held_rows_;

@@ -43,17 +43,22 @@ public:
         }
     }
 
+    void write_encoded(std::uint64_t first, std::uint64_t rows, std::span<const std::string> columns) {
+        for (std::size_t column = 0; column < columns.size(); ++column) {
+            datasets()[column].write_chunk(static_cast<std::int64_t>(first), static_cast<std::int64_t>(rows),
+                                           columns[column]);
+        }
+    }
+
     void finish() { finish_with(std::exchange(pending_, {})); }
 
     // Writes the last rows from where they lie. A short table gets one chunk of its own size.
     void finish_with(std::span<const Row> rows) {
         if (datasets_.empty()) chunk_rows_ = std::clamp<std::size_t>(rows.size(), 1, chunk_rows_);
-        do {
-            const std::size_t count = std::min(rows.size(), pending_chunks * chunk_rows_);
-            write(rows.first(count));
-            rows = rows.subspan(count);
-        } while (!rows.empty());
-        for (hdf5::Dataset& dataset : datasets_) dataset.close();
+        for (std::size_t first = 0, step = pending_chunks * chunk_rows_; first < rows.size(); first += step) {
+            write(rows.subspan(first, std::min(step, rows.size() - first)));
+        }
+        for (hdf5::Dataset& dataset : datasets()) dataset.close();
     }
 
 private:
@@ -77,13 +82,17 @@ private:
         } else {
             for (std::size_t task = 0; task < encoded.size(); ++task) encode(task);
         }
-        for (std::size_t column = datasets_.size(); column < columns; ++column) {
+        for (std::size_t task = 0; task < encoded.size(); task += columns) {
+            write_encoded(datasets().front().size(), rows_of(task).size(), std::span(encoded).subspan(task, columns));
+        }
+    }
+
+    // Made late, once the size of a chunk is known.
+    std::vector<hdf5::Dataset>& datasets() {
+        for (std::size_t column = datasets_.size(); column < fields_.size(); ++column) {
             datasets_.push_back(file_.create_dataset(fields_[column].name, fields_[column].type, chunk_rows_));
         }
-        for (std::size_t task = 0; task < encoded.size(); ++task) {
-            hdf5::Dataset& dataset = datasets_[task % columns];
-            dataset.write_chunk(dataset.size(), std::ssize(rows_of(task)), encoded[task]);
-        }
+        return datasets_;
     }
 
     hdf5::File& file_;
@@ -215,6 +224,19 @@ void ResultsWriter::append(const RowBatch& batch) {
         if (state_->runs) state_->runs->append(batch);
         if (state_->blocks) state_->blocks->append(batch);
     });
+}
+
+std::vector<std::string> encode_pairs(const engine::MeasureDefinition& measure, std::span<const PairResult> rows) {
+    static_assert(ResultsWriter::chunk_rows == hdf5::Type().chunk_rows());
+    const schema::Fields<PairResult> fields = schema::pair_fields(measure);
+    std::vector<std::string> columns;
+    columns.reserve(fields.size());
+    for (const auto& field : fields) columns.push_back(encode_column(field, rows, ResultsWriter::chunk_rows));
+    return columns;
+}
+
+void ResultsWriter::write_encoded_pairs(std::uint64_t first, std::uint64_t rows, std::span<const std::string> columns) {
+    naming_failures(state_->path, [&] { state_->pairs.write_encoded(first, rows, columns); });
 }
 
 void ResultsWriter::commit(const Overview& overview, const CoverageColumns& coverage,

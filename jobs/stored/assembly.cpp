@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "io/base/error.hpp"
-#include "io/results/writer.hpp"
+#include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
 
 namespace lcsk::jobs {
@@ -61,21 +61,9 @@ void Assembly::add(const io::PackedRow& row) {
 std::uint64_t Assembly::scan(const io::RowBatchVisitor& sink) {
     const engine::MeasureDefinition& measure = layout_.header().definition();
     io::RowBatch batch;
-    std::vector<Run> runs;
-    std::vector<Block> blocks;
     std::uint64_t count = 0;
     sorter_.for_each([&](PairIndex index, std::string_view bytes) {
-        io::ByteReader reader(bytes);
-        auto [row, chain] = io::read_row(reader);
-        io::decode_chain(chain, runs, blocks);
-        const SequencePair pair = layout_.pair_map().pair_at(index);
-        if (layout_.ids().id_of(pair.a) != row.a) {
-            measure.swap_sides(row);
-            engine::swap_sides(runs, blocks);
-        }
-        row.a = pair.a;
-        row.b = pair.b;
-        batch.add(row, runs, blocks);
+        add_to_batch(layout_.pair_map(), measure, index, bytes, batch);
         ++count;
         if (batch.rows.size() < batch_rows && batch.runs.size() + batch.blocks.size() < batch_runs) return;
         stop_.check();
@@ -90,17 +78,45 @@ std::uint64_t Assembly::write(const io::OutputLock& lock, std::span<const io::Re
                               const engine::Stopwatch& run_time) {
     io::ResultsWriter writer(lock, layout_.header().measure, layout_.header().chains);
     const std::uint64_t rows = scan([&](const io::RowBatch& batch) { writer.append(batch); });
-    io::Overview overview = layout_.overview();
+    commit_results(writer, rows, layout_, lock, records, run_time);
+    return rows;
+}
+
+std::uint64_t sorting_bytes(const ResourceLimits& resources) {
+    const std::uint64_t taken = resources.own_part(settled_resident_bytes()) + io::ResultsWriter::memory_bytes;
+    return std::clamp(shares::sorted_rows.of(resources.memory_bytes - std::min(resources.memory_bytes, taken)),
+                      Assembly::least_memory_bytes, Assembly::ample_memory_bytes);
+}
+
+void add_to_batch(const PairMap& map, const engine::MeasureDefinition& measure, PairIndex index, std::string_view bytes,
+                  io::RowBatch& batch) {
+    io::ByteReader reader(bytes);
+    auto [row, chain] = io::read_row(reader);
+    std::vector<Run> runs;
+    std::vector<Block> blocks;
+    io::decode_chain(chain, runs, blocks);
+    const SequencePair pair = map.pair_at(index);
+    if (map.ids().id_of(pair.a) != row.a) {
+        measure.swap_sides(row);
+        engine::swap_sides(runs, blocks);
+    }
+    row.a = pair.a;
+    row.b = pair.b;
+    batch.add(row, runs, blocks);
+}
+
+void commit_results(io::ResultsWriter& writer, std::uint64_t rows, const JobLayout& layout, const io::OutputLock& lock,
+                    std::span<const io::RecordRow> records, const engine::Stopwatch& run_time) {
+    io::Overview overview = layout.overview();
     io::ResultsHeader& header = overview.header;
-    header.pairs_done = layout_.pair_count();
+    header.pairs_done = layout.pair_count();
     if (header.definition().keeps_every_pair(header) && std::cmp_not_equal(rows, header.pairs_done)) {
         throw io::WorkError(fmt::format("{} was not written: the stored work has {} for {}", lock.output().string(),
                                         counted(rows, "row"), counted(header.pairs_done, "pair")));
     }
     header.finished = io::utc_now();
     header.seconds = run_time.seconds();
-    writer.commit(overview, coverage_of(layout_), records);
-    return rows;
+    writer.commit(overview, coverage_of(layout), records);
 }
 
 }  // namespace lcsk::jobs

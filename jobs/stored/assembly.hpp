@@ -12,6 +12,8 @@
 #include "engine/core/stopwatch.hpp"
 #include "io/base/lock.hpp"
 #include "io/journal/row_sorter.hpp"
+#include "io/results/writer.hpp"
+#include "jobs/executor/resource_limits.hpp"
 #include "jobs/stored/stored_work.hpp"
 
 namespace lcsk::jobs {
@@ -33,6 +35,7 @@ public:
     void add_postponed();  // Only for a layout that had none when the assembly began.
     // The row reaches the thresholds, and its `a` and `b` are the job's own ids.
     void add(const io::PackedRow& row);
+    io::RowSorter& sorter() { return sorter_; }
 
     // Returns how many rows it gave.
     std::uint64_t scan(const io::RowBatchVisitor& sink);
@@ -47,5 +50,16 @@ private:
     io::RowSorter sorter_;
     std::string bytes_;
 };
+
+// The room for sorting rows, beside what is resident now and a results writer, within an Assembly's bounds.
+std::uint64_t sorting_bytes(const ResourceLimits& resources);
+
+// Adds a sorted row, with its sides as the job's pair has them.
+void add_to_batch(const PairMap& map, const engine::MeasureDefinition& measure, PairIndex index, std::string_view bytes,
+                  io::RowBatch& batch);
+
+// Completes a file that has been given its `rows` rows. Throws io::WorkError if the layout needs another number.
+void commit_results(io::ResultsWriter& writer, std::uint64_t rows, const JobLayout& layout, const io::OutputLock& lock,
+                    std::span<const io::RecordRow> records, const engine::Stopwatch& run_time);
 
 }  // namespace lcsk::jobs

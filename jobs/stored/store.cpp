@@ -12,6 +12,7 @@
 #include "jobs/pairs/describe.hpp"
 #include "jobs/stored/assembly.hpp"
 #include "jobs/stored/changes.hpp"
+#include "jobs/stored/spread_assembly.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -65,14 +66,18 @@ public:
           layout_(layout),
           collection_(collection),
           pairs_done_(layout.header().pairs_total - layout.pair_map().count(to_do)) {
-        if (to_do.empty()) return;
         const JournalSection* last = stored_.under_way();
-        journal_.emplace(store.lock_->open(paths_.journal), last != nullptr ? stored_.journal->condition.good_end : 0,
-                         layout.header().format_version);
-        if (last != nullptr && last->layout().ids().first_rows() == layout.ids().first_rows() &&
-            same_results(last->layout(), layout) && last->layout().header().refresh == layout.header().refresh) {
+        if (last != nullptr) found_ = stored_.journal->condition;
+        continues_section_ = last != nullptr && last->layout().ids().first_rows() == layout.ids().first_rows() &&
+                             same_results(last->layout(), layout) &&
+                             last->layout().header().refresh == layout.header().refresh;
+        if (continues_section_) {
             section_ = last->id();
-        } else {
+            entries_ = last->entries();
+        }
+        if (to_do.empty()) return;
+        journal_.emplace(store.lock_->open(paths_.journal), found_.good_end, layout.header().format_version);
+        if (!continues_section_) {
             section_ = journal_->append_description(
                 io::encode_description(layout.overview(), coverage_of(layout), collection.records()));
         }
@@ -93,7 +98,7 @@ public:
     }
 
     void append(std::string_view entry, std::uint64_t pairs_done) override {
-        journal_->append_entry(section_, entry);
+        entries_.add(journal_->append_entry(section_, entry));
         pairs_done_ = pairs_done;
     }
 
@@ -106,10 +111,8 @@ public:
         const std::vector<io::RecordRow> records = collection_.records();
         std::optional<std::uint64_t> rows;
         if (!appended.empty() || !is_up_to_date(records)) {
-            if (journal_) read_journal_back(appended);
-            Assembly assembly(layout_, paths_.folder, sorting_bytes(store_.context_.resources), store_.context_.stop);
-            assembly.add_newest_first(stored_.parts());
-            rows = assembly.write(*store_.lock_, records, store_.context_.run_time);
+            rows = write_spread(appended, records);
+            if (!rows) rows = write_alone(appended, records);
         }
         journal_.reset();
         stored_ = {};
@@ -128,16 +131,57 @@ private:
         return same_results(written, layout_) && stored_.file->records() == records;
     }
 
-    // The file is made from what the disk holds, and only if that is all that was appended.
-    void read_journal_back(const PairRanges& appended) {
-        stored_.journal = Journal::open(paths_.journal);
+    std::uint64_t write_alone(const PairRanges& appended, std::span<const io::RecordRow> records) {
+        if (journal_) read_journal_back(appended, UINT64_MAX);
+        const RunContext& context = store_.context_;
+        Assembly assembly(layout_, paths_.folder, sorting_bytes(context.resources), context.stop);
+        assembly.add_newest_first(stored_.parts());
+        return assembly.write(*store_.lock_, records, context.run_time);
+    }
+
+    // Returns nothing where the job is left to one process.
+    std::optional<std::uint64_t> write_spread(const PairRanges& appended, std::span<const io::RecordRow> records) {
+        constexpr std::uint64_t least_bytes = std::uint64_t{1} << 20;
+        const io::ResultsHeader& job = layout_.header();
+        std::uint64_t bytes = 0;
+        for (const io::ByteRange place : entries_) bytes += place.end - place.begin;
+        if (store_.context_.executor.worker_count() == 1 || job.chains || bytes < least_bytes) return std::nullopt;
+        sync();  // For the other nodes to see it.
+        if (journal_) read_journal_back({}, found_.good_end);
+
+        std::vector<StoredPart*> others = stored_.parts();
+        const StoredPart* ours = continues_section_ ? stored_.under_way() : nullptr;
+        std::erase(others, ours);
+        if (ours != nullptr && (ours->layout().header().format_version != job.format_version ||
+                                job.definition().may_be_outdated(ours->layout().header(), job))) {
+            return std::nullopt;
+        }
+        const auto add_other_rows = [&](Assembly& assembly) {
+            for (auto part = others.rbegin(); part != others.rend(); ++part) {
+                (*part)->for_each_row_for(layout_, false, [&](const io::PackedRow& row) {
+                    const auto has = [&](const PairRanges& pairs) {
+                        return pairs.contains(row.values.a, row.values.b);
+                    };
+                    if (!has(appended) && (ours == nullptr || !has(ours->finished()))) assembly.add(row);
+                });
+            }
+        };
+        return write_on_all_workers({layout_, paths_, section_, entries_, add_other_rows}, store_.context_,
+                                    *store_.lock_, records);
+    }
+
+    // The file is made from what the disk holds up to `end`, and only if that is all that was found and appended.
+    void read_journal_back(const PairRanges& appended, std::uint64_t end) {
+        stored_.journal.reset();
+        stored_.journal = Journal::open(paths_.journal, end);
         const JournalSection* ours = stored_.under_way();
         const std::uint64_t missing = layout_.pair_map().count(
             ours != nullptr && ours->id() == section_ ? appended.without(ours->finished()) : appended);
-        if (missing == 0) return;
-        throw io::WorkError(
-            fmt::format("{} was damaged or removed during the run, and lacks {}: run the same command again",
-                        paths_.journal.string(), counted(missing, "pair")));
+        const io::JournalCondition now = stored_.journal ? stored_.journal->condition : io::JournalCondition();
+        if (missing == 0 && now.good_end >= found_.good_end && now.damaged_bytes <= found_.damaged_bytes) return;
+        throw io::WorkError(fmt::format("{} was damaged or removed during the run{}: run the same command again",
+                                        paths_.journal.string(),
+                                        missing > 0 ? ", and lacks " + counted(missing, "pair") : ""));
     }
 
     Store& store_;
@@ -148,7 +192,10 @@ private:
     const Collection& collection_;
     std::uint64_t pairs_done_;
     std::optional<io::JournalWriter> journal_;
+    io::JournalCondition found_;  // Of the part that earlier runs wrote, if this one builds on it.
+    bool continues_section_ = false;
     std::uint64_t section_ = 0;
+    EntryPlaces entries_;  // The section's, with those of earlier runs.
 };
 
 io::ResultsSource& Results::rows() {
@@ -162,7 +209,10 @@ Store::Store(const RunContext& context, Access access)
     if (job.output.empty()) return;
     const OutputPaths& paths = paths_.emplace(job.output);
     check_output_folder(paths);
-    if (access == Access::write) io::remove_unfinished_results(lock_.emplace(paths.lock, paths.results));
+    if (access == Access::write) {
+        io::remove_unfinished_results(lock_.emplace(paths.lock, paths.results));
+        lock_->remove(paths.sorted_rows);
+    }
     earlier_ = open_for_job(paths, header_, job.overwrite, context.reporter);
     const ScanCache::Use use{.may_write = access == Access::write, .has_work = job.shard || !earlier_.parts().empty()};
     scan_cache_.emplace(paths.scan_cache(header_), job, use, context.stop);
@@ -178,11 +228,6 @@ void check_output_folder(const OutputPaths& paths) {
     if (::access((paths.folder / ".").c_str(), W_OK) == 0) return;
     throw io::InputError(fmt::format("cannot write the output {}: its folder {}: {}", paths.results.string(),
                                      paths.folder.string(), std::strerror(errno)));
-}
-
-std::uint64_t sorting_bytes(const ResourceLimits& resources) {
-    const std::uint64_t taken = resources.own_part(settled_resident_bytes()) + io::ResultsWriter::memory_bytes;
-    return shares::sorted_rows.of(resources.memory_bytes - std::min(resources.memory_bytes, taken));
 }
 
 std::unique_ptr<io::ResultsSource> open_results(const std::filesystem::path& path, Reporter& reporter) {

@@ -74,9 +74,6 @@ private:
 // Throws io::InputError unless the output's folder is there and can be written.
 void check_output_folder(const OutputPaths& paths);
 
-// The room for sorting rows, beside what is resident now and a results writer.
-std::uint64_t sorting_bytes(const ResourceLimits& resources);
-
 // Opens the file at `path` or, where a journal lies beside it, the finished part of the job that the journal describes.
 // Warns of any damage in the journal, and leaves that part out.
 std::unique_ptr<io::ResultsSource> open_results(const std::filesystem::path& path, Reporter& reporter);

@@ -152,19 +152,19 @@ void JournalSection::for_each_row(bool /*with_chains*/, const RowVisitor& visit)
 }
 
 // Entries whose description was lost to damage mean nothing, and are passed over.
-std::unique_ptr<Journal> Journal::open(const std::filesystem::path& path) {
+std::unique_ptr<Journal> Journal::open(const std::filesystem::path& path, std::uint64_t end) {
     std::optional<io::RawFile> opened = io::RawFile::open_to_read(path);
     if (!opened) return nullptr;
     const auto file = std::make_shared<const io::RawFile>(std::move(*opened));
     auto journal = std::make_unique<Journal>();
-    journal->condition =
-        io::scan_journal(*file, file->size(), [&, &sections = journal->sections](const io::Frame& frame) {
-            if (frame.kind == io::FrameKind::description) {
-                sections.push_back(std::make_unique<JournalSection>(file, frame));
-            } else if (!sections.empty() && sections.back()->id() == frame.section) {
-                sections.back()->add(frame);
-            }
-        });
+    journal->condition = io::scan_journal(*file, std::min(end, file->size()),
+                                          [&, &sections = journal->sections](const io::Frame& frame) {
+                                              if (frame.kind == io::FrameKind::description) {
+                                                  sections.push_back(std::make_unique<JournalSection>(file, frame));
+                                              } else if (!sections.empty() && sections.back()->id() == frame.section) {
+                                                  sections.back()->add(frame);
+                                              }
+                                          });
     return journal;
 }
 
@@ -173,7 +173,8 @@ OutputPaths::OutputPaths(const fs::path& output)
       results(io::behind_links(output)),
       journal(fs::path(results) += ".journal"),
       lock(fs::path(results) += ".lock"),
-      folder(io::folder_of(results)) {}
+      folder(io::folder_of(results)),
+      sorted_rows(folder / fmt::format(".{}.sorted", results.filename().string())) {}
 
 bool OutputPaths::has_results() const {
     std::error_code absent;

@@ -88,8 +88,8 @@ struct Journal {
     io::JournalCondition condition;
     std::vector<std::unique_ptr<JournalSection>> sections;  // Oldest first. The last is the job under way.
 
-    // Null if there is none.
-    static std::unique_ptr<Journal> open(const std::filesystem::path& path);
+    // Null if there is none. Reads no further than `end`.
+    static std::unique_ptr<Journal> open(const std::filesystem::path& path, std::uint64_t end = UINT64_MAX);
 };
 
 // The files of one output. Where that is a symbolic link, they lie beside its target.
@@ -101,6 +101,7 @@ struct OutputPaths {
     std::filesystem::path journal;
     std::filesystem::path lock;
     std::filesystem::path folder;
+    std::filesystem::path sorted_rows;  // The scratch file that workers share while they assemble.
 
     // An empty file holds nothing to lose, and counts as none: scripts make one to reserve a name.
     bool has_results() const;
