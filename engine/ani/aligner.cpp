@@ -67,7 +67,7 @@ void Aligner::extend(Range in_a, Range in_b) {
         const Offset a = last.a_end();
         const Offset b = last.b_end();
         if (a == in_a.end || b == in_b.end) break;
-        bool wide = sensitivity_.at(a).scoring.most_hopeful_mismatches >= window_bases;
+        bool wide = sensitivity_.at(pair_.a, a).scoring.most_hopeful_mismatches >= window_bases;
         if (flag_count(pair_.mismatches(a - window_bases, b - window_bases)) <= tuning::most_mismatches_by_lone_gap ||
             !is_distant) {
             const Shift shift = best_shift(pair_, a, b);
@@ -84,7 +84,7 @@ void Aligner::extend(Range in_a, Range in_b) {
 Band::Next Aligner::take_band(Range in_a, Range in_b, bool is_distant, bool wide) {
     const Offset a = segments_.back().a_end();
     const Offset b = segments_.back().b_end();
-    const Scoring& scoring = sensitivity_.at(a).scoring;
+    const Scoring& scoring = sensitivity_.at(pair_.a, a).scoring;
     const Band::Outcome outcome =
         band_->fill(pair_, {a, in_a.end}, {b, in_b.end}, scoring,
                     {wide, deepest_drop(scoring),
@@ -103,10 +103,11 @@ Band::Next Aligner::take_band(Range in_a, Range in_b, bool is_distant, bool wide
 
 // Returns whether the sequences are distant here.
 bool Aligner::follow_diagonal(Offset a_end, Offset b_end) {
+    const Offset least_percent = sensitivity_.at(pair_.a, segments_.back().a_end()).scoring.least_distant_percent;
     const auto is_distant = [&] {
+        // A few differences in a short alignment prove nothing.
         const Segment recent = recent_differences();
-        return recent.length > window_bases &&
-               100 * Offset{recent.mismatches} >= tuning::least_distant_percent * recent.length;
+        return 100 * Offset{recent.mismatches} >= least_percent * (recent.length + recent_bases / 3);
     };
     if (!is_distant()) {
         follow_close_diagonal(pair_, segments_.back(), a_end, b_end);
@@ -186,7 +187,7 @@ bool Aligner::take_lone_gap(Shift shift, Offset a_end, Offset b_end) {
     const Offset gap = shift.in_a + shift.in_b;
     if (gap == 0 || shift.mismatches > tuning::most_mismatches_by_lone_gap) return false;
     if (std::min(a_end - a - shift.in_a, b_end - b - shift.in_b) < window_bases) return false;
-    const Scoring& scoring = sensitivity_.at(a).scoring;
+    const Scoring& scoring = sensitivity_.at(pair_.a, a).scoring;
     const Offset gain = scoring.match * window_bases - (scoring.match + scoring.mismatch) * shift.mismatches;
     if (gain <= scoring.gap_opening + scoring.gap_extension * gap) return false;
     // In a tandem repeat the old diagonal may be nearly as good.

@@ -131,7 +131,7 @@ Blocks choose_blocks(std::vector<Alignment> alignments, const Genome& a, const G
         result.of_b.matching += piece.counts.matches;
     };
     const auto take_block = [&](Alignment& piece) {
-        const Sensitivity::Rule& rule = sensitivity.at(piece.in_a().begin);
+        const Sensitivity::Rule& rule = sensitivity.at(a, piece.in_a().begin);
         if (piece.counts.score(rule.scoring) < rule.least_score / 2) return;
         take_a(piece);
         take_b(piece);

@@ -134,6 +134,7 @@ void follow_distant(PairReader& pair, Segment& segment, Offset length) {
     for (Offset byte = 0; byte < windows * (window_bases / 4) && excess <= tuning::most_excess_mismatches;
          byte += window_bases / 4) {
         const int count = std::popcount(differing(a.window(byte), b.window(byte)));
+        if (count > tuning::most_window_mismatches) break;
         read += (std::uint64_t{1} << 32) + count;
         excess += count - tuning::most_distant_mismatches;
         const int none = (excess - 1) >> 31;

@@ -161,7 +161,7 @@ private:
             reads_a ? aligner_.align(position, copy, allowed, record) : aligner_.align(copy, position, record, allowed);
         if (alignment.segments.empty()) return;
         const Range in_read = reads_a ? alignment.in_a() : read.on_plus_strand(alignment.in_b());
-        const Sensitivity::Rule& rule = pair_.sensitivity.at(reads_a ? position : copy);
+        const Sensitivity::Rule& rule = pair_.sensitivity.at(pair_.a.genome, reads_a ? position : copy);
         // One that scores too little is marked too, since its other markers would only find it again.
         read_.aligned.insert(in_read);
         if (alignment.counts.score(rule.scoring) < rule.least_score / (is_neighbour ? 2 : 1)) return;

@@ -7,7 +7,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "engine/ani/tuning.hpp"
+#include "engine/ani/genome.hpp"
 
 namespace lcsk::engine::ani {
 
@@ -24,12 +24,12 @@ public:
         Offset least_score;
     };
 
-    Sensitivity(Offset length_a, Offset length_b) : length_a_(length_a) {
+    Sensitivity(Offset length_a, Offset length_b) {
         const auto* upper = std::ranges::lower_bound(tuning::grades.begin() + 1, tuning::grades.end() - 1, length_a, {},
                                                      &tuning::Grade::length);
         const auto* lower = upper - 1;
         const Offset short_of_upper = upper->length - std::clamp(length_a, lower->length, upper->length);
-        finer_bases_ = tuning::stripe_bases * short_of_upper / (upper->length - lower->length);
+        finer_lots_ = lots * short_of_upper / (upper->length - lower->length);
         short_seed_density_ = upper->short_seed_density + (lower->short_seed_density - upper->short_seed_density) *
                                                               static_cast<double>(short_of_upper) /
                                                               static_cast<double>(upper->length - lower->length);
@@ -42,18 +42,19 @@ public:
         rules_ = {rule_of(*lower), rule_of(*upper)};
     }
 
-    // For a position on either strand of A.
-    const Rule& at(Offset position) const {
-        const Offset plus = std::min(position, 2 * length_a_ - 1 - position);
-        return rules_[(plus & (tuning::stripe_bases - 1)) < finer_bases_ ? 0 : 1];
+    // For a position on either strand of A. The bases there draw the lot, so that moving them changes nothing.
+    const Rule& at(const Genome& a, Offset position) const {
+        const auto lot = static_cast<Offset>(a.window(position) * (0x9E3779B97F4A7C15 << 32) >> 48);
+        return rules_[lot < finer_lots_ ? 0 : 1];
     }
     // The most sensitive rule that any position has.
-    const Rule& finest() const { return at(0); }
+    const Rule& finest() const { return rules_[finer_lots_ > 0 ? 0 : 1]; }
     double short_seed_density() const { return short_seed_density_; }
 
 private:
-    Offset length_a_;
-    Offset finer_bases_;  // At the start of each stripe, these have the first rule.
+    static constexpr Offset lots = 1 << 16;
+
+    Offset finer_lots_;  // So many of the lots draw the first rule.
     double short_seed_density_;
     std::array<Rule, 2> rules_;
 };

@@ -23,6 +23,9 @@ struct Scoring {
     // After a shallow drop the band goes on only if a window of 28 bases ahead, on some diagonal, has at most this many
     // mismatches. Fewer: ends are quicker, and some alignments are cut at a poor stretch.
     int most_hopeful_mismatches;
+    // From this percentage of recent differences, a diagonal is followed through poor windows. Lower: less of the band,
+    // but two indels that cancel are more often taken for mismatches.
+    int least_distant_percent;
 };
 
 // What counts as homologous.
@@ -43,9 +46,9 @@ namespace tuning {
 // ---- Sensitivity, by the length of the shorter sequence
 
 // Viruses, plasmids and genes are aligned as BLASTN would, down to about 60% identity; genomes as MUMmer would, to 71%.
-inline constexpr Criteria like_blastn{{2, 3, 5, 2, 24, 100, 28}, 14, 9, 26, 0};
-inline constexpr Criteria halfway{{2, 4, 6, 2, 65, 105, 11}, 7, 14, 27, 4};
-inline constexpr Criteria like_mummer{{2, 5, 8, 2, 105, 110, 9}, 0, 18, 28, 9};
+inline constexpr Criteria like_blastn{{2, 3, 5, 2, 24, 100, 28, 100}, 14, 9, 26, 0};
+inline constexpr Criteria halfway{{2, 4, 6, 2, 65, 105, 11, 10}, 7, 14, 27, 4};
+inline constexpr Criteria like_mummer{{2, 5, 8, 2, 105, 110, 9, 5}, 0, 18, 28, 9};
 
 struct Grade {
     Offset length;
@@ -55,14 +58,12 @@ struct Grade {
     double short_seed_density;
 };
 
-// A length between two grades gets a density between theirs, and each stripe of it is divided between their criteria.
+// A length between two grades gets a density between theirs, and the criteria of one or the other by lot.
 inline constexpr std::array grades{
     Grade{2'000, like_blastn, 1},         Grade{4'000, like_blastn, 1.0 / 2},   Grade{8'000, like_blastn, 1.0 / 4},
     Grade{200'000, like_blastn, 1.0 / 4}, Grade{320'000, like_blastn, 1.0 / 8}, Grade{480'000, halfway, 1.0 / 16},
     Grade{900'000, like_mummer, 0},
 };
-// Shorter: a finer mix, in coarser steps.
-inline constexpr Offset stripe_bases = 512;
 
 // The least score ignores a host up to this many times as long, so that a phage needs the same in a bacterium as in a
 // contig. Higher: more chance pieces in large hosts.
@@ -116,11 +117,11 @@ inline constexpr Offset neighbour_overlap = 150;
 // The mismatches in 32 bases that a diagonal is followed through between close sequences. Unrelated bases have 24.
 // More: less of the band, but two indels that cancel are taken for mismatches.
 inline constexpr int most_close_mismatches = 6;
-// From this percentage of recent differences, a diagonal is followed while windows of 28 bases average at most
-// `most_distant_mismatches`, with at most `most_excess_mismatches` over that at any point. The same trade.
-inline constexpr Offset least_distant_percent = 5;
+// Between distant ones, windows of 28 bases may average the first of these, run over that by the second in all, and
+// each have the third. The same trade.
 inline constexpr int most_distant_mismatches = 8;
 inline constexpr int most_excess_mismatches = 12;
+inline constexpr int most_window_mismatches = 14;
 // The band is left where a window of 28 bases has at most so many mismatches. More: it is left and entered more often.
 inline constexpr int most_mismatches_to_leave_close = 4;
 inline constexpr int most_mismatches_to_leave_distant = 7;

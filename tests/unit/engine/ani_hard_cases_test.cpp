@@ -144,6 +144,20 @@ BOOST_AUTO_TEST_CASE(inversions_add_no_snps) {
     BOOST_CHECK_EQUAL(columns_of({a}, {b})[ColumnIndex::snps], 0);
 }
 
+// A diagonal must not be followed through the bases between two indels that cancel.
+BOOST_AUTO_TEST_CASE(indels_that_cancel_add_no_snps) {
+    for (const std::size_t length : {100'000, 1'000'000}) {
+        oracle::Dice dice(length);
+        const std::string a = dice.text("ACGT", length);
+        std::string b = a;
+        for (std::size_t start = 1000; start + 1000 < length; start += 2000) {
+            b.erase(start, 1);
+            b.insert(start + dice.between(30, 60), "A");
+        }
+        BOOST_CHECK_EQUAL(columns_of({a}, {b})[ColumnIndex::snps], 0);
+    }
+}
+
 // A SNP lies beside a breakpoint of each piece: from 0 bases away if it is inverted, and from 5 if it is moved. Nearer
 // than that, the new base may by chance continue the other piece, which makes it an insertion and a deletion.
 BOOST_AUTO_TEST_CASE(snps_beside_rearrangements_are_found) {

@@ -68,7 +68,8 @@ BOOST_AUTO_TEST_CASE(the_band_finds_an_optimal_affine_alignment) {
     std::size_t with_gaps = 0;
     for (std::uint64_t seed = 0; seed < 400; ++seed) {
         oracle::Dice dice(seed);
-        const Scoring scoring = dice.one_in(2) ? Scoring{2, 3, 5, 2, 24, 100, 28} : Scoring{2, 5, 8, 2, 105, 110, 9};
+        const Scoring scoring =
+            dice.one_in(2) ? engine::ani::tuning::like_blastn.scoring : engine::ani::tuning::like_mummer.scoring;
         const bool wide = scoring.mismatch == 3 || dice.one_in(2);
         const std::string a = dice.text("ACGT", 700);
         std::string b = oracle::evolve(dice, a, dice.between(100, 280), 10).bases;
