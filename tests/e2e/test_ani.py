@@ -131,6 +131,6 @@ def test_rows_of_the_second_method_are_kept_until_refresh(lcsk, tmp_path, run, t
     warning = lcsk("run", "job.toml").stderr
     assert warning.count("--refresh") == 1 and "lack" not in warning
     assert {row["method"] for row in table()} == {"2"}
-    assert run("--refresh") == len(table())
+    assert run("--refresh") == 15  # The pairs that got no row are judged again too.
     assert {row["method"] for row in table()} == {"3"}
     assert table() == table(fresh_results(lcsk, "job.toml"))
