@@ -115,7 +115,9 @@ protected:
 
 class ScratchShelf final : public SpillShelf {
 public:
-    explicit ScratchShelf(std::uint64_t memory_bytes) : memory_bytes_(memory_bytes) {}
+    // Beyond this much, files in the system's cache serve as well as memory of the job's own.
+    explicit ScratchShelf(std::uint64_t memory_bytes)
+        : memory_bytes_(std::min(memory_bytes, std::uint64_t{256} << 20)) {}
 
     bool has(Chunk chunk) const override { return find(chunk).spill != nullptr; }
 

@@ -17,20 +17,6 @@ void expect(bool holds) {
     if (!holds) ByteReader::malformed();
 }
 
-void put_part(ByteWriter& writer, const IndexPart& part) {
-    writer.count(part.offset);
-    writer.count(part.bytes);
-    writer.word(part.checksum);
-}
-
-IndexPart get_part(ByteReader& reader, std::uint64_t limit) {
-    IndexPart part;
-    part.offset = reader.count_below(limit + 1);
-    part.bytes = reader.count_below(limit - part.offset + 1);
-    part.checksum = reader.word();
-    return part;
-}
-
 // What users read must be text, whatever the file holds.
 std::string get_utf8(ByteReader& reader) {
     return valid_utf8(reader.text());
@@ -110,6 +96,20 @@ constexpr auto unpacked_fours = [] {
 
 }  // namespace
 
+void put_part(ByteWriter& writer, const IndexPart& part) {
+    writer.count(part.offset);
+    writer.count(part.bytes);
+    writer.word(part.checksum);
+}
+
+IndexPart get_part(ByteReader& reader, std::uint64_t limit) {
+    IndexPart part;
+    part.offset = reader.count_below(limit + 1);
+    part.bytes = reader.count_below(limit - part.offset + 1);
+    part.checksum = reader.word();
+    return part;
+}
+
 std::string encode_head(const IndexHead& head) {
     std::string page(index_signature);
     ByteWriter writer(page);
@@ -118,6 +118,7 @@ std::string encode_head(const IndexHead& head) {
     writer.count(head.of_records ? 1 : 0);
     put_part(writer, head.committed);
     put_part(writer, head.pending);
+    if (head.version >= 2) put_part(writer, head.postings);
     page.resize(index_page_bytes - checksum_bytes);
     writer.word(checksum_of(page));
     return page;
@@ -135,6 +136,7 @@ std::optional<IndexHead> decode_head(std::string_view page) try {
     head.of_records = reader.count_below(2) == 1;
     head.committed = get_part(reader, INT64_MAX);
     head.pending = get_part(reader, INT64_MAX);
+    if (head.version >= 2) head.postings = get_part(reader, INT64_MAX);
     return head;
 } catch (const WorkError&) {
     return std::nullopt;

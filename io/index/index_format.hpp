@@ -19,7 +19,7 @@
 
 namespace lcsk::io {
 
-inline constexpr std::uint64_t index_format_version = 1;
+inline constexpr std::uint64_t index_format_version = 2;
 // Each of the two heads takes one page, and the file a whole number of them.
 inline constexpr std::uint64_t index_page_bytes = 4096;
 inline constexpr std::uint64_t index_heads_bytes = 2 * index_page_bytes;
@@ -36,12 +36,17 @@ struct IndexPart {
     auto operator<=>(const IndexPart&) const = default;
 };
 
+void put_part(ByteWriter& writer, const IndexPart& part);
+// The part must end within `limit`.
+IndexPart get_part(ByteReader& reader, std::uint64_t limit);
+
 struct IndexHead {
     std::uint64_t version = index_format_version;
     std::uint64_t generation = 0;  // Of two sound heads, the higher counts.
     bool of_records = false;       // The unit is `record`.
     IndexPart committed = {};      // The last segment of the index.
     IndexPart pending = {};        // The last segment that an unfinished writer saved. Readers ignore it.
+    IndexPart postings = {};       // The directory of the committed entries' postings. Version 1 has none.
 
     bool operator==(const IndexHead&) const = default;
 };

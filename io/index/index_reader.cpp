@@ -71,16 +71,18 @@ std::optional<PathInIndex> split_at_index(const std::string& path) {
     return std::nullopt;
 }
 
-IndexReader::IndexReader(const fs::path& path, std::string name)
+IndexReader::IndexReader(const fs::path& path, std::string name, const Select& select)
     : path_(fs::absolute(path)), name_(std::move(name)), file_(open_index(path, name_)) {
     read_heads();
     // The size is taken after the heads, since a writer lengthens the file before it points to the new end.
     bytes_at_opening_ = file_.size();
-    if (bytes_at_opening_ < head_.committed.end()) {
+    const std::uint64_t end = std::max(head_.committed.end(), head_.postings.end());
+    if (bytes_at_opening_ < end) {
         refuse_damaged(fmt::format("it is truncated, with {} of its {} bytes", bytes_at_opening_,
-                                   engine::round_up(head_.committed.end(), index_page_bytes)));
+                                   engine::round_up(end, index_page_bytes)));
     }
-    entries_ = entries_after(read_segments(head_.committed));
+    std::optional<std::vector<IndexEntry>> selected = select ? select(*this) : std::nullopt;
+    entries_ = selected ? std::move(*selected) : entries_after(read_segments(head_.committed));
 }
 
 void IndexReader::read_heads() {
@@ -103,7 +105,9 @@ void IndexReader::read_heads() {
 
 std::optional<std::string> IndexReader::read_checked(const IndexPart& part) const {
     if (part.bytes == 0) return std::string();
-    if (part.end() > bytes_at_opening_) return std::nullopt;
+    // A writer reads back what it has appended since.
+    if (std::max(part.bytes, part.end()) > bytes_at_opening_ && std::max(part.bytes, part.end()) > file_.size())
+        return std::nullopt;
     std::string bytes = file_.read(part.offset, part.bytes);
     return checksum_of(bytes) == part.checksum ? std::optional(std::move(bytes)) : std::nullopt;
 }
@@ -184,6 +188,11 @@ engine::Sketch IndexReader::sketch(const IndexEntry& entry) const {
         engine::Sketch::in_place({reinterpret_cast<const std::uint32_t*>(bytes->data()), bytes->size() / 4}, bytes);
     if (!sketch) refuse_entry(entry, "its sketch is malformed");
     return *sketch;
+}
+
+engine::Sketch IndexReader::sketch(const IndexEntry& entry, int level) const {
+    const engine::Sketch stored = sketch(entry);
+    return stored && stored.level() <= level ? stored.thinned(level) : engine::Sketch(load(entry), level);
 }
 
 void IndexReader::check(const IndexEntry& entry) const {

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -35,12 +36,15 @@ std::optional<PathInIndex> split_at_index(const std::string& path);
 class IndexReader {
 public:
     // Messages call it `name`. Throws InputError for a file that is missing, no index, or of a newer version.
-    IndexReader(const std::filesystem::path& path, std::string name);
+    // Where `select` gives entries, the reader has those alone, and the list of all is not read.
+    using Select = std::function<std::optional<std::vector<IndexEntry>>(const IndexReader&)>;
+    IndexReader(const std::filesystem::path& path, std::string name, const Select& select = {});
 
     const std::string& name() const { return name_; }
     const IndexHead& head() const { return head_; }
     std::string_view unit() const { return head_.of_records ? "record" : "file"; }
     std::uint64_t file_bytes() const { return file_.size(); }
+    const RawFile& file() const { return file_; }
     // In the order of adding, with distinct names.
     const std::vector<IndexEntry>& entries() const { return entries_; }
     // Null where no entry has the name.
@@ -50,6 +54,8 @@ public:
     engine::Sequence load(const IndexEntry& entry) const;
     // None where the entry has none of this program's kind.
     engine::Sketch sketch(const IndexEntry& entry) const;
+    // The stored sketch if it is dense enough, and else one of the bases.
+    engine::Sketch sketch(const IndexEntry& entry, int level) const;
     // Reads all its parts, and checks that they agree with it and with each other.
     void check(const IndexEntry& entry) const;
     // `part` is one of the entry's.

@@ -22,7 +22,7 @@ std::uint64_t whole_pages(std::uint64_t bytes) {
 }
 
 std::uint64_t bytes_in_use(const IndexHead& head) {
-    return whole_pages(std::max({index_heads_bytes, head.committed.end(), head.pending.end()}));
+    return whole_pages(std::max({index_heads_bytes, head.committed.end(), head.pending.end(), head.postings.end()}));
 }
 
 bool holds_anything(const fs::path& path) {
@@ -43,7 +43,8 @@ bool is_unfinished_index(const fs::path& path, bool of_records) {
 std::uint64_t needed_bytes(const IndexReader& index) {
     std::set<IndexPart> parts;
     for (const IndexEntry& entry : index.entries()) parts.insert({entry.outline, entry.bases, entry.sketch});
-    std::uint64_t bytes = index_heads_bytes + index_page_bytes + encode_segment({}, {}, index.entries()).size();
+    // The postings have each entry once more.
+    std::uint64_t bytes = index_heads_bytes + index_page_bytes + 2 * encode_segment({}, {}, index.entries()).size();
     for (const IndexPart& part : parts) bytes += part.bytes;
     return bytes;
 }
@@ -80,11 +81,19 @@ public:
         return part;
     }
 
-    void point_to(IndexPart committed, IndexPart pending) {
-        write_at_end({});
+    void flush() { write_at_end({}); }
+
+    // An index of version 1 stays one until it has postings.
+    void point_to(IndexPart committed, IndexPart pending, IndexPart postings) {
+        flush();
         file_.sync();
         // Set before the writes, since what the heads may point to after a failure must not be cut off.
-        head_ = {index_format_version, head_.generation + 1, head_.of_records, committed, pending};
+        head_ = {postings.bytes > 0 ? index_format_version : head_.version,
+                 head_.generation + 1,
+                 head_.of_records,
+                 committed,
+                 pending,
+                 postings};
         const std::string page = encode_head(head_);
         for (const std::uint64_t offset : {first_head_offset_, index_page_bytes - first_head_offset_}) {
             file_.write(offset, page);
@@ -149,7 +158,7 @@ void IndexWriter::open_new(bool of_records) {
             throw InputError(name_ + ".tmp is not lcsk's, and a new index needs its name; move it away");
         }
         try {
-            Appender(lock_.open(temporary_), {.of_records = of_records}).point_to({}, {});
+            Appender(lock_.open(temporary_), {.of_records = of_records}).point_to({}, {}, {});
         } catch (const WorkError&) {
             lock_.remove(temporary_);
             throw;
@@ -182,24 +191,32 @@ void IndexWriter::save_pending(std::span<const IndexEntry> entries) {
     if (entries.empty()) return;
     const std::lock_guard lock(mutex_);
     Appender& file = appender();
-    file.point_to(file.head().committed, file.append(encode_segment(file.head().pending, {}, entries)));
+    file.point_to(file.head().committed, file.append(encode_segment(file.head().pending, {}, entries)),
+                  file.head().postings);
 }
 
-void IndexWriter::commit(std::span<const std::string> removed, std::span<const IndexEntry> entries) {
-    if (!removed.empty() || !entries.empty()) {
-        Appender& file = appender();
-        file.point_to(file.append(encode_segment(file.head().committed, removed, entries)), {});
-    } else if (before().stale_head_offset() || (appender_ && appender_->head().pending.bytes > 0)) {
-        appender().point_to(before().head().committed, {});
+bool IndexWriter::commit(std::span<const std::string> removed, std::span<const IndexEntry> entries,
+                         const PostingsOptions& options) {
+    if (appender_) appender_->flush();
+    const auto sketch = [&](const IndexEntry& entry, int level) { return before().sketch(entry, level); };
+    const auto add = [&](std::string_view bytes) { return append(bytes, checksum_of(bytes)); };
+    const IndexPart postings = IndexPostings::update(before(), removed, entries, {options, sketch, add});
+    IndexPart committed = before().head().committed;
+    if (!removed.empty() || !entries.empty()) committed = add(encode_segment(committed, removed, entries));
+    const bool has_changed = postings != before().head().postings;
+    if (has_changed || before().stale_head_offset() || (appender_ && appender_->head().pending.bytes > 0)) {
+        appender().point_to(committed, {}, postings);
     }
     appender_.reset();
     if (is_new_) lock_.rename(temporary_, path_);
+    return has_changed;
 }
 
-void IndexWriter::compact_if_wasteful(const engine::Stop& stop) {
+void IndexWriter::compact_if_wasteful(const PostingsOptions& options) {
     before_.reset();
     const IndexReader index(path_, name_);
-    const std::uint64_t needed = needed_bytes(index);
+    IndexPostings postings(index);
+    const std::uint64_t needed = needed_bytes(index) + postings.needed_bytes();
     if (bytes_in_use(index.head()) <= needed + needed / 4 || index.head().pending.bytes > 0) return;
 
     StagedFile staged(lock_, index_signature);
@@ -208,14 +225,19 @@ void IndexWriter::compact_if_wasteful(const engine::Stop& stop) {
         std::map<IndexPart, IndexPart> copies;
         std::vector<IndexEntry> entries = index.entries();
         for (IndexEntry& entry : entries) {
-            stop.check();
+            if (options.stop != nullptr) options.stop->check();
             for (IndexPart* part : {&entry.bases, &entry.sketch, &entry.outline}) {
                 const auto [copy, is_new] = copies.try_emplace(*part);
                 if (is_new) copy->second = file.append(index.read(entry, *part), part->checksum);
                 *part = copy->second;
             }
         }
-        file.point_to(file.append(encode_segment({}, {}, entries)), {});
+        const auto sketch = [&](const IndexEntry& entry, int level) {
+            return index.sketch(index.entries()[&entry - entries.data()], level);
+        };
+        const IndexPart directory =
+            postings.merged(entries, {options, sketch, [&](std::string_view bytes) { return file.append(bytes); }});
+        file.point_to(file.append(encode_segment({}, {}, entries)), {}, directory);
     }
     staged.publish();
 }

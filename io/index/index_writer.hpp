@@ -15,7 +15,7 @@
 
 #include "engine/core/stop.hpp"
 #include "io/base/lock.hpp"
-#include "io/index/index_reader.hpp"
+#include "io/index/index_postings.hpp"
 
 namespace lcsk::io {
 
@@ -34,11 +34,13 @@ public:
 
     IndexPart append(std::string_view bytes, std::uint64_t checksum);
     void save_pending(std::span<const IndexEntry> entries);
-    // Removes the entries of these names, and then adds the others. Without either, the index stays untouched.
-    void commit(std::span<const std::string> removed, std::span<const IndexEntry> entries);
+    // Removes the entries of these names, and then adds the others. Without either, the index stays untouched unless it
+    // needs new postings. Returns whether it changed.
+    bool commit(std::span<const std::string> removed, std::span<const IndexEntry> entries,
+                const PostingsOptions& options = {});
 
-    // Writes a committed index anew where over a fifth of it is no longer used.
-    void compact_if_wasteful(const engine::Stop& stop);
+    // Writes a committed index anew, with its postings in one run, where over a fifth of it is no longer used.
+    void compact_if_wasteful(const PostingsOptions& options = {});
 
 private:
     class Appender;

@@ -7,7 +7,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "jobs/catalog/catalog.hpp"
+#include "io/index/index_reader.hpp"
+#include "jobs/catalog/sequence_store.hpp"
 
 namespace lcsk::jobs {
 
@@ -16,8 +17,9 @@ bool is_index_file(const std::string& path, std::uint64_t bytes);
 
 class IndexInputs {
 public:
-    // Fills the listing's inputs, errors and indexes.
-    IndexInputs(const Job& job, Listing& listing) : job_(job), listing_(listing) {}
+    // Fills the listing's inputs, errors and indexes. `select` may narrow each index as it is opened.
+    IndexInputs(const Job& job, Listing& listing, io::IndexReader::Select select = {})
+        : job_(job), listing_(listing), select_(std::move(select)) {}
 
     // `file` is the index, and `key` is the same for every path to it. Returns the inputs of all its sequences, or else
     // of the one that has the name.
@@ -37,8 +39,13 @@ private:
 
     const Job& job_;
     Listing& listing_;
+    io::IndexReader::Select select_;
     std::unordered_map<std::string, OpenIndex> indexes_;
 };
+
+// Lists and scans the references of `listing.index_to_search`, given the scans of all else. Where its postings serve,
+// those are only the entries that may pass the screen with a query or change one's name, so the hits stay the same.
+void add_hits_in_index(const Job& job, SequenceStore& store, Listing& listing, std::vector<Scan>& scans);
 
 // The facts of an entry of an index, with neither its records nor its sketch.
 Scan scan_entry(const Input& input, const Options& options);

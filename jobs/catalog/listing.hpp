@@ -44,7 +44,8 @@ struct Listing {
     std::vector<Input> inputs;  // Each file once: the sequences, the references, then those of `pairs`.
     std::vector<std::uint32_t> queries;
     std::vector<std::uint32_t> references;
-    OpenIndexes indexes;  // Inputs point into them.
+    OpenIndexes indexes;                   // Inputs point into them.
+    std::optional<Input> index_to_search;  // The references, which add_hits_in_index lists once the queries are read.
 
     // The table can be understood only once the sequences have their names. Until then, any cell may be a path.
     std::optional<io::TableFile> pair_table;
@@ -59,7 +60,8 @@ struct Listing {
 using StoredPaths = std::vector<std::string>;
 
 // Throws io::InputError only where one of the job's outputs is one of its inputs. `stop` must outlive the listing.
-Listing list_inputs(const Job& job, const engine::Stop& stop, const StoredPaths& stored_paths = {});
+Listing list_inputs(const Job& job, const engine::Stop& stop, const StoredPaths& stored_paths = {},
+                    bool may_leave_index_to_search = false);
 
 inline bool compares_genome_files(const Job& job) {
     return job.options.alphabet == Alphabet::dna && job.unit == Unit::file;

@@ -7,6 +7,7 @@
 
 #include "io/base/text.hpp"
 #include "io/index/index_reader.hpp"
+#include "jobs/catalog/index_inputs.hpp"
 #include "jobs/catalog/scan_cache.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/executor/message.hpp"
@@ -269,11 +270,12 @@ void Collection::release_sketches() {
 
 JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths, ScanCache* cache,
                       const RecallUnreadable& recall) {
-    Listing listing = list_inputs(context.job, context.stop, stored_paths);
+    const bool has_other_workers = context.executor.worker_count() > 1;
+    Listing listing =
+        list_inputs(context.job, context.stop, stored_paths, context.job.needs_only_hits && !has_other_workers);
     const bool sketches = sketches_while_reading(context, listing);
     std::unique_ptr<SequenceStore> store = make_sequence_store(context, sketches);
     if (cache != nullptr) cache->open(listing, sketches);
-    const bool has_other_workers = context.executor.worker_count() > 1;
     std::vector<Scan> scans(listing.inputs.size());
     std::vector<ScanTask> waiting;
     std::map<std::uint32_t, RangeScans> ranges;
@@ -321,6 +323,7 @@ JobInputs read_inputs(const RunContext& context, const StoredPaths& stored_paths
     }
     if (cache != nullptr) cache->close();
     if (context.job.keep_going && recall) recall(listing.inputs, scans);
+    if (listing.index_to_search) add_hits_in_index(context.job, *store, listing, scans);
 
     std::vector<std::string> for_workers(has_other_workers ? scans.size() : 0);
     for (std::size_t input = 0; input < for_workers.size(); ++input)

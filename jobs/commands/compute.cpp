@@ -9,6 +9,7 @@
 #include "jobs/pairs/describe.hpp"
 #include "jobs/process/setup.hpp"
 #include "jobs/run/steps.hpp"
+#include "jobs/screen/screening.hpp"
 #include "jobs/stored/assembly.hpp"
 #include "jobs/stored/changes.hpp"
 #include "jobs/stored/shard_set.hpp"
@@ -88,6 +89,9 @@ ExitCode merge(const std::vector<fs::path>& given, const RunContext& context) {
     }
     assembly.write(lock, records, context.run_time);
     lock.remove(paths.journal);
+    // Shards that did not all end in one folder have left their screen.
+    std::error_code absent;
+    for (const fs::path& path : shards) fs::remove_all(screen_folder(path), absent);
     context.reporter.note(fmt::format("wrote {}: {} from {}", job.output.string(),
                                       counted(layout.header().pairs_total, "pair"), counted(shards.size(), "shard")));
     return exit_code_for(count_pairs_of_bad_inputs(layout));

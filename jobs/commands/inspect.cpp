@@ -260,6 +260,11 @@ void verify_index(const std::filesystem::path& path) {
         }
     });
     std::erase(faults, "");
+    try {
+        io::IndexPostings(index).check();
+    } catch (const io::WorkError& damage) {
+        faults.emplace_back(damage.what());
+    }
     if (index.has_damaged_head()) faults.insert(faults.begin(), describe_damaged_head(index));
     if (!faults.empty()) throw io::WorkError(as_lines(faults));
     print_text(fmt::format("{}: ok; sequences: {}\n", path.string(), index.entries().size()));

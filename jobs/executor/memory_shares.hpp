@@ -36,6 +36,9 @@ inline constexpr Share screen_tasks{3.0 / 4};
 inline constexpr Share screen_scratch{1.0 / 6};
 inline constexpr Share screen_lists{1.0 / 8};
 
+// While an index is committed, of what is then free.
+inline constexpr Share postings{2.0 / 3};
+
 // While assembling, of what is then free; while answering or verifying, for sequences that are read again.
 inline constexpr Share sorted_rows{1.0 / 2};
 inline constexpr Share sequences_read_again{1.0 / 2};

@@ -15,6 +15,7 @@
 #include "io/base/text.hpp"
 #include "jobs/catalog/catalog.hpp"
 #include "jobs/catalog/index_inputs.hpp"
+#include "jobs/executor/memory_shares.hpp"
 #include "jobs/index/read_entries.hpp"
 #include "jobs/manifest/options.hpp"
 #include "jobs/messages.hpp"
@@ -196,9 +197,10 @@ IndexChanges find_changes(const IndexRequest& request, const RunContext& context
 }
 
 // The change is committed by now, so a failure here only leaves the file larger than it need be.
-void compact(io::IndexWriter& writer, const std::string& name, const RunContext& context) {
+void compact(io::IndexWriter& writer, const io::PostingsOptions& options, const std::string& name,
+             const RunContext& context) {
     try {
-        writer.compact_if_wasteful(context.stop);
+        writer.compact_if_wasteful(options);
     } catch (const io::WorkError& error) {
         context.reporter.warn(fmt::format("{} was changed, but keeps its unused space: {}", name, error.what()));
     } catch (const engine::Stopped&) {
@@ -206,10 +208,11 @@ void compact(io::IndexWriter& writer, const std::string& name, const RunContext&
     }
 }
 
-std::string describe_counts(const std::string& name, const IndexChanges& counts, double seconds) {
+std::string describe_counts(const std::string& name, const IndexChanges& counts, bool has_changed, double seconds) {
     const std::string total = counted(counts.total, "sequence");
-    if (!counts.any()) return fmt::format("nothing to do: {} is up to date, with {}", name, total);
+    if (!has_changed) return fmt::format("nothing to do: {} is up to date, with {}", name, total);
     std::vector<std::string> changes;
+    if (!counts.any()) changes.emplace_back("new postings");
     for (const auto& [count, verb] :
          {std::pair(counts.added, "added"), std::pair(counts.replaced, "replaced"),
           std::pair(counts.repaired, "repaired"), std::pair(std::uint64_t{counts.removed.size()}, "removed"),
@@ -240,9 +243,17 @@ std::uint64_t update_index(const IndexRequest& request, const RunContext& contex
     throw_if_any(errors);
 
     PendingEntries pending(writer, context.reporter, listing.inputs.size());
+    io::PostingsOptions postings{.checks_present = request.job.reread, .stop = &context.stop};
+    if (request.gives_thresholds) postings.thresholds = request.job;
     IndexChanges changes;
+    bool has_changed = false;
     try {
         changes = find_changes(request, context, std::move(listing), writer, pending);
+        if (writer.is_new() && changes.total == 0) throw io::InputError("nothing to index: no input could be read");
+        const ResourceLimits& limits = context.resources;
+        postings.memory_bytes =
+            shares::postings.of(limits.memory_bytes - std::min(limits.memory_bytes, limits.own_part(resident_bytes())));
+        has_changed = writer.commit(changes.removed, changes.entries, postings);
     } catch (const engine::Stopped&) {
         pending.save();
         throw;
@@ -253,10 +264,8 @@ std::uint64_t update_index(const IndexRequest& request, const RunContext& contex
             fmt::format("what was read is kept for the next try, in {}{}", name, writer.is_new() ? ".tmp" : ""));
         throw;
     }
-    if (writer.is_new() && changes.total == 0) throw io::InputError("nothing to index: no input could be read");
-    writer.commit(changes.removed, changes.entries);
-    if (!writer.is_new() || !writer.pending_before().empty()) compact(writer, name, context);
-    context.reporter.note(describe_counts(name, changes, context.run_time.seconds()));
+    if (!writer.is_new() || !writer.pending_before().empty()) compact(writer, postings, name, context);
+    context.reporter.note(describe_counts(name, changes, has_changed, context.run_time.seconds()));
     return changes.unreadable_inputs;
 }
 

@@ -74,7 +74,8 @@ struct Job : engine::RowOptions {
     bool overwrite = false;
     bool reread = false;
     bool quiet = false;
-    bool needs_pairs = true;  // Without it, a catalog of one sequence is no error.
+    bool needs_pairs = true;       // Without it, a catalog of one sequence is no error.
+    bool needs_only_hits = false;  // No output shows a reference that fails the screen, so an index need not list it.
 };
 
 // The words given for each option, under its name in options.cpp. A switch has "true" or "false".

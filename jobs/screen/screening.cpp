@@ -13,7 +13,6 @@
 #include "io/base/lock.hpp"
 #include "io/base/spill_shelf.hpp"
 #include "io/base/system.hpp"
-#include "io/base/text.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/executor/message.hpp"
 #include "jobs/messages.hpp"
@@ -26,8 +25,6 @@ using engine::ScreenStage;
 
 // A screen of fewer keys takes a tenth of a second, and is not worth sharing or keeping.
 constexpr std::uint64_t least_keys_for_folder = 1 << 21;
-// Beyond this, files in the system's cache serve as well as memory of the job's own.
-constexpr std::uint64_t most_scratch_memory = std::uint64_t{256} << 20;
 
 engine::SketchSource source_of(Collection& collection, const std::vector<std::uint32_t>& rows) {
     return {[&](SequenceId x, int level) { return collection.sketch(rows[x], level); },
@@ -110,9 +107,12 @@ engine::ScreenQuestion question_of(const JobLayout& layout, const ScreenRequest&
 // Empty for a job that has no output to lie beside. One without results has nothing to resume, and only ranks need it.
 fs::path folder_for(const SourceContext& context) {
     const Job& job = context.job;
-    if (job.shard)
-        return screen_folder(
-            io::replaced(job.output, fmt::format(".shard-{}-of-{}", job.shard->index, job.shard->count), ""));
+    if (job.shard && job.output.filename().string().find(".shard-") == std::string::npos) {
+        // Shards that the user names differ by a number, as part1.h5 does from part2.h5.
+        std::string name = job.output.filename();
+        std::erase_if(name, [](char letter) { return letter >= '0' && letter <= '9'; });
+        return screen_folder(io::folder_of(job.output) / name);
+    }
     if (!job.output.empty()) return screen_folder(job.output);
     const bool has_file = !job.other_outputs.empty() && job.other_outputs.front() != "-";
     return has_file && context.executor.worker_count() > 1 ? screen_folder(job.other_outputs.front()) : fs::path();
@@ -124,6 +124,17 @@ fs::path subfolder_for(const JobLayout& layout, const engine::ScreenQuestion& qu
     for (SequenceId x = 0; x < digests.size(); ++x) digests[x] = layout.sequence_of(x).digest;
     return fmt::format("{:016x}", io::checksum_of(pack(std::string(io::program_version()), engine::Sketch::version,
                                                        question, digests)));
+}
+
+// Leaves this shard's mark in the folder, and looks for those of the others.
+bool is_last_shard_to_end(const fs::path& folder, Shard shard) {
+    const auto mark = [&](std::uint32_t index) { return folder / fmt::format("done-{}-of-{}", index, shard.count); };
+    std::error_code error;
+    fs::create_directory(mark(shard.index), error);
+    for (std::uint32_t index = 1; index <= shard.count; ++index) {
+        if (!fs::exists(mark(index), error)) return false;
+    }
+    return true;
 }
 
 // The two sides of these pairs, leaving out each sequence's pair with itself.
@@ -150,7 +161,8 @@ bool is_short_list(const JobLayout& layout, const PairRanges& pairs, const Scree
 }  // namespace
 
 fs::path screen_folder(const fs::path& output) {
-    return fs::absolute(io::folder_of(output) / fmt::format(".{}.screen", output.filename().string()));
+    const std::string name = output.filename();
+    return fs::absolute(io::folder_of(output) / fmt::format(".{}.screen", name.substr(0, name.rfind(".shard-"))));
 }
 
 Candidates::Candidates(const SourceContext& context, const ScreenRequest& request)
@@ -164,7 +176,7 @@ Candidates::Candidates(const SourceContext& context, const ScreenRequest& reques
     fs::path shelf_folder;
     std::error_code error;
     if (!folder_.empty() && plan_->all_keys >= least_keys_for_folder) {
-        const fs::path subfolder = folder_ / subfolder_for(context.layout, question_);
+        const fs::path& subfolder = subfolder_ = folder_ / subfolder_for(context.layout, question_);
         if (!job_.shard && !fs::exists(subfolder, error)) fs::remove_all(folder_, error);
         // An earlier run's chunks serve if one thread has room for them.
         for (std::uint64_t keys = 1; keys <= most_chunk_keys; keys *= 2) {
@@ -176,7 +188,7 @@ Candidates::Candidates(const SourceContext& context, const ScreenRequest& reques
         if (error) shelf_folder.clear();
     }
     if (shelf_folder.empty()) {
-        shelf_ = io::make_scratch_shelf(std::min(shares::screen_scratch.of(context.memory_bytes), most_scratch_memory));
+        shelf_ = io::make_scratch_shelf(shares::screen_scratch.of(context.memory_bytes));
     } else {
         io::remove_dead_temporaries(shelf_folder);
         shelf_ = io::make_folder_shelf(shelf_folder, job_.shard.has_value());
@@ -188,17 +200,13 @@ Candidates::Candidates(const SourceContext& context, const ScreenRequest& reques
 }
 
 Candidates::~Candidates() {
-    std::error_code error;
-    if (stop_.requested() || std::uncaught_exceptions() > exceptions_at_start_ || !fs::exists(folder_, error)) return;
+    if (folder_.empty() || stop_.requested() || std::uncaught_exceptions() > exceptions_at_start_) return;
     rows_.reset();
     shelf_.reset();  // NFS keeps a file that is open, and with it the folder.
-    const Shard shard = job_.shard.value_or(Shard());
-    const auto mark = [&](std::uint32_t index) { return folder_ / fmt::format("done-{}-of-{}", index, shard.count); };
-    fs::create_directory(mark(shard.index), error);
-    for (std::uint32_t index = 1; index <= shard.count; ++index) {
-        if (!fs::exists(mark(index), error)) return;
-    }
-    fs::remove_all(folder_, error);
+    std::error_code error;
+    if (job_.shard && (subfolder_.empty() || !is_last_shard_to_end(subfolder_, *job_.shard))) return;
+    fs::remove_all(job_.shard ? subfolder_ : folder_, error);
+    fs::remove(folder_, error);
 }
 
 std::vector<IdRange> Candidates::partners_of(SequenceId x) const {
@@ -208,7 +216,8 @@ std::vector<IdRange> Candidates::partners_of(SequenceId x) const {
     return partners;
 }
 
-PassingPairs::PassingPairs(const SourceContext& context, bool may_write_beside_output) : to_do_(context.to_do) {
+PassingPairs::PassingPairs(const SourceContext& context, bool may_write_beside_output, bool counts_on_demand)
+    : to_do_(context.to_do) {
     ScreenRequest request = request_for(context.job, to_do_);
     if (!is_short_list(context.layout, to_do_, request)) {
         // Shards share the screen of the whole job, and a run that goes on may find it begun.
@@ -221,6 +230,7 @@ PassingPairs::PassingPairs(const SourceContext& context, bool may_write_beside_o
                 request = std::move(whole);
             }
         }
+        request.counts_on_demand = counts_on_demand;
         request.may_write_beside_output = may_write_beside_output;
         candidates_ = std::make_unique<Candidates>(context, request);
         return;
@@ -257,7 +267,7 @@ std::vector<IdRange> PassingPairs::row(SequenceId x) const {
 }
 
 PairRanges screen_pairs(const SourceContext& context, std::uint64_t enough) {
-    const PassingPairs passing(context, false);
+    const PassingPairs passing(context, false, enough < UINT64_MAX);
     PairRanges pairs;
     std::uint64_t count = 0;
     for (SequenceId x = 0; x < context.to_do.row_count() && count <= enough; ++x) {

@@ -16,8 +16,8 @@
 namespace lcsk::jobs {
 
 struct ScreenRequest {
-    engine::RowOptions thresholds;
-    std::vector<SequenceId> asked;
+    engine::RowOptions thresholds = {};
+    std::vector<SequenceId> asked = {};
     std::vector<SequenceId> partners = {};  // Empty for all.
     bool counts_on_demand = false;          // For a caller that asks about few members of a large family.
     bool may_write_beside_output = true;
@@ -41,6 +41,7 @@ private:
     const engine::Stop& stop_;
     int exceptions_at_start_ = std::uncaught_exceptions();
     std::filesystem::path folder_;
+    std::filesystem::path subfolder_;
     engine::ScreenQuestion question_;
     std::unique_ptr<engine::ScreenPlan> plan_;
     std::unique_ptr<engine::Shelf> shelf_;
@@ -50,7 +51,8 @@ private:
 // The pairs of `context.to_do` that pass. A sequence always passes against its equal.
 class PassingPairs {
 public:
-    explicit PassingPairs(const SourceContext& context, bool may_write_beside_output = true);
+    explicit PassingPairs(const SourceContext& context, bool may_write_beside_output = true,
+                          bool counts_on_demand = false);
 
     // The partners y >= x, coalesced. Thread-safe.
     std::vector<IdRange> row(SequenceId x) const;
@@ -64,7 +66,7 @@ private:
 // Those pairs in memory, with nothing written beside the output. Ends with the row that brings them over `enough`.
 PairRanges screen_pairs(const SourceContext& context, std::uint64_t enough = UINT64_MAX);
 
-// The folder of the screen whose results, or merged shards, are `output`.
+// The folder of the screen whose results are `output`. Shards named as a manifest names them all have the same.
 std::filesystem::path screen_folder(const std::filesystem::path& output);
 
 // Says so where a screened job has so many short sequences that the screen can save it little.

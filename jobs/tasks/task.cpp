@@ -263,6 +263,8 @@ Task make_task(TaskKind kind, const FlagValues& flags, Printing printing) {
     const bool is_lone_file = job.sequences.size() == 1 && fs::is_regular_file(job.sequences[0].path(), missing);
     job.needs_pairs = kind != TaskKind::cluster && (!is_lone_file || job.shard || job.pair_table);
     if (kind == TaskKind::cluster) read_clustering(settings, is_lone_file, task);
+    job.needs_only_hits = kind == TaskKind::search && job.screen && job.output.empty() && task.labels.empty() &&
+                          std::ranges::all_of(task.outputs, &TaskOutput::is_table);
     return task;
 }
 
@@ -280,7 +282,8 @@ IndexRequest make_index_request(const FlagValues& flags) {
     if (job.output.empty() || job.output == "-") {
         throw io::InputError("lcsk index needs a file for the index: add -o references.lcsk");
     }
-    if (!settings.has_any("sequences sequences_from list remove")) {
+    // An index that is given nothing may still gain postings.
+    if (!settings.has_any("sequences sequences_from list remove") && !io::is_index(job.output)) {
         throw io::InputError("nothing to index: give genomes, --list FILE or --remove NAME");
     }
     return request;

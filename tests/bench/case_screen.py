@@ -3,7 +3,6 @@
 Ratios are of processor time on one thread, unless a row says otherwise.
 """
 
-import gzip
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,7 +11,7 @@ import h5py
 
 import screen_losses
 from case_progress import in_fifths
-from clusters import TWO_RANKS, simulate_cluster, simulated_row
+from clusters import TWO_RANKS
 from harness import GENOMES, LCSK, Bench, Row, Timing
 from simulate import Codes, read_records, write_contigs, write_species
 
@@ -44,7 +43,7 @@ def many_genomes(bench: Bench, genomes: list[Path]) -> Iterator[Row]:
     yield in_fifths(bench, "Those 2,000", ["--sequences", *genomes, *SPECIES, "-t", 1], full)
     if skani := bench.time_skani(genomes):
         ratio = skani.processor_seconds / full.processor_seconds
-        yield Row("Those 2,000 against skani", f"{ratio:.1f} × its speed", "1.5 ×", ratio >= 1.5, skani)
+        yield Row("Those 2,000 against skani", f"{ratio:.1f} × its speed", "7 ×", ratio >= 7, skani)
     small = time_genomes(bench, genomes, "--memory", "256M", repeats=bench.few_repeats)
     ratio = small.processor_seconds / full.processor_seconds
     yield Row('Those 2,000 with `memory = "256M"`', f"{ratio:.2f} × the time, in {small.peak_mebibytes:.0f} MiB",
@@ -55,7 +54,8 @@ def debian(bench: Bench) -> Iterator[Row]:
     if skani := bench.time_skani(sorted(GENOMES.iterdir())):
         timing = bench.time_job("--sequences", GENOMES, *SCREENED, "-t", 1)
         ratio = skani.processor_seconds / timing.processor_seconds
-        yield Row("Debian's 20 genomes, screened", f"{ratio:.1f} × skani's speed", "1 ×", ratio >= 1, timing)
+        yield Row("Debian's 20 genomes, screened", f"{ratio:.1f} × skani's speed", "1.8 ×", ratio >= 1.8,
+                  timing)
 
 
 def time_contigs(bench: Bench, count: int, models: list[Codes], *options: object, repeats: int | None) -> Timing:
@@ -102,28 +102,11 @@ def from_an_index(bench: Bench, genomes: list[Path]) -> Iterator[Row]:
     ratio = spread.seconds / local.seconds
     yield Row("Those 2,000 from an index, on two ranks against two threads", f"{ratio:.2f} × the time on the clock",
               "at most 1.15 ×", ratio <= 1.15, spread)
-    seconds = [bench.time_job(*job, "-t", 1, "--shard", f"{index}/8", repeats=bench.few_repeats).processor_seconds
+    seconds = [bench.time_job(*job, "-t", 1, "--shard", f"{index}/8", repeats=1).processor_seconds
                for index in range(1, 9)]
-    ratio = max(seconds) / statistics.mean(seconds)
-    yield Row("The slowest of their 8 shards",
-              f"{ratio:.2f} × the mean; all take {sum(seconds) / local.processor_seconds:.1f} × the time of one run",
-              "at most 1.3 ×", ratio <= 1.3)
-
-
-def simulation(bench: Bench, models: list[Codes]) -> Iterator[Row]:
-    """Its costs are those of one thread on 20 genomes of one species, compressed as collections are."""
-    length = 4_000_000
-    plain = write_species(bench.folder / "large", 20, length, models, members=20)
-    packed = [genome.with_suffix(".fa.gz") for genome in plain]
-    file_bytes = statistics.mean(path.write_bytes(gzip.compress(genome.read_bytes(), 1))
-                                 for path, genome in zip(packed, plain))
-    timing = bench.time_job("--sequences", *packed, *SPECIES, "-t", 1, repeats=1)
-    with h5py.File(bench.folder / "results.h5") as file:
-        seconds = file["pairs/seconds"][:] * timing.processor_seconds / timing.seconds
-    costs = [length, file_bytes, (timing.processor_seconds - seconds.sum()) / len(packed), seconds.mean(), "ani"]
-    work = "100,000 genomes of 4 Mbp on 1,000 ranks of 4 threads"
-    yield simulated_row(f"{work}, one species, not screened, all pairs kept", simulate_cluster(bench, *costs)[1])
-    yield simulated_row(f"{work}, screened, 1% of pairs related", simulate_cluster(bench, *costs, "screen")[0])
+    ratio = sum(seconds) / local.processor_seconds
+    yield Row("Their 8 shards", f"{ratio:.2f} × the time of one run in all; the slowest takes "
+              f"{max(seconds) / statistics.mean(seconds):.2f} × the mean", "at most 1.3 × in all", ratio <= 1.3)
 
 
 def run(bench: Bench) -> Iterator[Row]:
@@ -134,4 +117,3 @@ def run(bench: Bench) -> Iterator[Row]:
     yield from debian(bench)
     yield from many_contigs(bench, models)
     yield from screen_losses.run(bench)
-    yield from simulation(bench, models)

@@ -75,24 +75,30 @@ def mixed(bench: Bench) -> Iterator[Row]:
     yield Row("The same with `min_ani = 95`", text, "none lost", met)
 
 
+def lost_at_the_edge(bench: Bench, rng: np.random.Generator, length: int, count: int, identity: int,
+                     rates: tuple[float, float]) -> str:
+    """Pairs that just reach the identity, over 15 to 20% of their length. Even differences are the worst case."""
+    with (bench.folder / "weak.fa").open("wb") as file:
+        for number in range(count):
+            first = random_codes(rng, length)
+            shared = evolve(rng, first[:int(length * rng.uniform(0.15, 0.2))], rng.uniform(*rates))[0]
+            second = np.concatenate([shared, random_codes(rng, length - len(shared))])
+            file.write(fasta_record(f"a{number}", first) + fasta_record(f"b{number}", second))
+    (bench.folder / "weak.tsv").write_text("".join(f"a{number}\tb{number}\n" for number in range(count)))
+    job = ["--sequences", "weak.fa", "--unit", "record", "--pairs", "weak.tsv"]
+    wanted = [pair for pair, (ani, _) in pair_values(bench, *job).items() if ani >= identity]
+    kept = pair_values(bench, *job, "--screen", *(["--min-ani", identity] if identity > 82 else []))
+    return f"{length:,} bases: {sum(pair not in kept for pair in wanted)} of {len(wanted)}"
+
+
 def weakest(bench: Bench) -> Iterator[Row]:
-    """Differences are scattered evenly, which is the worst for a sketch."""
     rng = np.random.default_rng(82)
-    figures = []
-    for length, count in ((3000, 1000), (9000, 1000), (40_000, 300), (600_000, 40)):
-        with (bench.folder / "weak.fa").open("wb") as file:
-            for number in range(count):
-                first = random_codes(rng, length)
-                shared = evolve(rng, first[:int(length * rng.uniform(0.15, 0.2))], rng.uniform(0.14, 0.165))[0]
-                second = np.concatenate([shared, random_codes(rng, length - len(shared))])
-                file.write(fasta_record(f"a{number}", first) + fasta_record(f"b{number}", second))
-        (bench.folder / "weak.tsv").write_text("".join(f"a{number}\tb{number}\n" for number in range(count)))
-        job = ["--sequences", "weak.fa", "--unit", "record", "--pairs", "weak.tsv"]
-        wanted = [pair for pair, (ani, _) in pair_values(bench, *job).items() if ani >= 82]
-        kept = pair_values(bench, *job, "--screen")
-        figures.append(f"{length // 1000} kb: {sum(pair not in kept for pair in wanted)} of {len(wanted)}")
+    figures = (lost_at_the_edge(bench, rng, length, count, 82, (0.14, 0.165))
+               for length, count in ((3000, 1000), (9000, 1000), (40_000, 300), (600_000, 40)))
     yield Row("The screen on simulated pairs of 82 to 85% identity over 15 to 20% of their length",
               "lost at " + ", ".join(figures))
+    figures = (lost_at_the_edge(bench, rng, length, 2000, 95, (0.03, 0.05)) for length in (200, 300, 520, 3000))
+    yield Row("The same of 95 to 97%, with `min_ani = 95`", "lost at " + ", ".join(figures))
 
 
 def run(bench: Bench) -> Iterator[Row]:

@@ -110,14 +110,15 @@ def write_species(folder: Path, count: int, length: int, models: list[Codes], me
     return paths
 
 
-def write_contigs(path: Path, count: int, models: list[Codes], members: int = 4) -> Path:
-    """Contigs of 3 to 9 kb, 1 to 4% apart within a family."""
+def write_contigs(path: Path, count: int, models: list[Codes], members: int = 4,
+                  lengths: tuple[int, int] = (3000, 9000)) -> Path:
+    """Contigs of 3 to 9 kb by default, 1 to 4% apart within a family."""
     rng = np.random.default_rng(0)
     with path.open("wb") as file:
         for number in range(count):
             family, member = divmod(number, members)
             if member == 0:
-                ancestor = like(rng, models[family % len(models)], int(rng.integers(3000, 9000)))
+                ancestor = like(rng, models[family % len(models)], int(rng.integers(*lengths)))
             file.write(fasta_record(f"f{family:06}_{member}", member_of(rng, ancestor)))
     return path
 

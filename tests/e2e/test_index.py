@@ -112,7 +112,7 @@ def test_ranks_read_an_index(lcsk, tmp_path, genomes):
 def test_status_and_export_describe_an_index(lcsk, tmp_path, genomes):
     lcsk("index", "g", "-o", "x.lcsk")
     assert status(tmp_path, "x.lcsk") == {
-        "state": "finished", "format": "lcsk-index", "format_version": 1, "unit": "file", "sequences": 6, "records": 16,
+        "state": "finished", "format": "lcsk-index", "format_version": 2, "unit": "file", "sequences": 6, "records": 16,
         "bases": 6 * 4400 + 15 + 5 * 5, "size_bytes": (tmp_path / "x.lcsk").stat().st_size}
     assert rows(lcsk("export", "x.lcsk").stdout)[1] == {
         "name": "s1", "length": "4406", "records": "3", "source": str(genomes / "s1.fa")}

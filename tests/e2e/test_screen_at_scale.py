@@ -86,10 +86,10 @@ def expected(lcsk, tmp_path, contig_texts):
     return table
 
 
-def chunks(folder, kind="*"):
+def chunks(folder):
     """The finished files of a screen: 1 are keys, 2 lists and 4 rows. Each has its inode and time."""
     return {path.name: (path.stat().st_ino, path.stat().st_mtime_ns)
-            for path in folder.glob(f".out.h5.screen/*/*/{kind}.[0-9]*") if path.name[0] != "."}
+            for path in folder.glob(".*.screen/*/*/[0-4].*")}
 
 
 @pytest.mark.parametrize("kind", [1, 2, 4])
@@ -103,13 +103,14 @@ def test_a_killed_screen_goes_on_with_other_threads(lcsk, tmp_path, expected, ki
     assert lcsk("export", "out.h5").stdout == expected and not list(tmp_path.glob(".*.screen"))
 
 
-def test_shards_share_one_screen_and_the_last_removes_it(lcsk, tmp_path, expected):
-    names = [f"out.shard-{index}-of-3.h5" for index in (1, 2, 3)]
+@pytest.mark.parametrize("pattern", ["out.shard-{}-of-3.h5", "part{}.h5"])
+def test_shards_share_one_screen_and_the_last_removes_it(lcsk, tmp_path, expected, pattern):
+    names = [pattern.format(index) for index in (1, 2, 3)]
     lcsk("run", *JOB, "--shard", "2/3", "-o", names[1])
     made = chunks(tmp_path)
     # As if it had been stopped while counting: the next shard makes only what is missing.
     for name in ("0.3", "4.1"):
-        next(tmp_path.glob(f".out.h5.screen/*/*/{name}")).unlink()
+        next(tmp_path.glob(f".*.screen/*/*/{name}")).unlink()
     lcsk("run", *JOB, "--shard", "1/3", "-t", 1, "-o", names[0])
     assert {name for name, stamp in chunks(tmp_path).items() if made.get(name) != stamp} == {"0.3", "4.1"}
     lcsk("run", *JOB, "--shard", "3/3", "-o", names[2])
@@ -130,7 +131,7 @@ def test_shards_may_screen_at_once(lcsk, tmp_path, expected):
 
 def test_a_screen_that_a_power_cut_damaged_is_made_anew(lcsk, tmp_path, expected):
     lcsk("run", *JOB, "--shard", "1/2", "-o", "out.shard-1-of-2.h5")
-    for path in tmp_path.glob(".out.h5.screen/*/*/4.*"):
+    for path in tmp_path.glob(".*.screen/*/*/4.*"):
         path.write_bytes(bytes(8) + path.read_bytes()[8:])
     second = ["run", *JOB, "--shard", "2/2", "-o", "out.shard-2-of-2.h5"]
     assert "damaged; run the job again" in lcsk(*second, code=1).stderr

@@ -21,8 +21,8 @@ include(${root}/cmake/unity.cmake)
 add_subdirectory(${root}/engine engine)
 link_libraries(lcsk::engine PkgConfig::LIBRARIES BZip2::BZip2)
 
-file(GLOB reader_sources CONFIGURE_DEPENDS ${root}/io/input/*.cpp ${root}/io/index/index_format.cpp
-  ${root}/io/index/index_reader.cpp ${root}/io/base/*.cpp)
+file(GLOB reader_sources CONFIGURE_DEPENDS ${root}/io/input/*.cpp ${root}/io/index/*.cpp
+  ${root}/io/base/*.cpp)
 file(GLOB job_sources CONFIGURE_DEPENDS ${root}/jobs/catalog/*.cpp ${root}/jobs/manifest/*.cpp
   ${root}/jobs/messages.cpp)
 add_library(readers STATIC ${reader_sources})

@@ -57,7 +57,7 @@ void make_replaced_files_stale(const std::filesystem::path& path) {
 void remove_and_compact(const std::filesystem::path& path, const std::string& name) {
     IndexWriter writer(path, std::nullopt);
     writer.commit(std::vector{name}, {});
-    writer.compact_if_wasteful(engine::Stop());
+    writer.compact_if_wasteful();
 }
 
 }  // namespace
