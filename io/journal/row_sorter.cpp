@@ -25,18 +25,20 @@ struct PartReader {
         if (rest.empty()) return std::nullopt;
         ByteReader head(rest);
         const std::uint64_t key = head.count();
-        fill(file, longest_head_bytes + head.count());
-        ByteReader reader(rest);
-        reader.count();
-        row = reader.text();
-        rest = reader.rest();
+        const std::uint64_t size = head.count();
+        rest = head.rest();
+        fill(file, size);
+        if (rest.size() < size) ByteReader::malformed();
+        row = rest.substr(0, size);
+        rest.remove_prefix(size);
         return key;
     }
 
     void fill(const RawFile& file, std::uint64_t bytes) {
         if (rest.size() >= bytes || unread.begin == unread.end) return;
         unread.begin -= rest.size();
-        buffer = std::string(std::min(std::max(bytes, merge_buffer_bytes), unread.end - unread.begin), '\0');
+        const std::uint64_t size = std::min(std::max(bytes, merge_buffer_bytes), unread.end - unread.begin);
+        if (size != buffer.size()) buffer = std::string(size, '\0');  // Growing in place would take twice the room.
         file.read_at(unread.begin, std::as_writable_bytes(std::span(buffer)));
         unread.begin += buffer.size();
         rest = buffer;
@@ -104,7 +106,9 @@ void RowSorter::add(std::uint64_t key, std::string_view row) {
 }
 
 void RowSorter::for_each_held(const KeyedRowVisitor& visit) {
-    std::ranges::sort(held_rows_, {}, [](const HeldRow& held) { return std::pair(held.key, held.offset); });
+    std::ranges::sort(held_rows_, [](const HeldRow& left, const HeldRow& right) {
+        return left.key != right.key ? left.key < right.key : left.offset < right.offset;
+    });
     held_rows_.erase(std::ranges::unique(held_rows_, {}, &HeldRow::key).begin(), held_rows_.end());
     for (const HeldRow& held : held_rows_) visit(held.key, {held_.data() + held.offset, held.size});
 }
