@@ -66,7 +66,8 @@ void ScreenPlan::filter_dense_tiers() {
         for (int limit = 0; limit <= Sketch::sparsest_level; ++limit) {
             work[limit] +=
                 keys >> (std::clamp<int>(limit, member.sketched_level, member.levels.own) - member.sketched_level);
-            if (member.levels.for_partners < limit) work[limit] += keys;
+            // A key of the filter is made twice, by one process, and a large filter misses the cache at every test.
+            if (member.levels.for_partners < limit) work[limit] += 4 * keys;
         }
     }
     const auto limit = static_cast<std::int8_t>(std::ranges::min_element(work) - work.begin());

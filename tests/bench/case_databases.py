@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from harness import GENOMES, LCSK, Bench, Row, Timing
-from simulate import Codes, read_records, write_contigs, write_species
+from simulate import Codes, read_records, write_contigs, write_families
 
 RECORDS = ["--unit", "record"]
 
@@ -18,7 +18,7 @@ def one_query(bench: Bench, query: Path, inputs: list[object], hits: int, *optio
     index = bench.folder / "x.lcsk"
     bench.time([LCSK, "index", *inputs, *options, "-o", index], 1)
     timing = bench.time([LCSK, "search", query, "-r", index, *options, "-t", 1], 5)
-    if timing.stdout.count("\tyes") != hits:
+    if len(timing.stdout.splitlines()) != 1 + hits:
         raise RuntimeError(f"the query did not find the {hits} of its family:\n{timing.stdout}")
     size = index.stat().st_size
     index.unlink()
@@ -37,9 +37,9 @@ def searching_contigs(bench: Bench, few: Path, many: Path, count: int) -> Iterat
               "at most 2 ×, 100 MB", ratio <= 2 and large.peak_mb <= 100, large)
 
 
-def searching_genomes(bench: Bench, models: list[Codes]) -> Iterator[Row]:
+def searching_genomes(bench: Bench) -> Iterator[Row]:
     count = 20_000 if bench.long else 2000
-    query, *genomes = write_species(bench.folder / "genomes", count + 1, 600_000, models)
+    query, *genomes = write_families(bench.folder / "genomes", count + 1, 600_000, 5)
     timings = []
     for stored in (genomes[:count // 10], genomes):
         (bench.folder / "list.txt").write_text("".join(f"{path}\n" for path in stored))
@@ -86,5 +86,5 @@ def run(bench: Bench) -> Iterator[Row]:
     yield votus(bench, *collection, 800 if bench.long else 160)
     if bench.long:
         yield votus(bench, *contigs(1_000_000), 4096)
-    yield from searching_genomes(bench, models)
+    yield from searching_genomes(bench)
     yield from short_contigs(bench, models)
