@@ -33,6 +33,8 @@ struct ReportOptions {
     Labels labels = {};
     // For results without chains: any of their pairs again, with blocks, to be drawn as dot plots. Runs are not needed.
     RowBatch alignments = {};
+    // Said in place of the count of finished pairs, where the others were left out on purpose.
+    std::string why_partial = {};
 };
 
 // Up to `limit` pairs (a, b) whose dot plots a page should have: each sequence's nearest, then its next, and so on.

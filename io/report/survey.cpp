@@ -19,6 +19,9 @@ ReportSurvey::ReportSurvey(ResultsSource& results, const ReportOptions& report_o
       has_value(overview.sequences.size()),
       cluster_sizes(1 + (clusters ? clusters->representatives.size() : 0)),
       warnings(partial_results_warnings(overview.header)) {
+    if (!options.why_partial.empty() && overview.header.pairs_done < overview.header.pairs_total) {
+        warnings.front() = options.why_partial;
+    }
     warnings.insert(warnings.end(), options.labels.warnings.begin(), options.labels.warnings.end());
     source.for_each_row([&](const PairResult& row) {
         ++rows;

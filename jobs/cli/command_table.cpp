@@ -25,7 +25,8 @@ std::vector<Command> make_commands() {
     const OptionGroup task_resources{"Resources", "threads memory time_limit"};
     const OptionGroup task_again{"Running again with an -o that ends in .h5, and failures", again.names};
     const std::pair screen_help{"screen", "Skip pairs by their sketches (default); --no-screen aligns every pair"};
-    const std::pair measure_help{"measure", "ani (default), or for exact answers lcsk or lcsk+"};
+    const std::pair measure_help{"measure",
+                                 "ani (default for dna), or for exact answers lcsk (otherwise the default) or lcsk+"};
     const std::pair text_help{"output", "Write to this file, not to standard output"};
     const std::pair results_help{"output",
                                  "The HDF5 file of results. Beside one .h5, it may be repeated for a .tsv, "

@@ -4,9 +4,10 @@
 #include <cmath>
 #include <functional>
 #include <map>
-#include <numeric>
 #include <tuple>
 #include <utility>
+
+#include "jobs/pairs/disjoint_sets.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -33,64 +34,56 @@ std::int64_t n50_without_n(std::span<const io::RecordRow> records, std::int64_t 
     return known;
 }
 
-// Disjoint sets of genomes, each known by its best member.
-class Partition {
-public:
-    explicit Partition(std::size_t count) : parents_(count) { std::iota(parents_.begin(), parents_.end(), 0); }
-
-    Rank find(Rank genome) {
-        while (parents_[genome] != genome) genome = parents_[genome] = parents_[parents_[genome]];
-        return genome;
+// Calls visit(genome, its edges) from the best genome on, for those with edges to better ones. Each edge comes once, in
+// the order of the better genomes. With `among`, both ends must be marked there.
+template <class Visit>
+void for_each_genome(const Edges& edges, const Visit& visit, const std::vector<bool>* among = nullptr) {
+    const auto better = [](const Edge& edge) -> Rank { return edge.better; };
+    for (Rank genome = 0; genome < edges.size(); ++genome) {
+        if (among != nullptr && !(*among)[genome]) continue;
+        std::vector<Edge> own = edges.get(genome);
+        if (among != nullptr) std::erase_if(own, [&](const Edge& edge) { return !(*among)[edge.better]; });
+        std::ranges::sort(own, {}, better);
+        own.erase(std::ranges::unique(own, {}, better).begin(), own.end());
+        if (!own.empty()) visit(genome, std::span<const Edge>(own));
     }
-
-    void join(Rank x, Rank y) {
-        x = find(x);
-        y = find(y);
-        parents_[std::max(x, y)] = std::min(x, y);
-    }
-
-    std::vector<Rank> best_members() {
-        for (Rank genome = 0; genome < parents_.size(); ++genome) parents_[genome] = find(genome);
-        return parents_;
-    }
-
-private:
-    std::vector<Rank> parents_;
-};
+}
 
 // Merges clusters that are each other's nearest, found by following nearest neighbours (Murtagh 1983). Under complete
 // and average linkage no merge brings a cluster nearer to a third, so this gives the same tree as merging the closest
 // two each time, and a cluster with nobody within the threshold is final. A pair without an edge has an identity of 0.
 class NeighbourChain {
 public:
-    NeighbourChain(const Ranking& ranking, std::span<const Edge> edges, const std::vector<bool>& is_left_out,
-                   const ClusterRule& rule)
+    NeighbourChain(const Ranking& ranking, const Edges& edges, const std::vector<bool>& takes_part,
+                   const ClusterRule& rule, std::uint64_t memory_bytes)
         : averages_(rule.method == ClusterMethod::average),
           threshold_(rule.min_identity),
           clusters_(ranking.size()),
           sizes_(ranking.size()),
-          neighbours_(ranking.size()),
+          neighbours_(ranking.size(), memory_bytes),
           position_(ranking.size(), no_rank) {
         for (Rank rank = 0; rank < ranking.size(); ++rank) sizes_[rank] = ranking.sequences_of(rank).size();
-        for (const Edge& edge : edges) {
-            if (is_left_out[edge.better] || is_left_out[edge.worse]) continue;
-            const double pairs = sizes_[edge.better] * sizes_[edge.worse];
-            const double identity = averages_ ? edge.identity * pairs : edge.identity;
-            neighbours_[edge.better].push_back({edge.worse, pairs, identity});
-            neighbours_[edge.worse].push_back({edge.better, pairs, identity});
-        }
+        const auto add = [&](Rank /*genome*/, std::span<const Edge> own) {
+            for (const Edge& edge : own) {
+                const double pairs = sizes_[edge.better] * sizes_[edge.worse];
+                const double identity = averages_ ? edge.identity * pairs : edge.identity;
+                neighbours_.append(edge.better, {edge.worse, pairs, identity});
+                neighbours_.append(edge.worse, {edge.better, pairs, identity});
+            }
+        };
+        for_each_genome(edges, add, &takes_part);
     }
 
     std::vector<Rank> cluster() {
         std::vector<Rank> chain;
         for (Rank start = 0; start < sizes_.size(); ++start) {
-            while (!chain.empty() || !neighbours_[start].empty()) {
+            while (!chain.empty() || !neighbours_.empty(start)) {
                 if (chain.empty()) chain.push_back(start);
                 const Rank last = chain.back();
                 const Rank previous = chain.size() > 1 ? chain[chain.size() - 2] : no_rank;
                 const Rank nearest = nearest_to(last, previous);
                 if (nearest == no_rank) {
-                    neighbours_[last] = {};
+                    neighbours_.set(last, {});
                     chain.pop_back();
                 } else if (const auto seen = std::ranges::find(chain, nearest); seen != chain.end()) {
                     // The previous one, unless rounding has broken a tie differently at the two ends of an edge.
@@ -101,7 +94,7 @@ public:
                 }
             }
         }
-        return clusters_.best_members();
+        return clusters_.lowest_members();
     }
 
 private:
@@ -113,8 +106,7 @@ private:
     };
 
     // Leaves one neighbour for each cluster that exists now.
-    void bring_up_to_date(Rank cluster) {
-        std::vector<Neighbour>& neighbours = neighbours_[cluster];
+    void bring_up_to_date(Rank cluster, std::vector<Neighbour>& neighbours) {
         Rank kept = 0;
         for (Neighbour neighbour : neighbours) {
             neighbour.cluster = clusters_.find(neighbour.cluster);
@@ -135,10 +127,13 @@ private:
 
     // A tie goes to `previous`, so that the chain ends, and otherwise to the better cluster.
     Rank nearest_to(Rank cluster, Rank previous) {
-        bring_up_to_date(cluster);
+        std::vector<Neighbour> neighbours = neighbours_.get(cluster);
+        const std::size_t count = neighbours.size();
+        bring_up_to_date(cluster, neighbours);
+        if (neighbours.size() < count) neighbours_.set(cluster, neighbours);
         Rank nearest = no_rank;
         double highest = threshold_;
-        for (const Neighbour& neighbour : neighbours_[cluster]) {
+        for (const Neighbour& neighbour : neighbours) {
             const double all_pairs = sizes_[cluster] * sizes_[neighbour.cluster];
             if (!averages_ && neighbour.pairs < all_pairs) continue;
             const double identity = averages_ ? neighbour.identity / all_pairs : neighbour.identity;
@@ -156,29 +151,21 @@ private:
         const Rank worse = std::max(x, y);
         clusters_.join(better, worse);
         sizes_[better] += sizes_[worse];
-        const std::vector<Neighbour> taken = std::move(neighbours_[worse]);
-        neighbours_[worse].clear();
-        neighbours_[better].insert(neighbours_[better].end(), taken.begin(), taken.end());
-        bring_up_to_date(better);
+        std::vector<Neighbour> neighbours = neighbours_.get(better);
+        const std::vector<Neighbour> taken = neighbours_.get(worse);
+        neighbours.insert(neighbours.end(), taken.begin(), taken.end());
+        bring_up_to_date(better, neighbours);
+        neighbours_.set(worse, {});
+        neighbours_.set(better, neighbours);
     }
 
     bool averages_;
     double threshold_;
-    Partition clusters_;
+    DisjointSets clusters_;
     std::vector<double> sizes_;
-    std::vector<std::vector<Neighbour>> neighbours_;  // A final cluster has none.
-    std::vector<Rank> position_;                      // Scratch for bring_up_to_date.
+    SpilledLists<Neighbour> neighbours_;  // A final cluster has none.
+    std::vector<Rank> position_;          // Scratch for bring_up_to_date.
 };
-
-// Calls visit(genome, its edges to better genomes) from the best genome on. `edges` ascend by `worse`.
-template <class Visit>
-void for_each_genome(std::span<const Edge> edges, const Visit& visit) {
-    while (!edges.empty()) {
-        const auto end = std::ranges::upper_bound(edges, edges.front().worse, {}, &Edge::worse);
-        visit(edges.front().worse, std::span(edges.begin(), end));
-        edges = {end, edges.end()};
-    }
-}
 
 // Of one genome's links to better ones that `may_join`, the closest, or in a tie the best. Otherwise the genome itself.
 template <class Predicate>
@@ -191,8 +178,8 @@ Rank closest(std::span<const Edge> links, const Predicate& may_join) {
 }
 
 // Best genome first, each joins the closest representative that it is linked to, or else becomes one.
-std::vector<Rank> greedy(Rank count, std::span<const Edge> links) {
-    std::vector<Rank> representatives = Partition(count).best_members();
+std::vector<Rank> greedy(const Edges& links) {
+    std::vector<Rank> representatives = DisjointSets(links.size()).lowest_members();
     for_each_genome(links, [&](Rank genome, std::span<const Edge> own) {
         representatives[genome] =
             closest(own, [&](const Edge& link) { return representatives[link.better] == link.better; });
@@ -200,43 +187,58 @@ std::vector<Rank> greedy(Rank count, std::span<const Edge> links) {
     return representatives;
 }
 
-// A fragment follows its closest link alone, and so does a genome that only fragments lead to: neither joins clusters.
-std::vector<Rank> single_linkage(Rank count, std::span<const Edge> links) {
-    Partition clusters(count);
-    std::vector<bool> is_fragment(count);
-    const auto is_one_way = [](const Edge& link) { return !link.is_mutual; };
-    const auto is_to_fragment = [&](const Edge& link) -> bool { return is_fragment[link.better]; };
-    for_each_genome(links, [&](Rank genome, std::span<const Edge> own) {
-        is_fragment[genome] = std::ranges::any_of(own, is_one_way) || std::ranges::all_of(own, is_to_fragment);
-        if (is_fragment[genome]) return clusters.join(genome, closest(own, [](const Edge& /*link*/) { return true; }));
-        for (const Edge& link : own) {
-            if (!is_to_fragment(link)) clusters.join(genome, link.better);
-        }
-    });
-    return clusters.best_members();
-}
-
 // Complete or average linkage of the whole genomes. Each fragment then joins the closest representative that it is
 // linked to, and the fragments that find none are clustered among themselves in the same way.
-std::vector<Rank> hierarchical_linkage(const Ranking& ranking, std::vector<Edge> edges, const ClusterRule& rule) {
-    std::vector<Rank> representatives = Partition(ranking.size()).best_members();
+std::vector<Rank> hierarchical_linkage(const Ranking& ranking, const Edges& edges, const ClusterRule& rule,
+                                       std::uint64_t memory_bytes) {
+    std::vector<Rank> representatives = DisjointSets(ranking.size()).lowest_members();
     const auto is_link = [&](const Edge& edge) { return edge.identity >= rule.min_identity; };
-    while (!edges.empty()) {
-        std::vector<bool> is_fragment(ranking.size());
-        for (const Edge& edge : edges) {
-            if (is_link(edge) && !edge.is_mutual) is_fragment[edge.worse] = true;
-        }
-        const std::vector<Rank> best = NeighbourChain(ranking, edges, is_fragment, rule).cluster();
-        const auto is_to_representative = [&](const Edge& edge) {
-            return is_link(edge) && !is_fragment[edge.better] && best[edge.better] == edge.better;
+    std::vector<bool> is_open(ranking.size(), true);
+    while (std::ranges::find(is_open, true) != is_open.end()) {
+        std::vector<bool> is_whole = is_open;
+        const auto classify = [&](Rank genome, std::span<const Edge> own) {
+            is_whole[genome] =
+                std::ranges::none_of(own, [&](const Edge& edge) { return is_link(edge) && !edge.is_mutual; });
         };
-        for_each_genome(edges, [&](Rank genome, std::span<const Edge> own) {
-            representatives[genome] = is_fragment[genome] ? closest(own, is_to_representative) : best[genome];
-        });
-        const auto is_placed = [&](Rank genome) { return !is_fragment[genome] || representatives[genome] != genome; };
-        std::erase_if(edges, [&](const Edge& edge) { return is_placed(edge.better) || is_placed(edge.worse); });
+        for_each_genome(edges, classify, &is_open);
+        const std::vector<Rank> best = NeighbourChain(ranking, edges, is_whole, rule, memory_bytes).cluster();
+        const auto is_to_representative = [&](const Edge& edge) {
+            return is_link(edge) && is_whole[edge.better] && best[edge.better] == edge.better;
+        };
+        const auto place = [&](Rank genome, std::span<const Edge> own) {
+            representatives[genome] = is_whole[genome] ? best[genome] : closest(own, is_to_representative);
+        };
+        for_each_genome(edges, place, &is_open);
+        for (Rank genome = 0; genome < ranking.size(); ++genome) {
+            is_open[genome] = is_open[genome] && !is_whole[genome] && representatives[genome] == genome;
+        }
     }
     return representatives;
+}
+
+// Where all pairs have rows, those of the first of some equal sequences stand for the others'.
+template <class Visit>
+void for_each_edge(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule, double least_identity,
+                   const Visit& visit) {
+    const bool has_all_pairs = results.overview().header.pairing == io::Pairing::all_against_all;
+    const auto is_copy = [&](std::int64_t sequence) {
+        return has_all_pairs && ranking.sequences_of(ranking.rank_of(sequence)).front() != sequence;
+    };
+    results.for_each_row([&](const io::PairResult& pair) {
+        const auto edge = edge_of(pair, ranking.rank_of(pair.a), ranking.rank_of(pair.b), rule, least_identity);
+        if (edge && !is_copy(pair.a) && !is_copy(pair.b)) visit(*edge);
+    });
+}
+
+// The representative of each genome, which is the best of its cluster.
+std::vector<Rank> find_representatives(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule,
+                                       std::uint64_t memory_bytes) {
+    Edges edges(ranking.size(), memory_bytes / 2);
+    for_each_edge(results, ranking, rule, rule.method == ClusterMethod::average ? 0 : rule.min_identity,
+                  [&](const Edge& edge) { edges.append(edge.worse, edge); });
+    if (rule.method == ClusterMethod::greedy) return greedy(edges);
+    if (rule.method == ClusterMethod::single) return single_linkage(edges);
+    return hierarchical_linkage(ranking, edges, rule, memory_bytes / 2);
 }
 
 }  // namespace
@@ -279,39 +281,41 @@ std::optional<Edge> edge_of(const engine::Values& values, Rank a, Rank b, const 
     return Edge{std::min(a, b), rule.covers(values, a < b), std::max(a, b), identity};
 }
 
-std::vector<Edge> edges_of(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule,
-                           double least_identity) {
-    std::vector<Edge> edges;
-    results.for_each_row([&](const io::PairResult& pair) {
-        const auto edge = edge_of(pair, ranking.rank_of(pair.a), ranking.rank_of(pair.b), rule, least_identity);
-        if (edge) edges.push_back(*edge);
+// A fragment follows its closest link alone, and so does a genome that only fragments lead to: neither joins clusters.
+std::vector<Rank> single_linkage(const Edges& links) {
+    DisjointSets clusters(links.size());
+    std::vector<bool> is_fragment(links.size());
+    const auto is_one_way = [](const Edge& link) { return !link.is_mutual; };
+    const auto is_to_fragment = [&](const Edge& link) -> bool { return is_fragment[link.better]; };
+    for_each_genome(links, [&](Rank genome, std::span<const Edge> own) {
+        is_fragment[genome] = std::ranges::any_of(own, is_one_way) || std::ranges::all_of(own, is_to_fragment);
+        if (is_fragment[genome]) return clusters.join(genome, closest(own, [](const Edge& /*link*/) { return true; }));
+        for (const Edge& link : own) {
+            if (!is_to_fragment(link)) clusters.join(genome, link.better);
+        }
     });
-    return edges;
+    return clusters.lowest_members();
 }
 
-std::vector<Rank> connected_components(Rank count, std::span<const Edge> links) {
-    Partition components(count);
-    for (const Edge& link : links) components.join(link.better, link.worse);
-    return components.best_members();
+bool has_all_pairs_within_components(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule,
+                                     std::uint64_t memory_bytes) {
+    DisjointSets components(ranking.size());
+    for_each_edge(results, ranking, rule, rule.min_identity,
+                  [&](const Edge& link) { components.join(link.better, link.worse); });
+    std::vector<std::uint64_t> sizes(ranking.size());
+    std::uint64_t missing = 0;
+    for (const Rank component : components.lowest_members()) missing += sizes[component]++;
+    Edges within(ranking.size(), memory_bytes);
+    for_each_edge(results, ranking, {.min_aligned = 0, .measure = rule.measure}, 0, [&](const Edge& edge) {
+        if (components.find(edge.better) == components.find(edge.worse)) within.append(edge.worse, edge);
+    });
+    for_each_genome(within, [&](Rank /*genome*/, std::span<const Edge> own) { missing -= own.size(); });
+    return missing == 0;
 }
 
-void sort_edges(std::vector<Edge>& edges) {
-    const auto ends = [](const Edge& edge) { return std::pair(edge.worse, Rank{edge.better}); };
-    std::ranges::sort(edges, {}, ends);
-    edges.erase(std::ranges::unique(edges, {}, ends).begin(), edges.end());
-}
-
-std::vector<Rank> find_representatives(const Ranking& ranking, std::vector<Edge> edges, const ClusterRule& rule) {
-    sort_edges(edges);
-    if (rule.method == ClusterMethod::greedy) return greedy(ranking.size(), edges);
-    if (rule.method == ClusterMethod::single) return single_linkage(ranking.size(), edges);
-    return hierarchical_linkage(ranking, std::move(edges), rule);
-}
-
-io::DrawnClusters find_clusters(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule) {
-    const double least_identity = rule.method == ClusterMethod::average ? 0 : rule.min_identity;
-    const std::vector<Rank> representative_of =
-        find_representatives(ranking, edges_of(results, ranking, rule, least_identity), rule);
+io::DrawnClusters find_clusters(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule,
+                                std::uint64_t memory_bytes) {
+    const std::vector<Rank> representative_of = find_representatives(results, ranking, rule, memory_bytes);
     std::vector<std::size_t> sizes(ranking.size());
     std::vector<Rank> representatives;
     for (Rank rank = 0; rank < ranking.size(); ++rank) {

@@ -1,5 +1,5 @@
-// The methods of clustering, on a sparse graph: time and memory go by its edges, and never by all pairs. A pair without
-// a row counts as not linked, whatever the reason.
+// The methods of clustering, on a sparse graph: time goes by its edges, and never by all pairs, and edges beyond the
+// given memory lie in a scratch file. A pair without a row counts as not linked, whatever the reason.
 #pragma once
 
 #include <cstdint>
@@ -10,6 +10,7 @@
 #include "io/report/report.hpp"
 #include "io/results/model.hpp"
 #include "jobs/clustering/rule.hpp"
+#include "jobs/clustering/spilled_lists.hpp"
 
 namespace lcsk::jobs {
 
@@ -46,19 +47,23 @@ struct Edge {
 // The edge of a pair whose A and B have these ranks, if it has one of at least `least_identity`.
 std::optional<Edge> edge_of(const engine::Values& values, Rank a, Rank b, const ClusterRule& rule,
                             double least_identity);
-std::vector<Edge> edges_of(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule,
-                           double least_identity);
-// Sorts by `worse` and then by `better`, and drops the repeats that equal sequences make.
-void sort_edges(std::vector<Edge>& edges);
 
-// For each genome, the best one that a path of `links` leads to. No method has a cluster that spans two of these.
-std::vector<Rank> connected_components(Rank count, std::span<const Edge> links);
+// By rank: a genome's edges to better ones, in any order and perhaps repeated.
+using Edges = SpilledLists<Edge>;
 
-// The representative of each genome, which is the best of its cluster. `edges` are the links, and for average linkage
-// those under the threshold too.
-std::vector<Rank> find_representatives(const Ranking& ranking, std::vector<Edge> edges, const ClusterRule& rule);
+// The best member of each genome's cluster.
+std::vector<Rank> single_linkage(const Edges& links);
 
-// Clusters are numbered by falling size, and then by the rank of their representatives.
-io::DrawnClusters find_clusters(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule);
+// For a command without a `memory` of its own.
+inline constexpr std::uint64_t usual_edge_bytes = std::uint64_t{256} << 20;
+
+// Clusters are numbered by falling size, and then by the rank of their representatives. `memory_bytes` is for edges,
+// and has no bearing on the clusters.
+io::DrawnClusters find_clusters(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule,
+                                std::uint64_t memory_bytes = usual_edge_bytes);
+
+// Average linkage can merge only what links connect, and needs a row for every pair within such a component.
+bool has_all_pairs_within_components(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule,
+                                     std::uint64_t memory_bytes);
 
 }  // namespace lcsk::jobs

@@ -61,6 +61,7 @@ ExitCode plan_job(const RunContext& context, bool json) {
     Store store(context, Store::Access::read_only);
     JobInputs inputs = read(context, store);
     const Plan plan = make_plan(context, *inputs.collection, std::move(inputs.pairs), store, Store::Access::read_only);
+    hint_at_short_sequences(plan, context.job);
     const Estimate estimate = estimate_run(plan, store.earlier());
 
     const ResourceLimits& resources = context.resources;

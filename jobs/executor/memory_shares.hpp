@@ -28,18 +28,23 @@ inline constexpr Share exceptional_pairs{1.0 / 5};
 // While executing, of what is then free. Tiles take between these two, and prepared sequences the rest.
 inline constexpr Share least_for_tiles{1.0 / 4};
 inline constexpr Share most_for_tiles{1.0 / 2};
-// A source of pairs, of the memory that it is given: sampled sites, and the pairs of one round.
+// A source of pairs, of the memory that it is given: what it knows of pairs, sampled sites, and the pairs of one round.
+inline constexpr Share source_lists{1.0 / 16};
 inline constexpr Share site_samples{1.0 / 16};
 inline constexpr Share round_of_pairs{1.0 / 16};
 // The screen, of the same: its tasks, the spilled keys that stay in memory, and afterwards its longest lists.
 inline constexpr Share screen_tasks{3.0 / 4};
 inline constexpr Share screen_scratch{1.0 / 6};
 inline constexpr Share screen_lists{1.0 / 8};
+// In place of the screen: an index that bounds scores, and the bounds that its earlier blocks gave.
+inline constexpr Share score_index{1.0 / 3};
+inline constexpr Share listed_bounds{1.0 / 16};
 
 // While an index is committed, of what is then free.
 inline constexpr Share postings{2.0 / 3};
 
-// While assembling, of what is then free; while answering or verifying, for sequences that are read again.
+// While assembling or clustering, of what is then free; while answering or verifying, for sequences that are read
+// again.
 inline constexpr Share sorted_rows{1.0 / 2};
 inline constexpr Share sequences_read_again{1.0 / 2};
 

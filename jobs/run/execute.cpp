@@ -82,7 +82,7 @@ public:
 
     void run(Round round) {
         round.to_compute = round.to_compute.within(execution_.left_out);
-        execution_.left_out = execution_.left_out.without(round.to_compute);
+        if (round.is_noted) execution_.left_out = execution_.left_out.without(round.to_compute);
         skip(std::exchange(round.skipped, {}).within(execution_.left_out));
         if (round.to_compute.empty()) return;
 

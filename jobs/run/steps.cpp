@@ -2,6 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <iterator>
+#include <ranges>
+
 #include "jobs/collection/collection.hpp"
 #include "jobs/executor/memory_shares.hpp"
 #include "jobs/messages.hpp"
@@ -52,6 +56,25 @@ void keep_share(Plan& plan, Store::Access access) {
     layout.header().pairs_total = layout.pair_count();
 }
 
+// Cuts the scope down to the pairs that are done, and returns how many of them only the finished ids account for. Those
+// ids move to the front, where their pairs take one range each, however they were scattered among the others.
+std::uint64_t keep_done_pairs(JobLayout& layout, const Execution& execution) {
+    PairRanges done = layout.scope().without(execution.left_out);
+    const std::uint64_t noted = layout.pair_map().count(done);
+    if (!execution.finished_ids.empty()) {
+        std::vector<SequenceId> order = execution.finished_ids;
+        std::ranges::set_difference(std::views::iota(SequenceId{0}, layout.ids().count()), execution.finished_ids,
+                                    std::back_inserter(order));
+        layout.renumber(order);
+        done = done.renumbered(inverse(order));
+        for (SequenceId x = 0; x < execution.finished_ids.size(); ++x) {
+            for (const auto [begin, end] : layout.scope().row(x)) done.add(PairSpan{x, begin, end});
+        }
+    }
+    layout.set_scope(std::move(done));
+    return layout.pair_map().count(layout.scope()) - noted;
+}
+
 }  // namespace
 
 SourceContext Plan::source_context() const {
@@ -81,29 +104,33 @@ Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs,
 
     plan.to_do = find_missing_pairs(context, store.earlier(), plan.layout);
     postpone_pairs_of_stand_ins(plan.layout, plan.to_do);
-    if (const auto hint = hint_on_short_sequences(job, plan.layout); hint && !plan.to_do.empty())
-        context.reporter.hint(*hint);
     divide_memory_for(plan);
     if (ScanCache* cache = store.scan_cache()) cache->note_job_accepted();
     return plan;
 }
 
-bool set_aside(Plan& plan, std::uint64_t bytes) {
+void set_aside(Plan& plan, std::uint64_t bytes) {
     constexpr std::uint64_t least_working_bytes = std::uint64_t{32} << 20;
     const std::uint64_t working_bytes =
         std::max(2 * (plan.demand.pair_sequences_bytes + plan.demand.pair_scratch_bytes), least_working_bytes);
-    if (bytes + working_bytes > plan.source_context().memory_bytes + plan.budget.store_bytes) return false;
+    const std::uint64_t room = plan.source_context().memory_bytes + plan.budget.store_bytes;
+    if (room <= working_bytes) return;
     ResourceLimits rest = plan.context.resources;
-    rest.memory_bytes -= bytes;
+    rest.memory_bytes -= std::min(bytes, room - working_bytes);
     plan.budget = make_budget(plan.demand, rest, *plan.comparer, plan.collection);
-    return true;
+}
+
+void hint_at_short_sequences(const Plan& plan, const engine::RowOptions& thresholds) {
+    if (plan.to_do.empty()) return;
+    if (const auto hint = hint_on_short_sequences(thresholds, plan.layout)) plan.context.reporter.hint(*hint);
 }
 
 Results assemble(Plan& plan, Execution execution) {
     const std::uint64_t reused = plan.pairs_total() - plan.pairs_to_do() - plan.layout.unreadable_count();
     plan.collection.keep_at_most(0);
-    if (!execution.left_out.empty()) plan.layout.set_scope(plan.layout.scope().without(execution.left_out));
-    Results results = execution.log->assemble(plan.to_do.without(execution.left_out));
+    const PairRanges appended = plan.to_do.without(execution.left_out);
+    if (!execution.left_out.empty()) execution.skipped += keep_done_pairs(plan.layout, execution);
+    Results results = execution.log->assemble(appended);
 
     Reporter& reporter = plan.context.reporter;
     reporter.end_progress();
@@ -125,6 +152,7 @@ std::uint64_t run_job(const RunContext& context, const std::function<void(Result
     Store store(context);
     JobInputs inputs = read(context, store);
     Plan plan = make_plan(context, *inputs.collection, std::move(inputs.pairs), store);
+    hint_at_short_sequences(plan, context.job);
     Execution execution = execute(plan, *make_pair_source(plan.source_context()), store);
     if (answer) {
         Results results = assemble(plan, std::move(execution));

@@ -42,6 +42,8 @@ struct Execution {
     PairRanges left_out;  // The part of the plan's to_do that the source never named.
     std::uint64_t computed = 0;
     std::uint64_t skipped = 0;
+    // Ascending. The job's thresholds explain every pair of these that was left out, so those count as skipped too.
+    std::vector<SequenceId> finished_ids = {};
 };
 
 // Reads the files that the job names, except those that an earlier run has read.
@@ -51,9 +53,12 @@ JobInputs read(const RunContext& context, Store& store);
 Plan make_plan(const RunContext& context, Collection& collection, PairSet pairs, Store& store,
                Store::Access access = Store::Access::write);
 
-// Takes memory out of the plan's budget, for a source that keeps it through all its rounds. Returns false, and takes
-// none, where that would leave the pipeline too little.
-bool set_aside(Plan& plan, std::uint64_t bytes);
+// Takes memory out of the plan's budget, for a source that keeps it through all its rounds. Takes less where
+// that would leave the pipeline too little.
+void set_aside(Plan& plan, std::uint64_t bytes);
+
+// Says so where a screen with these thresholds can save the job little.
+void hint_at_short_sequences(const Plan& plan, const engine::RowOptions& thresholds);
 
 // Computes the source's pairs on every worker, into the store. The source may have the plan's ids renumbered.
 Execution execute(Plan& plan, PairSource& source, Store& store);

@@ -279,7 +279,7 @@ PairRanges screen_pairs(const SourceContext& context, std::uint64_t enough) {
     return pairs;
 }
 
-std::optional<std::string> hint_on_short_sequences(const Job& job, const JobLayout& layout) {
+std::optional<std::string> hint_on_short_sequences(const engine::RowOptions& job, const JobLayout& layout) {
     constexpr double many_pairs = 1e7;
     if (!job.screen || job.min_aligned == 0) return std::nullopt;
     const std::uint64_t shortest = engine::Screen(job).shortest_judged_length();

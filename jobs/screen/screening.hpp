@@ -70,6 +70,6 @@ PairRanges screen_pairs(const SourceContext& context, std::uint64_t enough = UIN
 std::filesystem::path screen_folder(const std::filesystem::path& output);
 
 // Says so where a screened job has so many short sequences that the screen can save it little.
-std::optional<std::string> hint_on_short_sequences(const Job& job, const JobLayout& layout);
+std::optional<std::string> hint_on_short_sequences(const engine::RowOptions& job, const JobLayout& layout);
 
 }  // namespace lcsk::jobs

@@ -36,6 +36,9 @@ struct Round {
     bool is_last = true;
     // Where it is set, only the sequences for which it holds are kept. Called while rows are being heard.
     std::function<bool(SequenceId)> is_needed_later = {};
+    // Noting scattered pairs as done takes a range each. Without a results file, a source that names no pair twice
+    // can do without.
+    bool is_noted = true;
 };
 
 // Pairs that a source never names are left for a later run, and the results are then partial.

@@ -65,6 +65,7 @@ public:
           found_journal_(stored_.journal != nullptr),
           layout_(layout),
           collection_(collection),
+          journal_ids_(layout.ids().first_rows()),
           pairs_done_(layout.header().pairs_total - layout.pair_map().count(to_do)) {
         const JournalSection* last = stored_.under_way();
         if (last != nullptr) found_ = stored_.journal->condition;
@@ -146,7 +147,8 @@ private:
         std::uint64_t bytes = 0;
         for (const io::ByteRange place : entries_) bytes += place.end - place.begin;
         if (store_.context_.executor.worker_count() == 1 || job.chains || bytes < least_bytes) return std::nullopt;
-        sync();  // For the other nodes to see it.
+        if (layout_.ids().first_rows() != journal_ids_) return std::nullopt;  // The workers map no ids.
+        sync();                                                               // For the other nodes to see it.
         if (journal_) read_journal_back({}, found_.good_end);
 
         std::vector<StoredPart*> others = stored_.parts();
@@ -190,6 +192,7 @@ private:
     bool found_journal_;
     const JobLayout& layout_;
     const Collection& collection_;
+    std::vector<std::uint32_t> journal_ids_;  // The layout's first rows, as the entries number them.
     std::uint64_t pairs_done_;
     std::optional<io::JournalWriter> journal_;
     io::JournalCondition found_;  // Of the part that earlier runs wrote, if this one builds on it.

@@ -13,7 +13,8 @@
 #include "jobs/clustering/clusters.hpp"
 #include "jobs/clustering/quality.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/sources/sources.hpp"
+#include "jobs/sources/task_sources.hpp"
+#include "jobs/stored/assembly.hpp"
 #include "jobs/stored/stored_work.hpp"
 #include "jobs/tasks/question.hpp"
 
@@ -31,8 +32,8 @@ namespace {
         can_grow ? " -o " + quoted_for_shell(task.results.native()) + " to complete it" : ""));
 }
 
-// How many of the genomes for which `matters` holds have a pair that is not done.
-std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std::function<bool(Rank)>& matters) {
+// How many of the genomes whose rank `matters` have a pair that is not done.
+std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std::vector<bool>& matters) {
     Reporter silent;
     const StoredWork stored = open_for_looking(OutputPaths(task.results), silent);
     const JobLayout& layout = stored.parts().back()->layout();
@@ -62,26 +63,13 @@ std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std:
     for (SequenceId x = 0; x < count; ++x) {
         as_second += steps[x];
         const bool is_settled = partners[x] + as_second + 1 == count;
-        if (!is_settled && matters(ranks[x])) ++unsettled;
+        if (!is_settled && ranks[x] != no_rank && matters[ranks[x]]) ++unsettled;
     }
     return unsettled;
 }
 
-// Average linkage can merge only what links connect, and needs every pair within such a component.
-bool has_all_pairs_within_clusters(io::ResultsSource& results, const Ranking& ranking, const ClusterRule& rule) {
-    const std::vector<Rank> clusters =
-        connected_components(ranking.size(), edges_of(results, ranking, rule, rule.min_identity));
-    std::vector<std::uint64_t> sizes(ranking.size());
-    std::uint64_t wanted = 0;
-    for (const Rank cluster : clusters) wanted += sizes[cluster]++;
-    std::vector<Edge> rows = edges_of(results, ranking, {.min_aligned = 0, .measure = rule.measure}, 0);
-    sort_edges(rows);
-    return std::cmp_equal(wanted, std::ranges::count_if(rows, [&](const Edge& edge) {
-                              return clusters[edge.better] == clusters[edge.worse];
-                          }));
-}
-
-void check_thresholds(const Task& task, io::ResultsSource& results, const Ranking& ranking) {
+void check_thresholds(const Task& task, io::ResultsSource& results, const Ranking& ranking,
+                      std::uint64_t memory_bytes) {
     const io::Overview& overview = results.overview();
     const io::ResultsHeader& stored = overview.header;
     const ClusterRule& rule = task.rule;
@@ -91,7 +79,7 @@ void check_thresholds(const Task& task, io::ResultsSource& results, const Rankin
         refuse_results(task, overview, "was computed with higher thresholds than this clustering's, and lacks pairs");
     }
     if (rule.method == ClusterMethod::average && (stored.min_ani > 0 || stored.min_similarity > 0) &&
-        !has_all_pairs_within_clusters(results, ranking, rule)) {
+        !has_all_pairs_within_components(results, ranking, rule, memory_bytes)) {
         refuse_results(task, overview, "lacks the pairs under its threshold, which average linkage needs");
     }
 
@@ -106,7 +94,8 @@ void check_thresholds(const Task& task, io::ResultsSource& results, const Rankin
 }
 
 // Throws io::InputError unless the stored results hold every pair that the task needs.
-void check_results_suffice(const Task& task, io::ResultsSource& results, const Ranking& ranking) {
+io::DrawnClusters cluster_stored_results(const Task& task, io::ResultsSource& results, const Ranking& ranking,
+                                         std::uint64_t memory_bytes) {
     const io::Overview& overview = results.overview();
     if (overview.header.measure != task.rule.measure) {
         refuse_results(
@@ -114,18 +103,14 @@ void check_results_suffice(const Task& task, io::ResultsSource& results, const R
             fmt::format("has the measure {0}, and these clusters need {1}; --measure {0} clusters it as it is",
                         overview.header.definition().name(), task.rule.definition().name()));
     }
-    check_thresholds(task, results, ranking);
+    check_thresholds(task, results, ranking, memory_bytes);
+    io::DrawnClusters clusters = find_clusters(results, ranking, task.rule, memory_bytes);
 
     // Greedy clustering looks only at the pairs of its representatives.
-    const bool is_greedy = task.rule.method == ClusterMethod::greedy;
-    std::vector<Rank> representatives;
-    if (is_greedy) {
-        representatives =
-            find_representatives(ranking, edges_of(results, ranking, task.rule, task.rule.min_identity), task.rule);
-    }
-    const std::size_t unsettled =
-        count_unsettled(task, ranking, [&](Rank rank) { return !is_greedy || representatives[rank] == rank; });
-    if (unsettled == 0) return;
+    std::vector<bool> matters(ranking.size(), task.rule.method != ClusterMethod::greedy);
+    for (const std::int64_t genome : clusters.representatives) matters[ranking.rank_of(genome)] = true;
+    const std::size_t unsettled = count_unsettled(task, ranking, matters);
+    if (unsettled == 0) return clusters;
     refuse_results(
         task, overview,
         fmt::format("is partial, and lacks pairs of {} that this clustering needs", counted(unsettled, "genome")));
@@ -287,15 +272,16 @@ public:
             io::printable(genomes.overview.sequences[0].name), with_commas(genomes.records().size())));
     }
 
-    std::unique_ptr<PairSource> needed_pairs(const SourceContext& context) const override {
-        if (task_.rule.method == ClusterMethod::greedy) return make_greedy_source(context, ranking_, task_.rule);
-        return task_.job.output.empty() ? make_linkage_source(context, ranking_, task_.rule) : nullptr;
+    std::unique_ptr<TaskSource> needed_pairs(const SourceContext& context) const override {
+        return make_cluster_source(context, ranking_, task_.rule);
     }
 
     Answer answer(io::ResultsSource& results) const override {
         const ClusterRule& rule = task_.rule;
-        if (!task_.results.empty()) check_results_suffice(task_, results, ranking_);
-        io::DrawnClusters clusters = find_clusters(results, ranking_, rule);
+        const std::uint64_t memory_bytes = edge_bytes(genomes_.context.resources);
+        io::DrawnClusters clusters = task_.results.empty()
+                                         ? find_clusters(results, ranking_, rule, memory_bytes)
+                                         : cluster_stored_results(task_, results, ranking_, memory_bytes);
         std::vector<TaskRow> rows = cluster_rows(results, clusters);
         warn_of_mixed_representatives(rows, rule, genomes_);
         std::string summary = fmt::format(
@@ -318,6 +304,10 @@ private:
 };
 
 }  // namespace
+
+std::uint64_t edge_bytes(const ResourceLimits& resources) {
+    return std::max(sorting_bytes(resources), shares::spare.of(resources.memory_bytes));
+}
 
 void complete_cluster_task(Task& task) {
     ClusterRule& rule = task.rule;

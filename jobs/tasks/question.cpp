@@ -14,7 +14,6 @@
 #include "io/export/columns.hpp"
 #include "io/export/hits.hpp"
 #include "jobs/messages.hpp"
-#include "jobs/sources/sources.hpp"
 
 namespace lcsk::jobs {
 namespace {
@@ -160,8 +159,8 @@ public:
         }
     }
 
-    std::unique_ptr<PairSource> needed_pairs(const SourceContext& context) const override {
-        return make_best_hits_source(context, best_);
+    std::unique_ptr<TaskSource> needed_pairs(const SourceContext& context) const override {
+        return make_search_source(context, best_, ranked_by_ == "score");
     }
 
     io::RowFilter listed_pairs() const override { return {.best = best_, .best_by = ranked_by_}; }

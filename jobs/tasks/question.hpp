@@ -13,7 +13,7 @@
 #include "io/input/table_file.hpp"
 #include "io/report/report.hpp"
 #include "jobs/executor/context.hpp"
-#include "jobs/sources/pair_source.hpp"
+#include "jobs/sources/task_sources.hpp"
 #include "jobs/tasks/task.hpp"
 
 namespace lcsk::jobs {
@@ -66,7 +66,7 @@ public:
     virtual ~Question() = default;
 
     // A source of only the pairs that can change the answer, or null where all can.
-    virtual std::unique_ptr<PairSource> needed_pairs(const SourceContext& /*context*/) const { return nullptr; }
+    virtual std::unique_ptr<TaskSource> needed_pairs(const SourceContext& /*context*/) const { return nullptr; }
     // The rows of an export that lists pairs, such as PAF.
     virtual io::RowFilter listed_pairs() const { return {}; }
     // `results` and the question must outlive the answer.
@@ -78,6 +78,9 @@ std::unique_ptr<Question> ani_question(const Task& task, const Genomes& genomes)
 std::unique_ptr<Question> search_question(const Task& task, const Genomes& genomes);
 std::unique_ptr<Question> cluster_question(const Task& task, const Genomes& genomes,
                                            std::span<const io::TableFile> quality_tables);
+
+// The memory for finding clusters, beside what is resident now.
+std::uint64_t edge_bytes(const ResourceLimits& resources);
 
 // The last step of reading the options: fits the rule to the measure, and the job's thresholds to the rule.
 void complete_cluster_task(Task& task);

@@ -16,7 +16,6 @@
 #include "jobs/messages.hpp"
 #include "jobs/run/steps.hpp"
 #include "jobs/screen/screening.hpp"
-#include "jobs/sources/pair_estimates.hpp"
 #include "jobs/sources/sources.hpp"
 #include "jobs/stored/stand_ins.hpp"
 #include "jobs/tasks/question.hpp"
@@ -136,22 +135,23 @@ public:
         if (task.kind == TaskKind::cluster) question_ = cluster_question(task, genomes_, tables.quality);
     }
 
-    // The pairs that can change the answer, or all where an output shows them all.
-    std::unique_ptr<PairSource> source(const SourceContext& context) const {
+    // A source of only the pairs that can change the answer, or null where an output shows them all.
+    std::unique_ptr<TaskSource> source(const SourceContext& context) {
         const auto has_few_pairs = [&](const PairRanges& pairs) {
             return context.layout.pair_map().count(pairs) <= most_pairs_for_drawing;
         };
         const auto shows_every_pair = [&](const TaskOutput& output) {
             return !output.is_drawing() && !output.is_table() && filter_for(output).best == 0;
         };
-        std::unique_ptr<PairSource> source;
-        if (context.job.screen && !context.to_do.empty() && std::ranges::none_of(task_.outputs, shows_every_pair)) {
-            source = question_->needed_pairs(context);
-        }
+        if (context.to_do.empty() || std::ranges::any_of(task_.outputs, shows_every_pair)) return nullptr;
+        std::unique_ptr<TaskSource> source = question_->needed_pairs(context);
         const bool fills_drawing =
             source && std::ranges::any_of(task_.outputs, &TaskOutput::is_drawing) &&
-            (has_few_pairs(context.to_do) || has_few_pairs(screen_pairs(context, most_pairs_for_drawing)));
-        return source && !fills_drawing ? std::move(source) : make_pair_source(context);
+            (has_few_pairs(context.to_do) ||
+             (context.job.screen && has_few_pairs(screen_pairs(context, most_pairs_for_drawing))));
+        if (fills_drawing) source.reset();
+        is_selective_ = source != nullptr;
+        return source;
     }
 
     void answer(io::ResultsSource& results, const std::function<void(const io::Table&)>& use) const {
@@ -165,7 +165,8 @@ public:
         // Drawings come last, since their dot plots take time in which the run may be stopped.
         for (const TaskOutput& output : task_.outputs) {
             if (output.is_drawing())
-                write_drawing(genomes_.context, genomes_.collection, results, output, answer.clusters, labels_);
+                write_drawing(genomes_.context, genomes_.collection, results, output, answer.clusters, labels_,
+                              is_selective_);
         }
         if (use) use(table);
         genomes_.context.reporter.note(answer.summary);
@@ -192,18 +193,35 @@ private:
     std::vector<io::ColumnOf<TaskRow>> columns_;
     io::Labels labels_;
     std::unique_ptr<Question> question_;
+    bool is_selective_ = false;
 };
+
+// Without a `source`, all the job's pairs are computed.
+Execution execute_task(Plan& plan, std::unique_ptr<TaskSource> source, Store& store) {
+    hint_at_short_sequences(plan, source ? source->thresholds() : plan.context.job);
+    if (!source) return execute(plan, *make_pair_source(plan.source_context()), store);
+    set_aside(plan, source->kept_bytes());
+    Execution execution = execute(plan, *source, store);
+    execution.finished_ids = source->finished_ids();
+    return execution;
+}
 
 }  // namespace
 
 void write_drawing(const RunContext& context, Collection* collection, io::ResultsSource& results,
-                   const TaskOutput& output, std::optional<io::DrawnClusters> clusters, const io::Labels& labels) {
+                   const TaskOutput& output, std::optional<io::DrawnClusters> clusters, const io::Labels& labels,
+                   bool is_selective) {
     const io::ResultsHeader& header = results.overview().header;
     const bool is_page = output.form == TaskOutput::Form::page;
     if (!clusters && shows_species(header))
-        clusters = find_clusters(results, Ranking(results.overview(), results.records()), species_rule(header));
+        clusters = find_clusters(results, Ranking(results.overview(), results.records()), species_rule(header),
+                                 edge_bytes(context.resources));
     io::ReportOptions options{is_page ? io::ReportForm::html : io::ReportForm::svg, output.path.stem(), output.path,
                               std::move(clusters), labels};
+    if (is_selective) {
+        options.why_partial =
+            "the heat map shows only the pairs that the answer needed, so a blank cell may hide a related pair";
+    }
     if (is_page && collection != nullptr && !header.chains && header.definition().has_blocks()) {
         options.alignments = align_nearest_pairs(context, *collection, results);
     }
@@ -245,13 +263,8 @@ std::uint64_t run_task(const Task& task, const RunContext& context, const std::f
     Collection& collection = *inputs.collection;
     Plan plan = make_plan(context, collection, std::move(inputs.pairs), store);
     Genomes genomes{context, plan.layout.overview(), [&] { return collection.records(); }, &collection, start.count()};
-    const Inquiry inquiry(task, std::move(genomes), std::move(tables));
-    std::unique_ptr<PairSource> source = inquiry.source(plan.source_context());
-    // Without room, the source still serves: aligning all pairs would cost far more than going over the budget a
-    // little.
-    if (source->is_selective()) set_aside(plan, PairEstimates::kept_bytes(plan.source_context()));
-    Execution execution = execute(plan, *source, store);
-    source.reset();
+    Inquiry inquiry(task, std::move(genomes), std::move(tables));
+    Execution execution = execute_task(plan, inquiry.source(plan.source_context()), store);
     Results results = assemble(plan, std::move(execution));
     inquiry.answer(results.rows(), use);
     return count_pairs_of_bad_inputs(plan.layout);

@@ -19,9 +19,9 @@ std::uint64_t run_task(const Task& task, const RunContext& context,
                        const std::function<void(const io::Table&)>& use = {});
 
 // Writes a page or a figure. A page gets dot plots where there is a `collection`, and species where no `clusters` are
-// given.
+// given. `is_selective` says that pairs were left out because the answer did not need them.
 void write_drawing(const RunContext& context, Collection* collection, io::ResultsSource& results,
                    const TaskOutput& output, std::optional<io::DrawnClusters> clusters = {},
-                   const io::Labels& labels = {});
+                   const io::Labels& labels = {}, bool is_selective = false);
 
 }  // namespace lcsk::jobs

@@ -132,15 +132,16 @@ fs::path check_inputs(TaskKind kind, const Settings& settings) {
 
 Job defaults_for(const Task& task, const Settings& settings) {
     Job job;
-    job.options.measure = genome_measure;
+    const bool is_dna = settings.value_or("alphabet", Alphabet::dna) == Alphabet::dna;
+    if (is_dna) job.options.measure = genome_measure;
     if (Reporter silent; !task.results.empty() && settings.has_any("min_similarity")) {
         job.options.measure = open_results(task.results, silent)->overview().header.measure;
     }
     settings.read("measure", job.options.measure);
-    const bool is_for_genomes =
-        job.options.measure == genome_measure && settings.value_or("alphabet", Alphabet::dna) == Alphabet::dna;
-    if (task.kind == TaskKind::ani && !is_for_genomes) {
-        throw io::InputError("lcsk ani measures the ani of dna; lcsk run, search and cluster take another --measure");
+    if (task.kind == TaskKind::ani && (job.options.measure != genome_measure || !is_dna)) {
+        throw io::InputError(
+            "lcsk ani measures the ani of dna. Give the same options to lcsk run for all pairs, to lcsk search for the "
+            "nearest, or to lcsk cluster");
     }
     const engine::MeasureDefinition& measure = engine::definition_of(job.options.measure);
     job.scores = !measure.has(engine::Role::identity);

@@ -1,4 +1,4 @@
-"""Clustering and search where a screen does not help: within one species. Times are processor seconds on one thread."""
+"""Clustering and search: in one species, of many contigs, and by LCSk. Times are processor seconds on one thread."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 from harness import GENOMES, LCSK, Bench, Row, Timing
-from simulate import as_draft, fasta_record, mutate, read_records, write_contigs
+from simulate import (PROTEIN, as_draft, fasta_record, mutate, random_codes, read_records, write_contigs,
+                      write_fasta)
 
 
 def write_strains(folder: Path, count: int, length: int, strains: int) -> list[Path]:
@@ -73,13 +74,81 @@ def growth(bench: Bench) -> Iterator[Row]:
               ratio <= 13 and cluster_count(few) == cluster_count(many) == 20, many)
 
 
+def time_votus(bench: Bench, count: int, *options: object) -> Timing:
+    path = bench.folder / f"contigs{count}.fa"
+    if not path.exists():
+        write_contigs(path, count, read_records(GENOMES / "MG1655-K12.fasta.gz"))
+    timing = time_task(bench, "cluster", path, "--preset", "votu", *options)
+    assert cluster_count(timing) == count // 4, f"{cluster_count(timing):,} vOTUs of {count:,} contigs"
+    return timing
+
+
 def contigs(bench: Bench) -> Iterator[Row]:
-    count = 200_000 if bench.long else 20_000
-    path = write_contigs(bench.folder / "contigs.fa", count, read_records(GENOMES / "MG1655-K12.fasta.gz"))
-    for method in ("greedy", "average"):
-        timing = time_task(bench, "cluster", path, "--preset", "votu", "--method", method)
-        yield Row(f"Cluster {count:,} contigs into vOTUs, --method {method}", f"{cluster_count(timing):,} clusters",
-                  f"{count // 4:,}", cluster_count(timing) == count // 4, timing)
+    greedy = time_votus(bench, 20_000)
+    for method, timing in (("greedy", greedy), ("average", time_votus(bench, 20_000, "--method", "average"))):
+        yield Row(f"Cluster 20,000 contigs into vOTUs, --method {method}", f"{timing.processor_seconds:.1f} s",
+                  timing=timing)
+    if vclust := bench.peer("vclust"):
+        steps = ["prefilter -i contigs20000.fa -o filter.txt --min-ident 0.95 -t 1",
+                 "align -i contigs20000.fa -o v.tsv --filter filter.txt --out-ani 0.95 --out-qcov 0.85 -t 1",
+                 "cluster -i v.tsv --ids v.ids.tsv -o c.tsv --algorithm cd-hit --metric ani --ani 0.95 --qcov 0.85"]
+        theirs = sum(bench.time([vclust, *step.split()], 1).processor_seconds for step in steps)
+        ratio = theirs / greedy.processor_seconds
+        yield Row("Those vOTUs, beside Vclust's three steps", f"{ratio:.1f} × as fast", "15 ×", ratio >= 15, greedy)
+    for count, mebibytes in ((200_000, 800), (1_000_000, 4096)) if bench.long else ():
+        few, many = (time_votus(bench, size, "--memory", f"{mebibytes}M") for size in (count // 10, count))
+        ratio = many.processor_seconds / few.processor_seconds
+        yield Row(f"Cluster {count:,} contigs into vOTUs, --memory {mebibytes}M",
+                  f"{ratio:.1f} × the time of {count // 10:,}, in {many.peak_mebibytes:.0f} MiB",
+                  f"≤ 13 ×, {mebibytes} MiB", ratio <= 13 and many.peak_mebibytes <= mebibytes, many)
+
+
+def one_family(bench: Bench) -> Iterator[Row]:
+    rng = np.random.default_rng(1)
+    ancestor = random_codes(rng, 6000)
+    timings = []
+    for count in (2000, 20_000):
+        path = write_fasta(bench.folder / "family.fa", (mutate(rng, ancestor, 0.003) for _ in range(count)))
+        timings.append(time_task(bench, "cluster", path, "--preset", "votu", "-o", "family.h5", "--overwrite"))
+    found = re.search(r"([\d,]+) pairs computed", timings[1].stderr)
+    pairs = int(found[1].replace(",", "")) if found else 0
+    ratio = timings[1].processor_seconds / timings[0].processor_seconds
+    yield Row("Cluster 20,000 near-identical contigs, with a results file",
+              f"{pairs:,} alignments; {ratio:.1f} × the time of 2,000", "≤ 21,000; ≤ 13 ×",
+              0 < pairs <= 21_000 and ratio <= 13, timings[1])
+
+
+def beside_all_pairs(work: str, ours: Timing, every: Timing, expected: Timing) -> Row:
+    ratio = every.processor_seconds / ours.processor_seconds
+    is_equal = ours.stdout == expected.stdout
+    return Row(work, f"{ratio:.0f} × as fast as all their pairs, and {'equal' if is_equal else 'NOT equal'}",
+               "30 ×, and equal", ratio >= 30 and is_equal, ours)
+
+
+def proteins(bench: Bench) -> Iterator[Row]:
+    """4,000 families of 100 to 500 residues, whose members are 5 to 50% from their ancestor."""
+    rng = np.random.default_rng(2)
+    ancestors = [random_codes(rng, int(rng.integers(100, 500)), PROTEIN) for _ in range(4000)]
+    members = [mutate(rng, ancestors[n % 4000], rng.uniform(0.05, 0.5), letters=PROTEIN) for n in range(20_500)]
+    job = [write_fasta(bench.folder / "new.faa", members[:500], PROTEIN), "-r",
+           write_fasta(bench.folder / "known.faa", members[500:], PROTEIN), "--unit", "record", "--alphabet", "protein"]
+    every = bench.time_job("--sequences", *job, "-t", 1, repeats=1)
+    yield beside_all_pairs("The best 5 by LCSk for 500 proteins among 20,000", time_task(bench, "search", *job), every,
+                           bench.time([LCSK, "search", *job, "-o", "results.h5", "-o", "-"], 1))
+
+
+def amplicons(bench: Bench) -> Iterator[Row]:
+    """One gene of 250 bases in species 5 to 25% from their ancestor, each read 20 times with up to 1.2% of errors."""
+    count = 20_000 if bench.long else 5000
+    rng = np.random.default_rng(3)
+    ancestor = random_codes(rng, 250)
+    species = [mutate(rng, ancestor, rng.uniform(0.05, 0.25)) for _ in range(count // 20)]
+    reads = (mutate(rng, species[n % len(species)], rng.uniform(0, 0.012)) for n in range(count))
+    job = [write_fasta(bench.folder / "amplicons.fa", reads), "--unit", "record", "--measure", "lcsk", "-k", 8,
+           "--min-similarity", 0.9]
+    every = bench.time_job("--sequences", *job, "-t", 1, repeats=1)
+    yield beside_all_pairs(f"Cluster {count:,} amplicons by LCSk at 0.9", time_task(bench, "cluster", *job), every,
+                           bench.time([LCSK, "cluster", "results.h5", "--min-similarity", 0.9], 1))
 
 
 def real_species(bench: Bench) -> Iterator[Row]:
@@ -114,5 +183,8 @@ def run(bench: Bench) -> Iterator[Row]:
     yield from one_species(bench)
     yield from growth(bench)
     yield from contigs(bench)
+    yield from one_family(bench)
+    yield from proteins(bench)
+    yield from amplicons(bench)
     yield from real_species(bench)
     yield from against_vclust(bench)
