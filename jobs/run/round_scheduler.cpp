@@ -40,17 +40,22 @@ RoundScheduler::RoundScheduler(const PairRanges& to_do, const Costs& costs, Batc
     : order_(working_order(to_do, costs.id_count())),
       renumbered_(order_.empty() ? PairRanges() : to_do.renumbered(inverse(order_))),
       scheduler_(order_.empty() ? to_do : renumbered_, order_.empty() ? costs : costs.reordered(order_), limits,
-                 workers) {}
+                 workers),
+      last_panels_(workers) {}
 
 std::optional<Batch> RoundScheduler::next(unsigned worker) {
     std::optional<Batch> batch = scheduler_.next(worker);
     if (!batch || order_.empty()) return batch;
     batch->spans = spans_in_ids(batch->spans, order_);
     for (SequenceId& x : batch->retired) x = order_[x];
-    for (const SequenceId number : ids_in(std::exchange(batch->panel, {}))) {
-        batch->panel.push_back({order_[number], order_[number] + 1});
+    // A panel may have thousands of rows, and as many batches.
+    Panel& last = last_panels_[worker];
+    if (last.numbers != batch->panel) {
+        last = {batch->panel, {}};
+        for (const SequenceId number : ids_in(last.numbers)) last.ids.push_back({order_[number], order_[number] + 1});
+        coalesce(last.ids);
     }
-    coalesce(batch->panel);
+    batch->panel = last.ids;
     return batch;
 }
 

@@ -20,9 +20,15 @@ public:
     std::optional<Batch> next(unsigned worker);
 
 private:
+    struct Panel {
+        std::vector<IdRange> numbers;
+        std::vector<IdRange> ids;
+    };
+
     std::vector<SequenceId> order_;  // The id of each number; empty where the ids serve as they are.
     PairRanges renumbered_;
     Scheduler scheduler_;
+    std::vector<Panel> last_panels_;  // By worker.
 };
 
 }  // namespace lcsk::jobs
