@@ -11,6 +11,9 @@ constexpr double least_batches_a_worker = 3;
 // One worker takes some columns down a whole panel, which is a turn. So a panel is tall only where there are many
 // turns.
 constexpr double least_turns_a_worker = 30;
+// Every batch costs some time for each row of its panel. Where pairs are sparse, a taller panel spares few loads.
+constexpr double most_sparse_pairs_a_sequence = 8;
+constexpr double most_sparse_groups = 8;
 
 // Moves out the pairs whose row and column are under the limits.
 std::vector<PairSpan> take_corner(std::vector<PairSpan>& spans, SequenceId row_end, SequenceId column_end) {
@@ -57,7 +60,10 @@ Scheduler::Scheduler(const PairRanges& to_do, Costs costs, BatchLimits limits, u
     const double pairs_a_worker = workers == 1 ? HUGE_VAL : pairs / workers;
     side_ = static_cast<std::uint32_t>(
         std::clamp<double>(std::sqrt(pairs_a_worker / least_batches_a_worker), 1, full_tile_side));
-    const double most_groups = pairs_a_worker / (least_turns_a_worker * side_ * side_);
+    double most_groups = pairs_a_worker / (least_turns_a_worker * side_ * side_);
+    if (pairs <= most_sparse_pairs_a_sequence * static_cast<double>(sequences)) {
+        most_groups = std::min(most_groups, most_sparse_groups);
+    }
 
     const bool one_tile = workers == 1 && sequences <= 2 * std::uint64_t{side_} && bytes <= limits.batch_bytes;
     for (Group& group : make_groups(one_tile)) {
