@@ -56,7 +56,7 @@ public:
             better_strand(pair_, most_symbols_[1] > most_symbols_[0] ? 1 : 0,
                           [this](std::size_t strand, std::int64_t min_score) { return solve(strand, min_score); });
         if (outcome && outcome->values.score >= pair_.min_score) {
-            outcome->looks_rearranged = looks_rearranged(outcome->values.score);
+            outcome->has_notice = looks_rearranged(outcome->values.score);
         }
         return outcome;
     }

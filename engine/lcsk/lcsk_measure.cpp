@@ -63,6 +63,10 @@ class LcskMeasure : public MeasureDefinition {
 public:
     std::string_view name() const override { return "lcsk"; }
     bool takes_algorithm(Algorithm /*algorithm*/) const override { return true; }
+    std::string_view notice() const override {
+        return "look rearranged: they share most of their k-strings, but few in one order. --measure ani compares "
+               "genomes whatever their origin, strands and contig order";
+    }
 
     std::unique_ptr<Comparer> make_comparer(const Options& options, const RowOptions& rows,
                                             std::uint64_t typical_length) const override {

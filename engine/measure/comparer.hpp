@@ -35,8 +35,7 @@ struct Outcome {
     // With `chains`, these two are in A's order.
     std::vector<Run> chain;
     std::vector<Block> blocks;
-    // For lcsk and lcsk+: the two share most of their k-strings but chain few, as rearranged genomes do.
-    bool looks_rearranged = false;
+    bool has_notice = false;  // The measure's notice holds for this pair.
 };
 
 // Called once for each pair as soon as it is finished, in any order and from several threads at once.

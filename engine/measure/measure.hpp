@@ -54,6 +54,8 @@ public:
     virtual bool has_screen() const { return false; }
     // A measure whose values change between releases numbers its methods from 1.
     virtual int current_method() const { return 1; }
+    // A hint for the user about a pair whose outcome has_notice, in the words that follow "A and B".
+    virtual std::string_view notice() const { return {}; }
     // Whether its chains come in collinear blocks.
     virtual bool has_blocks() const { return false; }
     // What a sequence gets against itself, for the diagonal of a matrix.

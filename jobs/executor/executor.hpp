@@ -57,7 +57,7 @@ private:
 // What worker 0 does in a step. Each part may be left out.
 struct Direction {
     std::function<std::string()> setup = {};  // Broadcast first, and not made where there is no other worker.
-    // These two are called one at a time, from any thread.
+    // Both are called one at a time, from any thread.
     std::function<std::optional<std::string>(unsigned worker)> next_task = {};
     std::function<void(unsigned worker, std::string_view reply)> hear = {};
     std::function<void(Channel&)> own_share = {};  // Runs on the job's threads.

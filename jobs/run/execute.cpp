@@ -143,9 +143,7 @@ private:
         const std::vector<std::uint32_t>& rows = plan_.layout.ids().first_rows();
         const auto [a, b] = std::minmax(rows[pair.row], rows[pair.begin]);
         plan_.context.reporter.hint(
-            fmt::format("{} and {} look rearranged: they share most of their k-strings, but few in one order. "
-                        "--measure ani compares genomes whatever their origin, strands and contig order",
-                        plan_.layout.sequences()[a].name, plan_.layout.sequences()[b].name));
+            fmt::format("{} and {} {}", plan_.layout.sequences()[a].name, plan_.layout.sequences()[b].name, plan_.layout.header().definition().notice()));
     }
 
     // Pairs that the screen skips, now or in an earlier run, would put the bar at 99% and make nonsense of the time

@@ -24,7 +24,7 @@ struct Slot {
     io::PairResult row;
     std::string chain;
     bool has_row = false;
-    bool looks_rearranged = false;
+    bool has_notice = false;
     std::atomic<SlotState> state = SlotState::empty;
 };
 
@@ -56,7 +56,7 @@ public:
         slot.row.seconds = static_cast<float>(slot.row.seconds);
         slot.has_row =
             outcome.computed && engine::definition_of(job_.options.measure).reaches_thresholds(slot.row, job_);
-        slot.looks_rearranged = outcome.looks_rearranged;
+        slot.has_notice = outcome.has_notice;
         if (slot.has_row && job_.options.chains) slot.chain = io::encode_chain(outcome.chain, outcome.blocks);
         const bool crowded =
             !slot.chain.empty() && (waiting_chain_bytes_ += slot.chain.size()) > most_waiting_chain_bytes;
@@ -87,7 +87,7 @@ private:
                 if (slot->state.load(std::memory_order_acquire) != SlotState::filled) continue;
                 slot->state.store(SlotState::flushed, std::memory_order_relaxed);
                 append_pair(finished, span.row, y);
-                if (slot->looks_rearranged && !std::exchange(has_noticed_, true)) noticed = {span.row, y, y + 1};
+                if (slot->has_notice && !std::exchange(has_noticed_, true)) noticed = {span.row, y, y + 1};
                 if (!slot->has_row) continue;
                 slot->row.a = span.row;
                 slot->row.b = y;
