@@ -46,8 +46,10 @@ public:
         double total = 0;
         for (const Row& row : rows_) total += row.sum;
         std::string root = "(";
-        for (std::size_t row = 0; row < rows_.size(); ++row)
-            root += (row > 0 ? "," : "") + branch(std::move(subtrees_[row]), rows_[row].sum - total / 4);
+        for (std::size_t row = 0; row < rows_.size(); ++row) {
+            if (row > 0) root += ',';
+            root += branch(std::move(subtrees_[row]), rows_[row].sum - total / 4);
+        }
         return root + ");\n";
     }
 

@@ -41,7 +41,7 @@ JobLayout whole_job(JobLayout layout, const std::string& command_line) {
     header.directory = now.directory;
     header.started = now.started;
     layout.postpone({});
-    layout.set_scope(layout.pair_map().all_pairs());
+    layout.set_covered(layout.pair_map().all_pairs());
     header.pairs_total = layout.pair_count();
     return layout;
 }
@@ -78,7 +78,7 @@ ExitCode merge(const std::vector<fs::path>& given, const RunContext& context) {
         assembly.add(shard);
         layout.header().oldest_method = std::min(layout.header().oldest_method, shard.layout().header().oldest_method);
     }
-    PairRanges uncovered = layout.scope().without(covered);
+    PairRanges uncovered = layout.covered().without(covered);
     postpone_pairs_of_stand_ins(layout, uncovered);
     assembly.add_postponed();
     if (const std::uint64_t missing = layout.pair_map().count(uncovered); missing > 0) {

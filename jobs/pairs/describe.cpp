@@ -197,7 +197,7 @@ JobLayout layout_of(io::ResultsHeader header, const Collection& collection, Pair
 
     JobLayout layout(std::move(overview), std::move(pairs));
     number_for_sharing(layout);
-    layout.set_scope(layout.pair_map().all_pairs());
+    layout.set_covered(layout.pair_map().all_pairs());
     layout.header().pairs_total = layout.pair_count();
     return layout;
 }

@@ -68,13 +68,13 @@ PairRanges read_rectangles(const std::string& prefix, std::uint64_t id_count, co
     const Numbers first_end = columns.read(prefix + "first_end", id_count + 1, &first_begin);
     const Numbers second_begin = columns.read(prefix + "second_begin", id_count, &first_begin);
     const Numbers second_end = columns.read(prefix + "second_end", id_count + 1, &first_begin);
-    PairRanges scope;
+    PairRanges pairs;
     for (std::size_t index = 0; index < first_begin.size(); ++index) {
         const io::Rectangle rectangle{first_begin[index], first_end[index], second_begin[index], second_end[index]};
         columns.require(rectangle.lies_within(id_count), prefix + "first_begin");
-        scope.add(rectangle);
+        pairs.add(rectangle);
     }
-    return scope;
+    return pairs;
 }
 
 }  // namespace
@@ -89,7 +89,7 @@ JobLayout layout_from_stored(io::Description description, std::string_view file)
     }
     JobLayout layout(std::move(description.overview), std::move(pairs));
     layout.renumber(read_id_order(layout, columns));
-    layout.set_scope(read_rectangles("", layout.ids().count(), columns));
+    layout.set_covered(read_rectangles("", layout.ids().count(), columns));
     if (has_stand_ins) layout.postpone(read_rectangles("postponed_", layout.ids().count(), columns));
     const io::ResultsHeader& header = layout.header();
     const bool is_partial = header.pairs_done < header.pairs_total && layout.pair_count() == header.pairs_done;
@@ -112,7 +112,7 @@ io::CoverageColumns coverage_of(const JobLayout& layout) {
         add(prefix + "second_begin", rectangles, &io::Rectangle::second_begin);
         add(prefix + "second_end", rectangles, &io::Rectangle::second_end);
     };
-    add_rectangles("", layout.scope().rectangles());
+    add_rectangles("", layout.covered().rectangles());
     for (std::int64_t row = 0; row < std::ssize(layout.sequences()); ++row) {
         if (layout.sequences()[row].is_stand_in) columns["stand_ins"].push_back(row);
     }

@@ -13,7 +13,7 @@ namespace lcsk::jobs {
 
 class JobLayout {
 public:
-    // The scope starts empty.
+    // At first no pair is covered.
     JobLayout(io::Overview overview, PairSet pairs)
         : overview_(std::move(overview)), pair_map_(std::move(pairs), SequenceIds(overview_.sequences)) {}
 
@@ -31,30 +31,32 @@ public:
     void renumber(std::span<const SequenceId> order) {
         const std::vector<SequenceId> new_ids = inverse(order);
         pair_map_.renumber(new_ids);
-        scope_ = scope_.renumbered(new_ids);
+        covered_ = covered_.renumbered(new_ids);
         postponed_ = postponed_.renumbered(new_ids);
     }
 
-    // The scope is what the results file covers: all the job's pairs, a shard's share, or those that are done.
-    const PairRanges& scope() const { return scope_; }
-    void set_scope(PairRanges scope) { scope_ = std::move(scope); }
-    // Pairs that wait for the file of a stand-in. They lie outside the scope, and have rows that say so.
+    // The pairs that the results file covers: all the job's pairs, a shard's share, or those that are done.
+    const PairRanges& covered() const { return covered_; }
+    void set_covered(PairRanges pairs) { covered_ = std::move(pairs); }
+    // Pairs that wait for the file of a stand-in. They are not covered, and have rows that say so.
     const PairRanges& postponed() const { return postponed_; }
     void postpone(PairRanges pairs) {
         postponed_ = std::move(pairs);
-        if (!postponed_.empty()) scope_ = scope_.without(postponed_);
+        if (!postponed_.empty()) covered_ = covered_.without(postponed_);
     }
     // Includes the postponed pairs. The first shard holds all those of a sequence that was never read.
     std::uint64_t unreadable_count() const {
         return (header().shard_index <= 1 ? pair_map_.unreadable_count() : 0) + pair_map_.count(postponed_);
     }
-    // Counts the pairs of rows in the scope, the unreadable ones included.
-    std::int64_t pair_count() const { return static_cast<std::int64_t>(pair_map_.count(scope_) + unreadable_count()); }
+    // Counts the covered pairs of rows, the unreadable ones included.
+    std::int64_t pair_count() const {
+        return static_cast<std::int64_t>(pair_map_.count(covered_) + unreadable_count());
+    }
 
 private:
     io::Overview overview_;
     PairMap pair_map_;
-    PairRanges scope_;
+    PairRanges covered_;
     PairRanges postponed_;
 };
 

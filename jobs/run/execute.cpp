@@ -142,8 +142,9 @@ private:
     void give_notice(const PairSpan& pair) const {
         const std::vector<std::uint32_t>& rows = plan_.layout.ids().first_rows();
         const auto [a, b] = std::minmax(rows[pair.row], rows[pair.begin]);
-        plan_.context.reporter.hint(
-            fmt::format("{} and {} {}", plan_.layout.sequences()[a].name, plan_.layout.sequences()[b].name, plan_.layout.header().definition().notice()));
+        plan_.context.reporter.hint(fmt::format("{} and {} {}", plan_.layout.sequences()[a].name,
+                                                plan_.layout.sequences()[b].name,
+                                                plan_.layout.header().definition().notice()));
     }
 
     // Pairs that the screen skips, now or in an earlier run, would put the bar at 99% and make nonsense of the time

@@ -24,7 +24,7 @@ PairRanges find_missing_pairs(const RunContext& context, const StoredWork& earli
     const std::uint64_t most_rows =
         shares::exceptional_pairs.of(context.resources.memory_bytes) / bytes_for_exceptional_pair;
     const std::int64_t current_method = layout.header().oldest_method;
-    PairRanges missing = layout.scope().without(earlier.settled(layout, most_rows));
+    PairRanges missing = layout.covered().without(earlier.done_pairs(layout, most_rows));
     layout.header().oldest_method = earlier.oldest_method(layout, most_rows);
     if (layout.header().oldest_method < current_method) {
         context.reporter.warn(fmt::format(
@@ -40,26 +40,27 @@ void divide_memory_for(Plan& plan) {
     plan.budget = make_budget(plan.demand, plan.context.resources, *plan.comparer, plan.collection);
 }
 
-// Cuts the scope down to the shard's share. Of a screened job only the pairs that pass cost anything, and with whole
-// families a shard loads few genomes. A list of pairs is ordered by its own connections already.
+// Cuts the covered pairs down to the shard's share. Of a screened job only the pairs that pass cost anything, and with
+// whole families a shard loads few genomes. A list of pairs is ordered by its own connections already.
 void keep_share(Plan& plan, Store::Access access) {
     JobLayout& layout = plan.layout;
-    if (plan.context.job.screen && layout.pairs().shape != PairSet::Shape::listed && !layout.scope().empty()) {
-        plan.to_do = layout.scope();
+    if (plan.context.job.screen && layout.pairs().shape != PairSet::Shape::listed && !layout.covered().empty()) {
+        plan.to_do = layout.covered();
         divide_memory_for(plan);
         plan.families =
             std::make_shared<Families>(plan.source_context(), Families::Of::whole_job, access == Store::Access::write);
         layout.renumber(plan.families->order());
     }
-    const std::vector<PairSpan> costly = plan.families ? plan.families->outline() : layout.scope().spans();
-    layout.set_scope(share_of(layout.scope(), costly, *plan.context.job.shard, Costs(*plan.comparer, layout)));
+    const std::vector<PairSpan> costly = plan.families ? plan.families->outline() : layout.covered().spans();
+    layout.set_covered(share_of(layout.covered(), costly, *plan.context.job.shard, Costs(*plan.comparer, layout)));
     layout.header().pairs_total = layout.pair_count();
 }
 
-// Cuts the scope down to the pairs that are done, and returns how many of them only the finished ids account for. Those
-// ids move to the front, where their pairs take one range each, however they were scattered among the others.
+// Cuts the covered pairs down to the pairs that are done, and returns how many of them only the finished ids account
+// for. Those ids move to the front, where their pairs take one range each, however they were scattered among the
+// others.
 std::uint64_t keep_done_pairs(JobLayout& layout, const Execution& execution) {
-    PairRanges done = layout.scope().without(execution.left_out);
+    PairRanges done = layout.covered().without(execution.left_out);
     const std::uint64_t noted = layout.pair_map().count(done);
     if (!execution.finished_ids.empty()) {
         std::vector<SequenceId> order = execution.finished_ids;
@@ -68,11 +69,11 @@ std::uint64_t keep_done_pairs(JobLayout& layout, const Execution& execution) {
         layout.renumber(order);
         done = done.renumbered(inverse(order));
         for (SequenceId x = 0; x < execution.finished_ids.size(); ++x) {
-            for (const auto [begin, end] : layout.scope().row(x)) done.add(PairSpan{x, begin, end});
+            for (const auto [begin, end] : layout.covered().row(x)) done.add(PairSpan{x, begin, end});
         }
     }
-    layout.set_scope(std::move(done));
-    return layout.pair_map().count(layout.scope()) - noted;
+    layout.set_covered(std::move(done));
+    return layout.pair_map().count(layout.covered()) - noted;
 }
 
 }  // namespace

@@ -97,7 +97,7 @@ std::vector<SequenceId> Families::order() const {
         return true;
     });
     std::vector<SequenceId> stretch(count + 1);
-    for (const PairRanges* pairs : {&screened_, &layout_.scope()}) {
+    for (const PairRanges* pairs : {&screened_, &layout_.covered()}) {
         for (const io::Rectangle& part : pairs->rectangles()) {
             if (part.is_self_pair()) continue;
             stretch[part.first_begin] = stretch[part.first_end] = stretch[part.second_begin] =
@@ -114,7 +114,7 @@ std::vector<SequenceId> Families::order() const {
 
 std::vector<PairSpan> Families::outline() const {
     std::vector<PairSpan> outline;
-    visit_rows(layout_.scope(), 0, [&](SequenceId x, const std::vector<IdRange>& partners) {
+    visit_rows(layout_.covered(), 0, [&](SequenceId x, const std::vector<IdRange>& partners) {
         SequenceId count = 0;
         for (const auto [begin, end] : partners) count += end - begin;
         if (count > 0) outline.push_back({x, partners.front().begin, partners.front().begin + count});

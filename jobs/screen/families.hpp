@@ -29,7 +29,7 @@ public:
     using RowVisitor = std::function<bool(SequenceId x, const std::vector<IdRange>& partners)>;
     SequenceId visit_rows(const PairRanges& pairs, SequenceId first, const RowVisitor& visit) const;
 
-    // For each row of the scope, one span of as many pairs as pass, from the first that does.
+    // For each row of the covered pairs, one span of as many pairs as pass, from the first that does.
     std::vector<PairSpan> outline() const;
 
 private:

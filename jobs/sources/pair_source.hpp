@@ -17,7 +17,7 @@ class Families;
 struct SourceContext {
     const Job& job;
     const JobLayout& layout;  // Has the ids in which pairs are written.
-    const PairRanges& to_do;  // The pairs of the scope that no earlier run has done.
+    const PairRanges& to_do;  // The covered pairs that no earlier run has done.
     Collection& collection;
     engine::Stop& stop;
     // A source may use this much until it gives its first round. To keep any, see set_aside.
@@ -26,7 +26,7 @@ struct SourceContext {
     std::shared_ptr<const Families> families = {};  // The screen of a shard, which its plan has run already.
 };
 
-// Pairs that are already done, or outside the scope, may be named and are passed over. One in both sets is computed.
+// Pairs that are already done, or not covered, may be named and are passed over. One in both sets is computed.
 struct Round {
     PairRanges to_compute;
     // Recorded as finished, without a row. The job's options must explain that: the measure's has_every_row

@@ -155,11 +155,11 @@ bool same_results(const JobLayout& a, const JobLayout& b) {
     };
     return a.header().shard_index == b.header().shard_index && a.header().shard_count == b.header().shard_count &&
            job_difference(a, b).empty() && std::ranges::equal(a.sequences(), b.sequences(), same_row) &&
-           a.scope().renumbered(a.ids().ids_in(b.ids())) == b.scope();
+           a.covered().renumbered(a.ids().ids_in(b.ids())) == b.covered();
 }
 
 void refuse_losses(const StoredWork& stored, const JobLayout& job) {
-    PairRanges kept = job.scope();
+    PairRanges kept = job.covered();
     if (stored.merged) kept.add(stored.merged->in_ids_of(job, stored.merged->finished()));
     for (const StoredPart* part : stored.parts()) {
         if (part == stored.merged.get()) continue;

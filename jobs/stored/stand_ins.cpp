@@ -96,7 +96,7 @@ void postpone_pairs_of_stand_ins(JobLayout& layout, PairRanges& to_do) {
 }
 
 std::uint64_t count_pairs_of_bad_inputs(const JobLayout& layout) {
-    return layout.unreadable_count() + layout.pair_map().count(pairs_of_stand_ins(layout, layout.scope(), false));
+    return layout.unreadable_count() + layout.pair_map().count(pairs_of_stand_ins(layout, layout.covered(), false));
 }
 
 }  // namespace lcsk::jobs

@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // The pairs that need no computing, in the part's own ids.
-PairRanges settled_by(StoredPart& part, const io::ResultsHeader& job, std::uint64_t row_limit) {
+PairRanges done_by(StoredPart& part, const io::ResultsHeader& job, std::uint64_t row_limit) {
     const io::ResultsHeader& stored = part.layout().header();
     const engine::MeasureDefinition& measure = job.definition();
     const bool has_every_row = measure.has_every_row(stored, job);
@@ -85,7 +85,7 @@ void StoredPart::for_each_row_for(const JobLayout& job, bool with_chains, const 
         row.values.a = ids[row.values.a];
         row.values.b = ids[row.values.b];
         if (!with_chains) row.chain = {};
-        if (job.scope().contains(row.values.a, row.values.b)) visit(row);
+        if (job.covered().contains(row.values.a, row.values.b)) visit(row);
     });
 }
 
@@ -217,10 +217,10 @@ std::vector<std::string> StoredWork::sequence_paths() const {
     return paths;
 }
 
-PairRanges StoredWork::settled(const JobLayout& job, std::uint64_t row_limit) const {
+PairRanges StoredWork::done_pairs(const JobLayout& job, std::uint64_t row_limit) const {
     PairRanges all;
-    for (StoredPart* part : parts()) all.add(part->in_ids_of(job, settled_by(*part, job.header(), row_limit)));
-    return all.within(job.scope());
+    for (StoredPart* part : parts()) all.add(part->in_ids_of(job, done_by(*part, job.header(), row_limit)));
+    return all.within(job.covered());
 }
 
 std::int64_t StoredWork::oldest_method(const JobLayout& job, std::uint64_t row_limit) const {
@@ -228,7 +228,7 @@ std::int64_t StoredWork::oldest_method(const JobLayout& job, std::uint64_t row_l
     for (StoredPart* part : parts()) {
         const std::int64_t method = part->layout().header().oldest_method;
         if (job.header().refresh || method >= oldest) continue;
-        if (!part->in_ids_of(job, settled_by(*part, job.header(), row_limit)).within(job.scope()).empty())
+        if (!part->in_ids_of(job, done_by(*part, job.header(), row_limit)).within(job.covered()).empty())
             oldest = method;
     }
     return oldest;
@@ -240,7 +240,7 @@ JournalSection* StoredWork::under_way() const {
 
 std::uint64_t StoredWork::pairs_done() const {
     const JobLayout& job = under_way()->layout();
-    return job.pair_map().count(settled(job, UINT64_MAX)) + job.unreadable_count();
+    return job.pair_map().count(done_pairs(job, UINT64_MAX)) + job.unreadable_count();
 }
 
 StoredWork open_for_job(const OutputPaths& paths, const io::ResultsHeader& job, bool overwrite, Reporter& reporter) {

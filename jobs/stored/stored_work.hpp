@@ -49,7 +49,7 @@ public:
     explicit StoredFile(const std::filesystem::path& path)
         : ResultsReader(path), StoredPart(path, layout_from_stored({overview(), coverage()}, path.native())) {}
 
-    const PairRanges& finished() const override { return layout().scope(); }
+    const PairRanges& finished() const override { return layout().covered(); }
     std::vector<io::RecordRow> records() override { return ResultsReader::records(); }
     void for_each_row(bool with_chains, const RowVisitor& visit) override;
 };
@@ -125,9 +125,9 @@ struct StoredWork {
     // Lists the files that the stored sequences were read from.
     std::vector<std::string> sequence_paths() const;
 
-    // The pairs of the job's scope that need no computing. A change of thresholds or chains is judged row by
+    // The covered pairs of the job that need no computing. A change of thresholds or chains is judged row by
     // row, which takes memory: past `row_limit` rows, the rest are left to be computed again.
-    PairRanges settled(const JobLayout& job, std::uint64_t row_limit) const;
+    PairRanges done_pairs(const JobLayout& job, std::uint64_t row_limit) const;
     // The earliest method of the measure that the job's results will hold.
     std::int64_t oldest_method(const JobLayout& job, std::uint64_t row_limit) const;
 

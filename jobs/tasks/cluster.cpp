@@ -33,11 +33,11 @@ namespace {
 }
 
 // How many of the genomes whose rank `matters` have a pair that is not done.
-std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std::vector<bool>& matters) {
+std::size_t count_unfinished(const Task& task, const Ranking& ranking, const std::vector<bool>& matters) {
     Reporter silent;
     const StoredWork stored = open_for_looking(OutputPaths(task.results), silent);
     const JobLayout& layout = stored.parts().back()->layout();
-    PairRanges settled = stored.under_way() != nullptr ? stored.settled(layout, UINT64_MAX) : layout.scope();
+    PairRanges done = stored.under_way() != nullptr ? stored.done_pairs(layout, UINT64_MAX) : layout.covered();
     const SequenceId count = layout.ids().count();
     std::vector<Rank> ranks(count, no_rank);
     for (Rank rank = 0; rank < ranking.size(); ++rank)
@@ -46,26 +46,26 @@ std::size_t count_unsettled(const Task& task, const Ranking& ranking, const std:
     const IdRange all{0, count};
     for (SequenceId x = 0; x < count; ++x) {
         const IdRange alone{x, x + 1};
-        if (ranks[x] == no_rank) settled.add_product({&alone, 1}, {&all, 1});
+        if (ranks[x] == no_rank) done.add_product({&alone, 1}, {&all, 1});
     }
 
     // Each span adds one partner to a range of ids, which is noted at the range's two ends.
     std::vector<std::int64_t> partners(count);
     std::vector<std::int64_t> steps(count + 1);
-    for (const PairSpan& span : settled.spans()) {
+    for (const PairSpan& span : done.spans()) {
         const SequenceId begin = std::max(span.begin, span.row + 1);
         partners[span.row] += span.end - begin;
         ++steps[begin];
         --steps[span.end];
     }
-    std::size_t unsettled = 0;
+    std::size_t unfinished = 0;
     std::int64_t as_second = 0;
     for (SequenceId x = 0; x < count; ++x) {
         as_second += steps[x];
-        const bool is_settled = partners[x] + as_second + 1 == count;
-        if (!is_settled && ranks[x] != no_rank && matters[ranks[x]]) ++unsettled;
+        const bool is_done = partners[x] + as_second + 1 == count;
+        if (!is_done && ranks[x] != no_rank && matters[ranks[x]]) ++unfinished;
     }
-    return unsettled;
+    return unfinished;
 }
 
 void check_thresholds(const Task& task, io::ResultsSource& results, const Ranking& ranking,
@@ -109,11 +109,11 @@ io::DrawnClusters cluster_stored_results(const Task& task, io::ResultsSource& re
     // Greedy clustering looks only at the pairs of its representatives.
     std::vector<bool> matters(ranking.size(), task.rule.method != ClusterMethod::greedy);
     for (const std::int64_t genome : clusters.representatives) matters[ranking.rank_of(genome)] = true;
-    const std::size_t unsettled = count_unsettled(task, ranking, matters);
-    if (unsettled == 0) return clusters;
+    const std::size_t unfinished = count_unfinished(task, ranking, matters);
+    if (unfinished == 0) return clusters;
     refuse_results(
         task, overview,
-        fmt::format("is partial, and lacks pairs of {} that this clustering needs", counted(unsettled, "genome")));
+        fmt::format("is partial, and lacks pairs of {} that this clustering needs", counted(unfinished, "genome")));
 }
 
 // The options of the work that an output holds. What is wrong with that output, the run will say.

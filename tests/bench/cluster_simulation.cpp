@@ -81,7 +81,7 @@ jobs::JobLayout make_layout(SequenceId genomes, std::int64_t length, Measure mea
         pairs.queries.push_back(row);
     }
     jobs::JobLayout layout(std::move(overview), std::move(pairs));
-    layout.set_scope(layout.pair_map().all_pairs());
+    layout.set_covered(layout.pair_map().all_pairs());
     layout.header().pairs_total = layout.pair_count();
     return layout;
 }
@@ -218,9 +218,9 @@ void simulate(const std::filesystem::path& folder, const Measured& measured) {
     const engine::Comparer& comparer = *owned_comparer;
     const jobs::Costs costs(comparer, layout);
     const jobs::Budget budget =
-        jobs::divide_memory(demand_of(layout, layout.scope(), comparer), threads, rank_bytes, 0);
+        jobs::divide_memory(demand_of(layout, layout.covered(), comparer), threads, rank_bytes, 0);
     const jobs::PairRanges to_do =
-        measured.species_size ? pairs_within_species(genomes, *measured.species_size) : layout.scope();
+        measured.species_size ? pairs_within_species(genomes, *measured.species_size) : layout.covered();
     const auto pairs = static_cast<double>(layout.pair_map().count(to_do));
     const std::vector kept_shares = measured.species_size ? std::vector{1.0} : std::vector{0.01, 1.0};
     jobs::RoundScheduler scheduler(to_do, costs, budget.limits, ranks);

@@ -75,7 +75,7 @@ JobLayout random_layout(Random& random, std::uint32_t rows) {
     std::shuffle(pairs.references.begin(), pairs.references.end(), random);
     JobLayout layout(std::move(overview), std::move(pairs));
     number_for_sharing(layout);
-    layout.set_scope(layout.pair_map().all_pairs());
+    layout.set_covered(layout.pair_map().all_pairs());
     layout.header().pairs_total = layout.pair_count();
     number_for_working(layout, {});
     return layout;
@@ -132,13 +132,13 @@ BOOST_AUTO_TEST_CASE(a_stored_layout_gives_back_the_jobs_pairs_in_order) {
     for (int round = 0; round < 500; ++round) {
         const JobLayout written = random_layout(random, 1 + random() % 12);
         const JobLayout layout = layout_from_stored({written.overview(), coverage_of(written)}, "test");
-        BOOST_REQUIRE(layout.ids().first_rows() == written.ids().first_rows() && layout.scope() == written.scope());
+        BOOST_REQUIRE(layout.ids().first_rows() == written.ids().first_rows() && layout.covered() == written.covered());
 
         std::vector<PairIndex> all;
         std::vector<PairIndex> indexes;
         layout.pair_map().for_each_unreadable([&](PairIndex place) { all.push_back(place); });
         BOOST_REQUIRE_EQUAL(all.size(), layout.unreadable_count());
-        for (const auto& [x, y] : plain_of(layout.scope())) {
+        for (const auto& [x, y] : plain_of(layout.covered())) {
             indexes.clear();
             layout.pair_map().for_each_index(y, x, [&](PairIndex index) { indexes.push_back(index); });
             BOOST_REQUIRE_EQUAL(indexes.size(), layout.pair_map().count(PairSpan{x, y, y + 1}));
@@ -164,9 +164,9 @@ BOOST_AUTO_TEST_CASE(shares_partition_the_pairs) {
         const std::uint32_t count = 1 + random() % 13;
         Plain all;
         for (std::uint32_t index = 1; index <= count; ++index) {
-            insert_new(all, share_of(layout.scope(), layout.scope().spans(), {index, count}, costs).spans());
+            insert_new(all, share_of(layout.covered(), layout.covered().spans(), {index, count}, costs).spans());
         }
-        BOOST_REQUIRE(all == plain_of(layout.scope()));
+        BOOST_REQUIRE(all == plain_of(layout.covered()));
     }
 }
 
@@ -177,7 +177,7 @@ BOOST_AUTO_TEST_CASE(batches_hold_each_pair_once_and_fit_their_memory) {
         const Costs costs(comparer(), layout);
         const unsigned workers = 1 + random() % 5;
         const std::uint64_t batch_bytes = comparer().prepared_bytes(64'000) * (2 + random() % 40);
-        RoundScheduler scheduler(layout.scope(), costs, {batch_bytes, random() % 5 * batch_bytes}, workers);
+        RoundScheduler scheduler(layout.covered(), costs, {batch_bytes, random() % 5 * batch_bytes}, workers);
         Cache<int> cache(batch_bytes, [&](SequenceId x) { return costs.prepared_bytes(x); });
         Plain all;
         std::set<SequenceId> retired;
@@ -197,7 +197,7 @@ BOOST_AUTO_TEST_CASE(batches_hold_each_pair_once_and_fit_their_memory) {
             retired.insert(batch->retired.begin(), batch->retired.end());
             cache.retire(batch->retired);
         }
-        BOOST_REQUIRE(all == plain_of(layout.scope()));
+        BOOST_REQUIRE(all == plain_of(layout.covered()));
         cache.borrow({}, {});
         BOOST_REQUIRE_EQUAL(cache.held_bytes(), 0U);
     }
