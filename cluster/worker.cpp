@@ -118,6 +118,7 @@ void serve(World& world, const TakeStep& take_step, engine::Stop& stop) {
             }
         });
         channel.deliver();
+        share.wait();
     }
 }
 

@@ -70,7 +70,7 @@ void sketch_block(const ScreenContext& context, const KeyFilter& filter, std::si
                                   : context.source.sketch(id, member.sketched_level);
         profiles[id - first] = {plan.question.members[id].length, sketch.thinned(member.levels.own)};
         const std::size_t before = postings.size();
-        for (int tier = member.sketched_level; tier <= Sketch::sparsest_level; ++tier) {
+        for (int tier = static_cast<std::uint8_t>(member.sketched_level); tier <= Sketch::sparsest_level; ++tier) {
             selected.clear();
             if (tier < member.filtered_below) filter.select(sketch.keys(tier), selected);
             add_postings(tier < member.filtered_below ? std::span<const std::uint32_t>(selected) : sketch.keys(tier),

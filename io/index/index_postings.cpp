@@ -56,7 +56,8 @@ IndexPostings::IndexPostings(const IndexReader& index) : index_(index) {
     const std::string bytes = read(directory);
     ByteReader reader(bytes);
     thresholds_ = {.min_ani = reader.real(), .min_aligned = reader.real()};
-    if (!(std::abs(thresholds_.min_ani) <= 100 && std::abs(thresholds_.min_aligned) <= 100)) refuse();
+    const bool are_percentages = std::abs(thresholds_.min_ani) <= 100 && std::abs(thresholds_.min_aligned) <= 100;
+    if (!are_percentages) refuse();
     exist_ = reader.count() == engine::Sketch::version;
     next_slot_ = reader.count();
     while (!reader.at_end()) {

@@ -402,7 +402,7 @@ private:
             if (map_.clusters.empty() || !survey.is_representative(sequence)) kind = member;
             if (!for_page_ && edge.has_names())
                 body_ += draw(kinds.size(), kind, svg::figure_text(survey.name_of(sequence)));
-            kinds += kind;
+            kinds += static_cast<char>(kind);
         }
         if (!for_page_) return;
         body_ +=

@@ -57,7 +57,7 @@ public:
     void grow_to(std::uint64_t bytes) {
         if (beyond_pool_ || bytes <= bytes_) return;
         const std::uint64_t more = bytes - bytes_;
-        if ((store_.leased_bytes_ += more) <= pool_bytes()) {
+        if (store_.leased_bytes_.fetch_add(more) + more <= pool_bytes()) {
             bytes_ = bytes;
             return;
         }
@@ -227,7 +227,7 @@ void SequenceStore::keep(InputState& state, std::size_t part, engine::Sequence&&
     const auto stretches = sequence.stretches();
     const std::uint64_t bytes = heap_overhead + (packs ? (sequence.size() + 3) / 4 : sequence.size()) +
                                 starts.size_bytes() + stretches.size_bytes();
-    if ((kept_bytes_ += bytes) > keep_bytes_) {
+    if (kept_bytes_.fetch_add(bytes) + bytes > keep_bytes_) {
         kept_bytes_ -= bytes;
     } else if (packs) {
         state.kept.push_back({bytes, nullptr, io::pack_bases(sequence), std::vector(starts.begin(), starts.end()),

@@ -163,8 +163,9 @@ std::vector<std::uint32_t> inputs_to_scan(const Listing& listing, ScanCache* cac
         std::optional<Scan> scan;
         if (input.kind == Input::Kind::entry) {
             scan = store.scan(listing, number);
-        } else if (cache != nullptr && (scan = cache->find(input))) {
-            store.drop_sketches_without_room(*scan);
+        } else if (cache != nullptr) {
+            scan = cache->find(input);
+            if (scan) store.drop_sketches_without_room(*scan);
         }
         is_known[number] = scan ? 1 : 0;
         if (scan) scans[number] = std::move(*scan);

@@ -252,7 +252,7 @@ private:
             // Some file systems have no links.
             if (task_.copies_representatives || error) fs::copy_file(entry.source, temporary, error);
         }
-        if (!error) error = stream_error(record << record_line(temporary, entry.file_name) << std::endl);
+        if (!error) error = stream_error(record << record_line(temporary, entry.file_name) << '\n' << std::flush);
         if (!error) fs::rename(temporary, path_ / entry.file_name, error);
         if (!error) return;
         ::unlink(temporary.c_str());

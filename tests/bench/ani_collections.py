@@ -58,7 +58,8 @@ def species(bench: Bench, folder: Path) -> Iterator[Row]:
     yield Row("`species`: `ani` from ANIm", describe(errors), "0.021, 0.2", mean <= 0.021 and worst <= 0.2)
     points = aligned_difference(found, truth)
     yield Row("`species`: aligned shares from ANIm", f"{points:.2f} on average", "0.18", points <= 0.18)
-    without, scored = (time_ani(bench, folder, *options, repeats=None) for options in (["--no-scores"], []))
+    without = time_ani(bench, folder, "--no-scores", repeats=None)
+    scored = time_ani(bench, folder, repeats=None)
     ratio = scored.processor_seconds / without.processor_seconds
     yield Row("`species` with `scores`, beside without", f"{ratio:.2f} × the time", "1.8 ×", ratio <= 1.8, scored)
     yield from with_scores(bench, folder)

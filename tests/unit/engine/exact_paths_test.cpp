@@ -114,7 +114,8 @@ BOOST_AUTO_TEST_CASE(the_word_kernel_in_vectors) {
     oracle::Dice dice(2);
     for (const std::size_t k : {9, 31, 63, 64, 65, 128, 130}) {
         const std::string a = oracle::repeat_text(dice, 1000);
-        const std::string b = dice.mutated(a + dice.text("ACGT", dice.below(500)) + a + a, "ACGT", 3 * k);
+        std::string copies = a + dice.text("ACGT", dice.below(500));
+        const std::string b = dice.mutated(copies.append(a).append(a), "ACGT", 3 * k);
         const std::array pair{dna(dice.mutated(a, "ACGT", 3 * k)), dna(b)};
         const Options options{k, Alphabet::dna, Measure::lcsk, Strand::forward, Algorithm::bit_parallel, true};
         const Expected expected = plain_answer(pair[0], pair[1], options);
