@@ -139,9 +139,10 @@ StrandSolution ListedPair::solve_by_choice(const Problem& problem, std::size_t t
     const bool may_fill_table =
         options.algorithm == Algorithm::automatic && bytes.with_whole_lists(options.algorithm) <= memory_bytes_;
     const Choice choice = choose_algorithm(problem, matches, may_fill_table, threads);
-    // Unrelated sequences have long contours where chance matches are dense.
+    // Where chance matches are dense, contours pay only for related sequences whose matches are mostly of repeats.
     const bool is_related = 4 * total_length(anchors_[strand_]) > std::min(rows, columns);
-    if ((has_few_chance_matches() || is_related) && is_worth_trying_contours(problem, choice) &&
+    const bool is_repetitive = matches > 3 * pair_.settings.chance_matches(rows, columns);
+    if ((has_few_chance_matches() || (is_related && is_repetitive)) && is_worth_trying_contours(problem, choice) &&
         bytes.with_contours() <= memory_bytes_) {
         std::optional<Solution> solution = follow_contours(problem, lists(), choice.seconds);
         if (solution) return {std::move(*solution), Algorithm::sweep};
