@@ -27,7 +27,9 @@ def test_ranks_make_the_index_that_lcsk_makes(lcsk, tmp_path, unit):
     lcsk("index", "first.lcsk", "g", "-o", "one.lcsk")
     finish(start_ranks(tmp_path, 3, "index", "first.lcsk", "g", "-o", "many.lcsk"))
     assert lcsk("export", "many.lcsk", *COLUMNS).stdout == lcsk("export", "one.lcsk", *COLUMNS).stdout
-    assert status(tmp_path, "many.lcsk") == status(tmp_path, "one.lcsk")
+    many, one = status(tmp_path, "many.lcsk"), status(tmp_path, "one.lcsk")
+    # Entries lie in the order in which workers finish them, which can move the padding by a page.
+    assert abs(many.pop("size_bytes") - one.pop("size_bytes")) <= 2 * 4096 and many == one
     lcsk("verify", "many.lcsk")
 
 
